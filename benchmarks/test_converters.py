@@ -31,12 +31,18 @@ def test_ten_times_the_pixels(benchmark, measure, frame, name):
 
 
 PEAK_OF_ONE_CONVERSION = """
-import resource, sys
+import sys
 import numpy as np
+import psutil
 import readoutbench as rb
 pixels = np.random.default_rng(0).integers(4096, size=(4320, 7680), dtype=np.uint16)
 rb.convert(pixels, sys.argv[1], bits=12)
-print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024)
+if sys.platform == "win32":
+    print(psutil.Process().memory_info().peak_wset)
+else:
+    import resource
+    unit = 1 if sys.platform == "darwin" else 1024
+    print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit)
 """
 COLUMN_CONVERTERS = [n for n, t in registry().techniques.items() if t.division != "pixel-parallel"]
 

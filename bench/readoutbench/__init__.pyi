@@ -5,6 +5,7 @@ from ._analysis.compare import compare as compare
 from ._ccm import row_ccm as row_ccm
 from ._cli.output import print_json as print_json
 from ._cli.output import print_table as print_table
+from ._compile.kernel import kernel as kernel
 from ._core.arrays import Array as Array
 from ._core.chip import Chip as Chip
 from ._core.chip import Overheads as Overheads
@@ -28,7 +29,6 @@ from ._images.load import load_image as load_image
 from ._images.reader import ImageFile as ImageFile
 from ._images.reader import Reader as Reader
 from ._images.reader import Samples as Samples
-from ._kernel import kernel as kernel
 from ._plugins.hookspecs import hookimpl as hookimpl
 from ._plugins.registry import plugin_files as plugin_files
 from ._referee.columns import Columns as Columns

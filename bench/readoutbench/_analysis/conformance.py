@@ -16,7 +16,7 @@ from readoutbench._errors import TechniqueError, for_the_record
 from readoutbench._referee.convert import by_controller, convert_frame
 from readoutbench._referee.replay import disagreement
 from readoutbench._referee.settings import configure, parse_label
-from readoutbench._runner.cards import declared_sweep, usable_settings
+from readoutbench._runner.header import declared_sweep, usable_settings
 
 Kind = type[Technique]
 

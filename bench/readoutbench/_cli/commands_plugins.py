@@ -72,7 +72,7 @@ def _facts(kind: str, item: Any) -> dict[str, str]:
 
 
 def _settings_of(name: str) -> list[dict[str, Any]]:
-    from readoutbench._runner.cards import parameters_of
+    from readoutbench._runner.header import parameters_of
 
     return [each.model_dump() for each in parameters_of(registry().techniques[name])]
 
@@ -89,7 +89,9 @@ def new_plugin(
     folder = out or Path(name)
     write_plugin(name, folder)
     # pip takes a bare word for a name on the package index.
-    place = shlex.quote(str(folder) if folder.is_absolute() else f"./{folder}")
+    place = folder.as_posix() if folder.is_absolute() else f"./{folder.as_posix()}"
+    if not re.fullmatch(r"[\w./:-]+", place):  # cmd.exe knows only double quotes
+        place = f'"{place}"' if sys.platform == "win32" else shlex.quote(place)
     print(f"Wrote {folder}. Next:\n  pip install -e {place}\n  readoutbench run quick -t {name}")
 
 

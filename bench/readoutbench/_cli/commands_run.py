@@ -44,6 +44,9 @@ def run(
     skip_unreadable: Annotated[
         bool, typer.Option("--skip-unreadable", help="Go on without images that cannot be read.")
     ] = False,
+    recompute: Annotated[
+        bool, typer.Option("--recompute", help="Compute stored results again, stale or not.")
+    ] = False,
     no_site: Annotated[bool, typer.Option("--no-site", help="Do not build the site.")] = False,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
@@ -65,12 +68,14 @@ def run(
             timeout=timeout,
             scheduler=scheduler,
             skip_unreadable=skip_unreadable,
+            recompute=recompute,
         )
         try:
             with _progress_bar() as progress:
                 report = carry_out(request, progress)
         except KeyboardInterrupt:
-            notify("interrupted; what was done is kept, and the same command goes on from there")
+            again = "the same command" + " without --recompute" * recompute
+            notify(f"interrupted; what was done is kept, and {again} goes on from there")
             raise
         rows = ranking_rows(report.suites)
         if as_json:

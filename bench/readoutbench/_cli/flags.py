@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-SPEC_HELP = "A name, with settings if you like: 'sslar:step=8,threshold=4'."
+SPEC_HELP = 'A name, with settings if you like: "sslar:step=8,threshold=4".'
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 PluginFiles = Annotated[

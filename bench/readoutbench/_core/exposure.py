@@ -16,6 +16,17 @@ from readoutbench._errors import UserError
 # Each source of noise has its own stream, so that switching one off moves no other.
 _PRNU, _DSNU, _COLUMNS, _OFFSETS, _SHOT, _READ, _RESET = range(7)
 
+PUBLISHED_NOISE = "2b4e1776"
+"""The `noise_fingerprint` of the numpy that made the published results."""
+
+
+def noise_fingerprint() -> str:
+    """numpy does not promise a seed the same numbers in every release; this tells them apart."""
+    generator = np.random.default_rng(np.random.SeedSequence(1 << 60, spawn_key=(1, 2)))
+    normal = generator.standard_normal(4096, np.float32)
+    counts = generator.poisson(2.0 ** np.arange(-4, 20).repeat(64))  # it has two algorithms
+    return f"{zlib.crc32(normal.astype('<f4').tobytes() + counts.astype('<i8').tobytes()):08x}"
+
 
 def expose_chip(light: ArrayLike, chip: Chip, seed: int) -> Frame:
     sensor = chip.sensor

@@ -52,6 +52,15 @@ def readoutbench_downloads() -> Iterable[Download]:
 
 
 @hookspec
+def readoutbench_files() -> Iterable[str | Path]:
+    """Files and folders that this plugin reads, such as tables; relative to its own module.
+
+    An edit to one makes the plugin's results stale, as an edit to its source does.
+    """
+    raise NotImplementedError
+
+
+@hookspec
 def readoutbench_commands() -> Iterable[Callable[..., None]]:
     """Commands, as functions that Typer can read. `my_command` becomes `my-command`.
 

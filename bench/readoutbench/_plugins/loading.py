@@ -1,11 +1,13 @@
 """Importing plugins one by one, so that a broken one costs only itself."""
 
+import faulthandler
 import importlib.metadata
 import re
 import sys
+import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -18,6 +20,7 @@ from readoutbench._text import read_text
 
 PROJECT = "readoutbench"
 _HOOKS = [name for name in vars(hookspecs) if name.startswith(f"{PROJECT}_")]
+_SLOW_IMPORT = 10
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,24 @@ def contained(package: str, doing: str) -> Iterator[None]:
         report(package, f"{doing}: {for_the_record(error)}")
 
 
+@contextmanager
+def watched(package: str) -> Iterator[None]:
+    """An import cannot be stopped, but one that hangs or crashes must not go unnamed."""
+    notice = (
+        f"warning: plugin {package}: still loading after {_SLOW_IMPORT} s; "
+        "if it hangs, press Ctrl-C, and mend or remove it"
+    )
+    timer = threading.Timer(_SLOW_IMPORT, print, [notice], {"file": sys.stderr, "flush": True})
+    with ExitStack() as stack:
+        if not faulthandler.is_enabled():
+            with suppress(AttributeError, OSError, RuntimeError, ValueError):  # as in a notebook
+                faulthandler.enable()
+                stack.callback(faulthandler.disable)
+        stack.callback(timer.cancel)
+        timer.start()
+        yield
+
+
 def new_manager() -> pluggy.PluginManager:
     manager = pluggy.PluginManager(PROJECT)
     manager.add_hookspecs(hookspecs)
@@ -56,7 +77,7 @@ def installed() -> list[Plugin]:
     ]
     plugins = []
     for package, version, point in sorted(found, key=lambda f: (f[0] != PROJECT, f[0], f[2].name)):
-        with contained(package, "not loaded"):
+        with contained(package, "not loaded"), watched(package):
             module = point.load()
             if not isinstance(module, ModuleType):
                 raise UserError(f"its entry point {point.value} must name a module")
@@ -73,7 +94,7 @@ def from_file(path: Path) -> Plugin:
     sys.modules[module.__name__] = module
     try:
         # Compiled afresh: cached bytecode can miss an edit made within the same second.
-        with redirect_stdout(sys.stderr):
+        with redirect_stdout(sys.stderr), watched(path.name):
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         _check_hooks(module)
     except (Exception, SystemExit) as error:

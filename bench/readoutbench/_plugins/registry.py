@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -73,6 +74,18 @@ class Registry:
     def commands(self) -> Catalogue[Callable[..., None]]:
         return self._collect("command", lambda command: command.__name__.replace("_", "-"))
 
+    @cached_property
+    def named_files(self) -> dict[Plugin, list[Path]]:
+        """The files and folders that each plugin says it depends on."""
+        named: dict[Plugin, list[Path]] = {}
+        for plugin, name in self._added("readoutbench_files"):
+            with loading.contained(plugin.package, "file left out"):
+                path = Path(os.path.normpath(Path(str(plugin.module.__file__)).parent / name))
+                if not path.exists():
+                    raise UserError(f"it depends on {name}, which is not there")
+                named.setdefault(plugin, []).append(path)
+        return named
+
     def metric(self, name: str) -> rb.Metric:
         """A metric by its name, an alias, or `FAMILY:MEMBER`."""
         family, _, member = name.partition(":")
@@ -95,21 +108,26 @@ class Registry:
 
     def _collect(self, kind: str, name_of: Callable[[Any], str]) -> Catalogue[Any]:
         catalogue: Catalogue[Any] = Catalogue(kind)
-        hook = f"readoutbench_{kind}s"
+        for plugin, item in self._added(f"readoutbench_{kind}s"):
+            with loading.contained(plugin.package, f"{kind} left out"):
+                _add(catalogue, name_of(item), item, plugin)
+        return catalogue
+
+    def _added(self, hook: str) -> Iterator[tuple[Plugin, Any]]:
         implementations: list[HookImpl] = getattr(self._manager.hook, hook).get_hookimpls()
         # In order of loading, whatever `tryfirst` says: a name belongs to whoever came first.
         for implementation in sorted(implementations, key=lambda each: int(each.plugin_name)):
             plugin = self._plugins[implementation.plugin]
             items: list[Any] = []
-            with loading.contained(plugin.package, f"{hook} failed"):
+            with (
+                loading.contained(plugin.package, f"{hook} failed"),
+                loading.watched(plugin.package),
+            ):
                 added: Any = implementation.function()
                 if isinstance(added, Mapping | str) or not isinstance(added, Iterable):
                     raise UserError(f"it must return a list, not {added!r:.60}")
                 items = list(added)
-            for item in items:
-                with loading.contained(plugin.package, f"{kind} left out"):
-                    _add(catalogue, name_of(item), item, plugin)
-        return catalogue
+            yield from ((plugin, item) for item in items)
 
 
 def _add(catalogue: Catalogue[Any], name: str, item: Any, plugin: Plugin) -> None:

@@ -1,12 +1,12 @@
 """Hashes of plugins' source, by which results know that they are stale."""
 
-import hashlib
 import sys
-from collections.abc import Iterator
-from pathlib import Path
 
+from readoutbench._base.hashing import combined, hashed, package_files
 from readoutbench._plugins.loading import Plugin
 from readoutbench._plugins.registry import Registry
+
+_NOT_PLUGINS = {"readoutbench", "pydantic", *sys.stdlib_module_names}
 
 
 class Sources:
@@ -29,28 +29,13 @@ class Sources:
     def _hash(self, plugin: Plugin, modules: list[str]) -> str:
         packages = frozenset(name.split(".")[0] for name in [plugin.module.__name__, *modules])
         if packages not in self._hashes:
-            digest = hashlib.sha256()
-            for name, content in sorted(file for each in packages for file in _files(each)):
-                digest.update(f"{name}\0{content}\0".encode(errors="replace"))
-            self._hashes[packages] = digest.hexdigest()[:16]
+            own = [file for package in packages for file in package_files(package)]
+            named = [
+                (f"{path.name}/{name}", content)
+                for owner, paths in self._registry.named_files.items()
+                if owner.module.__name__.split(".")[0] in packages
+                for path in paths
+                for name, content in hashed(path)
+            ]
+            self._hashes[packages] = combined(own + named)
         return self._hashes[packages]
-
-
-_NOT_PLUGINS = {"readoutbench", "pydantic", *sys.stdlib_module_names}
-
-
-def _files(package: str) -> Iterator[tuple[str, str]]:
-    module = sys.modules[package]
-    if not hasattr(module, "__path__"):
-        yield "", _content(Path(str(module.__file__)))
-        return
-    for root in map(Path, module.__path__):
-        for path in root.rglob("*"):
-            parts = path.relative_to(root).parts
-            if path.is_file() and not any(part.startswith((".", "__pycache__")) for part in parts):
-                yield "/".join(parts), _content(path)
-
-
-def _content(path: Path) -> str:
-    # A checkout on Windows has other line ends and is the same source.
-    return hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()

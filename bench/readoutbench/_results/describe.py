@@ -14,7 +14,7 @@ from readoutbench._errors import UserError
 from readoutbench._files import replacing
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.records import Exhibit
-from readoutbench._suites.edition import Edition, SceneCard
+from readoutbench._suites.edition import Edition, SceneInfo
 from readoutbench._suites.scenes import centre, frame_for, load_dataset, load_scene, pixels_hash
 
 EXHIBIT_SIZE = (96, 128)
@@ -43,7 +43,7 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
             "unavailable": {key: m.unavailable for key, m in metrics.items() if m.unavailable},
             "exhibit": _unpacked(line.exhibit) if line and line.exhibit and current else None,
         }
-    previews = {card.name: _previews(suite, card) for card in edition.scenes}
+    previews = {info.name: _previews(suite, info) for info in edition.scenes}
     return edition.model_dump() | {
         "techniques": techniques,
         "thumbnails": {name: each["thumbnail"] for name, each in previews.items() if each},
@@ -65,10 +65,10 @@ def _unpacked(exhibit: Exhibit) -> dict[str, Any] | None:
     return exhibit.model_dump() | {"error": error}
 
 
-def keep_previews(folder: Path, edition: Edition, card: SceneCard, image: Image) -> None:
+def keep_previews(folder: Path, edition: Edition, info: SceneInfo, image: Image) -> None:
     """Results name no path, so a user's own scenes leave their previews beside them."""
-    with replacing(_preview_path(folder, card)) as scratch, scratch.open("wb") as file:
-        np.savez_compressed(file, allow_pickle=False, **_make_previews(edition, card, image))
+    with replacing(_preview_path(folder, info)) as scratch, scratch.open("wb") as file:
+        np.savez_compressed(file, allow_pickle=False, **_make_previews(edition, info, image))
 
 
 def drop_old_previews(folder: Path, edition: Edition) -> None:
@@ -78,34 +78,34 @@ def drop_old_previews(folder: Path, edition: Edition) -> None:
         path.unlink(missing_ok=True)
 
 
-def _preview_path(folder: Path, card: SceneCard) -> Path:
-    return folder / ".previews" / f"{zlib.crc32(card.name.encode()):08x}{card.pixels}.npz"
+def _preview_path(folder: Path, info: SceneInfo) -> Path:
+    return folder / ".previews" / f"{zlib.crc32(info.name.encode()):08x}{info.pixels}.npz"
 
 
-def _previews(suite: SuiteResults, card: SceneCard) -> dict[str, Array]:
+def _previews(suite: SuiteResults, info: SceneInfo) -> dict[str, Array]:
     edition = suite.edition
     try:
-        if card.dataset is None:
-            with np.load(_preview_path(suite.folder, card), allow_pickle=False) as stored:
+        if info.dataset is None:
+            with np.load(_preview_path(suite.folder, info), allow_pickle=False) as stored:
                 return dict(stored)
-        [scene] = load_dataset(f"{card.dataset}/{card.name}", bits=edition.bits)
+        [scene] = load_dataset(f"{info.dataset}/{info.name}", bits=edition.bits)
         image = load_scene(scene, edition.crop)
     except (OSError, UserError):
         return {}
-    return _make_previews(edition, card, image) if pixels_hash(image) == card.pixels else {}
+    return _make_previews(edition, info, image) if pixels_hash(image) == info.pixels else {}
 
 
-def _make_previews(edition: Edition, card: SceneCard, image: Image) -> dict[str, Array]:
+def _make_previews(edition: Edition, info: SceneInfo, image: Image) -> dict[str, Array]:
     import PIL.Image
 
-    stride = max(1, max(card.shape) // (4 * _THUMBNAIL_SIDE))
+    stride = max(1, max(info.shape) // (4 * _THUMBNAIL_SIDE))
     share = image.pixels[::stride, ::stride] / ((1 << image.bits) - 1)
     if image.light is not None:
         share = np.clip(image.light[::stride, ::stride], 0, 1) ** (1 / 2.2)
     thumbnail = PIL.Image.fromarray((share * 255 + 0.5).astype(np.uint8))
     thumbnail.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE))
     previews = {"thumbnail": np.asarray(thumbnail)}
-    if card.name == edition.showcase:
-        codes = frame_for(edition, card.name, image).codes
+    if info.name == edition.showcase:
+        codes = frame_for(edition, info.name, image).codes
         previews["before"] = codes[centre(codes.shape, EXHIBIT_SIZE)].copy()
     return previews

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from readoutbench._results.records import CRASHED, SPOILT, Case, ResultFile
+from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case, ResultFile
 from readoutbench._suites.edition import Edition, Tier
 
 
@@ -31,16 +31,16 @@ class Entry:
         if tier.metric is None:
             return all(case.exact for case in self.cases)
         quality = self.mean_of(tier.metric)
-        return quality is not None and tier.is_met_by(quality) and not self.ruin(tier)
+        return quality is not None and tier.is_met_by(quality) and not self.hidden_fault(tier)
 
-    def ruin(self, tier: Tier) -> str | None:
+    def hidden_fault(self, tier: Tier) -> str | None:
         """What a mean would hide: a scene that is endlessly bad, or that could not be scored."""
         assert tier.metric
         for case in self.cases:
             value, reason = case.value(tier.metric), case.reason(tier.metric)
             if value is not None and math.isinf(value) and not tier.is_met_by(value):
                 return f"it is {value} on a scene"
-            if reason.startswith((SPOILT, CRASHED)):
+            if reason.startswith((LOST_IN_CONVERSION, METRIC_FAILED)):
                 return reason
         return None
 
@@ -63,12 +63,12 @@ def missing_scenes(file: ResultFile, edition: Edition) -> list[str]:
         )
 
     needed = edition.ranking_metrics
-    return [card.name for card in edition.scenes if not is_whole(card.name, card.pixels)]
+    return [info.name for info in edition.scenes if not is_whole(info.name, info.pixels)]
 
 
 def entries(file: ResultFile, edition: Edition) -> list[Entry]:
     """Every setting, the fastest first. No scene may be missing."""
-    lines = [file.lines[card.name] for card in edition.scenes]
+    lines = [file.lines[info.name] for info in edition.scenes]
     found = [Entry(label, [line.cases[label] for line in lines]) for label in file.header.settings]
     return sorted(found, key=lambda entry: entry.clocks)
 
@@ -99,9 +99,9 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
     if difference := edition.other_conditions(header.suite):
         return "incomplete", f"its results are of {difference}; run it again"
     for tier in edition.tiers:
-        card = header.metrics.get(tier.metric or "")
-        if card and card.version != tier.metric_version:
-            stale = f"{tier.metric} version {card.version}, not {tier.metric_version}"
+        info = header.metrics.get(tier.metric or "")
+        if info and info.version != tier.metric_version:
+            stale = f"{tier.metric} version {info.version}, not {tier.metric_version}"
             return "incomplete", f"it was scored with {stale}; run it again"
     if header.not_applicable:
         return "not applicable", header.not_applicable

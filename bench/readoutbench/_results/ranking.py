@@ -14,7 +14,7 @@ from readoutbench._core.timing import timing_figures
 from readoutbench._results import judging
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.judging import Entry
-from readoutbench._results.records import ResultFile, TechniqueCard
+from readoutbench._results.records import ResultFile, TechniqueInfo
 from readoutbench._suites.edition import Edition, Tier
 
 if TYPE_CHECKING:
@@ -30,8 +30,12 @@ COLUMNS = (
     *("speedup_low", "speedup_high", "slowest_row_speedup", *_CCM_BANDS),
     *("quality", "worst_quality", "worst_scene", "baseline", "references"),
     *("line_time_us", "frame_rate", "activity", "activity_at_full_rate"),
+    "unverified",
 )
-_TEXT = ("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene")
+_TEXT = (
+    *("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene"),
+    "unverified",
+)
 _OTHER_TYPES = {
     "suite_version": "int64",
     "rank": "Int64",
@@ -76,39 +80,40 @@ def _placed(rivals: list[Row]) -> list[Row]:
 
 
 def _rows_of(file: ResultFile, edition: Edition) -> Iterator[Row]:
-    card = file.header.technique
+    info = file.header.technique
     status, reason = judging.standing(file, edition)
     candidates = [] if reason else judging.entries(file, edition)
     won = judging.winners(candidates, edition)
     for tier in edition.tiers:
         row: Row = dict.fromkeys(COLUMNS)
-        row.update(suite=edition.name, division=card.division, tier=tier.name, technique=card.name)
+        row.update(suite=edition.name, division=info.division, tier=tier.name, technique=info.name)
         row.update(
             suite_version=edition.version,
             settings="",
             status=status,
             reason=reason,
-            baseline=card.baseline,
+            baseline=info.baseline,
+            unverified=file.unverified,
         )
         if tier.name in won:
             row.update(
-                _figures(won[tier.name], edition, card), **_quality(won[tier.name], edition, tier)
+                _figures(won[tier.name], edition, info), **_quality(won[tier.name], edition, tier)
             )
-            if status == "declared" and card.division == "shared-ramp":
+            if status == "declared" and info.division == "shared-ramp":
                 row["reason"] = "this division ranks only clocks that the referee has counted"
         elif candidates:
             row.update(status="unmet", reason=_why_unmet(candidates, tier))
         yield row
 
 
-def _figures(entry: Entry, edition: Edition, card: TechniqueCard) -> Row:
+def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
     plain = 1 << edition.bits
     clocks = np.array([case.clocks for case in entry.cases])
     draws = np.random.default_rng(0).integers(len(clocks), size=(_RESAMPLES, len(clocks)))
     low, high = np.quantile(plain / np.sort(clocks)[draws].mean(axis=1), [0.025, 0.975])
     band = np.digitize([scene.ccm for scene in edition.scenes], list(_CCM_BANDS.values()))
     frame_clocks = None
-    if card.division == "pixel-parallel":
+    if info.division == "pixel-parallel":
         frame_clocks = judging.mean(list(clocks * [scene.shape[0] for scene in edition.scenes]))
     return {
         "settings": entry.settings,
@@ -122,7 +127,7 @@ def _figures(entry: Entry, edition: Edition, card: TechniqueCard) -> Row:
         },
         "references": max(case.references or 0 for case in entry.cases) or None,
         **timing_figures(
-            edition.timing, entry.clocks, edition.bits, card.comparators, frame_clocks
+            edition.timing, entry.clocks, edition.bits, info.comparators, frame_clocks
         ),
         **{metric: entry.mean_of(metric) for metric in edition.metrics if metric not in COLUMNS},
     }
@@ -143,10 +148,10 @@ def _quality(entry: Entry, edition: Edition, tier: Tier) -> Row:
 def _why_unmet(candidates: list[Entry], tier: Tier) -> str:
     if tier.metric is None:
         return "no setting returns every code exactly"
-    sound = [each for each in candidates if not each.ruin(tier)]
+    sound = [each for each in candidates if not each.hidden_fault(tier)]
     reached = [value for each in sound if (value := each.mean_of(tier.metric)) is not None]
     if not reached:
-        why = candidates[0].ruin(tier) or candidates[0].cases[0].reason(tier.metric)
+        why = candidates[0].hidden_fault(tier) or candidates[0].cases[0].reason(tier.metric)
         return f"{tier.metric} has no value: {why}"
     best = max(reached) if tier.better == "higher" else min(reached)
     return f"its best setting reaches {tier.metric} {best:.4g}"

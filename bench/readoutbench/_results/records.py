@@ -12,8 +12,8 @@ from readoutbench._validation import Model, Name
 RESULT_FORMAT = 1
 
 # How two kinds of reason for a missing value begin.
-SPOILT = "lost in conversion: "
-CRASHED = "the metric failed: "
+LOST_IN_CONVERSION = "lost in conversion: "
+METRIC_FAILED = "the metric failed: "
 
 Clocks = Annotated[float, Field(gt=0, allow_inf_nan=False)]
 
@@ -25,7 +25,7 @@ class Parameter(Model):
     description: str
 
 
-class TechniqueCard(Model):
+class TechniqueInfo(Model):
     """All that the site tells of a technique, so that it needs no plugin installed."""
 
     name: Name
@@ -43,7 +43,7 @@ class TechniqueCard(Model):
     parameters: list[Parameter] = Field(default_factory=list)
 
 
-class MetricCard(Model):
+class MetricInfo(Model):
     version: str
     source: str
     unavailable: str | None = None
@@ -59,8 +59,8 @@ class EditionFile(Model):
 class Header(Model):
     format: int
     suite: Edition
-    technique: TechniqueCard
-    metrics: dict[str, MetricCard]
+    technique: TechniqueInfo
+    metrics: dict[str, MetricInfo]
     settings: list[str]
     not_applicable: str | None = None
     failure: str | None = None
@@ -122,3 +122,5 @@ class SceneLine(Model):
 class ResultFile:
     header: Header
     lines: dict[str, SceneLine] = field(default_factory=dict)
+    unverified: str = field(default="", compare=False)
+    """Why a merged file was not checked here. It is this folder's word, kept beside the file."""

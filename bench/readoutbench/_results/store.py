@@ -22,6 +22,8 @@ def read_file(path: Path) -> ResultFile:
     """A torn or damaged line is dropped, which leaves the file incomplete until the next run."""
     first, *rest = read_text(path).split("\n")
     result = ResultFile(_read_record(Header, path, first))
+    if _mark_of(path).is_file():
+        result.unverified = read_text(_mark_of(path)).strip() or "no reason is on record"
     for text in rest:
         with suppress(ValueError):
             line = SceneLine.model_validate_json(text)
@@ -52,10 +54,20 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
 
 def write_file(path: Path, result: ResultFile) -> None:
     """The whole file in its canonical order, so that equal results are equal bytes."""
-    order = {card.name: index for index, card in enumerate(result.header.suite.scenes)}
+    order = {info.name: index for index, info in enumerate(result.header.suite.scenes)}
     lines = sorted(result.lines.values(), key=lambda line: order.get(line.scene, len(order)))
     data = (result.header.model_dump_json() + "\n").encode() + b"".join(map(_encode, lines))
+    # In this order, no interruption leaves unverified figures without their mark.
+    if result.unverified:
+        _write_if_changed(_mark_of(path), f"{result.unverified}\n".encode())
     _write_if_changed(path, data)
+    if not result.unverified and _mark_of(path).exists():
+        with writing(path):
+            _mark_of(path).unlink()
+
+
+def _mark_of(path: Path) -> Path:
+    return path.with_suffix(".unverified")
 
 
 def write_edition(path: Path, edition: Edition) -> None:

@@ -11,15 +11,19 @@ import queue
 import signal
 import subprocess
 import sys
+import tempfile
 import threading
 import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
 
 import psutil
 
-from readoutbench._runner.task import PATIENCE, Allowance, Outcome, Setup, Task
+from readoutbench._runner.task import HOST_TIMEOUT, Outcome, Setup, SweepQuery, Task, TimeLimit
 
 _POLL = 0.2
-_STARTING = Allowance("while starting", PATIENCE, left=PATIENCE)
+_STARTING = TimeLimit("while starting", HOST_TIMEOUT, left=HOST_TIMEOUT)
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # A sweep frees and takes the same few frames over and over. Left to itself, glibc hands them back
 # to the system each time, and a sixth of a run goes on page faults.
@@ -27,6 +31,14 @@ _KEEP_FREED_FRAMES = {
     "MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "MALLOC_TRIM_THRESHOLD_": str(128 << 20),
 }
+
+# Ctrl-C must reach only the parent, which then ends the worker and its children.
+_OWN_GROUP: dict[str, Any]
+if sys.platform == "win32":
+    _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+else:
+    _OWN_GROUP = {"start_new_session": True}
+_WINDOWS_FAULT = 0xC0000000
 
 
 class Guard:
@@ -39,8 +51,9 @@ class Guard:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_KEEP_FREED_FRAMES, **os.environ, **_ONE_THREAD, "PYTHONPATH": search_path},
-            start_new_session=True,  # Ctrl-C reaches only the parent, which ends the whole group
+            **_OWN_GROUP,
         )
+        self._scratch = contextlib.ExitStack()
         self._outcomes: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
         self._grant(_STARTING)
         self._ended = False
@@ -50,7 +63,19 @@ class Guard:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def ask(self, request: Setup | Task) -> Outcome:
+    def start(self, setup: Setup) -> Outcome:
+        if setup.sent_files:
+            scratch = tempfile.TemporaryDirectory(
+                prefix="readoutbench-", ignore_cleanup_errors=True
+            )
+            folder = Path(self._scratch.enter_context(scratch))
+            for name, content in setup.sent_files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+            setup = replace(setup, plugin_files=tuple(str(folder / f) for f in setup.plugin_files))
+        return self.ask(setup)
+
+    def ask(self, request: Setup | SweepQuery | Task) -> Outcome:
         assert self._process.stdin
         self._grant(_STARTING)
         with contextlib.suppress(OSError, ValueError):  # it has died; how, is found out below
@@ -63,12 +88,12 @@ class Guard:
                 if outcome := self._outcomes.get(timeout=_POLL):
                     return outcome
                 gone = True
-            allowance, deadline = self._granted
+            limit, deadline = self._granted
             if gone:
-                return allowance.ended_by(self._cause_of_death())
+                return limit.ended_by(self._cause_of_death())
             if time.monotonic() > deadline:
                 self.end()
-                return allowance.ended_by(f"timed out after {allowance.seconds:g} s")
+                return limit.ended_by(f"timed out after {limit.seconds:g} s")
 
     def end(self) -> None:
         if self._ended:
@@ -78,11 +103,12 @@ class Guard:
             with contextlib.suppress(psutil.Error):
                 for child in psutil.Process(self._process.pid).children(recursive=True):
                     child.kill()
-        if hasattr(os, "killpg"):
+        if sys.platform != "win32":
             with contextlib.suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
+        self._scratch.close()
         with contextlib.suppress(OSError):
             assert self._process.stdin
             self._process.stdin.close()
@@ -92,20 +118,22 @@ class Guard:
         with self._process.stdout as replies, contextlib.suppress(Exception):
             while True:
                 message = pickle.load(replies)
-                if isinstance(message, Allowance):
+                if isinstance(message, TimeLimit):
                     self._grant(message)
                 else:
                     self._outcomes.put(message)
         self._outcomes.put(None)
 
-    def _grant(self, allowance: Allowance) -> None:
-        self._granted = allowance, time.monotonic() + allowance.left
+    def _grant(self, limit: TimeLimit) -> None:
+        self._granted = limit, time.monotonic() + limit.left
 
     def _cause_of_death(self) -> str:
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(timeout=2)
         self.end()
         status = self._process.returncode
+        if status >= _WINDOWS_FAULT:
+            return f"its process died: fault {status:#x}"
         if status >= 0:
             return f"its process exited with status {status}"
         return f"its process died: {signal.strsignal(-status) or f'signal {-status}'}"
@@ -117,7 +145,7 @@ _finished_runs: set[str] = set()
 _lock = threading.Lock()
 
 
-def execute(request: Setup | Task) -> Outcome:
+def execute(request: Setup | SweepQuery | Task) -> Outcome:
     """Do a task under this thread's guard. Given only a setup, see that a worker can start."""
     setup = request if isinstance(request, Setup) else request.setup
     key = setup.run, threading.get_ident()
@@ -131,7 +159,7 @@ def execute(request: Setup | Task) -> Outcome:
             _guards[key] = Guard()
         guard = _guards[key]
     if fresh:
-        started = guard.ask(setup)
+        started = guard.start(setup)
         if problem := started.fatal or started.failure:
             guard.end()
             return Outcome(fatal=problem)

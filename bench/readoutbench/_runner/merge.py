@@ -47,14 +47,27 @@ def merge(places: Iterable[Path], folder: Path, *, check: bool, replace: bool) -
                 receipt.note = str(finding)
                 continue
             target = path_of(folder, file.header.suite.name, file.header.technique.name)
-            if target.exists() and not replace and read_file(target) != file:
+            held = _held_at(target)
+            if target.exists() and not replace and held != file:
                 receipt.note = f"{target} holds other results; --replace overwrites them"
                 continue
+            file.unverified = str(finding or "") if check else "merged without --verify"
+            if not file.lines:  # no figures to doubt
+                file.unverified = ""
+            if held and held == file and not held.unverified:  # computed or verified here before
+                file.unverified = ""
             write_edition(target.with_name(EDITION_FILE), file.header.suite)
             write_file(target, file)
             receipt.merged, receipt.verified = True, check and not finding
             receipt.note = f"not verified: {finding}" if finding else ""
     return receipts
+
+
+def _held_at(path: Path) -> ResultFile | None:
+    try:
+        return read_file(path)
+    except UserError:
+        return None
 
 
 def _admit(file: ResultFile, editions: dict[str, Edition]) -> ResultFile:

@@ -1,21 +1,21 @@
-"""From a suite and what a folder already holds, to a ledger for each technique."""
+"""From a suite and what a folder already holds, to what is left to compute."""
 
-import sys
 import warnings
 from collections.abc import Sequence
-from contextlib import redirect_stdout
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from readoutbench._errors import ReadoutWarning, UserError, for_the_record
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
-from readoutbench._referee.settings import Settings, configure
+from readoutbench._referee.settings import configure
 from readoutbench._results.folders import SuiteResults, path_of, read_each
-from readoutbench._results.records import RESULT_FORMAT, Header
-from readoutbench._runner import cards
-from readoutbench._runner.ledger import Ledger
+from readoutbench._results.records import RESULT_FORMAT, Header, ResultFile
+from readoutbench._runner import header
+from readoutbench._runner.pools import Pool
+from readoutbench._runner.task import SweepQuery
+from readoutbench._runner.technique_results import TechniqueResults
 from readoutbench._suites.edition import Edition
 from readoutbench._suites.suite import Suite
 from readoutbench._suites.survey import Survey, survey
@@ -24,17 +24,26 @@ from readoutbench._suites.survey import Survey, survey
 @dataclass(frozen=True)
 class Plan:
     survey: Survey
-    ledgers: dict[str, Ledger]
-    earlier: SuiteResults
-    """The folder's files of this suite that this run does not touch."""
+    folder: Path
+    stored: dict[str, ResultFile]
+    """What the folder held of this suite before the run."""
+    sweeps: dict[str, list[dict[str, Any]] | None]
+    """For each technique of the run, the suite's sweep if it gives one."""
+    techniques: dict[str, TechniqueResults] = field(default_factory=dict)
+    """Filled by `open_results`."""
 
     @property
     def edition(self) -> Edition:
         return self.survey.edition
 
+    @property
+    def rules(self) -> Edition:
+        """For workers: a list of scenes in each task would make traffic grow with their square."""
+        return self.edition.model_copy(update={"scenes": []})
+
     def results(self) -> SuiteResults:
-        files = self.earlier.files | {name: ledger.file for name, ledger in self.ledgers.items()}
-        return SuiteResults(self.edition, self.earlier.folder, files)
+        files = self.stored | {name: each.file for name, each in self.techniques.items()}
+        return SuiteResults(self.edition, self.folder / self.edition.name, files)
 
 
 def make_plan(
@@ -42,42 +51,57 @@ def make_plan(
 ) -> Plan:
     """Nothing is written yet: any mistake in the suite is heard of with the folder untouched."""
     found = read_each(sorted((folder / suite.name).glob("*.jsonl")))
-    earlier = {file.header.technique.name: file for _, file in found}
-    known = {card.name: card for file in earlier.values() for card in file.header.suite.scenes}
+    stored = {file.header.technique.name: file for _, file in found}
+    known = {scene.name: scene for file in stored.values() for scene in file.header.suite.scenes}
     try:
         names = _technique_names(suite, chosen)
         sweeps = {name: _checked_sweep(suite, name) for name in suite.sweeps}
-        known_ccm = {card.pixels: card.ccm for card in known.values()}
+        known_ccm = {scene.pixels: scene.ccm for scene in known.values()}
         surveyed = survey(suite, known_ccm, skip_unreadable=skip_unreadable)
     except UserError as error:
         raise UserError(f"suite {suite.name}: {error}") from error
-    edition = surveyed.edition
     if known and not known.keys() & surveyed.scenes.keys():
-        warnings.warn(
+        _warn(
             f"{folder / suite.name} holds results of other scenes, which this run replaces; "
-            "to keep several sets, give each its own --out",
-            ReadoutWarning,
-            stacklevel=2,
+            "to keep several sets, give each its own --out"
         )
-    metrics = cards.metric_cards(edition, sources)
-    for reason in dict.fromkeys(card.unavailable for card in metrics.values() if card.unavailable):
-        warnings.warn(reason, ReadoutWarning, stacklevel=2)
-    ledgers = {}
-    for name in names:
-        entry = _entry(name, edition, sweeps.get(name), sources)
-        header = Header(format=RESULT_FORMAT, suite=edition, metrics=metrics, **entry)
-        ledgers[name] = Ledger(path_of(folder, suite.name, name), header, earlier.pop(name, None))
-    left_out = earlier.keys() & registry().techniques.keys()
+    left_out = (stored.keys() & registry().techniques.keys()) - set(names)
     if stale := sorted(
-        n for n in left_out if earlier[n].header.technique.source != sources.of_technique(n)
+        n for n in left_out if stored[n].header.technique.source != sources.of_technique(n)
     ):
-        warnings.warn(
+        _warn(
             f"the stored results of {', '.join(stale)} are of another version of the plugin; "
-            "run without -t to renew them",
-            ReadoutWarning,
-            stacklevel=2,
+            "run without -t to renew them"
         )
-    return Plan(surveyed, ledgers, SuiteResults(edition, folder / suite.name, earlier))
+    return Plan(surveyed, folder, stored, {name: sweeps.get(name) for name in names})
+
+
+def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = False) -> None:
+    """Learn each technique's settings, and keep what still holds of its stored results."""
+    metrics = header.metric_infos(plan.edition, sources)
+    for reason in dict.fromkeys(info.unavailable for info in metrics.values() if info.unavailable):
+        _warn(reason)
+    entries = {name: _entry(name, plan.edition, sources) for name in plan.sweeps}
+    # A plugin's sweep and objection may hang or crash, so a worker calls them.
+    queries = [
+        SweepQuery(pool.setup, plan.rules, name, plan.sweeps[name])
+        for name, entry in entries.items()
+        if not (entry.get("failure") or entry.get("not_applicable"))
+    ]
+    for query, answer in pool.outcomes(queries):
+        entries[query.technique].update(
+            settings=answer.settings, not_applicable=answer.objection, failure=answer.failure
+        )
+    for name, entry in entries.items():
+        plan.techniques[name] = TechniqueResults(
+            path_of(plan.folder, plan.edition.name, name),
+            Header(format=RESULT_FORMAT, suite=plan.edition, metrics=metrics, **entry),
+            None if recompute else plan.stored.get(name),
+        )
+
+
+def _warn(text: str) -> None:
+    warnings.warn(text, ReadoutWarning, stacklevel=3)
 
 
 def _technique_names(suite: Suite, chosen: Sequence[str]) -> list[str]:
@@ -94,26 +118,19 @@ def _technique_names(suite: Suite, chosen: Sequence[str]) -> list[str]:
     return [name for name, kind in installed.items() if name in wanted or kind.baseline]
 
 
-def _checked_sweep(suite: Suite, name: str) -> list[Settings]:
-    kind = registry().techniques[name]
-    sweep: list[Settings] = list(suite.sweep(name))
+def _checked_sweep(suite: Suite, name: str) -> list[dict[str, Any]]:
+    kind, sweep = registry().techniques[name], list(suite.sweep(name))
     for settings in sweep:
         configure(kind, settings)
     return sweep
 
 
-def _entry(
-    name: str, edition: Edition, sweep: list[Settings] | None, sources: Sources
-) -> dict[str, Any]:
-    """A technique's part of the header. Whatever its own code does here fails only itself."""
-    kind, card = registry().techniques[name], cards.bare_card(name, sources)
+def _entry(name: str, edition: Edition, sources: Sources) -> dict[str, Any]:
+    """A technique's part of the header, as far as its class attributes tell."""
+    bare = header.bare_info(name, sources)
     try:
-        with redirect_stdout(sys.stderr):
-            card = cards.full_card(card)
-            labels, objection = list[str](), cards.out_of_place(kind, edition)
-            if objection is None:
-                sweep = sweep or cards.declared_sweep(kind, edition.chip)
-                labels, objection = cards.usable_settings(kind, sweep, edition.chip)
-    except (Exception, SystemExit) as error:
-        return {"technique": card, "settings": [], "failure": for_the_record(error)}
-    return {"technique": card, "settings": labels, "not_applicable": objection}
+        info = header.full_info(bare)
+    except Exception as error:
+        return {"technique": bare, "settings": [], "failure": for_the_record(error)}
+    objection = header.out_of_place(registry().techniques[name], edition)
+    return {"technique": info, "settings": [], "not_applicable": objection}

@@ -1,49 +1,67 @@
-"""Where tasks run: on this machine's cores, or on a Dask cluster."""
+"""Handing tasks to workers, and this machine's own pool of them."""
 
 import os
 import uuid
-import warnings
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
-from typing import Any
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
-from readoutbench._errors import ReadoutWarning, UserError, describe
+from readoutbench._errors import UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner import guard
-from readoutbench._runner.task import Outcome, Setup, Task
+from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
+
+Request = TypeVar("Request", Task, SweepQuery)
 
 DEFAULT_TIMEOUT = 120.0
 _LONGEST_TIMEOUT = 1e6
+_MOST_WORKERS_LOST = 3  # to one metric; then the run goes on without it
+_WAKE = 0.5  # on Windows, Ctrl-C does not interrupt a wait
 
 
-@dataclass(frozen=True)
+@dataclass
 class Pool:
     setup: Setup
-    submit: Callable[[Task], futures.Future[Outcome]]
+    submit: Callable[[Task | SweepQuery], futures.Future[Any]]
     slots: Callable[[], int]
+    result: Callable[[futures.Future[Any]], Outcome] = futures.Future.result
+    _workers_lost: Counter[str] = field(default_factory=Counter)
+    _given_up: dict[str, str] = field(default_factory=dict)
 
-    def outcomes(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
+    def outcomes(self, requests: Iterable[Request]) -> Iterator[tuple[Request, Outcome]]:
         """As they finish. Few tasks wait at a time, since each holds its scene's pixels."""
-        waiting = iter(tasks)
-        running: dict[futures.Future[Outcome], Task] = {}
+        waiting = iter(requests)
+        running: dict[futures.Future[Any], tuple[Request, dict[str, str]]] = {}
+
+        def start(request: Request, failed: dict[str, str]) -> None:
+            sent: Task | SweepQuery = request
+            if isinstance(sent, Task):
+                sent = replace(sent, failed_metrics=self._given_up | failed)
+            running[self.submit(sent)] = request, failed
+
         while True:
-            while len(running) <= self.slots() and (task := next(waiting, None)):
-                running[self.submit(task)] = task
+            while len(running) <= self.slots() and (following := next(waiting, None)):
+                start(following, {})
             if not running:
                 return
-            for done in futures.wait(running, 5, futures.FIRST_COMPLETED).done:
-                try:
-                    outcome = done.result()
-                except (Exception, futures.CancelledError) as error:
-                    raise UserError(
-                        f"a task was lost ({describe(error)}); run again to go on"
-                    ) from error
+            for done in futures.wait(running, _WAKE, futures.FIRST_COMPLETED).done:
+                (request, failed), outcome = running.pop(done), self.result(done)
                 if outcome.fatal:
                     raise UserError(f"a worker cannot go on: {outcome.fatal}")
-                yield running.pop(done), outcome
+                if outcome.failed_metric:
+                    self._note_failure(*outcome.failed_metric)
+                    start(request, failed | dict([outcome.failed_metric]))
+                else:
+                    yield request, outcome
+
+    def _note_failure(self, metric: str, cause: str) -> None:
+        self._workers_lost[metric] += 1
+        if self._workers_lost[metric] >= _MOST_WORKERS_LOST:
+            self._given_up[metric] = f"left out after it ended {_MOST_WORKERS_LOST} tasks ({cause})"
 
 
 def setup_for(
@@ -54,7 +72,7 @@ def setup_for(
     return Setup(
         run=uuid.uuid4().hex,
         timeout=timeout,
-        plugin_files=registry().files,
+        plugin_files=tuple(map(str, registry().files)),
         techniques={name: sources.of_technique(name) for name in techniques},
         metrics={name: sources.of_metric(name) for name in metrics},
     )
@@ -62,7 +80,7 @@ def setup_for(
 
 @contextmanager
 def local_pool(setup: Setup, jobs: int | None) -> Iterator[Pool]:
-    """Workers start with the first task, so a rerun with nothing to do starts none."""
+    """Each worker starts with its first task."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     count = (cores or 1) if jobs is None else jobs
     if count < 1:
@@ -72,80 +90,3 @@ def local_pool(setup: Setup, jobs: int | None) -> Iterator[Pool]:
             yield Pool(setup, lambda task: threads.submit(guard.execute, task), lambda: count)
         finally:
             guard.end_run(setup.run)
-
-
-@contextmanager
-def cluster_pool(setup: Setup, address: str) -> Iterator[Pool]:
-    try:
-        import distributed
-    except ImportError:
-        raise UserError(
-            '--scheduler needs Dask; pip install ".[cluster]" in the checkout'
-        ) from None
-    try:
-        client = distributed.Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise UserError(f"no Dask scheduler answers at {address}: {describe(error)}") from None
-    setup = replace(setup, remote=True)
-    with client:
-        try:
-            _inspect_workers(client, setup)
-            executor = client.get_executor(pure=False)
-            yield Pool(
-                setup, lambda task: executor.submit(_on_cluster, task), lambda: _slots(client)
-            )
-        finally:
-            with suppress(Exception):  # the cluster may be the thing that has gone
-                client.run(guard.end_run, setup.run, on_error="ignore")
-
-
-def _slots(client: Any) -> int:
-    try:
-        return 2 * sum(client.nthreads().values())
-    except Exception as error:
-        raise UserError(
-            f"the scheduler has gone ({describe(error)}); run again to go on"
-        ) from error
-
-
-def _inspect_workers(client: Any, setup: Setup) -> None:
-    """Name every unfit worker at the start. One that joins later is checked at its first task."""
-    answers = client.run(_inspect, replace(setup, run=f"{setup.run}-check"), on_error="return")
-    if not answers:
-        warnings.warn("the cluster has no workers yet; waiting", ReadoutWarning, stacklevel=2)
-    problems = [
-        f"{answer}"
-        if isinstance(answer, str)
-        else f"{address}: {describe(answer)}; is readoutbench installed there?"
-        for address, answer in answers.items()
-        if answer and not isinstance(answer, OSError)
-    ]
-    if problems:
-        raise UserError("\n".join(f"a worker cannot take part: {problem}" for problem in problems))
-
-
-async def _inspect(setup: Setup, dask_worker: Any) -> str | None:
-    import asyncio
-
-    try:
-        problem = (await asyncio.to_thread(guard.execute, setup)).fatal
-    finally:
-        guard.end_run(setup.run)
-    return problem and f"{_name_of(dask_worker)}: {problem}"
-
-
-def _on_cluster(task: Task) -> Outcome:
-    import distributed
-
-    outcome = guard.execute(task)
-    if outcome.fatal:
-        outcome.fatal = f"{_name_of(distributed.get_worker())}: {outcome.fatal}"
-    return outcome
-
-
-def _name_of(worker: Any) -> str:
-    return (
-        str(worker.address)
-        if worker.name == worker.address
-        else f"{worker.name} ({worker.address})"
-    )

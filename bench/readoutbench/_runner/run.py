@@ -9,6 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from readoutbench._core.exposure import PUBLISHED_NOISE, noise_fingerprint
 from readoutbench._errors import ReadoutWarning, UserError
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
@@ -16,12 +17,13 @@ from readoutbench._plugins.source import Sources
 from readoutbench._results.describe import drop_old_previews, keep_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
 from readoutbench._results.ranking import as_table, ranking_rows
-from readoutbench._results.records import CRASHED, SPOILT
+from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED
 from readoutbench._results.store import write_edition
 from readoutbench._runner import pools
-from readoutbench._runner.ledger import Ledger, Work
-from readoutbench._runner.plan import Plan, make_plan
+from readoutbench._runner.cluster import cluster_pool
+from readoutbench._runner.plan import Plan, make_plan, open_results
 from readoutbench._runner.task import Task
+from readoutbench._runner.technique_results import TechniqueResults, Work
 from readoutbench._suites.suite import Suite, load_suite
 
 if TYPE_CHECKING:
@@ -41,13 +43,15 @@ def run(
     timeout: float = pools.DEFAULT_TIMEOUT,
     scheduler: str | None = None,
     skip_unreadable: bool = False,
+    recompute: bool = False,
     **read_options: Any,
 ) -> pd.DataFrame:
     """Run suites, by name or file (`standard` if none), and return their ranking as `rank` does.
 
-    Only what is missing from `out`, or stale, is computed. The baselines join any choice of
-    `techniques`. `images` take the place of the suites' scenes, and are read with `read_options`,
-    the keywords of `load_image`. `timeout` is the seconds that one conversion may take.
+    Only what is missing from `out`, or stale, is computed; with `recompute`, all of it. The
+    baselines join any choice of `techniques`. `images` take the place of the suites' scenes, and
+    are read with `read_options`, the keywords of `load_image`. `timeout` is the seconds that one
+    conversion may take.
     """
     request = Request(
         suites=suites,
@@ -59,6 +63,7 @@ def run(
         timeout=timeout,
         scheduler=scheduler,
         skip_unreadable=skip_unreadable,
+        recompute=recompute,
     )
     return as_table(ranking_rows(carry_out(request).suites))
 
@@ -74,6 +79,7 @@ class Request:
     timeout: float
     scheduler: str | None
     skip_unreadable: bool
+    recompute: bool
 
 
 @dataclass
@@ -103,18 +109,22 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
             )
             for suite in suites
         ]
-        report.techniques = {name for plan in plans for name in plan.ledgers}
+        report.techniques = {name for plan in plans for name in plan.sweeps}
         wanted = {name for plan in plans for name in plan.edition.metrics}
         metrics = [name for name in wanted if not registry().metric(name).unavailable()]
         setup = pools.setup_for(
             sorted(report.techniques), sorted(metrics), sources, request.timeout
         )
+        noisy = any(plan.edition.sensor for plan in plans)
+        if noisy:
+            _warn_of_other_noise()
         with (
-            pools.cluster_pool(setup, request.scheduler)
+            cluster_pool(setup, request.scheduler, noisy=noisy)
             if request.scheduler
             else pools.local_pool(setup, request.jobs)
         ) as pool:
             for plan in plans:
+                open_results(plan, pool, sources, recompute=request.recompute)
                 report.computed += _run_suite(plan, pool, progress)
                 report.suites.append(plan.results())
     return report
@@ -139,34 +149,47 @@ def _with_images(suite: Suite, request: Request) -> Suite:
 
 
 def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
-    write_edition(plan.earlier.folder / EDITION_FILE, plan.edition)
-    drop_old_previews(plan.earlier.folder, plan.edition)
-    for ledger in plan.ledgers.values():
-        ledger.save()
+    write_edition(plan.results().folder / EDITION_FILE, plan.edition)
+    drop_old_previews(plan.results().folder, plan.edition)
+    for results in plan.techniques.values():
+        results.save()
     computed = 0
-    for doing, work_of in ("sweeping", Ledger.sweep_work), ("refereeing", Ledger.detail_work):
-        work = {name: work_of(ledger) for name, ledger in plan.ledgers.items()}
+    for doing, work_of in (
+        ("sweeping", TechniqueResults.sweep_work),
+        ("refereeing", TechniqueResults.detail_work),
+    ):
+        work = {name: work_of(results) for name, results in plan.techniques.items()}
         total = sum(map(len, work.values()))
         for done, (task, outcome) in enumerate(pool.outcomes(_tasks(plan, work, pool)), start=1):
-            plan.ledgers[task.technique].record(task.scene, task.pixels, outcome)
+            plan.techniques[task.technique].record(task.scene, task.pixels, outcome)
             computed += len(task.jobs)
             progress(f"{plan.edition.name}: {doing}", done, total)
-    for ledger in plan.ledgers.values():
-        ledger.save()
+    for results in plan.techniques.values():
+        results.save()
     _warn_of_gaps(plan)
     return computed
+
+
+def _warn_of_other_noise() -> None:
+    if noise_fingerprint() != PUBLISHED_NOISE:
+        warnings.warn(
+            "this numpy draws other random numbers than the one behind the published results, so "
+            "the sensor's noise differs; if the folder holds results of that one, use --recompute",
+            ReadoutWarning,
+            stacklevel=2,
+        )
 
 
 def _warn_of_gaps(plan: Plan) -> None:
     """Once for each metric: one that failed, or left a scene out of the quality that is ranked."""
     gaps = {}
-    for ledger in plan.ledgers.values():
-        for scene, line in ledger.file.lines.items():
+    for results in plan.techniques.values():
+        for scene, line in results.file.lines.items():
             for case in line.cases.values():
                 for metric in case.metrics:
                     reason, ranked = case.reason(metric), metric in plan.edition.ranking_metrics
-                    if reason.startswith(CRASHED) or (
-                        ranked and reason and not reason.startswith(SPOILT)
+                    if reason.startswith(METRIC_FAILED) or (
+                        ranked and reason and not reason.startswith(LOST_IN_CONVERSION)
                     ):
                         counts = ", which so counts for speed alone" if ranked else ""
                         gaps[metric] = f"{metric} has no value on {scene}{counts}: {reason}"
@@ -175,11 +198,10 @@ def _warn_of_gaps(plan: Plan) -> None:
 
 
 def _tasks(plan: Plan, work: dict[str, Work], pool: pools.Pool) -> Iterator[Task]:
-    # A task carries no list of scenes, which would make the traffic grow with their square.
-    rules = plan.edition.model_copy(update={"scenes": []})
-    for card, image in plan.survey.images(lambda card: any(card.name in w for w in work.values())):
-        if card.dataset is None:
-            keep_previews(plan.earlier.folder, plan.edition, card, image)
+    rules = plan.rules
+    for info, image in plan.survey.images(lambda info: any(info.name in w for w in work.values())):
+        if info.dataset is None:
+            keep_previews(plan.results().folder, plan.edition, info, image)
         for name, jobs in work.items():
-            if card.name in jobs and plan.ledgers[name].in_play:
-                yield Task(pool.setup, rules, name, card.name, card.pixels, image, jobs[card.name])
+            if info.name in jobs and plan.techniques[name].in_play:
+                yield Task(pool.setup, rules, name, info.name, info.pixels, image, jobs[info.name])

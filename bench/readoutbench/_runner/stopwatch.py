@@ -7,27 +7,27 @@ from typing import Any
 
 from numba.core import event
 
-from readoutbench._runner.task import PATIENCE, Allowance
+from readoutbench._runner.task import HOST_TIMEOUT, TimeLimit
 
 
 class Stopwatch(event.Listener):  # type: ignore[misc]
     """Without it, a short time-out would fail sound techniques on a fresh installation."""
 
-    def __init__(self, send: Callable[[Allowance], None]) -> None:
+    def __init__(self, send: Callable[[TimeLimit], None]) -> None:
         self._send = send
         self._depth = 0
-        self._allowance: Allowance | None = None
+        self.limit: TimeLimit | None = None
         self._deadline = self._last_chance = self._paused = 0.0
         event.register("numba:compiler_lock", self)
 
     def start(self, doing: str, seconds: float, metric: str | None) -> None:
-        self._allowance = Allowance(doing, seconds, left=seconds, metric=metric)
+        self.limit = TimeLimit(doing, seconds, left=seconds, metric=metric)
         self._deadline = time.monotonic() + seconds
-        self._last_chance = self._deadline + PATIENCE  # even compiling for ever must end
-        self._send(self._allowance)
+        self._last_chance = self._deadline + HOST_TIMEOUT  # even compiling for ever must end
+        self._send(self.limit)
 
     def stop(self) -> None:
-        self._allowance = None
+        self.limit = None
 
     def on_start(self, _: Any) -> None:
         self._depth += 1
@@ -43,5 +43,5 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
             self._extend_to(self._deadline)
 
     def _extend_to(self, deadline: float) -> None:
-        if self._allowance:
-            self._send(replace(self._allowance, left=max(deadline - time.monotonic(), 0)))
+        if self.limit:
+            self._send(replace(self.limit, left=max(deadline - time.monotonic(), 0)))

@@ -1,14 +1,14 @@
-"""The unit of work: one technique on one scene. These objects travel between processes."""
+"""What travels between a run and its workers."""
 
 from dataclasses import dataclass, field
-from pathlib import Path
+from typing import Any
 
 from readoutbench._core.scene import Image
 from readoutbench._results.records import Case, Exhibit
 from readoutbench._suites.edition import Edition
 
 # The seconds allowed for what is not the technique's doing: starting, compiling and scoring.
-PATIENCE = 300.0
+HOST_TIMEOUT = 300.0
 
 
 @dataclass(frozen=True)
@@ -25,15 +25,33 @@ class Setup:
 
     run: str
     timeout: float
-    remote: bool = field(default=False, kw_only=True)
-    plugin_files: tuple[Path, ...]
+    plugin_files: tuple[str, ...]
     techniques: dict[str, str]
     metrics: dict[str, str]
     """Both map names to hashes of their source."""
+    host: str | None = None
+    """On a cluster, the parent's `host_identity`."""
+    noise: str | None = None
+    """On a cluster and with a sensor, the parent's `noise_fingerprint`."""
+    sent_files: dict[str, bytes] = field(default_factory=dict)
+    """On a cluster, the loose plugins and the files that they name, by relative path."""
+
+
+@dataclass(frozen=True)
+class SweepQuery:
+    """Asks which settings a technique has on a suite's chip. Its own code answers that."""
+
+    setup: Setup
+    edition: Edition
+    technique: str
+    sweep: list[dict[str, Any]] | None
+    """The suite's, if it gives one."""
 
 
 @dataclass(frozen=True)
 class Task:
+    """The unit of work: one technique on one scene."""
+
     setup: Setup
     edition: Edition
     technique: str
@@ -41,20 +59,27 @@ class Task:
     pixels: str
     image: Image
     jobs: list[Job]
+    failed_metrics: dict[str, str] = field(default_factory=dict)
+    """Those that have ended a worker and are not to be tried, and how they did."""
 
 
 @dataclass
 class Outcome:
     cases: dict[str, Case] = field(default_factory=dict)
     exhibit: Exhibit | None = None
+    settings: list[str] = field(default_factory=list)
+    objection: str | None = None
+    """This and `settings` answer a `SweepQuery`."""
     failure: str | None = None
     """The technique's fault: it is marked, and the run goes on."""
+    failed_metric: tuple[str, str] | None = None
+    """The metric that ended the worker, and how: the task is done again without it."""
     fatal: str | None = None
-    """The fault of the worker or of a metric, which every technique would meet: the run stops."""
+    """The worker's fault, which every technique would meet: the run stops."""
 
 
 @dataclass(frozen=True)
-class Allowance:
+class TimeLimit:
     """A worker's notice of what it starts now, and how long that may take."""
 
     doing: str
@@ -64,5 +89,5 @@ class Allowance:
 
     def ended_by(self, cause: str) -> Outcome:
         if self.metric:
-            return Outcome(fatal=f"{cause} ({self.doing}); mend {self.metric}, or leave it out")
+            return Outcome(failed_metric=(self.metric, cause))
         return Outcome(failure=f"{cause} ({self.doing})")

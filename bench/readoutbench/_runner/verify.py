@@ -9,7 +9,7 @@ from readoutbench._errors import UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._results import judging
-from readoutbench._results.records import Case, ResultFile, TechniqueCard
+from readoutbench._results.records import Case, ResultFile, TechniqueInfo
 from readoutbench._runner import pools
 from readoutbench._runner.task import Job, Outcome, Setup, Task
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
@@ -37,7 +37,7 @@ def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
     def tasks() -> Iterator[Task]:
         for index, file in enumerate(files):
             try:
-                if difference := _other_card(file.header.technique):
+                if difference := _other_info(file.header.technique):
                     findings[index] = UserError(difference)
                     continue
                 for task in _sample(file, setup):
@@ -54,20 +54,20 @@ def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
     return findings
 
 
-def _other_card(card: TechniqueCard) -> str | None:
+def _other_info(info: TechniqueInfo) -> str | None:
     """What a file says of its technique decides how it is ranked, so that is checked too."""
-    if kind := registry().techniques.get(card.name):
+    if kind := registry().techniques.get(info.name):
         facts = {key: getattr(kind, key) for key in ("division", "baseline", "comparators")}
         for key, fact in (facts | {"has_controller": has_controller(kind)}).items():
-            if getattr(card, key) != fact:
-                return f"it gives {key} as {getattr(card, key)}, and the plugin as {fact}"
+            if getattr(info, key) != fact:
+                return f"it gives {key} as {getattr(info, key)}, and the plugin as {fact}"
     return None
 
 
 def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
-    edition, card = file.header.suite, file.header.technique
-    if card.name not in setup.techniques:
-        raise UserError(f"the plugin {card.package} is not installed, or given with --plugin")
+    edition, info = file.header.suite, file.header.technique
+    if info.name not in setup.techniques:
+        raise UserError(f"the plugin {info.package} is not installed, or given with --plugin")
     status, reason = judging.standing(file, edition)
     if reason:
         raise UserError(f"it is {status}, so there are no figures to check")
@@ -82,7 +82,7 @@ def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
         image = load_scene(found, edition.crop)
         if pixels_hash(image) != scene.pixels:
             raise UserError(f"the scene {scene.name} has other pixels here")
-        yield Task(setup, edition, card.name, scene.name, scene.pixels, image, jobs)
+        yield Task(setup, edition, info.name, scene.name, scene.pixels, image, jobs)
 
 
 def _difference(file: ResultFile, task: Task, outcome: Outcome) -> str | None:

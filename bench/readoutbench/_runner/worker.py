@@ -13,12 +13,14 @@ from typing import BinaryIO
 
 import numpy as np
 
+from readoutbench._core.exposure import noise_fingerprint
 from readoutbench._errors import ReadoutWarning, UserError
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
-from readoutbench._runner.perform import Performance
+from readoutbench._runner.compute import Computation, answer
 from readoutbench._runner.stopwatch import Stopwatch
-from readoutbench._runner.task import Allowance, Outcome, Setup, Task
+from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task, TimeLimit
+from readoutbench._suites.edition import OTHER_HOST, host_identity
 
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0
@@ -33,8 +35,8 @@ def main() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     warnings.simplefilter("ignore", ReadoutWarning)  # the parent has said it all
 
-    def send(message: Allowance | Outcome) -> None:
-        if isinstance(message, Allowance):
+    def send(message: TimeLimit | Outcome) -> None:
+        if isinstance(message, TimeLimit):
             # The parent enforces the limit. This ends a hung worker whose parent has died.
             faulthandler.dump_traceback_later(message.left + _GRACE, exit=True)
         else:
@@ -53,16 +55,18 @@ def main() -> None:
         send(Outcome())
         stopwatch = Stopwatch(send)
         while True:
-            task: Task = pickle.load(requests)
+            task: SweepQuery | Task = pickle.load(requests)
             outcome = _CHANGED if task.technique in changed else _perform(task, stopwatch)
             stopwatch.stop()
             send(outcome)
 
 
-def _perform(task: Task, stopwatch: Stopwatch) -> Outcome:
+def _perform(task: SweepQuery | Task, stopwatch: Stopwatch) -> Outcome:
     """Techniques take turns in a worker, so the usual global switches are put back after each."""
     with np.errstate(), warnings.catch_warnings(), contextlib.chdir(Path.cwd()):
-        return Performance(task, stopwatch.start).run()
+        if isinstance(task, SweepQuery):
+            return answer(task, stopwatch.start)
+        return Computation(task, stopwatch.start).run()
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
@@ -76,6 +80,13 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 def _check(setup: Setup) -> set[str]:
     """Raise if this worker is unfit; return the techniques that changed since the run began."""
+    if setup.host not in (None, host_identity()):
+        raise UserError(OTHER_HOST)
+    if setup.noise and setup.noise != noise_fingerprint():
+        raise UserError(
+            f"its numpy {np.__version__} draws other random numbers, and so other sensor noise; "
+            "install the same version there"
+        )
     installed, sources = registry(), Sources(registry())
     lacking = [f"technique {name}" for name in setup.techniques if name not in installed.techniques]
     lacking += [
@@ -86,7 +97,7 @@ def _check(setup: Setup) -> set[str]:
     changed = [
         name for name, source in setup.techniques.items() if sources.of_technique(name) != source
     ]
-    other = [f"technique {name}" for name in changed if setup.remote]
+    other = [f"technique {name}" for name in changed if setup.host]
     other += [
         f"metric {n}" for n, source in setup.metrics.items() if sources.of_metric(n) != source
     ]

@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from readoutbench._base.hashing import host_source
 from readoutbench._core.arrays import MAX_BITS, MIN_BITS
 from readoutbench._core.chip import Chip, Overheads, Sensor
 from readoutbench._core.technique import Division
@@ -12,9 +13,18 @@ from readoutbench._validation import Model, Name
 
 # Raise this when a change to the referee or the sensor model changes figures.
 METHOD = 1
+OTHER_HOST = (
+    "it has another version of readoutbench, with its own referee and sensor model; "
+    "install the same one there"
+)
 
 # What every figure of a scene depends on, apart from its pixels.
 _CONDITIONS = ("name", "version", "method", "bits", "seed", "overheads", "sensor", "encoding")
+
+
+def host_identity() -> str:
+    """Equal on two machines only if the same referee and sensor model run on both."""
+    return f"{METHOD}:{host_source()}"
 
 
 class Tier(Model):
@@ -30,7 +40,7 @@ class Tier(Model):
         return quality >= self.limit if self.better == "higher" else quality <= self.limit
 
 
-class SceneCard(Model):
+class SceneInfo(Model):
     name: str
     pixels: str = Field(pattern=r"^[0-9a-f]+$")
     shape: tuple[int, int]
@@ -56,7 +66,7 @@ class Edition(Model):
     headline: str
     metrics: list[str]
     showcase: str
-    scenes: list[SceneCard] = Field(min_length=1)
+    scenes: list[SceneInfo] = Field(min_length=1)
 
     @property
     def chip(self) -> Chip:

@@ -12,7 +12,7 @@ from readoutbench._core.scene import Image, Scene
 from readoutbench._errors import ReadoutWarning, UserError, unknown
 from readoutbench._images.folders import find_scenes
 from readoutbench._plugins.registry import registry
-from readoutbench._suites.edition import METHOD, Edition, SceneCard, Tier
+from readoutbench._suites.edition import METHOD, Edition, SceneInfo, Tier
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
 from readoutbench._suites.suite import Suite
 
@@ -28,14 +28,14 @@ class Survey:
     edition: Edition
     scenes: Mapping[str, Scene]
 
-    def images(self, wanted: Callable[[SceneCard], bool]) -> Iterator[tuple[SceneCard, Image]]:
+    def images(self, wanted: Callable[[SceneInfo], bool]) -> Iterator[tuple[SceneInfo, Image]]:
         """One scene at a time, the largest first, so that no worker is left with a long tail."""
-        for card in sorted(self.edition.scenes, key=lambda card: -card.shape[0] * card.shape[1]):
-            if wanted(card):
-                image = load_scene(self.scenes[card.name], self.edition.crop)
-                if pixels_hash(image) != card.pixels:
-                    raise UserError(f"scene {card.name} changed during the run; run it again")
-                yield card, image
+        for info in sorted(self.edition.scenes, key=lambda info: -info.shape[0] * info.shape[1]):
+            if wanted(info):
+                image = load_scene(self.scenes[info.name], self.edition.crop)
+                if pixels_hash(image) != info.pixels:
+                    raise UserError(f"scene {info.name} changed during the run; run it again")
+                yield info, image
 
 
 def survey(suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: bool) -> Survey:
@@ -46,14 +46,14 @@ def survey(suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: boo
     if headline not in names:
         raise UserError(unknown("headline", headline, names))
     metrics = _metrics(suite, tiers)
-    scenes, cards, depths = _read_scenes(suite, known_ccm, skip_unreadable)
-    showcase = suite.showcase or cards[0].name
+    scenes, infos, depths = _read_scenes(suite, known_ccm, skip_unreadable)
+    showcase = suite.showcase or infos[0].name
     if showcase not in scenes:
         raise UserError(unknown("showcase", showcase, scenes))
     copied = {key: getattr(suite, key) for key in Edition.model_fields if hasattr(suite, key)}
-    derived = {"bits": _depth(suite, depths), "method": METHOD, "scenes": cards}
+    derived = {"bits": _depth(suite, depths), "method": METHOD, "scenes": infos}
     chosen = {"tiers": tiers, "headline": headline, "metrics": metrics, "showcase": showcase}
-    _warn_if_narrow(suite, cards)
+    _warn_if_narrow(suite, infos)
     return Survey(Edition.model_validate(copied | derived | chosen), scenes)
 
 
@@ -93,9 +93,9 @@ def _metrics(suite: Suite, tiers: list[Tier]) -> list[str]:
 
 def _read_scenes(
     suite: Suite, known_ccm: Mapping[str, float], skip_unreadable: bool
-) -> tuple[dict[str, Scene], list[SceneCard], dict[int, str]]:
+) -> tuple[dict[str, Scene], list[SceneInfo], dict[int, str]]:
     scenes: dict[str, Scene] = {}
-    cards, depths, problems = [], dict[int, str](), []
+    infos, depths, problems = [], dict[int, str](), []
     for dataset, scene in _listed(suite):
         if scene.name in scenes:
             raise UserError(f"two scenes are named {scene.name}; rename one or leave it out")
@@ -110,20 +110,20 @@ def _read_scenes(
         ccm = known_ccm[digest] if digest in known_ccm else ccm_of(image)
         rows, columns = image.pixels.shape
         facts = {"name": scene.name, "dataset": dataset, "credit": scene.credit}
-        cards.append(
-            SceneCard._parse(
+        infos.append(
+            SceneInfo._parse(
                 {**facts, "pixels": digest, "shape": (rows, columns), "ccm": ccm},
                 f"scene {scene.name}",
             )
         )
-    if problems and not (skip_unreadable and cards):
-        mend = "; --skip-unreadable runs without" if cards else ""
+    if problems and not (skip_unreadable and infos):
+        mend = "; --skip-unreadable runs without" if infos else ""
         raise UserError("\n".join(problems) + (f"{mend} such files" if mend else ""))
     for problem in problems:
         warnings.warn(f"skipped: {problem}", ReadoutWarning, stacklevel=2)
-    if not cards:
+    if not infos:
         raise UserError('it has no scenes; add datasets = ["photos"] or images = ["FOLDER"]')
-    return scenes, cards, depths
+    return scenes, infos, depths
 
 
 def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene]]:
@@ -161,8 +161,8 @@ def _depth(suite: Suite, depths: dict[int, str]) -> int:
     return bits
 
 
-def _warn_if_narrow(suite: Suite, cards: list[SceneCard]) -> None:
-    low, high = min(card.ccm for card in cards), max(card.ccm for card in cards)
+def _warn_if_narrow(suite: Suite, infos: list[SceneInfo]) -> None:
+    low, high = min(info.ccm for info in infos), max(info.ccm for info in infos)
     if high - low < _NARROW_CCM_SPAN:
         warnings.warn(
             f"the scenes of {suite.name} cover CCM {low:.2f} to {high:.2f} only, so the ranking "

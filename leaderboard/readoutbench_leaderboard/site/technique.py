@@ -1,5 +1,6 @@
 """What a technique's page shows."""
 
+import re
 import shlex
 from typing import Any
 
@@ -92,7 +93,14 @@ def _commands(card: dict[str, Any], suite: Suite) -> list[str]:
     if card["exhibit"]:
         spec = f"{card['name']}:{card['exhibit']['settings']}".rstrip(":")
         commands.append(["readoutbench", "convert", "IMAGE", "-t", spec, "-o", "out.png", *loose])
-    return [shlex.join(command) for command in commands]
+    return [" ".join(map(_quoted, command)) for command in commands]
+
+
+def _quoted(word: str) -> str:
+    """Double quotes work in cmd.exe, PowerShell and sh alike, but let each expand some signs."""
+    if re.fullmatch(r"[\w.:-]+", word):
+        return word
+    return f'"{word}"' if re.fullmatch(r"[\w .:=,+-]+", word) else shlex.quote(word)
 
 
 def _edge_trials() -> list[dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import inspect
 import itertools
+from collections.abc import Sequence
 
 from readoutbench._core.chip import Chip
 from readoutbench._core.technique import Technique, has_controller
@@ -9,16 +10,16 @@ from readoutbench._errors import TechniqueError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._referee.settings import Settings, configure, label_of, parse_label
-from readoutbench._results.records import MetricCard, Parameter, TechniqueCard
+from readoutbench._results.records import MetricInfo, Parameter, TechniqueInfo
 from readoutbench._suites.edition import Edition
 from readoutbench._suites.suite import MAX_SETTINGS
 from readoutbench._validation import allowed_values
 
 
-def bare_card(name: str, sources: Sources) -> TechniqueCard:
+def bare_info(name: str, sources: Sources) -> TechniqueInfo:
     """Only what loading has checked, so that even a technique that fails can be shown."""
     kind, plugin = registry().techniques[name], registry().techniques.plugins[name]
-    return TechniqueCard(
+    return TechniqueInfo(
         name=name,
         package=plugin.package,
         version=plugin.version,
@@ -41,7 +42,7 @@ def parameters_of(kind: type[Technique]) -> list[Parameter]:
     ]
 
 
-def full_card(bare: TechniqueCard) -> TechniqueCard:
+def full_info(bare: TechniqueInfo) -> TechniqueInfo:
     kind = registry().techniques[bare.name]
     told = {
         "comparators": kind.comparators,
@@ -53,13 +54,13 @@ def full_card(bare: TechniqueCard) -> TechniqueCard:
         else kind.assumptions,
         "parameters": parameters_of(kind),
     }
-    return TechniqueCard._parse(bare.model_dump() | told, bare.name)
+    return TechniqueInfo._parse(bare.model_dump() | told, bare.name)
 
 
-def metric_cards(edition: Edition, sources: Sources) -> dict[str, MetricCard]:
+def metric_infos(edition: Edition, sources: Sources) -> dict[str, MetricInfo]:
     metrics = {name: registry().metric(name) for name in edition.metrics}
     return {
-        name: MetricCard(
+        name: MetricInfo(
             version=str(metric.version),
             source=sources.of_metric(name),
             unavailable=metric.unavailable(),
@@ -81,7 +82,7 @@ def declared_sweep(kind: type[Technique], chip: Chip) -> list[Settings]:
 
 
 def usable_settings(
-    kind: type[Technique], sweep: list[Settings], chip: Chip
+    kind: type[Technique], sweep: Sequence[Settings], chip: Chip
 ) -> tuple[list[str], str | None]:
     """The labels of the settings that suit this chip; if none does, the first one's objection."""
     labels, objections = [], []

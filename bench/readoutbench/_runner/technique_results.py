@@ -4,19 +4,21 @@ import dataclasses
 from pathlib import Path
 
 from readoutbench._results import judging
-from readoutbench._results.records import CRASHED, Header, ResultFile, SceneLine
+from readoutbench._results.records import METRIC_FAILED, Header, ResultFile, SceneLine
 from readoutbench._results.store import append_line, write_file
 from readoutbench._runner.task import Job, Outcome
-from readoutbench._suites.edition import SceneCard
+from readoutbench._suites.edition import SceneInfo
 
 Work = dict[str, list[Job]]
 """Jobs by scene."""
 
 
-class Ledger:
+class TechniqueResults:
     def __init__(self, path: Path, header: Header, earlier: ResultFile | None) -> None:
         self.path = path
         self.file = ResultFile(header, _still_valid(earlier, header) if earlier else {})
+        if earlier and self.file.lines:
+            self.file.unverified = earlier.unverified
         self._edition = header.suite
 
     @property
@@ -36,19 +38,19 @@ class Ledger:
         featured = judging.featured(entries, self._edition).settings
         won = [entry.settings for entry in judging.winners(entries, self._edition).values()]
         header = self.file.header
-        metrics = tuple(name for name, card in header.metrics.items() if not card.unavailable)
+        metrics = tuple(name for name, info in header.metrics.items() if not info.unavailable)
         replay = header.technique.has_controller
         labels = dict.fromkeys([featured, *won])
         return self._work([Job(label, metrics, replay, label == featured) for label in labels])
 
     def _work(self, wanted: list[Job]) -> Work:
         scenes = self._edition.scenes if self.in_play else []
-        work = {card.name: [self._left_of(job, card) for job in wanted] for card in scenes}
+        work = {info.name: [self._left_of(job, info) for job in wanted] for info in scenes}
         return {
             scene: todo for scene, jobs in work.items() if (todo := [job for job in jobs if job])
         }
 
-    def _left_of(self, job: Job, scene: SceneCard) -> Job | None:
+    def _left_of(self, job: Job, scene: SceneInfo) -> Job | None:
         line = self.file.lines.get(scene.name)
         if line is None or job.settings not in line.cases:
             return job
@@ -95,13 +97,15 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
         return {}
     metrics = {
         name
-        for name, card in header.metrics.items()
+        for name, info in header.metrics.items()
         if (old := before.metrics.get(name))
-        and (old.version, old.source) == (card.version, card.source)
+        and (old.version, old.source) == (info.version, info.source)
     }
     for old_line in earlier.lines.values():
         for case in old_line.cases.values():  # it may have been the memory, or the disk
-            case.metrics = {m: v for m, v in case.metrics.items() if not str(v).startswith(CRASHED)}
+            case.metrics = {
+                m: v for m, v in case.metrics.items() if not str(v).startswith(METRIC_FAILED)
+            }
     return {
         scene.name: _ordered(line, header, metrics)
         for scene in header.suite.scenes

@@ -4,7 +4,7 @@ import dataclasses
 import json
 import math
 from collections.abc import Callable
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,9 +17,10 @@ from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import convert_frame
 from readoutbench._referee.replay import replay
 from readoutbench._referee.settings import configure, parse_label
-from readoutbench._results.records import CRASHED, SPOILT, Case
+from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
-from readoutbench._runner.task import PATIENCE, Job, Outcome, Task
+from readoutbench._runner.header import declared_sweep, usable_settings
+from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, SweepQuery, Task
 from readoutbench._score import measure
 from readoutbench._suites.scenes import frame_for
 
@@ -27,7 +28,17 @@ Announce = Callable[[str, float, str | None], None]
 """Told what starts now, the seconds that it may take, and the metric if only that one runs."""
 
 
-class Performance:
+def answer(query: SweepQuery, announce: Announce) -> Outcome:
+    announce("in its sweep() or objection()", query.setup.timeout, None)
+    kind, chip = registry().techniques[query.technique], query.edition.chip
+    try:
+        labels, objection = usable_settings(kind, query.sweep or declared_sweep(kind, chip), chip)
+    except BaseException as error:
+        return Outcome(failure=for_the_record(error))
+    return Outcome(settings=labels, objection=objection)
+
+
+class Computation:
     def __init__(self, task: Task, announce: Announce) -> None:
         self._task, self._announce = task, announce
         self._frame = frame_for(task.edition, task.scene, task.image)
@@ -67,19 +78,35 @@ class Performance:
             self._announce(f"{where}, in the linearity test", timeout, None)
             self._outcome.exhibit = make_exhibit(technique, job.settings, frame, conversion)
 
-        codes, convert = read_only(conversion.codes), partial(_convert_retake, technique)
-        trial = dataclasses.replace(self._trial, codes=codes, convert=convert)
+        trial = dataclasses.replace(self._trial, codes=read_only(conversion.codes))
         for name in job.metrics:
-            metric = registry().metric(name)
-            reusable = exact and metric.needs != "sensor"
-            known = _lossless_scores(task.edition.name, task.scene, task.pixels) if reusable else {}
-            if name not in known:
-                blame = None if metric.needs == "sensor" else name  # those run the technique too
-                # A short time-out is meant for the technique, and not for the metrics.
-                self._announce(f"{where}, while scoring {name}", max(timeout, PATIENCE), blame)
-                known[name] = _score(metric, trial)
-            case.metrics[name] = known[name]
+            case.metrics[name] = self._value(name, technique, trial, exact, where)
         return case
+
+    def _value(
+        self, name: str, technique: Technique, trial: Trial, exact: bool, where: str
+    ) -> float | str:
+        task, metric = self._task, registry().metric(name)
+        if name in task.failed_metrics:
+            return METRIC_FAILED + task.failed_metrics[name]
+        # A short time-out is meant for the technique, and not for the metrics.
+        doing, seconds = f"{where}, while scoring {name}", max(task.setup.timeout, HOST_TIMEOUT)
+
+        def convert_retake(frame: Frame) -> Array:
+            self._announce(doing, seconds, None)  # for so long, a crash is the technique's
+            try:
+                return convert_frame(technique, frame).codes
+            except Exception as error:
+                raise TechniqueError(describe(error)) from error
+            finally:
+                self._announce(doing, seconds, name)
+
+        reusable = exact and metric.needs != "sensor"
+        known = _lossless_scores(task.edition.name, task.scene, task.pixels) if reusable else {}
+        if name not in known:
+            self._announce(doing, seconds, name)
+            known[name] = _score(metric, dataclasses.replace(trial, convert=convert_retake))
+        return known[name]
 
 
 @lru_cache(maxsize=4)
@@ -88,23 +115,16 @@ def _lossless_scores(suite: str, scene: str, pixels: str) -> dict[str, float | s
     return {}
 
 
-def _convert_retake(technique: Technique, frame: Frame) -> Array:
-    try:
-        return convert_frame(technique, frame).codes
-    except Exception as error:
-        raise TechniqueError(describe(error)) from error
-
-
 def _score(metric: Metric, trial: Trial) -> float | str:
     """The value, or the reason for none: a metric's trouble is not the technique's failure."""
     try:
         value = measure(metric, trial)
     except NoValue as reason:
-        return SPOILT * _ideal_has_a_value(metric, trial) + describe(reason)
+        return LOST_IN_CONVERSION * _ideal_has_a_value(metric, trial) + describe(reason)
     except TechniqueError:
         raise
     except Exception as error:
-        return CRASHED + for_the_record(error)
+        return METRIC_FAILED + for_the_record(error)
     return float(f"{value:.9g}") if math.isfinite(value) else json.dumps(value)
 
 

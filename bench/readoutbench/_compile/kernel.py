@@ -1,4 +1,4 @@
-"""Compiling with numba, wherever the package is installed."""
+"""The decorator that compiles a function with numba."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast, overload
@@ -20,7 +20,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
 def _compile(function: Function, options: dict[str, Any]) -> Function:
     import numba
 
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # numba found no writable cache folder
-        return cast(Function, numba.njit(**options)(function))
+    from readoutbench._compile.cache import keep_on_disk
+
+    compiled = numba.njit(**options)(function)
+    keep_on_disk(compiled, function)
+    return cast(Function, compiled)

@@ -1,0 +1,1 @@
+"""What every layer uses: errors, files, text, arrays and validation."""

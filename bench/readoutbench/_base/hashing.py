@@ -1,0 +1,48 @@
+"""Hashes of source files, which are the same on every machine."""
+
+import hashlib
+import sys
+from collections.abc import Iterable, Iterator
+from functools import cache
+from pathlib import Path
+
+Hashed = tuple[str, str]
+"""A file's name within its package, and the hash of its content."""
+
+
+def combined(files: Iterable[Hashed]) -> str:
+    digest = hashlib.sha256()
+    for name, content in sorted(files):
+        digest.update(f"{name}\0{content}\0".encode(errors="replace"))
+    return digest.hexdigest()[:16]
+
+
+def package_files(package: str) -> Iterator[Hashed]:
+    """Of an imported package, or of a module that stands alone."""
+    module = sys.modules.get(package)
+    if hasattr(module, "__path__"):
+        for root in getattr(module, "__path__"):  # noqa: B009
+            yield from hashed(Path(root))
+    elif file := getattr(module, "__file__", None):
+        yield from hashed(Path(file))
+
+
+def hashed(place: Path) -> Iterator[Hashed]:
+    for path in files_in(place):
+        # A checkout on Windows has other line ends and is the same source.
+        content = hashlib.sha256(path.read_bytes().replace(b"\r\n", b"\n")).hexdigest()
+        yield "/".join(path.relative_to(place).parts), content
+
+
+def files_in(place: Path) -> Iterator[Path]:
+    """The file itself, or a folder's files less the hidden ones and the caches."""
+    for path in place.rglob("*") if place.is_dir() else [place]:
+        parts = path.relative_to(place).parts
+        if not any(part.startswith((".", "__pycache__")) for part in parts) and path.is_file():
+            yield path
+
+
+@cache
+def host_source() -> str:
+    """Of readoutbench itself, with its referee and its sensor model."""
+    return combined(package_files("readoutbench"))

@@ -1,0 +1,66 @@
+"""Compiled code on disk. numba's own cache watches only the file of the outermost function."""
+
+import hashlib
+import os
+import pickle
+import re
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+from numba.core import caching, serialize
+
+from readoutbench._compile.fingerprint import fingerprint
+
+
+def keep_on_disk(compiled: Any, home: Any) -> None:
+    """Cache a numba function beside the Python function `home`, if there is a place to write."""
+    if hasattr(compiled, "py_func"):  # it has none under NUMBA_DISABLE_JIT
+        with suppress(RuntimeError):
+            compiled._cache = _Cache(compiled, home)
+
+
+class _Cache(caching.FunctionCache):  # type: ignore[misc]
+    def __init__(self, compiled: Any, home: Any) -> None:
+        super().__init__(home)
+        self._compiled = compiled
+        name = f"{Path(home.__code__.co_filename).stem}.{home.__qualname__}"
+        self._cache_file = _Files(Path(self.cache_path), re.sub(r"[^\w.]", "", name))
+
+    def _index_key(self, signature: Any, codegen: Any) -> tuple[str, str]:
+        variant = f"{signature}{codegen.magic_tuple()}{numba.__version__}{sys.version}"
+        return fingerprint(self._compiled), hashlib.sha256(variant.encode()).hexdigest()[:12]
+
+    def save_overload(self, signature: Any, result: Any) -> None:
+        if not result.library.has_dynamic_globals:  # numba would warn, of a large table for one
+            with suppress(OSError):  # a full disk costs only time
+                super().save_overload(signature, result)
+
+
+class _Files:
+    """A file for each key, and no index: two workers that save at once could cross its entries."""
+
+    def __init__(self, folder: Path, name: str) -> None:
+        self._folder, self._name = folder, f"{name}.{sys.implementation.cache_tag}"
+
+    def load(self, key: tuple[str, str]) -> Any:
+        try:
+            return pickle.loads(self._path(key).read_bytes())
+        except Exception:  # missing or torn: it is compiled again
+            return None
+
+    def save(self, key: tuple[str, str], data: Any) -> None:
+        self.flush(but=key[0])
+        scratch = self._path(key).with_suffix(f".{os.getpid()}")
+        scratch.write_bytes(serialize.dumps(data))
+        scratch.replace(self._path(key))
+
+    def flush(self, but: str = "") -> None:
+        for path in self._folder.glob(f"{self._name}-*.nbc"):
+            if path.name.split("-")[-2] != but:
+                path.unlink(missing_ok=True)
+
+    def _path(self, key: tuple[str, str]) -> Path:
+        return self._folder / f"{self._name}-{key[0]}-{key[1]}.nbc"
