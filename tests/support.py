@@ -9,8 +9,15 @@ from pathlib import Path
 
 import numpy as np
 import PIL.Image
+import pytest
 
 ROOT = Path(__file__).parents[1]
+WINDOWS = sys.platform == "win32"
+posix_only = pytest.mark.skipif(WINDOWS, reason="Windows lacks these signals, limits or terminals")
+
+# ctypes would catch the fault of a bad pointer on Windows; this one is never caught.
+CRASH = "faulthandler._sigsegv()"
+CRASHED = "its process" if WINDOWS else "Segmentation fault"
 
 
 def command(*words):
@@ -18,9 +25,10 @@ def command(*words):
 
 
 def cli(*words, status=0, cwd=None, env=None, **options):
-    environment = {**os.environ, **{key: str(value) for key, value in (env or {}).items()}}
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    environment |= {key: str(value) for key, value in (env or {}).items()}
     done = subprocess.run(
-        command(*words), capture_output=True, text=True, cwd=cwd, env=environment, **options
+        command(*words), capture_output=True, encoding="utf-8", cwd=cwd, env=environment, **options
     )
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
@@ -69,7 +77,7 @@ def plugin_source(**bodies):
 
 
 _EXACT = """
-import ctypes, os, subprocess, sys, time
+import ctypes, faulthandler, os, subprocess, sys, time
 import numpy as np
 import readoutbench as rb
 

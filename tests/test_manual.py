@@ -1,10 +1,9 @@
 """The manual's examples run, and its reference leaves nothing out."""
 
-import os
 import re
+import shlex
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -18,7 +17,7 @@ from readoutbench._plugins import hookspecs
 from readoutbench._results import ranking, records
 from readoutbench._suites.edition import Edition
 from readoutbench._suites.suite import Suite
-from support import ROOT, write
+from support import ROOT, cli, write
 
 BLOCK = re.compile(r'(<!--.*-->\n *)?```(\w+)(?: title="(.+)")?\n((?s:.*?))```')
 WITH_EXAMPLES = "first-run plugins images suites submit hooks python"
@@ -35,19 +34,29 @@ def test_examples(tmp_path, name):
     (tmp_path / "frames").mkdir()
     for file, pixels in ("frame.tif", frame), ("frames/a.tif", frame), ("frames/b.tif", frame // 9):
         tifffile.imwrite(tmp_path / file, pixels)
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     ran = 0
     for excuse, language, title, text in BLOCK.findall(page(name)):
         if title:
             write(tmp_path / title, text)
-        elif not excuse and language in ("sh", "python"):
-            words = ["sh", "-ec", text] if language == "sh" else [sys.executable, "-c", text]
-            done = subprocess.run(
-                words, cwd=tmp_path, env=os.environ | {"PATH": path}, capture_output=True
-            )
+        elif not excuse and language == "sh":
+            for program, *words in (shlex.split(line, comments=True) for line in text.splitlines()):
+                assert program == "readoutbench"
+                ran += bool(cli(*words, cwd=tmp_path))
+        elif not excuse and language == "python":
+            done = subprocess.run([sys.executable, "-c", text], cwd=tmp_path, capture_output=True)
             assert done.returncode == 0, text + done.stderr.decode()
             ran += 1
     assert ran
+
+
+@pytest.mark.parametrize(
+    "path", [ROOT / "README.md", *ROOT.glob("docs/*.md")], ids=lambda p: p.stem
+)
+def test_commands_suit_cmd_and_powershell(path):
+    """Neither expands a *, cmd.exe keeps single quotes, and PowerShell 5 has no &&."""
+    blocks = BLOCK.findall(path.read_text(encoding="utf-8"))
+    lines = [line for _, kind, _, text in blocks if kind == "sh" for line in text.splitlines()]
+    assert not [line for line in lines if re.search(r"['&*;\\$]", line.partition(" #")[0])]
 
 
 def test_the_plugin_page_shows_the_example_file():

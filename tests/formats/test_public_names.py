@@ -25,7 +25,8 @@ FUNCTIONS = {
     "print_table": "headings rows title",
     "rank": "results more",
     "row_ccm": "codes bits",
-    "run": "suites out techniques images jobs timeout scheduler skip_unreadable read_options",
+    "run": "suites out techniques images jobs timeout scheduler skip_unreadable "
+    "recompute read_options",
     "score": "metric image reference bits options",
     "setting": "default description bounds",
 }

@@ -1,6 +1,5 @@
 import json
 import os
-import pty
 import subprocess
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 import skimage.data
 
 import readoutbench as rb
-from support import cli, command, mistake, tiny_suite
+from support import cli, command, mistake, posix_only, tiny_suite
 
 CONVERTERS = """ssr dual-slope ar sslar asslar ccm-switch predictive-ramp two-step drss mrss smsr
 mrms dual-gain gain-adaptive time-stretched tdc-interpolated sar ss-sar sar-ss cyclic-cyclic-sar
@@ -79,7 +78,7 @@ def test_characterize_and_compare_save_their_plots(tmp_path, camera):
         "characterize", "pixel-cds-gc:coefficient=341", "--plot", tmp_path / "a.svg", "--json"
     )
     assert json.loads(done.stdout)["bits"] == 9
-    assert "INL" in (tmp_path / "a.svg").read_text()
+    assert "INL" in (tmp_path / "a.svg").read_text("utf-8")
     done = cli("compare", "ar", "ssr", "--images", camera, "--plot", tmp_path / "b.pdf", "--json")
     assert json.loads(done.stdout)["ccm_range"] == pytest.approx([0.403157] * 2)
     assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
@@ -123,8 +122,9 @@ def test_one_unreadable_image_is_reported_first_and_can_be_skipped(tmp_path):
     assert set(rb.load_results(tmp_path / "results")["scene"]) == {"0.png", "1.png", "2.png"}
 
 
+@posix_only
 def test_a_narrow_terminal_gets_a_progress_bar_and_whole_names(tmp_path):
-    ours, theirs = pty.openpty()
+    ours, theirs = os.openpty()
     words = command("run", tiny_suite(tmp_path), "--out", tmp_path / "out", "--no-site")
     environment = {**os.environ, "TERM": "xterm", "COLUMNS": "80"}
     with subprocess.Popen(words, stdout=theirs, stderr=theirs, env=environment):

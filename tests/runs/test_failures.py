@@ -9,28 +9,36 @@ import psutil
 import pytest
 
 import readoutbench as rb
-from support import cli, plugin_source, tiny_suite, write
+from support import CRASH, CRASHED, WINDOWS, cli, plugin_source, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("failures")  # one worker makes the shared run
 
-SPAWN = "open('child', 'a').write(f'{subprocess.Popen([\"sleep\", \"600\"]).pid} ')"
+CHILD = "subprocess.Popen([sys.executable, '-c', 'import time; time.sleep(600)'])"
+SPAWN = f"open('child', 'a').write(str({CHILD}.pid) + ' ')"
+SWEEP = "@classmethod\ndef sweep(cls, chip): "
 FAULTS = {
     "raises": (
         "def control(self, c): raise KeyError('boom')",
         "KeyError: 'boom', at bad.py line 1",
     ),
     "hangs": (f"def control(self, c): {SPAWN}; time.sleep(600)", "timed out after 4 s"),
-    "holds-the-gil": ("def control(self, c): ctypes.PyDLL(None).sleep(600)", "timed out after 4 s"),
+    "holds-the-gil": ("def control(self, c): sum(range(10**13))", "timed out after 4 s"),
     "names-a-path": ("def control(self, c): open('/no/such/table.csv')", "directory: 'table.csv'"),
     "exits": ("def control(self, c): sys.exit(0)", "SystemExit"),
     "exits-hard": (f"def control(self, c): {SPAWN}; os._exit(7)", "exited with status 7"),
-    "segfaults": ("def control(self, c): ctypes.string_at(0)", "Segmentation fault"),
+    "segfaults": (f"def control(self, c): {CRASH}", CRASHED),
+    "sweep-hangs": (
+        SWEEP + "time.sleep(600)",
+        "timed out after 4 s (in its sweep() or objection())",
+    ),
+    "sweep-exits": (SWEEP + "os._exit(3)", "exited with status 3"),
+    "objection-crashes": (f"def objection(self, chip): {CRASH}", CRASHED),
     "returns-none": ("def control(self, c): c.below(1)", "returned None"),
     "out-of-range": ("def fast(self, f): return f.codes + 300.0, 256", "codes start at 0"),
     "no-clocks": ("def fast(self, f): return f.codes, 0", "claims 0 clocks"),
     "nan-clocks": ("def fast(self, f): return f.codes, np.nan", "claims nan clocks"),
-    "bad-sweep": ("@classmethod\ndef sweep(cls, chip): return 1 / 0", "ZeroDivisionError"),
-    "bad-card": ("citation = 5", "citation cannot be 5"),
+    "bad-sweep": (SWEEP + "return 1 / 0", "ZeroDivisionError"),
+    "bad-info": ("citation = 5", "citation cannot be 5"),
     "moves-the-goal": (
         "def fast(self, f): f.codes.flags.writeable = True; f.codes[:] = 0; return f.codes, 1\n"
         "control = rb.Technique.control",
@@ -82,11 +90,12 @@ def test_the_others_finish_and_the_site_shows_all(run):
         run[1][name]["status"]
         for name in ("sslar", "ssr", "chatty", "slow-to-compile", "underflows")
     } == {"refereed"}
-    assert "Segmentation fault" in (run[0] / "results/site/technique-segfaults.html").read_text()
+    assert CRASHED in (run[0] / "results/site/technique-segfaults.html").read_text("utf-8")
 
 
+@pytest.mark.skipif(WINDOWS, reason="there, the children of a worker that has died are not found")
 def test_no_process_is_left(run):
-    children = [int(pid) for pid in (run[0] / "child").read_text().split()]
+    children = [int(pid) for pid in (run[0] / "child").read_text("utf-8").split()]
     assert len(children) >= 2
     assert not [
         p for p in children if psutil.pid_exists(p) and psutil.Process(p).status() != "zombie"

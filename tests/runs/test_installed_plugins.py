@@ -10,8 +10,10 @@ import pytest
 
 from readoutbench._plugins import hookspecs
 from support import (
+    CRASH,
     ROOT,
     cli,
+    command,
     computed,
     pip_install,
     plugin_source,
@@ -59,6 +61,10 @@ def readoutbench_suites():
 def readoutbench_downloads():
     empty = "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855"
     return [rb.Download(name="their-data", files={"empty": empty}, base_url="")]
+
+@rb.hookimpl
+def readoutbench_files():
+    return ["../table.csv"]
 
 @rb.hookimpl
 def readoutbench_commands():
@@ -123,13 +129,16 @@ def test_a_new_plugin_is_ranked_under_its_name(tmp_path):
     assert b"2 passed" in own.stdout
     [source] = tmp_path.glob("my-ramp/*/__init__.py")
     [control] = [
-        n for n in ast.walk(ast.parse(source.read_text())) if getattr(n, "name", "") == "control"
+        n
+        for n in ast.walk(ast.parse(source.read_text("utf-8")))
+        if getattr(n, "name", "") == "control"
     ]
     assert control.end_lineno - control.lineno < 15
 
 
 def test_every_hook_from_outside(tmp_path):
     env = pip_install(write_package(tmp_path, "stranger", FILES), tmp_path / "site")
+    write(tmp_path / "site" / "table.csv", "1")
     here = {"cwd": tmp_path, "env": env}
     assert all(name in EVERYTHING for name in vars(hookspecs) if name.startswith("readoutbench_"))
 
@@ -137,7 +146,7 @@ def test_every_hook_from_outside(tmp_path):
     rows = {row["technique"]: row for row in json.loads(done.stdout)}
     assert (rows["ssr"]["settings"], rows["theirs"]["worst"]) == ("step=5", 0)
     assert "their-report.txt" in done.stderr
-    stored = (tmp_path / "results/their-suite/theirs.jsonl").read_text()
+    stored = (tmp_path / "results/their-suite/theirs.jsonl").read_text("utf-8")
     assert '"package":"stranger","version":"1.2"' in stored
     assert "the metric failed: ZeroDivisionError" in stored
 
@@ -153,6 +162,8 @@ def test_every_hook_from_outside(tmp_path):
         computed(again) == 3 * 2
     )  # only the metric that failed, for each ranked setting and scene
     write(tmp_path / "site" / "stranger" / "notes.txt", "any file of the package counts")
+    assert computed(cli("run", "their-suite", "--no-site", **here)) > computed(again)
+    write(tmp_path / "site" / "table.csv", "2")
     assert computed(cli("run", "their-suite", "--no-site", **here)) > computed(again)
 
 
@@ -181,6 +192,18 @@ def test_the_rest_work_beside_them(broken, tmp_path):
     )
 
 
+def test_a_plugin_that_hangs_or_crashes_at_import_is_named(tmp_path):
+    write(tmp_path / "stuck.py", "import time; time.sleep(600)")
+    words = command("list", "--plugin", tmp_path / "stuck.py")
+    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as listing:
+        try:
+            assert "plugin stuck.py: still loading" in listing.stderr.readline()
+        finally:
+            listing.kill()
+    write(tmp_path / "stuck.py", f"import faulthandler; {CRASH}")
+    assert b'stuck.py", line 1' in subprocess.run(words, capture_output=True).stderr
+
+
 def test_a_plugin_that_writes_into_its_package_fails_alone(tmp_path):
     body = "def control(self, c): open(__file__ + '.log', 'a').write('x'); os._exit(1)"
     package = write_package(
@@ -200,4 +223,4 @@ def test_the_wheel_runs_from_another_folder(tmp_path):
     assert str(tmp_path) in subprocess.check_output(where, env=os.environ | env, text=True)
     cli("run", "quick", "-t", "ar", cwd=tmp_path, env=env)
     cli("new-plugin", "mine", cwd=tmp_path, env=env)
-    assert "<svg" in (tmp_path / "results/site/technique-ar.html").read_text()
+    assert "<svg" in (tmp_path / "results/site/technique-ar.html").read_text("utf-8")

@@ -1,12 +1,14 @@
 """A mean over scenes must not hide a bad one, and a metric's trouble is not a technique's."""
 
+import json
+
 import pytest
 
 import readoutbench as rb
-from support import cli, mistake, tiny_suite, write, write_scene
+from support import CRASH, CRASHED, cli, computed, tiny_suite, write, write_scene
 
 METRIC = """
-import ctypes
+import faulthandler
 import numpy as np
 import readoutbench as rb
 
@@ -53,8 +55,26 @@ def test_scores_of_an_older_metric_are_not_ranked_with_new_ones(tmp_path):
     assert "m version 1, not 2" in entry(rb.rank(tmp_path / "results"), "sslar")["reason"]
 
 
-def test_a_metric_that_kills_its_worker_is_the_one_blamed(tmp_path):
-    write(tmp_path / "m.py", METRIC.format(body="ctypes.string_at(0)", v=1))
-    line = mistake("run", tiny_suite(tmp_path, 'tiers = "m-2"'), "--plugin", "m.py", cwd=tmp_path)
-    assert "Segmentation fault" in line
-    assert "mend m, or leave it out" in line
+@pytest.mark.parametrize("needs", ["reference", "sensor"])
+def test_a_metric_that_kills_its_worker_fails_alone(tmp_path, needs):
+    source = METRIC.format(body=CRASH, v=1).replace('needs="reference"', f'needs="{needs}"')
+    write(tmp_path / "m.py", source)
+    rules = 'bits = 8\ntiers = ["ssim-0.9", "m-2"]\nsensor.full_well = 900'
+    run = "run", tiny_suite(tmp_path, rules), "--plugin", "m.py", "--no-site", "--json"
+    done = cli(*run, cwd=tmp_path)
+    assert "m has no value" in done.stderr
+    rows = {row["tier"]: row for row in json.loads(done.stdout) if row["technique"] == "sslar"}
+    assert rows["ssim-0.9"]["status"] == "refereed"
+    assert rows["m-2"]["status"] == "unmet"
+    assert CRASHED in rows["m-2"]["reason"]
+
+
+def test_a_metric_that_died_once_is_tried_again_by_the_next_run(tmp_path):
+    body = f"if not os.path.exists('died'): open('died', 'w').close(); {CRASH}"
+    write(tmp_path / "m.py", "import os" + METRIC.format(body=body, v=1))
+    suite = tiny_suite(tmp_path, 'tiers = "m-2"', '["ssr"]')
+    run = "run", suite, "--plugin", "m.py", "--no-site", "--jobs", 1
+    first = cli(*run, cwd=tmp_path)
+    assert entry(rb.rank(tmp_path / "results"), "ssr")["status"] == "unmet"
+    assert 0 < computed(cli(*run, cwd=tmp_path)) < computed(first)
+    assert entry(rb.rank(tmp_path / "results"), "ssr")["settings"] == "step=5"

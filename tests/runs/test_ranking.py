@@ -111,7 +111,7 @@ def test_sweeps_compute_only_what_ranking_needs(folder, ranking):
 
 def test_no_path_of_the_machine_is_recorded(folder):
     for path in folder.glob("out/*/*.jsonl"):
-        assert folder.name not in path.read_text()
+        assert folder.name not in path.read_text("utf-8")
 
 
 def test_every_technique_sees_the_same_noise(tmp_path):

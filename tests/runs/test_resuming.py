@@ -1,7 +1,6 @@
 """Nothing is lost, and nothing is stale."""
 
 import json
-import resource
 import shutil
 import signal
 import subprocess
@@ -17,6 +16,7 @@ from support import (
     contents,
     mistake,
     plugin_source,
+    posix_only,
     tiny_suite,
     wait_until,
     write,
@@ -64,6 +64,14 @@ def test_a_rerun_does_nothing(done, unbroken):
     assert contents(done / "results") == contents(unbroken[0] / "results")
 
 
+def test_recompute_computes_everything_again(done, unbroken):
+    path = done / "results" / "tiny" / "ssr.jsonl"
+    path.write_bytes(path.read_bytes().replace(b'"clocks":64.0', b'"clocks":63.0'))
+    assert contents(done / "results") != contents(unbroken[0] / "results")
+    assert computed(cli(*RUN, "--recompute", cwd=done)) == unbroken[1]
+    assert contents(done / "results") == contents(unbroken[0] / "results")
+
+
 def test_order_and_jobs_change_no_byte(fresh, unbroken):
     for technique in "slow", "sslar":
         cli(*RUN, "-t", technique, "--jobs", 1, cwd=fresh)
@@ -71,15 +79,15 @@ def test_order_and_jobs_change_no_byte(fresh, unbroken):
 
 
 @pytest.mark.parametrize(
-    ("how", "after"), [(signal.SIGINT, 4), (signal.SIGKILL, 3), (signal.SIGKILL, 15)]
+    ("how", "after"), [pytest.param("Ctrl-C", 4, marks=posix_only), ("kill", 3), ("kill", 15)]
 )
 def test_an_interrupted_run_goes_on(fresh, unbroken, how, after):
     with start(fresh) as run:
         wait_until(lambda: lines(fresh) >= after)
         workers = run.children(recursive=True)
-        run.send_signal(how)
+        run.kill() if how == "kill" else run.send_signal(signal.SIGINT)
         said = run.communicate()[1]
-    if how == signal.SIGINT:
+    if how == "Ctrl-C":
         assert run.returncode == 130
         assert "interrupted" in said
     assert "Traceback" not in said
@@ -108,6 +116,8 @@ def test_a_second_run_in_the_folder_is_turned_away(fresh):
 
 
 def test_a_disk_that_fills_up_gets_a_message_and_loses_nothing(fresh, unbroken):
+    resource = pytest.importorskip("resource")
+
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
 
@@ -144,7 +154,7 @@ def test_an_edited_plugin_is_recomputed_alone(done):
 def test_an_edited_suite_recomputes_what_the_edit_touches(done, unbroken):
     def after(old, new):
         suite = done / "tiny.toml"
-        suite.write_text(suite.read_text().replace(old, new, 1))
+        suite.write_text(suite.read_text("utf-8").replace(old, new, 1))
         return computed(cli(*RUN, cwd=done))
 
     assert after("images", 'description = "new words"\nimages') == 0
@@ -161,7 +171,7 @@ def test_results_of_other_pixels_are_never_ranked_together(done):
 
 def test_a_file_of_another_version_is_not_ranked_with_its_neighbours(done):
     path = done / "results" / "tiny" / "sslar.jsonl"
-    path.write_text(path.read_text().replace('"version":1', '"version":7', 1))
+    path.write_text(path.read_text("utf-8").replace('"version":1', '"version":7', 1))
     assert set(rb.rank(done / "results").query("technique == 'sslar'")["status"]) == {"incomplete"}
     path.with_name("suite.json").unlink()
     with pytest.raises(rb.UserError, match=r"cannot be ranked with .*suite version"):
@@ -171,12 +181,12 @@ def test_a_file_of_another_version_is_not_ranked_with_its_neighbours(done):
 def test_a_newer_format_is_neither_guessed_at_nor_overwritten(done):
     path = write(done / "results" / "tiny" / "sslar.jsonl", '{"format": 2, "all": "new"}\n')
     assert "result format 2" in mistake(*RUN, cwd=done)
-    assert "all" in path.read_text()
+    assert "all" in path.read_text("utf-8")
 
 
 def test_a_backup_copy_or_a_stray_file_hides_nothing(done):
     path, ranking = done / "results" / "tiny" / "sslar.jsonl", rb.rank(done / "results")
-    path.with_name("sslar-old.jsonl").write_text(path.read_text().splitlines()[0])
+    path.with_name("sslar-old.jsonl").write_text(path.read_text("utf-8").splitlines()[0])
     write(done / "results" / "notes.jsonl", '{"note": 1}')
     with pytest.warns(rb.ReadoutWarning, match="passed over"):
         assert rb.rank(done / "results").equals(ranking)

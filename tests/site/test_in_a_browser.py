@@ -5,7 +5,6 @@ import csv
 import json
 import os
 import shutil
-import signal
 import subprocess
 import sys
 import urllib.request
@@ -233,4 +232,4 @@ def test_serving(hostile, tmp_path):
             with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(url) as reply:
                 assert b"Which converter should I use?" in reply.read()
         finally:
-            server.send_signal(signal.SIGINT)
+            server.terminate()

@@ -9,7 +9,8 @@ import readoutbench as rb
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._results.folders import read_folders
-from readoutbench._runner.plan import make_plan
+from readoutbench._runner.plan import make_plan, open_results
+from readoutbench._runner.pools import local_pool, setup_for
 from readoutbench._suites.suite import load_suite
 from support import ROOT, cli
 
@@ -32,17 +33,18 @@ def suite(request, tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings("ignore:.*needs its trained model")
 def test_they_are_of_todays_suites_techniques_and_sweeps(suite, tmp_path):
-    plan = make_plan(
-        load_suite(suite), tmp_path, BUILT_IN, Sources(registry()), skip_unreadable=False
-    )
+    sources = Sources(registry())
+    plan = make_plan(load_suite(suite), tmp_path, BUILT_IN, sources, skip_unreadable=False)
+    with local_pool(setup_for(BUILT_IN, [], sources, 60), jobs=1) as pool:
+        open_results(plan, pool, sources)
     stored = read_folders([RESULTS / suite])[suite]
     assert stored.edition == plan.edition
-    for name, ledger in plan.ledgers.items():
+    for name, results in plan.techniques.items():
         # An edit that changes no figure and no word of a page does not make them stale.
         unchecked = {"metrics": True, "technique": {"source", "version"}}
         assert stored.files[name].header.model_dump(
             exclude=unchecked
-        ) == ledger.file.header.model_dump(exclude=unchecked)
+        ) == results.file.header.model_dump(exclude=unchecked)
 
 
 def test_a_sample_of_them_comes_out_the_same(suite, tmp_path):

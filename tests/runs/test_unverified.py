@@ -1,0 +1,32 @@
+"""Merged results that nobody here has checked say so."""
+
+import readoutbench as rb
+from support import cli, plugin_source, write
+
+
+def test_the_mark_stays_until_they_are_verified_or_computed_here(tmp_path):
+    def marked():
+        ranking = rb.rank(tmp_path / "results")
+        return dict(ranking.query("unverified != ''")[["technique", "unverified"]].values)
+
+    write(tmp_path / "p.py", plugin_source(theirs="pass"))
+    run = "run", "quick", "-t", "theirs", "--plugin", "p.py", "--no-site"
+    cli(*run, "--out", "sent", cwd=tmp_path)
+    cli("merge", "sent", "--verify", cwd=tmp_path)
+    assert marked() == {"theirs": "the plugin p.py is not installed, or given with --plugin"}
+    cli("site", cwd=tmp_path)
+    pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("results/site/*.html")}
+    assert 'data-mark="unverified"' in pages["ranking"]
+    assert "were not verified: the plugin p.py" in pages["technique-theirs"]
+    assert "unverified" not in pages["technique-ssr"]
+
+    cli(*run, cwd=tmp_path)
+    assert list(marked()) == ["theirs"]
+    cli(*run, "--recompute", cwd=tmp_path)
+    assert not marked()
+
+    (tmp_path / "results" / "quick" / "theirs.jsonl").unlink()
+    cli("merge", "sent", cwd=tmp_path)
+    assert marked() == {"theirs": "merged without --verify"}
+    cli("merge", "sent", "--verify", "--plugin", "p.py", cwd=tmp_path)
+    assert not marked()
