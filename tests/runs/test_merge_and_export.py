@@ -1,5 +1,6 @@
 import csv
 import json
+import os
 import shutil
 
 import pandas as pd
@@ -97,6 +98,15 @@ def test_the_export_command(theirs, tmp_path):
     assert r"their\_ramp" in (tmp_path / "r.tex").read_text()
     assert "% tier: lossless" in (tmp_path / "r.tex").read_text()
     assert "ssim-0.98" not in (tmp_path / "r.tex").read_text()
+
+
+def test_parquet_needs_no_pyarrow_and_keeps_the_rankings_types(theirs, tmp_path):
+    write(tmp_path / "plain" / "pyarrow.py", "raise ModuleNotFoundError('pyarrow')")
+    path = os.pathsep.join([str(tmp_path / "plain"), os.environ.get("PYTHONPATH", "")])
+    cli("export", theirs / "results", "-o", tmp_path / "r.parquet", env={"PYTHONPATH": path})
+    ranking = rb.rank(theirs / "results")
+    assert ranking["references"].dtype == "Int64"
+    pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / "r.parquet"), ranking)
 
 
 def test_names_stay_text(tmp_path):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from readoutbench._errors import UserError, unknown
 from readoutbench._files import replacing
+from readoutbench._results.parquet import write_parquet
 
 _TEX_ESCAPES = str.maketrans(
     {character: "\\" + character for character in "&%$#_{}"}
@@ -68,6 +69,6 @@ def _fixed(column: "pd.Series[float]") -> "pd.Series[str]":
 
 _WRITERS: dict[str, Callable[[pd.DataFrame, Path], None]] = {
     ".csv": _csv,
-    ".parquet": lambda table, path: table.to_parquet(path, index=False),
+    ".parquet": write_parquet,
     ".tex": _latex,
 }
