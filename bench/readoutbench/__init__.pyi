@@ -20,11 +20,11 @@ from ._core.scene import Scene as Scene
 from ._core.technique import Technique as Technique
 from ._core.technique import grid as grid
 from ._core.technique import setting as setting
-from ._downloads import Download as Download
-from ._downloads import Release as Release
 from ._errors import NoValue as NoValue
 from ._errors import ReadoutWarning as ReadoutWarning
 from ._errors import UserError as UserError
+from ._fetch.download import Download as Download
+from ._fetch.download import Release as Release
 from ._images.load import load_image as load_image
 from ._images.reader import ImageFile as ImageFile
 from ._images.reader import Reader as Reader

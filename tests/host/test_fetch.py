@@ -1,19 +1,29 @@
-"""All three routes, against a server of our own on loopback."""
+"""All three routes, against servers of our own on loopback."""
 
+import base64
+import contextlib
+import dataclasses
 import hashlib
 import http.server
 import io
+import os
+import re
+import socket
+import ssl
 import tarfile
 import threading
+import time
 import zipfile
 
 import pytest
+import trustme
 
 import readoutbench as rb
-from readoutbench._fetch import fetch
-from support import cli, mistake
+from readoutbench._fetch.routes import fetch
+from support import cli, mistake, write
 
 DATA, MEMBER = b"the model\n" * 1000, b"the same numbers, packed otherwise"
+SDIST = "pkg-1.0.tar.gz"
 
 
 def sha256(data):
@@ -35,33 +45,70 @@ def sdist():
     return buffer.getvalue()
 
 
-@pytest.fixture
-def server(monkeypatch, tmp_path):
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self):
-            served.requests.append(self.path)
-            body = served.files.get(self.path)
-            self.send_response(404 if body is None else 200)
-            self.send_header("Content-Type", "text/html")
-            self.send_header("Content-Length", str(len(body or b"")))
-            self.end_headers()
-            self.wfile.write((body or b"")[: served.cut_off])
+class Handler(http.server.BaseHTTPRequestHandler):
+    def do_GET(self):
+        served = self.server
+        served.requests.append(self.path)
+        served.logins.append(self.headers["Authorization"])
+        body = served.files.get(self.path)
+        status = served.statuses.pop(0) if served.statuses else 404 if body is None else 200
+        self.send_response(status)
+        for name, value in {"Content-Type": "text/html", **served.headers}.items():
+            self.send_header(name, value)
+        self.send_header("Content-Length", str(len(body or b"")))
+        self.end_headers()
+        self.wfile.write((body or b"")[: served.cut_off])
 
-        def log_message(self, *arguments):
-            pass
+    do_CONNECT = do_GET
 
+    def log_message(self, *arguments):
+        pass
+
+
+@contextlib.contextmanager
+def serving(tls=None):
     with http.server.HTTPServer(("127.0.0.1", 0), Handler) as served:
-        served.files, served.requests, served.cut_off = {}, [], None
-        served.url = f"http://127.0.0.1:{served.server_port}"
+        served.files, served.headers, served.cut_off = {}, {}, None
+        served.requests, served.logins, served.statuses = [], [], []
+        served.host = f"127.0.0.1:{served.server_port}"
+        served.url = f"{'https' if tls else 'http'}://{served.host}"
+        if tls:
+            served.socket = tls.wrap_socket(served.socket, server_side=True)
+        threading.Thread(target=served.serve_forever, args=[0.01], daemon=True).start()
+        try:
+            yield served
+        finally:
+            served.shutdown()
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    monkeypatch.setattr(time, "sleep", (seconds := []).append)
+    return seconds
+
+
+@pytest.fixture
+def server(monkeypatch, tmp_path, pauses):
+    """pip's index, with nothing left of this machine's settings."""
+    for name in list(os.environ):
+        if re.fullmatch(r"pip_.*|.*_proxy|.*_ca_bundle", name, re.IGNORECASE):
+            monkeypatch.delenv(name)
+    with serving() as served:
         monkeypatch.setenv("READOUTBENCH_CACHE", str(tmp_path / "cache"))
+        monkeypatch.setenv("PIP_CONFIG_FILE", os.devnull)
+        monkeypatch.setenv("NETRC", str(tmp_path / "no-netrc"))
         monkeypatch.setenv("PIP_INDEX_URL", f"{served.url}/simple/")
         monkeypatch.setenv("no_proxy", "127.0.0.1")
-        threading.Thread(target=served.serve_forever, args=[0.01], daemon=True).start()
         yield served
-        served.shutdown()
 
 
-def download(server, archive=b"", filename="pkg-1.0.tar.gz"):
+@pytest.fixture
+def other():
+    with serving() as served:
+        yield served
+
+
+def download(server, archive=b"", filename=SDIST):
     release = rb.Release(
         project="pkg",
         filename=filename,
@@ -72,6 +119,19 @@ def download(server, archive=b"", filename="pkg-1.0.tar.gz"):
     return rb.Download(
         name="m", files={"model": sha256(DATA)}, base_url=f"{server.url}/home/", release=release
     )
+
+
+def publish(server, link=f"/files/{SDIST}"):
+    """Put a release on the index, and return the download that it carries."""
+    archive = server.files[f"/files/{SDIST}"] = sdist()
+    server.files["/simple/pkg/"] = f'<a href="{link}">{SDIST}</a>'.encode()
+    return download(server, archive)
+
+
+def failure(wanted, route="index"):
+    with pytest.raises(rb.UserError) as caught:
+        fetch(wanted, [route])
+    return str(caught.value)
 
 
 def test_from_its_home_and_then_from_the_cache(server):
@@ -132,3 +192,159 @@ def test_the_published_files_have_the_recorded_checksums(reference_data, tmp_pat
     done = cli("fetch", "--from", reference_data, env={"READOUTBENCH_CACHE": tmp_path})
     assert done.stdout.count("ready, from the folder") == 3
     assert len(list(tmp_path.glob("gb82/*.png"))) == 21
+
+
+def test_a_folder_of_files_out_of_a_release(server):
+    name, archive = "pkg-1.0-py3-none-any.whl", wheel()
+    server.files = {"/simple/pkg/": f'<a href="/w">{name}</a>'.encode(), "/w": archive}
+    release = rb.Release(project="Pkg", filename=name, sha256=sha256(archive), member="pkg")
+    wanted = rb.Download(name="m", files={"model.npz": sha256(MEMBER)}, release=release)
+    assert "another checksum" in failure(dataclasses.replace(wanted, files={"model.npz": "0"}))
+    assert "holds no pkg/lost" in failure(dataclasses.replace(wanted, files={"lost": "0"}))
+    assert fetch(wanted, ["download", "index"]) == "index"
+    assert [path.read_bytes() for path in wanted.paths()] == [MEMBER]
+
+
+@pytest.mark.parametrize("route", ["download", "index"])
+@pytest.mark.parametrize(
+    ("status", "words", "tries"),
+    [
+        (401, "wants a user name and password", 1),
+        (403, "refuses access", 1),
+        (404, "does not have it", 1),
+        (429, "too many requests", 4),
+        (503, "out of order", 4),
+    ],
+)
+def test_each_answer_has_its_own_words(server, route, status, words, tries):
+    server.statuses = [status] * 9
+    assert re.search(rf"{server.host} .*{words}.*\({status}\)", failure(download(server), route))
+    assert len(server.requests) == tries
+
+
+def test_a_busy_server_is_asked_again_after_a_pause_that_has_a_limit(server, pauses):
+    server.statuses, server.headers = [503, 200, 429], {"Retry-After": "3600"}
+    assert fetch(publish(server), ["index"]) == "index"
+    assert pauses == [20, 20]
+
+
+def test_a_server_that_is_silent_or_gone(server, monkeypatch):
+    monkeypatch.setenv("PIP_DEFAULT_TIMEOUT", "0.05")
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        monkeypatch.setenv("PIP_INDEX_URL", f"http://127.0.0.1:{silent.getsockname()[1]}/")
+        assert "did not answer in time" in failure(download(server))
+    monkeypatch.delenv("PIP_DEFAULT_TIMEOUT")
+    assert "cannot be reached" in failure(download(server))
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        "http://me:s3cret@{}/simple",
+        "http://s3cret@{}/simple",
+        "http://{}/s3cret/simple",
+        "http://me:s3cret/s3cret@{}/simple",
+        "http://me:s3cret#s3cret@{}/simple",
+        "htp://me:s3cret@{}/simple",
+        "me:s3cret@{}/simple",
+    ],
+)
+def test_no_message_shows_a_password(server, monkeypatch, index):
+    monkeypatch.setenv("PIP_INDEX_URL", index.format(server.host))
+    message = failure(download(server))
+    assert "s3cret" not in message
+    assert "(404)" in message or "address is not valid" in message
+
+
+def test_the_password_goes_to_the_indexs_own_server_alone(server, other, monkeypatch):
+    monkeypatch.setenv("PIP_INDEX_URL", f"http://me:s3%2Fcret@{server.host}/simple")
+    login = "Basic " + base64.b64encode(b"me:s3/cret").decode()
+    assert "s3" not in failure(publish(server, f"{other.url}/files/{SDIST}?token=s3"))
+    assert other.logins == [None]
+    assert fetch(publish(server, f"{server.url}/files/{SDIST}"), ["index"]) == "index"
+    assert server.logins == [login] * 3
+
+
+@pytest.mark.parametrize("route", ["download", "index"])
+@pytest.mark.parametrize("variable", ["https_proxy", "PIP_PROXY"])
+@pytest.mark.parametrize(
+    ("proxy", "status", "words"),
+    [
+        ("http://me:s3cret@{}", 407, "the proxy wants a user name and password"),
+        ("me:s3cret@{}", 403, "the proxy does not connect to"),
+        ("http://me:s3cret@", None, "the proxy's address is not valid"),
+        ("htp://me:s3cret@{}", None, "the proxy's address is not valid"),
+    ],
+)
+def test_a_proxys_fault_is_called_that(
+    server, other, monkeypatch, route, variable, proxy, status, words
+):
+    server.url, other.statuses = f"https://{server.host}", [status]
+    monkeypatch.setenv("PIP_INDEX_URL", server.url)
+    monkeypatch.delenv("no_proxy")
+    monkeypatch.setenv(variable, proxy.format(other.host))
+    message = failure(download(server), route)
+    assert words in message
+    assert not re.search("checksum|s3cret", message)
+
+
+def test_through_pips_proxy_until_it_is_gone(server, monkeypatch):
+    wanted = publish(server)
+    with serving() as proxy:
+        proxy.files = {server.url + path: body for path, body in server.files.items()}
+        monkeypatch.setenv("PIP_PROXY", proxy.url)
+        assert fetch(wanted, ["index"]) == "index"
+    assert "the proxy cannot be reached" in failure(dataclasses.replace(wanted, name="again"))
+    assert not server.requests
+
+
+def test_a_page_to_log_in_on_is_called_that(server):
+    server.files["/home/model"] = b"<!DOCTYPE html><title>Campus network</title>"
+    assert "may want you to log in" in failure(download(server), "download")
+
+
+def test_an_archive_that_is_labelled_as_compressed_is_taken_as_sent(server):
+    archive = server.files["/home/model"] = sdist()
+    server.headers = {"Content-Encoding": "gzip"}
+    wanted = dataclasses.replace(download(server), files={"model": sha256(archive)})
+    assert fetch(wanted, ["download"]) == "download"
+
+
+@pytest.mark.parametrize("setting", ["PIP_CERT", "PIP_TRUSTED_HOST", "REQUESTS_CA_BUNDLE"])
+def test_a_mirror_with_a_certificate_of_its_own(server, monkeypatch, tmp_path, setting):
+    authority, tls = trustme.CA(), ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    authority.issue_cert("127.0.0.1").configure_cert(tls)
+    authority.cert_pem.write_to_path(pem := str(tmp_path / "site.pem"))
+    with serving(tls) as mirror:
+        monkeypatch.setenv("PIP_INDEX_URL", f"{mirror.url}/simple")
+        assert "no trusted connection" in failure(wanted := publish(mirror))
+        monkeypatch.setenv(setting, mirror.host if "HOST" in setting else pem)
+        assert fetch(wanted, ["index"]) == "index"
+
+
+def test_an_extra_index_serves_when_the_others_fail(server, other, monkeypatch):
+    monkeypatch.setenv("PIP_EXTRA_INDEX_URL", f"{server.url}/more\n{other.url}/simple")
+    server.statuses = [403]
+    assert re.search(rf"\(403\).*\(404\).*{other.host}", failure(download(server)))
+    assert fetch(publish(other), ["index"]) == "index"
+
+
+@pytest.mark.parametrize("spell", [str, lambda path: path.as_uri()], ids=["path", "file://"])
+def test_an_index_on_a_disk(server, monkeypatch, tmp_path, spell):
+    root = tmp_path / "größe 1@lab"
+    monkeypatch.setenv("PIP_INDEX_URL", spell(root / "simple"))
+    wanted = download(server, archive := sdist())
+    assert f"{root / 'simple' / 'pkg'} has no {SDIST}" in failure(wanted)
+    write(root / "simple/pkg/index.html", f'<a href="../../{SDIST}#sha256=0">{SDIST}</a>')
+    assert "cannot be read" in failure(wanted)
+    (root / SDIST).write_bytes(archive)
+    assert fetch(wanted, ["index"]) == "index"
+
+
+def test_a_folder_of_releases_and_no_index(server, monkeypatch, tmp_path):
+    monkeypatch.setenv("PIP_NO_INDEX", "yes")
+    assert "pip is set to use no index" in failure(wanted := publish(server))
+    (tmp_path / SDIST).write_bytes(server.files[f"/files/{SDIST}"])
+    monkeypatch.setenv("PIP_FIND_LINKS", tmp_path.as_uri())
+    assert fetch(wanted, ["index"]) == "index"
+    assert not server.requests

@@ -12,6 +12,7 @@ import typer
 
 from readoutbench._cli import (
     commands_analysis,
+    commands_fetch,
     commands_images,
     commands_plugins,
     commands_results,
@@ -34,7 +35,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "check": commands_plugins.check,
     "merge": commands_results.merge,
     "export": commands_results.export,
-    "fetch": commands_results.fetch,
+    "fetch": commands_fetch.fetch,
 }
 
 

@@ -2,8 +2,9 @@
 
 import hashlib
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import platformdirs
@@ -17,7 +18,9 @@ class Release:
     filename: str
     sha256: str
     member: str
-    member_sha256: str
+    """The file in it that holds the data; or the folder in it that holds the download's `files`."""
+    member_sha256: str = ""
+    """Left out when `member` is a folder."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,11 +30,13 @@ class Download:
     name: str
     files: Mapping[str, str]
     """Each file's name and SHA-256."""
-    base_url: str
+    base_url: str = ""
     release: Release | None = None
     summary: str = ""
     notice: str = ""
     """What the owners ask of those who use it."""
+    also_in: Sequence[Path] = ()
+    """Folders of installed packages that may hold the files, so that none need be fetched."""
 
     @property
     def folder(self) -> Path:
@@ -40,15 +45,15 @@ class Download:
 
     def forms(self) -> list[Mapping[str, str]]:
         """The sets of files that each hold all the data: the originals, or the member."""
-        if self.release is None:
+        if self.release is None or not self.release.member_sha256:
             return [self.files]
         return [self.files, {Path(self.release.member).name: self.release.member_sha256}]
 
     def paths(self) -> list[Path]:
-        """The cached files of one form; empty unless all of them are there and sound."""
-        for form in self.forms():
-            if all(sha256_of(self.folder / name) == digest for name, digest in form.items()):
-                return [self.folder / name for name in form]
+        """The files of one form; empty unless all of them are in one place and sound."""
+        for folder, form in product([self.folder, *self.also_in], self.forms()):
+            if all(sha256_of(folder / name) == digest for name, digest in form.items()):
+                return [folder / name for name in form]
         return []
 
 

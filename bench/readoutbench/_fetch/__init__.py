@@ -1,0 +1,1 @@
+"""Optional data: what it is, and the routes by which `readoutbench fetch` gets it."""
