@@ -24,9 +24,9 @@ def readoutbench_datasets() -> Iterable[rb.Dataset]:
 
 @rb.hookimpl
 def readoutbench_downloads() -> Iterable[rb.Download]:
-    from readoutbench_datasets import gb82
+    from readoutbench_datasets import gb82, photos
 
-    return [gb82.DOWNLOAD]
+    return [gb82.DOWNLOAD, photos.DOWNLOAD]
 
 
 @rb.hookimpl
