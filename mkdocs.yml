@@ -15,6 +15,7 @@ nav:
       - plugins.md
       - images.md
       - suites.md
+      - fetch.md
       - cluster.md
       - submit.md
   - Reference:
