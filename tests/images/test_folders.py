@@ -11,6 +11,7 @@ from readoutbench._images.folders import find_scenes
 from readoutbench._images.options import ReadOptions
 
 PNG = png_bytes(noise(8), 8)
+EDITION = '{"format":1,"suite":{"name":"quick","version":1}}\n'
 posix_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's file names")
 
 
@@ -41,7 +42,7 @@ def test_each_page_is_a_scene_unless_one_is_chosen(put):
 def test_strays_are_passed_over_with_one_warning(put, tmp_path):
     for name in ("a.png", "._a.png", ".git/b.png", "Thumbs.db", "out/site/c.png"):
         put(name, PNG)
-    put("out/.readoutbench.lock", "")
+    put("out/quick/suite.json", EDITION)
     put("notes.txt", "Gain sweep\n1 2\n3 4 5\n")
     put("log.csv", "time,volts\n0,1.2\n1,1.3\n")
     put("gain.mat", written_by(savemat, {"gain": 2.0}))
@@ -51,6 +52,16 @@ def test_strays_are_passed_over_with_one_warning(put, tmp_path):
     assert [str(each.message) for each in caught] == [
         "passed over as no images: gain.mat, log.csv, talk.pdf"
     ]
+
+
+def test_results_are_known_by_what_they_hold(put, tmp_path):
+    for name in ("out/plot.png", "quick/preview.png", "www/chart.png", "lab/day 1/a.png"):
+        put(name, PNG)
+    put("out/quick/suite.json", EDITION)
+    put("quick/suite.json", EDITION)
+    put("www/.readoutbench-site", "")
+    put("lab/day 1/suite.json", '{"tests": ["dark", "flat"]}')
+    assert names(tmp_path) == ["lab/day 1/a.png"]
 
 
 def test_broken_images_become_scenes_that_say_why(put, tmp_path):

@@ -1,6 +1,7 @@
 """From the files and folders that a user names to scenes."""
 
 import os
+import re
 import warnings
 from collections import Counter
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,8 @@ from readoutbench._images.load import NoImage, count_pages, printable, read_imag
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile
 
-_RESULTS_MARK = ".readoutbench.lock"
+_SITE_MARK = ".readoutbench-site"
+_EDITION_START = re.compile(rb'\W*"format":\s*\d+,\s*"suite":')
 _SYSTEM_NAMES = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__", "@eadir", "$recycle.bin"}
 # Nobody expects these to be scenes, so passing them over needs no mention.
 _PAPERWORK = {".ini", ".json", ".log", ".m", ".md", ".py", ".toml", ".txt", ".xml", ".xmp", ".yaml"}
@@ -82,10 +84,18 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
                 continue
             if not path.is_dir():
                 yield path
-            elif path.resolve() not in visited and not (path / _RESULTS_MARK).exists():
+            elif path.resolve() not in visited and not _holds_results(path):
                 yield from _walk(path, visited)
     except OSError as error:
         raise UserError(f"{printable(folder)}: cannot be listed: {error.strerror}") from None
+
+
+def _holds_results(folder: Path) -> bool:
+    """A folder of results, that of one suite, or a site. The lock file does not last on Windows."""
+    editions = [*folder.glob("suite.json"), *folder.glob("*/suite.json")]
+    return (folder / _SITE_MARK).exists() or any(
+        path.is_file() and _EDITION_START.match(path.read_bytes()) for path in editions
+    )
 
 
 def _pages(path: Path, options: ReadOptions) -> int:
