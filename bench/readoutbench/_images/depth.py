@@ -9,6 +9,7 @@ from readoutbench._core.arrays import MAX_BITS, MIN_BITS, Array
 from readoutbench._errors import UserError
 from readoutbench._images.bands import bands
 from readoutbench._images.options import ReadOptions
+from readoutbench._images.reader import MissingFlag
 
 # Sixteen-bit words whose data would fit in this depth are not taken at their face value.
 _SUSPECT_BITS = 14
@@ -119,11 +120,14 @@ def _depth_of_full_words(words: Words) -> int:
     if bits > _SUSPECT_BITS and (top_bits := _depth_at_high_end(words)):
         bits, seen = top_bits, f" that use only the top {top_bits} bits"
     if not words.are_16_bit:
-        raise UserError(f"{words.span}{seen} and states no depth; pass it, such as --bits {bits}")
+        raise MissingFlag(
+            f"{words.span}{seen} and states no depth; pass it, such as --bits {bits}", bits=bits
+        )
     if bits <= _SUSPECT_BITS:
-        raise UserError(
+        raise MissingFlag(
             f"{words.span} in 16-bit words{seen}, which looks like {bits}-bit data; "
-            f"pass the sensor's depth, such as --bits {bits}, or insist with --bits 16"
+            f"pass the sensor's depth, such as --bits {bits}, or insist with --bits 16",
+            bits=bits,
         )
     return MAX_BITS
 

@@ -1,5 +1,6 @@
 """From the samples that a file stores to grey codes."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -10,14 +11,14 @@ from readoutbench._errors import UserError, unknown
 from readoutbench._images.bands import bands, map_bands
 from readoutbench._images.depth import Words, depth_and_shift, likely_depth
 from readoutbench._images.options import ReadOptions
-from readoutbench._images.reader import ImageFile, Samples
+from readoutbench._images.reader import ImageFile, MissingFlag, Samples
 
 _CHANNELS = {"grey": 1, "min-is-white": 1, "rgb": 3, "cmyk": 4}
 # The weights of MATLAB's rgb2gray, in millionths so that a half is exactly a half.
 _RED, _GREEN, _BLUE, _MILLION = 298_936, 587_043, 114_021, 1_000_000
 
 
-def develop(samples: Samples, file: ImageFile) -> Image:
+def develop(samples: Samples, file: ImageFile, light_bits: int | None = None) -> Image:
     options, values = file.options, _channels(samples)
     file.check_size(*values.shape[:2])
     samples = replace(samples, values=values)
@@ -27,12 +28,15 @@ def develop(samples: Samples, file: ImageFile) -> Image:
         what = "NaN" if np.isnan(low) else "an infinite value"
         raise UserError(f"holds {what} (row {row}, column {column}); replace it with a level")
     if low < 0 and not options.clip:
-        raise UserError(
+        raise MissingFlag(
             f"holds negative values, down to {low:g}; add the offset back, "
-            "or pass --clip to make them 0"
+            "or pass --clip to make them 0",
+            clip=True,
         )
-    if values.dtype.kind == "f" and _is_analog(samples, options):
-        return _quantise(samples, high, options)
+    if values.dtype.kind == "f":
+        is_light = samples.linear and light_bits is not None and options.bits is None
+        if is_light or _is_analog(samples, options):
+            return _quantise(samples, high, options, light_bits)
     return _take_codes(samples, int(low), max(int(high), 0), options)
 
 
@@ -77,15 +81,13 @@ def _take_codes(samples: Samples, low: int, high: int, options: ReadOptions) -> 
     return Image(map_bands(grey, values, code_type(bits)), bits)
 
 
-def _quantise(samples: Samples, high: float, options: ReadOptions) -> Image:
-    bits = options.bits or samples.bits
+def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: int | None) -> Image:
+    bits = options.bits or samples.bits or light_bits
     white = options.white or (1 if high <= 1 or (samples.linear and samples.bits) else None)
     if white is None:
-        depth = bits or min(likely_depth(high), MAX_BITS)
         raise UserError(
-            f"holds fractional values up to {high:g}; say which value is white: "
-            f"--bits {depth} --white {(1 << depth) - 1} rounds them to codes"
-            + (", and --white 1 takes them as light" if samples.linear else "")
+            f"holds floating-point values up to {high:g}; say which value is white: "
+            + _ways_to_white(high, bits, samples.linear, has_depth=light_bits is not None)
         )
     if bits is None:
         raise UserError(
@@ -107,6 +109,15 @@ def _quantise(samples: Samples, high: float, options: ReadOptions) -> Image:
     if not samples.linear:
         return Image(pixels, bits)
     return Image(pixels, bits, map_bands(light, samples.values, np.float32))
+
+
+def _ways_to_white(high: float, bits: int | None, is_linear: bool, *, has_depth: bool) -> str:
+    depth = bits or min(likely_depth(high), MAX_BITS)
+    top = (1 << depth) - 1
+    flags = "--white" if has_depth else f"--bits {depth} --white"
+    as_codes = f"{top} rounds" if high <= top else f"{math.ceil(high)} scales"
+    as_light = f", and {flags} 1 takes them as light" if is_linear else ""
+    return f"{flags} {as_codes} them to codes{as_light}"
 
 
 def _grey(band: Array, colour: str, top: int) -> Array:

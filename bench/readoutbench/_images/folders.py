@@ -39,8 +39,13 @@ class _Found:
         return printable("/".join(self.parts[-self.name_parts :]))
 
 
-def find_scenes(paths: Iterable[str | os.PathLike[str]], options: ReadOptions) -> list[Scene]:
-    """A scene for each image, and for each page of a stack. No pixels are decoded yet."""
+def find_scenes(
+    paths: Iterable[str | os.PathLike[str]], options: ReadOptions, light_bits: int | None = None
+) -> list[Scene]:
+    """A scene for each image, and for each page of a stack. No pixels are decoded yet.
+
+    `light_bits` is the depth for floating-point light, which has none of its own.
+    """
     found: dict[str, _Found] = {}
     strays: list[str] = []
     for path in (Path(path).expanduser() for path in paths):
@@ -56,7 +61,7 @@ def find_scenes(paths: Iterable[str | os.PathLike[str]], options: ReadOptions) -
     if strays:
         warnings.warn(f"passed over as no images: {_some(strays)}", ReadoutWarning, stacklevel=2)
     _tell_apart(list(found.values()))
-    return list(_scenes(found.values(), options))
+    return list(_scenes(found.values(), options, light_bits))
 
 
 def _images_in(folder: Path, options: ReadOptions, strays: list[str]) -> list[_Found]:
@@ -125,7 +130,10 @@ def _tell_apart(images: list[_Found]) -> None:
             image.name_parts += 1
 
 
-def _scenes(images: Iterable[_Found], options: ReadOptions) -> Iterator[Scene]:
+def _scenes(
+    images: Iterable[_Found], options: ReadOptions, light_bits: int | None
+) -> Iterator[Scene]:
+    read = partial(read_image, light_bits=light_bits, as_scene=True)
     taken: set[str] = set()
     for image in images:
         for page in range(1, image.pages + 1) if image.pages > 1 else [options.page]:
@@ -136,7 +144,7 @@ def _scenes(images: Iterable[_Found], options: ReadOptions) -> Iterator[Scene]:
                 name = f"{wanted} ({copy})"
             taken.add(name)
             of_page = options.model_copy(update={"page": page})
-            yield Scene(name, partial(read_image, image.path, of_page))
+            yield Scene(name, partial(read, image.path, of_page))
 
 
 def _some(names: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 import os
 import unicodedata
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,7 +12,7 @@ from readoutbench._core.scene import Image
 from readoutbench._errors import UserError, describe
 from readoutbench._images.develop import develop
 from readoutbench._images.options import ReadOptions
-from readoutbench._images.reader import ImageFile, Reader, Samples
+from readoutbench._images.reader import ImageFile, MissingFlag, Reader, Samples
 from readoutbench._plugins.loading import report
 from readoutbench._plugins.registry import registry
 
@@ -33,16 +34,46 @@ def load_image(path: str | os.PathLike[str], *, bits: int | None = None, **optio
     return read_image(Path(path).expanduser(), parsed)
 
 
-def read_image(path: Path, options: ReadOptions) -> Image:
-    file = ImageFile(path, options)
+def read_image(
+    path: Path, options: ReadOptions, *, light_bits: int | None = None, as_scene: bool = False
+) -> Image:
+    """`light_bits` is the depth for floating-point light. A scene never needs `--page`."""
     with _naming(path):
-        reader = reader_of(file)
-        with _decoding(reader):
-            _check_page(count_pages(reader, file), options.page)
-            samples = reader.read(file)
-        if not isinstance(samples, Samples):
-            raise UserError(f"the reader {reader.name} must return readoutbench.Samples")
-        return develop(samples, file)
+        try:
+            return _read(ImageFile(path, options), light_bits)
+        except MissingFlag as first:
+            further = _further_faults(ImageFile(path, options), first, light_bits, as_scene)
+            raise UserError("; also: ".join([str(first), *further])) from None
+
+
+def _read(file: ImageFile, light_bits: int | None) -> Image:
+    reader = reader_of(file)
+    with _decoding(reader):
+        _check_page(count_pages(reader, file), file.options.page)
+        samples = reader.read(file)
+    if not isinstance(samples, Samples):
+        raise UserError(f"the reader {reader.name} must return readoutbench.Samples")
+    return develop(samples, file, light_bits)
+
+
+def _further_faults(
+    file: ImageFile, missing: MissingFlag, light_bits: int | None, as_scene: bool
+) -> Iterator[str]:
+    """What the user would be asked next, after each answer."""
+    assumed: dict[str, Any] = {}
+    while missing.likely.keys() - assumed.keys():
+        assumed |= missing.likely
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                _read(ImageFile(file.path, file.options.model_copy(update=assumed)), light_bits)
+        except MissingFlag as error:
+            missing = error
+            if not (as_scene and "page" in missing.likely):
+                yield str(error)
+        except UserError as error:
+            # Other faults may come of what was assumed, and are told once the user has chosen.
+            if "--" in str(error):
+                yield str(error)
 
 
 def reader_of(file: ImageFile) -> Reader:
@@ -59,13 +90,18 @@ def reader_of(file: ImageFile) -> Reader:
                 return reader
     for reader in readers.values():
         if _is_named_for(reader, file):
-            fault = "does not start as one" if file.head else "is empty"
-            raise UserError(f"is named like a {reader.name} file but {fault}; copy it afresh")
+            fault = (
+                "does not start as one; if another program opens it, save it from there as TIFF"
+                if file.head
+                else "is empty; copy it afresh"
+            )
+            raise UserError(f"is named like a {reader.name} file but {fault}")
     if not file.head:
         raise NoImage("is empty")
     raise NoImage(
         f"is not an image in a known format ({', '.join(sorted(readers))}); "
         "for headerless data pass --shape ROWSxCOLUMNS"
+        + ("" if file.options.bits else " and --bits N")
     )
 
 
@@ -102,7 +138,9 @@ def _check_page(pages: int, page: int | None) -> None:
     if pages == 0:
         raise UserError("holds no pixels")
     if page is None and pages > 1:
-        raise UserError(f"is a stack of {pages} pages; choose one, from --page 1 to --page {pages}")
+        raise MissingFlag(
+            f"is a stack of {pages} pages; choose one, from --page 1 to --page {pages}", page=1
+        )
     if page is not None and page > pages:
         raise UserError(f"has no page {page}; the last is --page {pages}")
 
@@ -117,7 +155,7 @@ def _decoding(reader: Reader) -> Iterator[None]:
     except Exception as error:
         raise UserError(
             f"cannot be read as {reader.name} ({describe(error):.200}); "
-            "it may be damaged or cut short"
+            "it is damaged, cut short, or of a kind that the decoder does not know"
         ) from error
 
 

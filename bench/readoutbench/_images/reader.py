@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from readoutbench._core.arrays import Array
 from readoutbench._errors import UserError
@@ -13,6 +13,14 @@ from readoutbench._text import encoding_of, read_text
 
 MAX_PIXELS = 400_000_000
 _HEAD_BYTES = 4096
+
+
+class MissingFlag(UserError):
+    """A flag is missing. Reading on with its `likely` value shows which others are."""
+
+    def __init__(self, message: str, **likely: Any) -> None:
+        super().__init__(message)
+        self.likely = likely
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,13 @@ class ImageFile:
             return read_text(self.path)
         with self.path.open(encoding=encoding_of(self.head), errors="replace") as stream:
             return stream.read(limit)
+
+    def needs(self, message: str, **likely: Any) -> UserError:
+        """The error to raise for a missing flag, such as `needs("...", variable="img")`.
+
+        The host reads on with the likely values, only to name every other missing flag too.
+        """
+        return MissingFlag(message, **likely)
 
     def check_size(self, rows: int, columns: int) -> None:
         """Refuse an image above the limit. Call it with the header's figures, before decoding."""

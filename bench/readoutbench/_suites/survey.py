@@ -134,7 +134,8 @@ def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene]]:
         read = suite.read
         if read.bits is None and suite.sensor is None and suite.bits:
             read = read.model_copy(update={"bits": suite.bits})
-        for scene in find_scenes(suite.images, read):
+        # Before a sensor, codes keep their own depth, which sets their white; light has none.
+        for scene in find_scenes(suite.images, read, light_bits=suite.bits):
             yield None, scene
 
 

@@ -42,7 +42,7 @@ def _read(file: rb.ImageFile) -> rb.Samples:
     table = find_table(file.text())
     width = len(next(islice(table.rows(), min(1, len(table.lines) - 1), None)).cells)
     file.check_size(len(table.lines), width)
-    top, left = _labels(table, file.options.labels)
+    top, left = _labels(table, file)
     values = np.empty((len(table.lines) - top, width - left))
     for target, row in zip(values, islice(table.rows(), top, None), strict=True):
         numbers = _numbers(row, left)
@@ -61,9 +61,9 @@ def _read(file: rb.ImageFile) -> rb.Samples:
     return rb.Samples(values)
 
 
-def _labels(table: Table, labels: str | None) -> tuple[int, int]:
+def _labels(table: Table, file: rb.ImageFile) -> tuple[int, int]:
     """How many rows at the top and columns at the left are labels: none or one of each."""
-    if labels:
+    if labels := file.options.labels:
         return int(labels in ("row", "both") and not table.heading), int(
             labels in ("column", "both")
         )
@@ -86,17 +86,18 @@ def _labels(table: Table, labels: str | None) -> tuple[int, int]:
     top = len(across) > 2 and are_counting(across) and across != rows[1]
     left = len(down) > 2 and are_counting(down) and down != columns[-1]
     if (top and left) or (is_framed and min(len(across), len(down)) > 3):
-        raise _may_be_labels("row and column", "both")
+        raise _may_be_labels(file, "row and column", "both")
     if top or left:
         side = "row" if top else "column"
-        raise _may_be_labels(side, side)
+        raise _may_be_labels(file, side, side)
     return 0, 0
 
 
-def _may_be_labels(place: str, option: str) -> rb.UserError:
-    return rb.UserError(
+def _may_be_labels(file: rb.ImageFile, place: str, option: str) -> rb.UserError:
+    return file.needs(
         f"its first {place} may be labels, counting up in ones; "
-        f"pass --labels {option} to drop them, or --labels none if they are pixels"
+        f"pass --labels {option} to drop them, or --labels none if they are pixels",
+        labels=option,
     )
 
 
