@@ -12,6 +12,8 @@ import tifffile
 from PIL import Image
 
 import readoutbench as rb
+from readoutbench._images.folders import find_scenes
+from readoutbench._images.options import ReadOptions
 
 
 def noise(bits, shape=(12, 17), seed=0):
@@ -41,6 +43,20 @@ def assert_reads(path, expected, depth, **options):
     assert image.pixels.dtype == np.dtype(np.uint8 if depth <= 8 else np.uint16)
     assert image.pixels.flags.c_contiguous
     return image
+
+
+def assert_reads_with_a_word(path, expected, depth, pattern, **options):
+    with pytest.warns(rb.ReadoutWarning, match=pattern):
+        assert_reads(path, expected, depth, **options)
+
+
+def assert_pages(path, frames, depth, **options):
+    """Each frame is a page and a scene, and there are no more."""
+    for page, frame in enumerate(frames, 1):
+        assert_reads(path, frame, depth, page=page, **options)
+    assert_refused(path, f"stack of {len(frames)} pages", **options)
+    scenes = find_scenes([path], ReadOptions(**options))
+    np.testing.assert_array_equal([scene.load().pixels for scene in scenes], frames)
 
 
 def assert_refused(path, pattern, **options):
@@ -107,12 +123,21 @@ def packed_tiff(codes, bits, order="<", **changes):
 def write_mat_73(path, **variables):
     """As MATLAB does it: HDF5 behind a 512-byte header, with the axes reversed."""
     with h5py.File(path, "w", userblock_size=512) as store:
-        for name, array in variables.items():
-            kind = {"float64": "double"}.get(array.dtype.name, array.dtype.name)
-            store.create_dataset(name, data=array.T).attrs["MATLAB_class"] = np.bytes_(kind)
+        _fill(store, variables)
     with path.open("r+b") as stream:
         stream.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
     return path
+
+
+def _fill(group, variables):
+    for name, value in variables.items():
+        if isinstance(value, dict):
+            _fill(group.create_group(name), value)
+            kind = "struct"
+        else:
+            group[name] = value.T
+            kind = {"float64": "double"}.get(value.dtype.name, value.dtype.name)
+        group[name].attrs["MATLAB_class"] = np.bytes_(kind)
 
 
 def dng_bytes(mosaic, white):

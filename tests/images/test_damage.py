@@ -1,9 +1,11 @@
 """Files that are cut short, that lie about their size, or that are very large."""
 
+import gzip
 import struct
 import tracemalloc
 
 import cv2
+import imagecodecs
 import numpy as np
 import pytest
 from astropy.io import fits
@@ -39,6 +41,13 @@ WHOLE = {
     "a.mat": written_by(savemat, {"img": CODES}),
     "a.fits": written_by(fits.writeto, CODES),
     "a.hdr": cv2.imencode(".hdr", np.float32(np.dstack([CODES] * 3)))[1].tobytes(),
+    "a.jp2": pillow_bytes(CODES, "JPEG2000"),
+    "a.j2k": pillow_bytes(CODES, "JPEG2000", no_jp2=True),
+    "deep.jpg": imagecodecs.jpeg8_encode(noise(12, (64, 96)), bitspersample=12),
+    "lossless.jpg": imagecodecs.jpeg8_encode(CODES, lossless=True),
+    "a.pbm": pillow_bytes(CODES > 99, "PPM"),
+    "a.fits.gz": gzip.compress(written_by(fits.writeto, CODES)),
+    "zipped.mat": written_by(savemat, {"s": {"img": CODES}}, do_compression=True),
     "a.dng": dng_bytes(noise(12, (64, 96)), 4095),
 }
 
@@ -60,6 +69,9 @@ def claiming(side):
         "a.bmp": with_size(WHOLE["a.bmp"], 18, "<ii", side, side),
         "a.webp": WHOLE["a.webp"][:12] + canvas + WHOLE["a.webp"][12:],
         "a.pgm": WHOLE["a.pgm"].replace(b"96 64", b"%d %d" % (side, side), 1),
+        "a.j2k": with_size(WHOLE["a.j2k"], 8, ">II", side, side),
+        "a.pbm": WHOLE["a.pbm"].replace(b"96 64", b"%d %d" % (side, side), 1),
+        "a.pfm": b"Pf %d %d -1\n" % (side, side) + bytes(64),
         "a.mat": with_size(WHOLE["a.mat"], 160, "<ii", side, side),
         "a.hdr": WHOLE["a.hdr"].replace(b"-Y 64 +X 96", b"-Y %d +X %d" % (side, side)),
         "a.fits": WHOLE["a.fits"]
@@ -95,8 +107,8 @@ def test_oversized_arrays_are_refused_unread(tmp_path):
     assert_refused(path.rename(tmp_path / "a.raw"), "400 megapixels")
 
 
-# Not JPEG, whose decoder fills in the rows that the data leaves out.
-@pytest.mark.parametrize("name", sorted(claiming(1).keys() - {"a.jpg"}))
+# Not JPEG or JPEG 2000, whose decoders fill in the rows that the data leaves out.
+@pytest.mark.parametrize("name", sorted(claiming(1).keys() - {"a.jpg", "a.j2k"}))
 def test_a_header_that_promises_more_than_there_is(put, name):
     assert_refused(put(name, claiming(500)[name]), ".")
 

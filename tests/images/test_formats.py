@@ -1,15 +1,16 @@
 """Every format, from small files that the tests write."""
 
+import gzip
 import io
 import sys
 
 import cv2
+import imagecodecs
 import numpy as np
 import pytest
 import tifffile
 from astropy.io import fits
 from PIL import Image, ImageOps
-from scipy.io import savemat
 
 import readoutbench as rb
 from images.support import (
@@ -24,7 +25,6 @@ from images.support import (
     png_bytes,
     png_chunk,
     tiff_bytes,
-    write_mat_73,
     written_by,
 )
 
@@ -94,7 +94,7 @@ def test_colour_tiff_planar_or_not(put):
     rgb = noise(16, RGB)
     assert_reads(put("a.tif", tiff_bytes(rgb, photometric="rgb")), grey(rgb), 16)
     planar = tiff_bytes(np.moveaxis(rgb, -1, 0), photometric="rgb", planarconfig="separate")
-    assert_reads(put("b.tif", planar), grey(rgb), 16)
+    assert_reads(put("b.tif", planar), grey(rgb), 16, planes="colour")
 
 
 @pytest.mark.parametrize("bits", [1, 8, 12, 16])
@@ -127,8 +127,7 @@ def test_tiff_pages_are_counted_from_one_without_thumbnails(tmp_path):
     assert_refused(path, "no page 3", page=3)
 
 
-def test_tiff_that_would_lose_planes_or_mean_other_colours_is_refused(put):
-    assert_refused(put("a.tif", tiff_bytes(noise(8, RGB), planarconfig="contig")), "3 planes")
+def test_tiff_that_means_other_colours_is_refused(put):
     assert_refused(put("b.tif", tiff_bytes(noise(8, RGB), photometric="cielab")), "CIELAB")
 
 
@@ -158,11 +157,6 @@ def test_bilevel_bmp(put):
     assert_reads(put("a.bmp", pillow_bytes(noise(1).astype(bool), "BMP")), noise(1), 1)
 
 
-def test_animated_webp_is_not_cut_to_its_first_frame(put):
-    more = {"save_all": True, "append_images": [Image.fromarray(noise(8, seed=1))]}
-    assert_refused(put("a.webp", pillow_bytes(noise(8), "WEBP", **more)), "animation")
-
-
 @pytest.mark.parametrize(("maxval", "bits"), [(15, 4), (100, 7), (256, 9), (1000, 10), (4095, 12)])
 def test_pgm_is_not_rescaled(put, maxval, bits):
     codes = np.array([[0, 10, maxval], [(maxval + 1) // 2, 13, 9]])
@@ -185,7 +179,8 @@ def test_npy_of_any_type_and_order(put, dtype):
 
 
 def test_npy_colour_and_stacks(put):
-    assert_reads(put("a.npy", written_by(np.save, noise(8, RGB))), grey(noise(8, RGB)), 8)
+    colour = put("a.npy", written_by(np.save, noise(8, RGB)))
+    assert_reads(colour, grey(noise(8, RGB)), 8, planes="colour")
     stack = noise(8, (3, 12, 17))
     assert_reads(put("b.npy", written_by(np.save, stack)), stack[1], 8, page=2)
     assert_refused(put("c.npy", written_by(np.save, noise(8, (40, 50, 6)))), "pages last")
@@ -201,47 +196,6 @@ def test_npy_is_never_unpickled(put, tmp_path):
     assert not (tmp_path / "unpickled").exists()
 
 
-@pytest.fixture(params=["5", "7", "7.3"])
-def mat(request, tmp_path):
-    def write(**variables):
-        path = tmp_path / "a.mat"
-        if request.param == "7.3":
-            return write_mat_73(path, **variables)
-        savemat(path, variables, do_compression=request.param == "7")
-        return path
-
-    return write
-
-
-def test_mat_of_one_image_beside_scalars(mat):
-    assert_reads(mat(img=noise(12).astype(float), gain=np.ones((1, 1))), noise(12), 12, bits=12)
-
-
-def test_mat_of_several_arrays_needs_a_name(mat):
-    path = mat(dark=noise(8, (3, 4)), lit=noise(8))
-    assert_refused(path, r"dark \(3x4 uint8\), lit \(12x17 uint8\).*--variable lit")
-    assert_refused(path, "no array 'light'.*lit", variable="light")
-    assert_reads(path, noise(8), 8, variable="lit")
-
-
-def test_mat_has_colour_and_pages_last(mat):
-    rgb, stack, film = noise(8, RGB), noise(8, (12, 17, 5)), noise(8, (*RGB, 2))
-    assert_reads(mat(img=rgb), grey(rgb), 8)
-    assert_reads(mat(img=rgb), rgb[..., 1], 8, page=2)
-    assert_reads(mat(img=stack), stack[..., 4], 8, page=5)
-    assert_reads(mat(img=film), grey(film[..., 1]), 8, page=2)
-
-
-def test_mat_version_4(put):
-    path = put("a.mat", written_by(savemat, {"img": noise(12).astype(float)}, format="4"))
-    assert_reads(path, noise(12), 12, bits=12)
-
-
-def test_mat_without_an_image(put):
-    assert_refused(put("a.mat", written_by(savemat, {"s": {"gain": 2}})), r"s \(1x1 struct\)")
-    assert_refused(put("b.mat", written_by(savemat, {"z": np.eye(3) * 1j})), "complex", bits=8)
-
-
 def test_radiance_keeps_light_above_white(put):
     light = np.tile(np.float32([0, 1 / 64, 0.5, 1, 4, 96]), (3, 2))
     light[0] = 0.25
@@ -253,28 +207,6 @@ def test_radiance_keeps_light_above_white(put):
     assert upside_down.pixels.max() == 511
 
 
-def test_headerless_bytes_and_words(put):
-    codes = landscape()
-    assert_reads(put("a.raw", noise(8).tobytes()), noise(8), 8, shape=(12, 17))
-    words = put("b.bin", b"header" + codes.astype("<u2").tobytes())
-    assert_reads(words, codes, 12, shape="48x80", bits=12, offset=6)
-    assert_refused(words, "7686 bytes.*--offset", shape="48x80", bits=12)
-    assert_refused(words, "--shape ROWSxCOLUMNS")
-
-
-def test_headerless_data_in_the_other_byte_order_is_noticed(put):
-    path = put("a.raw", landscape().astype(">u2").tobytes())
-    assert_refused(path, "--byte-order big", shape=(48, 80))
-    assert_reads(path, landscape(), 12, shape=(48, 80), bits=12, byte_order="big")
-
-
-def test_headerless_data_with_width_given_first_is_noticed(put):
-    with pytest.warns(rb.ReadoutWarning, match="--shape 48x80"):
-        rb.load_image(put("a.raw", landscape().tobytes()), shape="80x48", bits=12)
-    ramp = np.repeat(np.arange(16, dtype=np.uint8), 256).reshape(16, 256)
-    assert_reads(put("b.raw", ramp.tobytes()), ramp, 8, shape=ramp.shape)
-
-
 def test_fits_images_cubes_and_extensions(put):
     assert_reads(put("a.fits", written_by(fits.writeto, noise(16))), noise(16), 16)
     cube = noise(12, (2, 12, 17))
@@ -282,6 +214,85 @@ def test_fits_images_cubes_and_extensions(put):
     path = put("b.fits", written_by(units.writeto))
     for page, expected in enumerate([*cube, noise(12)], 1):
         assert_reads(path, expected, 12, bits=12, page=page)
+
+
+def test_gzipped_fits(put):
+    cube = noise(12, (2, 12, 17))
+    data = gzip.compress(written_by(fits.writeto, cube))
+    assert_reads(put("a.fits.gz", data), cube[1], 12, bits=12, page=2)
+    wrong_checksum = data[:-8] + bytes(4) + data[-4:]
+    assert_refused(put("b.fits.gz", wrong_checksum), "CRC", bits=12, page=1)
+
+
+def test_pbm_has_1_for_black(put):
+    white = [[0, 1, 1, 1, 1, 1, 1, 1, 1, 0], [1, 1, 1, 1, 0, 0, 0, 0, 1, 1]]
+    assert_reads(put("a.pbm", b"P4\n# note\n10 2\n\x80\x40\x0f\x3f"), white, 1)
+    assert_reads(put("b.pbm", "P1 10 2\n1000000001 # top\n0 0 0 0 1 1 1 1 0 0\n"), white, 1)
+    assert_reads(put("c.pbm", pillow_bytes(noise(1).astype(bool), "PPM")), noise(1), 1)
+
+
+@pytest.mark.parametrize(("scale", "word"), [(b"-1.0\n", "<f4"), (b"1\r\n", ">f4")])
+def test_pfm_starts_with_the_bottom_row(put, scale, word):
+    path = put("a.pfm", b"Pf\n2 2\n" + scale + np.array([0, 0.25, 1, 3], word).tobytes())
+    image = assert_reads(path, [[255, 255], [0, 64]], 8, bits=8, white=1)
+    np.testing.assert_array_equal(image.light, [[1, 3], [0, 0.25]])
+
+
+def test_colour_pfm_agrees_with_opencv(put):
+    rgb = np.float32(noise(8, RGB))
+    path = put("a.pfm", cv2.imencode(".pfm", rgb[..., ::-1])[1].tobytes())
+    assert_reads(path, grey(noise(8, RGB)), 8, bits=8)
+
+
+@pytest.mark.parametrize("form", ["jp2", "j2k"])
+@pytest.mark.parametrize("bits", [8, 10, 12, 16])
+def test_jpeg_2000_keeps_its_codes_and_depth(put, form, bits):
+    data = imagecodecs.jpeg2k_encode(noise(bits), codecformat=form, bitspersample=bits)
+    assert_reads(put("a", data), noise(bits), bits)
+
+
+def test_jpeg_2000_by_pillow(put):
+    assert_reads(put("a.jp2", pillow_bytes(noise(8, RGB), "JPEG2000")), grey(noise(8, RGB)), 8)
+    with_alpha = noise(8, (12, 17, 2))
+    assert_reads(put("b.jp2", pillow_bytes(with_alpha, "JPEG2000")), with_alpha[..., 0], 8)
+
+
+@pytest.mark.parametrize("bits", [8, 12, 14, 16])
+def test_lossless_jpeg(put, bits):
+    for name, codes in ("grey", noise(bits)), ("rgb", noise(bits, RGB)):
+        data = imagecodecs.jpeg8_encode(codes, lossless=True, bitspersample=bits)
+        assert_reads(put(name, data), codes if codes.ndim == 2 else grey(codes), bits)
+
+
+def test_lossless_jpeg_worked_out_from_the_standard(put):
+    # ITU-T T.81, annex H. The first prediction is 2048, and then the pixel to the left.
+    frame = "ffc3 000b 0c 0001 0003 01 011100"
+    table = "ffc4 0015 00 0101" + "00" * 14 + "00 02"  # 0 is no difference; 10 is one of two bits
+    scan = "ffda 0008 01 0100 01 00 00 b4 ff00"  # 10 11, 0, 10 01: +3, 0, -2
+    data = bytes.fromhex(f"ffd8 {frame} {table} {scan} ffd9")
+    assert_reads(put("a.jpg", data), [[2051, 2051, 2049]], 12)
+
+
+def test_jpeg_ls(put):
+    assert_reads(put("a.jls", imagecodecs.jpegls_encode(noise(12))), noise(12), 12, bits=12)
+
+
+def test_12_bit_jpeg_is_turned_upright(put):
+    data = imagecodecs.jpeg8_encode(landscape(), level=100, bitspersample=12)
+    exif = Image.Exif()
+    exif[274] = 6
+    segment = b"\xff\xe1" + (len(exif.tobytes()) + 2).to_bytes(2) + exif.tobytes()
+    image = rb.load_image(put("a.jpg", data[:2] + segment + data[2:]))
+    assert image.bits == 12
+    np.testing.assert_allclose(image.pixels, np.rot90(landscape(), -1), atol=2)
+
+
+def test_a_sound_file_of_an_unread_kind_is_not_called_damaged(put):
+    assert_refused(put("a.png", pillow_bytes(noise(8), "GIF")), "save it from there as TIFF$")
+    path = put("a.tif", tiff_bytes(noise(8)))
+    with tifffile.TiffFile(path, mode="r+") as tiff:
+        tiff.pages.first.tags["Compression"].overwrite(32809)
+    assert_refused(path, "compression THUNDERSCAN, which is not read")
 
 
 def test_camera_raw_gives_the_mosaic_whatever_its_name(put):

@@ -2,9 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy.io import savemat
 
 import readoutbench as rb
-from images.support import assert_reads, assert_refused, noise, tiff_bytes, written_by
+from images.support import assert_reads, assert_refused, landscape, noise, tiff_bytes, written_by
+from readoutbench._images.folders import find_scenes
+from readoutbench._images.options import ReadOptions
 from readoutbench._suites.suite import load_suite
 from readoutbench._suites.survey import _listed
 
@@ -26,6 +29,24 @@ def test_page_clip_and_depth_are_asked_for_together(put):
     path = put("a.npy", written_by(np.save, stack))
     assert_refused(path, "--page 1.*--clip.*--bits 12")
     assert_reads(path, stack[0].clip(0), 12, page=1, clip=True, bits=12)
+
+
+def test_variable_page_and_depth_are_asked_for_together(put):
+    data = written_by(savemat, {"dark": noise(6), "film": noise(12, (12, 17, 5))})
+    assert_refused(put("a.mat", data), "--variable film.*--page 1.*--bits 12")
+
+
+def test_a_scene_is_not_asked_for_its_page(put):
+    data = written_by(savemat, {"dark": noise(6), "film": noise(12, (12, 17, 5))})
+    (scene,) = find_scenes([put("a.mat", data)], ReadOptions())
+    with pytest.raises(rb.UserError, match=r"--variable film; also: holds values.*--bits 12"):
+        scene.load()
+
+
+def test_a_dump_is_asked_for_all_at_once(put):
+    path = put("a.raw", landscape().astype(">u2").tobytes())
+    assert_refused(path, "--shape ROWSxCOLUMNS.*--bits")
+    assert_refused(path, "--byte-order big.*--bits 12", shape="48x80")
 
 
 def test_labels_and_depth_are_asked_for_together(put):

@@ -6,9 +6,16 @@ import png
 import pytest
 import tifffile
 from PIL import Image
+from scipy.io import loadmat
 
 import readoutbench as rb
-from images.support import assert_reads, assert_refused, grey
+from images.support import (
+    assert_pages,
+    assert_reads,
+    assert_reads_with_a_word,
+    assert_refused,
+    grey,
+)
 
 CHECKS = {}
 
@@ -186,6 +193,53 @@ def panorama(path):
     np.testing.assert_allclose(rb.load_image(path).light, light, rtol=1e-6)
 
 
+@checks("field/three-frames.tif")
+def frames_tagged_as_colour(path):
+    frames = [np.full((32, 40), level) for level in (100, 2000, 4000)]
+    assert_reads_with_a_word(path, grey(np.dstack(frames)), 12, "--planes frames", bits=12)
+    assert_reads(path, frames[1], 12, bits=12, page=2)
+    assert_pages(path, frames, 12, bits=12, planes="frames")
+
+
+@checks("field/one-header-stack.tif")
+def one_header(path):
+    assert_reads(path, np.full((32, 40), 501), 12, bits=12, page=2)
+    assert_pages(path, tifffile.imread(path), 12, bits=12)
+
+
+@checks("field/imagej-*")
+def display_table(path):
+    code, bits = (200, 8) if "green" in path.name else (100, 12)
+    assert_reads(path, np.full((32, 40), code), bits, bits=bits)
+
+
+@checks("field/octave-*")
+def octave(path):
+    assert_reads(path, np.full((16, 20), 3000), 12, bits=12, variable="img")
+    if "two" in path.name:
+        assert_refused(path, "dark.*img.*--variable.*--bits")
+        assert_reads(path, np.full((16, 20), 60), 12, bits=12, variable="dark")
+
+
+@checks("field/words-as-bytes.npy", "field/padded-rows.raw")
+def buffer(path):
+    words = 900 + np.arange(48 * 64).reshape(48, 64) % 200
+    if path.suffix == ".npy":
+        assert_refused(path, "--packing words.*--bits")
+        assert_refused(path, "pass --packing words", bits=12)
+        assert_reads(path, words, 12, bits=12, packing="words")
+    else:
+        assert_refused(path, "pass --stride 160.*--bits", shape="48x64")
+        assert_refused(path, "pass --stride 160$", shape="48x64", bits=12)
+        assert_refused(path, "--stride 160 in place", shape="48x64", bits=12, offset=1536)
+        assert_reads(path, words, 12, shape="48x64", bits=12, stride=160)
+
+
+@checks("field/sparse-mask.mat")
+def mask(path):
+    assert_reads(path, loadmat(path)["m"].toarray(), 1)
+
+
 @pytest.mark.parametrize("pattern", CHECKS)
 def test_reference_files(reference_data, pattern):
     paths = sorted(reference_data.glob(pattern))
@@ -195,6 +249,6 @@ def test_reference_files(reference_data, pattern):
 
 
 def test_no_reference_file_goes_unchecked(reference_data):
-    folders = (reference_data / name for name in ("formats", "sensor", "hdr"))
+    folders = (reference_data / name for name in ("formats", "sensor", "hdr", "field"))
     present = {path for folder in folders for path in folder.rglob("*") if path.is_file()}
     assert present == {path for pattern in CHECKS for path in reference_data.glob(pattern)}

@@ -33,11 +33,19 @@ _FLAGS = (
     _flag("white", float, "VALUE", "Floating-point value that becomes the top code."),
     _flag("clip", bool, None, "Clip values outside the range instead of refusing them."),
     _flag("page", int, "N", "Page of a stack, counted from 1."),
-    _flag("variable", str, "NAME", "Array to take from a MAT file."),
+    _flag("planes", str, "colour|frames", "What the planes of an array are."),
+    _flag("variable", str, "NAME", "Array to take from a MAT file, such as img or s.img."),
     _flag("labels", str, "WHICH", "Labels around a CSV matrix: none, row, column or both."),
     _flag("shape", str, "ROWSxCOLUMNS", "Size of headerless data, such as 512x768."),
     _flag("byte_order", str, "little|big", "Byte order of headerless data."),
     _flag("offset", int, "BYTES", "Bytes to skip before headerless data."),
+    _flag("stride", int, "BYTES", "Length of a row of headerless data, with its padding."),
+    _flag(
+        "packing",
+        str,
+        "LAYOUT",
+        "Of a camera's bytes: bytes, words, mipi, mono10p, mono12p or mono12packed.",
+    ),
 )
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from readoutbench._core.scene import Image
-from readoutbench._errors import UserError, describe
+from readoutbench._errors import ReadoutWarning, UserError, describe
 from readoutbench._images.develop import develop
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile, MissingFlag, Reader, Samples
@@ -25,8 +25,9 @@ def load_image(path: str | os.PathLike[str], *, bits: int | None = None, **optio
     """Read an image file as grey codes, each as it was stored.
 
     `bits` is the depth, where the file does not state it. The other keywords are the command
-    line's reading flags: `align`, `white`, `clip`, `page`, `variable`, `labels`, `shape`,
-    `byte_order` and `offset`. A file that is damaged or ambiguous raises `UserError`.
+    line's reading flags: `align`, `white`, `clip`, `page`, `planes`, `variable`, `labels`,
+    `shape`, `byte_order`, `offset`, `stride` and `packing`. A file that is damaged or ambiguous
+    raises `UserError`.
     """
     if not isinstance(path, str | os.PathLike):
         raise UserError(f"load_image takes the path of a file, not a {type(path).__name__}")
@@ -53,6 +54,8 @@ def _read(file: ImageFile, light_bits: int | None) -> Image:
         samples = reader.read(file)
     if not isinstance(samples, Samples):
         raise UserError(f"the reader {reader.name} must return readoutbench.Samples")
+    if file.options.planes == "frames" and samples.colour in ("rgb", "cmyk"):
+        raise UserError("is a colour picture, whose planes are no pages; leave --planes out")
     return develop(samples, file, light_bits)
 
 
@@ -150,7 +153,7 @@ def _decoding(reader: Reader) -> Iterator[None]:
     """Decoders raise all kinds of exception on a damaged file."""
     try:
         yield
-    except (UserError, MemoryError):
+    except (UserError, MemoryError, ReadoutWarning):
         raise
     except Exception as error:
         raise UserError(

@@ -21,6 +21,8 @@ class ReadOptions(Model):
     """Clip values outside the range instead of refusing them."""
     page: int | None = Field(default=None, ge=1)
     """The page of a stack, counted from 1."""
+    planes: Literal["colour", "frames"] | None = None
+    """What the planes of an array are, where the file leaves it open."""
     variable: str | None = None
     """The array to take from a MAT file."""
     labels: Literal["none", "row", "column", "both"] | None = None
@@ -31,6 +33,15 @@ class ReadOptions(Model):
     """The byte order of headerless data."""
     offset: int = Field(default=0, ge=0)
     """Bytes to skip before headerless data."""
+    stride: int | None = Field(default=None, ge=1)
+    """Bytes from the start of one row of headerless data to the next."""
+    packing: Literal["bytes", "words", "mipi", "mono10p", "mono12p", "mono12packed"] | None = None
+    """How the bytes of a camera's buffer hold its codes."""
+
+    @field_validator("packing", "planes", mode="before")
+    @classmethod
+    def _as_spelt_elsewhere(cls, word: Any) -> Any:
+        return word.lower().replace("color", "colour") if isinstance(word, str) else word
 
     @field_validator("shape", mode="before")
     @classmethod

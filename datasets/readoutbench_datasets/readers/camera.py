@@ -2,7 +2,8 @@
 
 import readoutbench as rb
 from readoutbench_datasets.readers.common import depth_unless_word, import_extra, starts_with
-from readoutbench_datasets.readers.tiff import is_tiff, opened
+from readoutbench_datasets.readers.tiff import is_tiff
+from readoutbench_datasets.readers.tiff_pages import opened
 
 _SUFFIXES = (".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".orf", ".rw2", ".raf", ".pef", ".srw")
 _MOSAIC = 32803  # the photometric interpretation of a colour filter array

@@ -3,6 +3,8 @@
 import importlib
 import logging
 import re
+import warnings
+import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from types import ModuleType
@@ -15,6 +17,18 @@ ORIENTATION_TAG = 274
 def starts_with(pattern: bytes) -> Callable[[rb.ImageFile], bool]:
     """Recognise a format by a regular expression for its first bytes."""
     return lambda file: re.match(pattern, file.head, re.DOTALL) is not None
+
+
+def gzipped_head(file: rb.ImageFile) -> bytes:
+    """The first bytes within a gzip file, and none of any other."""
+    try:
+        return zlib.decompressobj(wbits=16 + zlib.MAX_WBITS).decompress(file.head, 80)
+    except zlib.error:
+        return b""
+
+
+def warn(file: rb.ImageFile, message: str) -> None:
+    warnings.warn(f"{file.path.name}: {message}", rb.ReadoutWarning, stacklevel=2)
 
 
 def noted_depth(comment: bytes) -> int | None:

@@ -1,4 +1,4 @@
-"""JPEG, BMP and WebP.
+"""BMP and WebP, and the samples of any picture that Pillow has opened.
 
 `PIL.Image.open` refuses large frames, and its limit can be raised only for the whole process. So
 Pillow's JPEG and BMP classes are called directly; its WebP class has the limit built in.
@@ -6,42 +6,49 @@ Pillow's JPEG and BMP classes are called directly; its WebP class has the limit 
 
 from __future__ import annotations
 
-import struct
-import warnings
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_datasets.readers.common import ORIENTATION_TAG, starts_with, upright
+from readoutbench_datasets.readers.common import starts_with
+from readoutbench_datasets.readers.palettes import is_for_display
 
 if TYPE_CHECKING:
     from PIL.Image import Image
+    from PIL.WebPImagePlugin import WebPImageFile
 
 _BAND_PIXELS = 1 << 22
 _WEBP_ANIMATED = 0x02
 _COLOURS: dict[str, Literal["grey", "cmyk"]] = {"1": "grey", "L": "grey", "CMYK": "cmyk"}
 
 
-def _read_jpeg(file: rb.ImageFile) -> rb.Samples:
-    from PIL.JpegImagePlugin import JpegImageFile
-
-    # Cameras often write faulty Exif data, which does not touch the pixels.
-    with file.path.open("rb") as stream, warnings.catch_warnings(action="ignore"):
-        picture = JpegImageFile(stream)
-        samples = _samples(picture, file)
-        orientation = None
-        with suppress(SyntaxError, struct.error):
-            orientation = picture.getexif().get(ORIENTATION_TAG)
-    return rb.Samples(upright(samples.values, orientation), colour=samples.colour)
-
-
 def _read_bmp(file: rb.ImageFile) -> rb.Samples:
     from PIL.BmpImagePlugin import BmpImageFile
 
     with file.path.open("rb") as stream:
-        return _samples(BmpImageFile(stream), file)
+        return samples_of(BmpImageFile(stream), file)
+
+
+def _is_animated(file: rb.ImageFile) -> bool:
+    return file.head[12:16] == b"VP8X" and bool(file.head[20] & _WEBP_ANIMATED)
+
+
+@contextmanager
+def _webp_frames(file: rb.ImageFile) -> Iterator[WebPImageFile]:
+    from PIL.WebPImagePlugin import WebPImageFile
+
+    with file.path.open("rb") as stream:
+        yield WebPImageFile(stream)
+
+
+def _count_webp(file: rb.ImageFile) -> int:
+    if not _is_animated(file):
+        return 1
+    with _webp_frames(file) as picture:
+        return picture.n_frames
 
 
 def _read_webp(file: rb.ImageFile) -> rb.Samples:
@@ -51,14 +58,20 @@ def _read_webp(file: rb.ImageFile) -> rb.Samples:
     if file.head[12:16] == b"VP8X":
         columns, rows = (int.from_bytes(file.head[at : at + 3], "little") + 1 for at in (24, 27))
         file.check_size(rows, columns)
-        if file.head[20] & _WEBP_ANIMATED:
-            raise rb.UserError("is an animation; save its frames as images or as a TIFF stack")
+        if _is_animated(file):
+            with _webp_frames(file) as picture:
+                picture.seek(file.page_index)
+                return samples_of(picture, file)
     return rb.Samples(imagecodecs.webp_decode(file.path.read_bytes()), colour="rgb")
 
 
-def _samples(picture: Image, file: rb.ImageFile) -> rb.Samples:
+def samples_of(picture: Image, file: rb.ImageFile) -> rb.Samples:
     columns, rows = picture.size
     file.check_size(rows, columns)
+    if picture.mode == "P" and is_for_display(
+        file, np.reshape(picture.getpalette() or [], (-1, 3))
+    ):
+        return rb.Samples(np.asarray(picture), bits=8)
     mode = picture.mode if picture.mode in _COLOURS else "RGB"
     channels = {"RGB": 3, "CMYK": 4}.get(mode, 1)
     values = np.empty((rows, columns, channels), bool if mode == "1" else np.uint8)
@@ -70,13 +83,6 @@ def _samples(picture: Image, file: rb.ImageFile) -> rb.Samples:
     return rb.Samples(values, colour=_COLOURS.get(mode, "rgb"))
 
 
-JPEG = rb.Reader(
-    name="jpeg",
-    summary="JPEG: grey, colour or CMYK, turned upright",
-    recognises=starts_with(rb"\xff\xd8\xff[\xc0-\xff]"),
-    suffixes=(".jpg", ".jpeg"),
-    read=_read_jpeg,
-)
 BMP = rb.Reader(
     name="bmp",
     summary="Windows bitmap",
@@ -90,5 +96,6 @@ WEBP = rb.Reader(
     summary="WebP, lossless or lossy",
     recognises=starts_with(rb"RIFF.{4}WEBP"),
     suffixes=(".webp",),
+    count_pages=_count_webp,
     read=_read_webp,
 )

@@ -1,11 +1,13 @@
 """Matrices as text: CSV, and what `writematrix`, `dlmwrite` and `save -ascii` write."""
 
 import re
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
 import readoutbench as rb
+from readoutbench_datasets.readers.common import warn
+from readoutbench_datasets.readers.planes import are_frames
 from readoutbench_datasets.readers.table import Row, Table, are_counting, find_table, is_number
 
 _TABLE_SUFFIXES = (".csv", ".tsv")
@@ -55,10 +57,36 @@ def _read(file: rb.ImageFile) -> rb.Samples:
     if values.size and values.max() < 1000:
         _check_thousands(table, top, left, is_analog=file.options.white is not None)
     if (shape := file.options.shape) and 1 in values.shape:
-        if values.size != shape[0] * shape[1]:
+        if values.size % (shape[0] * shape[1]):
             raise rb.UserError(f"holds {values.size} numbers, which do not fit --shape; check it")
-        values = values.reshape(shape)
+        return rb.Samples(values.reshape(-1, *shape)[file.page_index])
+    blocks = _blocks(table, top)
+    if blocks > 1 and are_frames(file, 1):
+        return rb.Samples(np.split(values, blocks)[file.page_index])
+    if blocks > 1:
+        warn(file, f"its {blocks} blocks of rows are joined; --planes frames makes each a page")
     return rb.Samples(values)
+
+
+def _count_pages(file: rb.ImageFile) -> int:
+    shape = file.options.shape
+    if not (shape or are_frames(file, 1)):
+        return 1  # without parsing it
+    table = find_table(file.text())
+    top, left = _labels(table, file)
+    sides = len(table.lines) - top, len(next(table.rows()).cells) - left
+    if shape and 1 in sides:
+        return max(sides[0] * sides[1] // (shape[0] * shape[1]), 1)
+    return _blocks(table, top) if are_frames(file, 1) else 1
+
+
+def _blocks(table: Table, top: int) -> int:
+    """How many matrices of equal height stand apart, with empty lines or comments between."""
+    gaps = [after - before for (before, _), (after, _) in pairwise(table.lines[top:])]
+    usual = min(gaps, default=1)
+    starts = [0, *(row for row, gap in enumerate(gaps, 1) if gap > usual), len(gaps) + 1]
+    heights = {end - start for start, end in pairwise(starts)}
+    return len(starts) - 1 if len(heights) == 1 else 1
 
 
 def _labels(table: Table, file: rb.ImageFile) -> tuple[int, int]:
@@ -138,5 +166,6 @@ CSV = rb.Reader(
     name="csv",
     summary="a matrix as text, parted by commas, semicolons, tabs or spaces",
     recognises=_recognises,
+    count_pages=_count_pages,
     read=_read,
 )

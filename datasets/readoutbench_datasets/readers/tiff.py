@@ -2,12 +2,7 @@
 
 from __future__ import annotations
 
-import logging
 import math
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import lru_cache
-from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -15,12 +10,14 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_datasets.readers.common import (
     ORIENTATION_TAG,
-    captured_log,
     depth_unless_word,
     noted_depth,
     starts_with,
     upright,
 )
+from readoutbench_datasets.readers.palettes import is_for_display
+from readoutbench_datasets.readers.planes import warn_of_mixing
+from readoutbench_datasets.readers.tiff_pages import Page, opened, pages_of
 
 if TYPE_CHECKING:
     from tifffile import TiffFile, TiffPage
@@ -28,77 +25,66 @@ if TYPE_CHECKING:
 is_tiff = starts_with(rb"II[*+]\0|MM\0[*+]")
 
 _COLOURS: dict[str, Literal["grey", "min-is-white", "rgb", "cmyk"]] = {
-    "MINISWHITE": "min-is-white",
     "MINISBLACK": "grey",
     "CFA": "grey",
     "RGB": "rgb",
-    "PALETTE": "rgb",
+    "PALETTE": "grey",
     "SEPARATED": "cmyk",
 }
 _PALETTE = 3
-_MOST_CHANNELS = 5  # CMYK and alpha
 _READ_BUFFER = 1 << 24
 
 
-@contextmanager
-def opened(path: Path) -> Iterator[TiffFile]:
-    import tifffile
-
-    with captured_log("tifffile") as log, tifffile.TiffFile(path) as tiff:
-        yield tiff
-    # tifffile takes a broken chain of pages for the end of the stack.
-    if any(each.levelno >= logging.ERROR and "TiffPages" in each.getMessage() for each in log):
-        raise rb.UserError("is cut short: its list of pages breaks off; copy it afresh")
-
-
-def _frames(file: rb.ImageFile) -> tuple[int, ...]:
-    status = file.path.stat()
-    return _list_frames(file.path.resolve(), (status.st_mtime_ns, status.st_size))
-
-
-# Cached, or a stack of n pages would take n² readings of a page header.
-@lru_cache(maxsize=1)
-def _list_frames(path: Path, version: tuple[int, int]) -> tuple[int, ...]:
-    """The pages that are neither thumbnails nor masks."""
-    with opened(path) as tiff:
-        pages = enumerate(page.aspage() for page in tiff.pages)
-        frames = tuple(index for index, page in pages if not (page.is_reduced or page.is_mask))
-        if (tiff.imagej_metadata or {}).get("images", 1) > len(tiff.pages):
-            raise rb.UserError("lists fewer pages than it claims; save it as an image sequence")
-        return frames
-
-
 def _read(file: rb.ImageFile) -> rb.Samples:
-    index = _frames(file)[file.page_index]
+    place = pages_of(file)[file.page_index]
     with opened(file.path) as tiff:
-        page = tiff.pages[index].aspage()
-        file.check_size(page.imagelength, page.imagewidth)
+        page = place.directory_in(tiff)
+        file.check_size(page.imagelength * page.imagedepth, page.imagewidth)
         file.check_size(page.tilelength, page.tilewidth)
-        colour = _colour(page)
-        _check_whole(page, tiff.filehandle.size)
-        stored = page.asarray(squeeze=False, buffersize=_READ_BUFFER)
-        # The channels are on the first axis if planar, and on the last if not.
-        values = np.moveaxis(stored[:, 0], 0, -1).reshape(page.imagelength, page.imagewidth, -1)
-        values = upright(values, page.tags.valueof(ORIENTATION_TAG))
+        # These programs store the codes, and show them through a table that may well be inverted.
+        holds_codes = tiff.is_imagej or tiff.is_stk or tiff.is_lsm
+        colour = _colour(page, is_one_plane=place.plane is not None, holds_codes=holds_codes)
+        values = upright(_decode(tiff, page, place), page.tags.valueof(ORIENTATION_TAG))
         if page.photometric == _PALETTE:
-            return _look_up(values[..., 0], np.asarray(page.colormap).T)
+            palette = np.asarray(page.colormap).T
+            if not is_for_display(file, palette, holds_codes=holds_codes):
+                return _look_up(values[..., 0], palette)
+        if place.may_be_frames and place.plane is None:
+            warn_of_mixing(file, place.planes)
         if values.dtype.kind == "f":
             return rb.Samples(values, colour=colour, linear=True)
         return rb.Samples(values, bits=_depth(page, values, file.options.bits), colour=colour)
 
 
-def _colour(page: TiffPage) -> Literal["grey", "min-is-white", "rgb", "cmyk"]:
+def _decode(tiff: TiffFile, page: TiffPage, place: Page) -> rb.Array:
+    """Rows by columns by channels."""
+    import tifffile
+
+    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
+        name = getattr(page.compression, "name", page.compression)
+        raise rb.UserError(f"has the compression {name}, which is not read; save it with another")
+    page.dataoffsets = tuple(start + place.repeat * page.nbytes for start in page.dataoffsets)
+    _check_whole(page, tiff.filehandle.size)
+    stored = page.asarray(squeeze=False, buffersize=_READ_BUFFER)[:, place.layer]
+    # The channels are on the first axis if planar, and on the last if not.
+    values = np.moveaxis(stored, 0, -1).reshape(page.imagelength, page.imagewidth, -1)
+    return values if place.plane is None else values[..., place.plane, np.newaxis]
+
+
+def _colour(
+    page: TiffPage, *, is_one_plane: bool, holds_codes: bool
+) -> Literal["grey", "min-is-white", "rgb", "cmyk"]:
     space = getattr(page.photometric, "name", str(page.photometric))
+    if "PhotometricInterpretation" not in page.tags:  # tifffile's default would invert it
+        space = "RGB" if page.samplesperpixel >= 3 else "MINISBLACK"
     if space == "YCBCR" and page.compression in (6, 7):
-        return "rgb"  # the JPEG decoder converts it
-    if "PhotometricInterpretation" not in page.tags:
-        return "rgb" if page.samplesperpixel >= 3 else "grey"  # tifffile's default would invert it
+        space = "RGB"  # the JPEG decoder converts it
+    if space == "MINISWHITE":
+        return "grey" if holds_codes else "min-is-white"
+    if is_one_plane:
+        return "grey"
     if space not in _COLOURS:
         raise rb.UserError(f"has the colour space {space}; save it as grey or RGB")
-    is_grey = space.startswith("MINIS")
-    if page.imagedepth > 1 or page.samplesperpixel > (2 if is_grey else _MOST_CHANNELS):
-        planes = page.imagedepth * page.samplesperpixel
-        raise rb.UserError(f"has {planes} planes in one page; save each as a page of its own")
     return _COLOURS[space]
 
 
@@ -141,7 +127,7 @@ TIFF = rb.Reader(
     name="tiff",
     summary="TIFF: packed, compressed, tiled, planar, floating-point, stacks",
     recognises=is_tiff,
-    suffixes=(".tif", ".tiff"),
-    count_pages=lambda file: len(_frames(file)),
+    suffixes=(".tif", ".tiff", ".stk"),
+    count_pages=lambda file: len(pages_of(file)),
     read=_read,
 )
