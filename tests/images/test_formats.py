@@ -165,6 +165,8 @@ def test_pgm_is_not_rescaled(put, maxval, bits):
     assert_reads(put("b.pgm", b"P5\r\n# note\r\n3 2\r\n%d\r\n" % maxval + body), codes, bits)
     plain = f"P2\n3 2 # size\n{maxval}\n# rows\n" + " ".join(map(str, codes.flat)) + "\n"
     assert_reads(put("c.pgm", plain), codes, bits)
+    for encoding in ("utf-8-sig", "utf-16"):
+        assert_reads(put("d.pgm", plain.encode(encoding)), codes, bits)
 
 
 def test_ppm(put):

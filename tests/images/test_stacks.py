@@ -81,6 +81,16 @@ def test_frames_in_sub_directories_are_pages_but_a_pyramid_is_not(tmp_path):
     assert_pages(tmp_path / "a.tif", BYTES[:2], 8)
 
 
+@pytest.mark.parametrize("offset", [3, 100, 10**6])
+def test_a_stale_list_of_sub_directories_costs_no_pixels(tmp_path, offset):
+    with tifffile.TiffWriter(tmp_path / "a.tif") as tiff:
+        tiff.write(BYTES[0], subifds=1)
+        tiff.write(BYTES[0, ::2, ::2])
+    with tifffile.TiffFile(tmp_path / "a.tif", mode="r+") as tiff:
+        tiff.pages.first.tags["SubIFDs"].overwrite(offset)
+    assert_reads(tmp_path / "a.tif", BYTES[0], 8)
+
+
 @pytest.mark.parametrize("count", [3, 4])
 @pytest.mark.parametrize("kind", ["tiff", "npy", "jpeg2000"])
 def test_planes_that_may_be_colour_or_frames(put, kind, count):

@@ -72,7 +72,7 @@ def captured_log(library: str) -> Iterator[list[logging.LogRecord]]:
         return False
 
     logger = logging.getLogger(library)
-    logger.addFilter(keep)
+    logger.filters.insert(0, keep)  # before that of an outer capture
     try:
         yield records
     finally:

@@ -17,6 +17,13 @@ _HEADER = re.compile(
 )
 _NEXT_PLAIN = re.compile(rb"^P[1-6]\s", re.MULTILINE)
 _BLANK_TO_THE_END = re.compile(rb"\s*\Z")
+_SIGNATURE = r"\s+(#|\d+\s+[\d#])"
+_has_signature = starts_with(f"P[1-6]{_SIGNATURE}".encode())
+
+
+def _recognises(file: rb.ImageFile) -> bool:
+    # Notepad and PowerShell save the plain forms with a byte-order mark, or as UTF-16.
+    return _has_signature(file) or re.match(f"P[1-3]{_SIGNATURE}", file.text(64)) is not None
 
 
 @dataclass(frozen=True)
@@ -43,7 +50,10 @@ class _Picture:
 
 def _pictures(file: rb.ImageFile) -> Iterator[tuple[_Picture, memoryview]]:
     """Each header and its body. A file may hold one picture after another."""
-    data, position = memoryview(np.memmap(file.path, np.uint8, "r").data), 0
+    stored = (
+        np.memmap(file.path, np.uint8, "r").data if _has_signature(file) else file.text().encode()
+    )
+    data, position = memoryview(stored), 0
     while not _BLANK_TO_THE_END.match(data, position):
         header = _HEADER.match(data, position)
         if header is None:
@@ -111,7 +121,7 @@ def _samples(picture: _Picture, body: bytes) -> rb.Array:
 PGM = rb.Reader(
     name="pgm",
     summary="PBM, PGM and PPM of any maxval, binary or plain",
-    recognises=starts_with(rb"P[1-6]\s+(#|\d+\s+[\d#])"),
+    recognises=_recognises,
     suffixes=(".pbm", ".pgm", ".ppm", ".pnm"),
     count_pages=lambda file: len(list(_pictures(file))),
     read=_read,

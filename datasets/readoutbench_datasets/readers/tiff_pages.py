@@ -6,7 +6,7 @@ import json
 import logging
 import math
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import lru_cache
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -84,7 +84,10 @@ def _list_pages(path: Path, version: tuple[int, int]) -> tuple[Page, ...]:
 
 
 def _children(directory: TiffPage) -> list[TiffPage]:
-    return [child.aspage() for child in directory.pages or ()]
+    # Editors copy the tag that lists them, and leave out what it points to.
+    with captured_log("tifffile"), suppress(Exception):
+        return [child.aspage() for child in directory.pages or ()]
+    return []
 
 
 def _pages_in(tiff: TiffFile, directory: TiffPage, index: int, child: int | None) -> Iterator[Page]:

@@ -55,11 +55,10 @@ def _check_plain_packing(file: rb.ImageFile, layout: Layout, body: rb.Array) -> 
     if file.options.bits:
         return
     if layout.frames > 1 or layout.stride:
-        is_words = layout.packing == WORDS and not evidence.seems_bytes(lines.ravel())
+        needs_page = layout.frames > 1 and not file.options.page
         raise rb.UserError(
-            "has a size that does not tell how its pixels are stored; pass the sensor's depth as "
-            f"--bits N (it looks like {'words of 9 to 16' if is_words else 'bytes of 8'} bits)"
-            + (", and --page N for one of its frames" if _needs_page(file, layout) else "")
+            "has a size that does not tell bytes from words; pass the sensor's depth as --bits N"
+            + (", and --page N if one frame is wanted" if needs_page else "")
         )
     if layout.packing == WORDS and evidence.seems_bytes(body):
         raise file.needs(
@@ -67,7 +66,3 @@ def _check_plain_packing(file: rb.ImageFile, layout: Layout, body: rb.Array) -> 
             "pass --bits 8, or insist with --packing words",
             bits=8,
         )
-
-
-def _needs_page(file: rb.ImageFile, layout: Layout) -> bool:
-    return layout.frames > 1 and not file.options.page
