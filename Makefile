@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # Flags for `readoutbench fetch`, such as FETCH="--route index" or FETCH="--from DIR".
 FETCH ?=
-FETCH_MODELS = $(BIN)/readoutbench fetch brisque niqe $(FETCH) \
+FETCH_MODELS = $(BIN)/readoutbench fetch photos brisque niqe $(FETCH) \
 	|| echo "Going on without BRISQUE and NIQE; the ranking does not need them."
 
 .PHONY: leaderboard test lint bench results site compare-pyiqa
@@ -29,7 +29,7 @@ bench: $(VENV)/.installed-test
 
 ## Bring the published results, and the README's picture of them, up to date.
 results: $(VENV)/.installed
-	$(BIN)/readoutbench fetch brisque niqe gb82 $(FETCH)
+	$(BIN)/readoutbench fetch photos brisque niqe gb82 $(FETCH)
 	$(BIN)/readoutbench run standard gb82 sensor-12 pixel-9 hdr --out leaderboard/results --no-site
 	$(BIN)/python leaderboard/draw_readme_picture.py
 
