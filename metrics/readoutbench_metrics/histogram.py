@@ -34,7 +34,7 @@ def _histogram(trial: rb.Trial) -> rb.Array:
 
 
 _CONTRAST_PAPER = (
-    'Tripathi, Mukhopadhyay and Dhara, "Computation metrics for image contrast", ICIIP 2011, '
+    'Tripathi, Mukhopadhyay and Dhara, "Performance metrics for image contrast", ICIIP 2011, '
     "doi:10.1109/ICIIP.2011.6108900"
 )
 
