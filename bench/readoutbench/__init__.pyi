@@ -31,9 +31,11 @@ from ._images.reader import Reader as Reader
 from ._images.reader import Samples as Samples
 from ._plugins.hookspecs import hookimpl as hookimpl
 from ._plugins.registry import plugin_files as plugin_files
+from ._referee.column import Column as Column
 from ._referee.columns import Columns as Columns
 from ._referee.convert import Conversion as Conversion
 from ._referee.convert import convert as convert
+from ._referee.ramp import Ramp as Ramp
 from ._results.describe import describe_results as describe_results
 from ._results.export import export as export
 from ._results.ranking import rank as rank

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 from readoutbench._compile.kernel import kernel
 from readoutbench._core.arrays import Array, as_codes, depth_of, read_only
 
+SCRATCH_ROWS = 5
+
 
 def row_ccm(codes: ArrayLike, bits: int) -> Array:
     """Each row's CCM: 1 for a black row, about 0 for one that spreads evenly over all codes.
@@ -20,37 +22,74 @@ def row_ccm(codes: ArrayLike, bits: int) -> Array:
     """
     bits = depth_of(codes, bits, lowest=1)
     checked = read_only(as_codes(codes, bits))
-    (height, width), bins = checked.shape, 1 << bits
-    if width == 1:  # minimum and maximum coincide, and one pixel is a flat row
-        return np.ones(height)
-    scores = np.zeros(height)
-    _score_rows(checked, bins, np.zeros((5, bins + 1), np.uint32), scores)
-    lowest, highest = max(bins - width, 0) / (bins * width**2), 1 - 1 / bins
-    return (scores / bins - lowest) / (highest - lowest)
+    scores = np.empty(len(checked))
+    _score_rows(checked, 1 << bits, ccm_scratch(bits), scores)
+    return scores
+
+
+def ccm_scratch(bits: int) -> Array:
+    """Working space for `ccm_of_row`, which leaves it as it found it."""
+    return np.zeros(SCRATCH_ROWS * ((1 << bits) + 1), np.int32)
+
+
+@kernel
+def _score_rows(codes: Array, bins: int, scratch: Array, scores: Array) -> None:
+    for row in range(len(codes)):
+        scores[row] = ccm_of_row(codes[row], codes.shape[1], bins, scratch)
 
 
 @kernel(error_model="numpy")
-def _score_rows(codes: Array, bins: int, scratch: Array, scores: Array) -> None:
-    """Sum j / Z_j for each row, whose histogram has Z_j runs of j empty bins.
+def ccm_of_row(codes: Array, width: int, bins: int, scratch: Array) -> float:
+    """From the sum of j / Z_j, where the row's histogram has Z_j runs of j empty bins.
 
-    Each step clears what it used, so a row's cost follows its width and not the number of bins.
+    `codes` need hold each of the row's codes only once. Each step clears what it used, so a row's
+    cost follows its width and not the number of bins.
     """
+    if width == 1:  # minimum and maximum coincide, and one pixel is a flat row
+        return 1.0
+    scratch = scratch.view(np.uint32).reshape(SCRATCH_ROWS, bins + 1)
     present, distinct, runs_of, lengths = scratch[0], scratch[1], scratch[2], scratch[3]
-    for row in range(len(codes)):
-        count = _list_distinct(codes[row], present, distinct)
+    if bins <= len(codes):
+        count = _list_in_order(codes, present[:bins], distinct)
+    else:
+        count = _list_distinct(codes, present, distinct)
         _sort_distinct(distinct[:count], scratch[4])
-        distinct[count] = bins  # closes the run above the brightest code
+    distinct[count] = bins  # closes the run above the brightest code
+    kinds, run_start, score = 0, 0, 0.0
+    for code in distinct[: count + 1]:
+        length = np.uint32(code - run_start)
+        run_start = code + 1
+        lengths[kinds] = length
+        kinds += runs_of[length] == 0
+        runs_of[length] += 1
+    for length in lengths[:kinds]:
+        score += length / runs_of[length]
+        runs_of[length] = 0
+    lowest, highest = max(bins - width, 0) / (bins * width**2), 1 - 1 / bins
+    return (score / bins - lowest) / (highest - lowest)
 
-        kinds, run_start = 0, 0
-        for code in distinct[: count + 1]:
-            length = np.uint32(code - run_start)
-            run_start = code + 1
-            lengths[kinds] = length
-            kinds += runs_of[length] == 0
-            runs_of[length] += 1
-        for length in lengths[:kinds]:
-            scores[row] += length / runs_of[length]
-            runs_of[length] = 0
+
+@kernel(inline="always")
+def four_at(row: Array, group: int) -> tuple[int, int, int, int]:
+    """Read before any is tallied, since some processors hold a load until all stores are placed."""
+    first = 4 * group
+    a, b, c, d = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
+    return row[a], row[b], row[c], row[d]
+
+
+@kernel
+def _list_in_order(row: Array, present: Array, distinct: Array) -> int:
+    for group in range(len(row) // 4):
+        for code in four_at(row, group):
+            present[code] = 1
+    for code in row[len(row) // 4 * 4 :]:
+        present[code] = 1
+    count = 0
+    for code in range(len(present)):
+        distinct[np.uint32(count)] = code
+        count += present[code]
+        present[code] = 0
+    return count
 
 
 @kernel

@@ -26,6 +26,10 @@ class ReadoutWarning(UserWarning):
     """Something that deserves a look but does not stop the work."""
 
 
+class NotCompiled(ReadoutWarning):
+    """A controller runs as plain Python."""
+
+
 def unknown(kind: str, name: str, allowed: Iterable[str]) -> str:
     """Say that `name` is no known `kind`, with the nearest name and all that are allowed."""
     names = list(allowed)

@@ -6,9 +6,11 @@ from typing import Any, Literal
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources, sweeps
+from readoutbench_techniques import sources, sweeps, windows
 from readoutbench_techniques.fixed_ramps import AcceleratedRamp
-from readoutbench_techniques.look_ahead import ASSLAR
+from readoutbench_techniques.look_ahead import ASSLAR, AsslarLayout, look_ahead
+
+Prepared = tuple[tuple[rb.Array, rb.Array], AsslarLayout, rb.Array]
 
 
 class CcmSwitch(rb.Technique):
@@ -43,37 +45,18 @@ class CcmSwitch(rb.Technique):
                 margins = {"snm": snm, "main_snm": main, "fallback_snm": main}
                 yield {**margins, "reconstruct": "middle", "threshold": threshold}
 
-    def _ramps(self) -> tuple[AcceleratedRamp, ASSLAR]:
-        return (
-            AcceleratedRamp(snm=self.snm, reconstruct=self.reconstruct),
-            ASSLAR(
-                main_snm=self.main_snm, fallback_snm=self.fallback_snm, threshold=self.threshold
-            ),
+    def prepare(self, chip: rb.Chip) -> Prepared:
+        accelerated = AcceleratedRamp(snm=self.snm, reconstruct=self.reconstruct)
+        asslar = ASSLAR(
+            main_snm=self.main_snm, fallback_snm=self.fallback_snm, threshold=self.threshold
         )
+        return accelerated.prepare(chip), asslar.prepare(chip), np.zeros(2)
 
-    def control(self, columns: rb.Columns) -> rb.Array:
-        rows, total = columns.memory.get("seen", (0, 0.0))
-        codes = self._ramps()[total > self.switch_at * rows].control(columns)
-        ccm = float(rb.row_ccm(codes[None], columns.chip.bits)[0])
-        columns.memory["seen"] = rows + 1, total + ccm
-        return codes
-
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, rb.Array]:
-        # Rows are independent in both ramps, so convert all both ways and then choose.
-        accelerated, asslar = self._ramps()
-        codes, clocks = accelerated.fast(frame)
-        simple_codes, simple_clocks = asslar.fast(frame)
-        ccm = rb.row_ccm(codes, frame.chip.bits), rb.row_ccm(simple_codes, frame.chip.bits)
-        simple = _simple_rows(*ccm, self.switch_at)
-        codes[simple] = simple_codes[simple]
-        return codes, np.where(simple, simple_clocks, clocks)
-
-
-@rb.kernel
-def _simple_rows(ccm_if_complex: rb.Array, ccm_if_simple: rb.Array, switch_at: float) -> rb.Array:
-    simple = np.zeros(len(ccm_if_complex), np.bool_)
-    total = 0.0
-    for row in range(len(simple)):
-        simple[row] = total > switch_at * row
-        total += ccm_if_simple[row] if simple[row] else ccm_if_complex[row]
-    return simple
+    def drive_ramp(self, ramp: rb.Ramp, prepared: Prepared) -> None:
+        accelerated, asslar, so_far = prepared
+        rows, sum_of_ccm = so_far[0], so_far[1]
+        if sum_of_ccm > self.switch_at * rows:
+            look_ahead(ramp, asslar)
+        else:
+            windows.climb(ramp, *accelerated)
+        so_far[0], so_far[1] = rows + 1, sum_of_ccm + ramp.ccm()

@@ -1,9 +1,18 @@
 """Pipelines of cyclic stages, which decide 1.5 bits a cycle and double the residue."""
 
-import numpy as np
+from typing import NamedTuple
 
 import readoutbench as rb
 from readoutbench_techniques import sources
+
+
+class _Stages(NamedTuple):
+    cycles: tuple[int, int]
+    transfers: tuple[float, float]
+    """The share of the charge that each stage's amplifier moves."""
+    binary_bits: int
+    has_third: bool
+    """Whether the binary decisions have a stage of their own."""
 
 
 class CyclicPipeline(rb.Technique):
@@ -12,8 +21,7 @@ class CyclicPipeline(rb.Technique):
     division = "column-dac"
     assumptions = (
         "A cycle counts as one clock, though it has several phases and an amplifier to settle.",
-        "The referee cannot amplify a residue, so the clocks are declared. Those that fill the "
-        "pipeline are shared out over the rows.",
+        "The clocks that fill the pipeline are shared out over the rows.",
         "The comparator offset is that of the 1.5-bit decisions; the last, binary ones have none.",
         "At depths other than 12 bits, the stages keep their proportions.",
     )
@@ -26,49 +34,34 @@ class CyclicPipeline(rb.Technique):
     def stage_bits(self, bits: int) -> tuple[int, ...]:
         raise NotImplementedError
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, float]:
-        stages = self.stage_bits(frame.chip.bits)
-        binary_bits = stages[2] if len(stages) == 3 else 1
-        gains = [self.first_gain_db] * stages[0]
-        gains += [self.second_gain_db] * (frame.chip.bits - binary_bits - stages[0])
-        ratio = 1 + self.mismatch
+    def prepare(self, chip: rb.Chip) -> _Stages:
+        first, second, *third = self.stage_bits(chip.bits)
+        binary_bits = third[0] if third else 1
         # A finite gain leaves the charge transfer short, by the inverse of the loop gain.
-        settled = [1.0 if db is None else 1 / (1 + (1 + ratio) / 10 ** (db / 20)) for db in gains]
-        codes = np.empty_like(frame.codes)
-        _cycle(frame.levels, np.array(settled), ratio, self.comparator_offset, binary_bits, codes)
-        rows = frame.shape[0]
-        return codes, max(stages) * (rows + len(stages) - 1) / rows
+        transfers = [
+            1.0 if db is None else 1 / (1 + (2 + self.mismatch) / 10 ** (db / 20))
+            for db in (self.first_gain_db, self.second_gain_db)
+        ]
+        cycles = first, second if third else second - binary_bits
+        return _Stages(cycles, (transfers[0], transfers[1]), binary_bits, bool(third))
 
-
-@rb.kernel
-def _cycle(
-    levels: rb.Array,
-    settled: rb.Array,
-    ratio: float,
-    offset: float,
-    binary_bits: int,
-    codes: rb.Array,
-) -> None:
-    full_scale = 1 << (len(settled) + binary_bits)
-    half_binary = 1 << (binary_bits - 1)
-    width = levels.shape[1]
-    residue, digits = np.empty(width), np.empty(width)
-    for row in range(levels.shape[0]):
-        for column in range(width):
-            residue[column] = float(levels[row, column]) * (2 / full_scale) - 1  # in references
-            digits[column] = 0
-        for transfer in settled:
-            for column in range(width):
-                value = residue[column]
-                digit = 1.0 * (value >= offset + 0.25) - 1.0 * (value < offset - 0.25)
-                digits[column] = 2 * digits[column] + digit  # redundant digits become binary
-                residue[column] = ((1 + ratio) * value - ratio * digit) * transfer
-        for column in range(width):
-            binary = min(
-                max(np.floor(residue[column] * half_binary), -half_binary), half_binary - 1
-            )
-            code = full_scale // 2 + digits[column] * half_binary + binary
-            codes[row, column] = int(min(max(code, 0), full_scale - 1))
+    def drive_column(self, column: rb.Column, stages: _Stages) -> int:
+        reference, ratio = column.full_scale / 2, 1 + self.mismatch
+        low, high = self.comparator_offset - 0.25, self.comparator_offset + 0.25
+        digits = 0
+        for stage in range(2):
+            transfer = stages.transfers[stage]
+            gain, dac = (1 + ratio) * transfer, ratio * transfer * reference
+            for _ in range(stages.cycles[stage]):
+                digit = column.cycle(low * reference, high * reference, gain, dac)
+                digits = 2 * digits + digit  # redundant digits become binary
+            if stage == 0 or stages.has_third:
+                column.next_stage()
+        binary, weight = 0, column.full_scale >> stages.binary_bits
+        for bit in range(stages.binary_bits - 1, -1, -1):
+            trial = binary + (1 << bit)
+            binary = binary if column.below(trial * weight) else trial
+        return column.full_scale // 2 + (digits - 1) * (1 << (stages.binary_bits - 1)) + binary
 
 
 class CyclicCyclicSAR(CyclicPipeline):

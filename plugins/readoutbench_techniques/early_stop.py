@@ -3,10 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 import readoutbench as rb
-from readoutbench_techniques import windows
 from readoutbench_techniques.fixed_ramps import SingleSlope
 
 
@@ -28,13 +25,9 @@ class EarlyStop(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
         return SingleSlope.sweep(chip)
 
-    def control(self, columns: rb.Columns) -> rb.Array:
-        window, top = np.zeros(columns.width, dtype=np.int64), self.step
-        while (waiting := ~columns.below(top)).any():
-            window += waiting
-            top += self.step
-        return windows.as_codes(window * self.step + self.step // 2, columns.chip)
-
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, rb.Array]:
-        codes, _ = SingleSlope(step=self.step).fast(frame)
-        return codes, frame.codes.max(axis=1).astype(np.int64) // self.step + 1
+    def drive_ramp(self, ramp: rb.Ramp) -> None:
+        low = 0
+        while ramp.waiting:
+            ramp.step_to(low + self.step)
+            ramp.latch(low + self.step // 2)
+            low += self.step

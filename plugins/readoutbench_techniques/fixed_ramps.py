@@ -18,15 +18,12 @@ class FixedRamp(rb.Technique):
     def reads(self, edges: rb.Array) -> rb.Array:
         return windows.middles(edges)
 
-    def control(self, columns: rb.Columns) -> rb.Array:
-        edges = self.edges(columns.chip)
-        window = windows.climb(columns, edges[1:].tolist())
-        return windows.as_codes(self.reads(edges)[window], columns.chip)
+    def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array]:
+        edges = self.edges(chip)
+        return edges, self.reads(edges)
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, int]:
-        edges = self.edges(frame.chip)
-        reads = self.reads(edges)[windows.window_of_each_code(edges, frame.chip.full_scale)]
-        return windows.look_up(frame.codes, windows.as_codes(reads, frame.chip)), len(edges) - 1
+    def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
+        windows.climb(ramp, *layout)
 
 
 class SingleSlope(FixedRamp):

@@ -1,8 +1,7 @@
 """Ramps that look a window ahead, and jump it if few columns are in it."""
 
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,108 +9,7 @@ import readoutbench as rb
 from readoutbench_techniques import sources, sweeps, windows
 
 
-class LookAhead(rb.Technique):
-    """Look at a window's top. With at most `threshold` columns in it, jump; else fall back."""
-
-    if TYPE_CHECKING:  # subclasses declare it, after their own settings
-        threshold: int
-
-    def edges(self, chip: rb.Chip) -> rb.Array:
-        raise NotImplementedError
-
-    def fallback_edges(self, chip: rb.Chip, width: int) -> rb.Array:
-        """The finer ramp for a window this wide, from 0. A narrower window's is a prefix of it."""
-        raise NotImplementedError
-
-    def middles(self, edges: rb.Array) -> rb.Array:
-        raise NotImplementedError
-
-    def jump_cost(self, chip: rb.Chip) -> float:
-        return 1
-
-    def control(self, columns: rb.Columns) -> rb.Array:
-        chip, edges = columns.chip, self.edges(columns.chip)
-        codes = np.zeros(columns.width, dtype=np.int64)
-        waiting = np.ones(columns.width, dtype=bool)
-        for (low, high), middle in zip(pairwise(edges.tolist()), self.middles(edges), strict=True):
-            inside = columns.below(high) & waiting
-            waiting ^= inside
-            if high - low == 1:
-                codes[inside] = low
-            elif np.count_nonzero(inside) <= self.threshold:
-                codes[inside] = middle
-                columns.idle(self.jump_cost(chip) - 1)
-            else:
-                # The look has already answered the fall-back's last question.
-                fine = self.fallback_edges(chip, high - low)
-                step = windows.climb(columns, (low + fine[1:-1]).tolist())
-                codes[inside] = low + self.middles(fine)[step[inside]]
-        return windows.as_codes(codes, chip)
-
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, rb.Array]:
-        chip, edges = frame.chip, self.edges(frame.chip)
-        widths = np.diff(edges)
-        fine = self.fallback_edges(chip, int(widths.max()))
-        window = windows.window_of_each_code(edges, chip.full_scale)
-        low = edges[window]
-        step = np.searchsorted(fine, np.arange(chip.full_scale) - low, side="right") - 1
-        reads = np.stack([self.middles(edges)[window], low + self.middles(fine)[step]], axis=1)
-        jump = np.full(len(widths), float(self.jump_cost(chip)))
-        fall = chip.overheads.fallback_cost + np.searchsorted(fine, widths).astype(float)
-        single = widths == 1
-        reads[single[window]] = low[single[window], None]
-        jump[single] = fall[single] = 1
-        codes, table = frame.codes, windows.as_codes(reads, chip)
-        tally = _tally_by_window if len(widths) <= codes.shape[1] else _tally_by_pixel
-        codes, extra = tally(codes, window.astype(np.uint16), table, fall - jump, self.threshold)
-        return codes, jump.sum() + extra
-
-
-@rb.kernel
-def _tally_by_window(
-    codes: rb.Array, window: rb.Array, reads: rb.Array, extra: rb.Array, threshold: int
-) -> tuple[rb.Array, rb.Array]:
-    """`reads[code]` is (after a jump, after a fall-back); `extra` is what each fall-back adds."""
-    height, width = codes.shape
-    result, clocks = np.empty(codes.shape, reads.dtype), np.zeros(height)
-    # Neighbours mostly share a window; four tallies keep them from waiting on one another.
-    tallies = np.zeros((4, len(extra)), np.uint32)
-    falls = np.zeros(len(extra), np.uint8)
-    for row in range(height):
-        line, out = codes[row], result[row]
-        for column in range(width):
-            tallies[column & 3, window[line[column]]] += 1
-        for each in range(len(extra)):
-            count = tallies[0, each] + tallies[1, each] + tallies[2, each] + tallies[3, each]
-            falls[each] = count > threshold
-            clocks[row] += falls[each] * extra[each]
-        tallies[:] = 0
-        for column in range(width):
-            out[column] = reads[line[column], falls[window[line[column]]]]
-    return result, clocks
-
-
-@rb.kernel
-def _tally_by_pixel(
-    codes: rb.Array, window: rb.Array, reads: rb.Array, extra: rb.Array, threshold: int
-) -> tuple[rb.Array, rb.Array]:
-    """The same for more windows than columns: it visits only those that hold a pixel."""
-    result, clocks = np.empty(codes.shape, reads.dtype), np.zeros(len(codes))
-    tally = np.zeros(len(extra), np.uint32)
-    for row in range(len(codes)):
-        for code in codes[row]:
-            tally[window[code]] += 1
-        for column, code in enumerate(codes[row]):
-            result[row, column] = reads[code, np.uint8(tally[window[code]] > threshold)]
-        spent = 0.0
-        for code in codes[row]:
-            spent += (tally[window[code]] > threshold) * extra[window[code]]
-            tally[window[code]] = 0
-        clocks[row] = spent
-    return result, clocks
-
-
-class SSLAR(LookAhead):
+class SSLAR(rb.Technique):
     """The single-slope look-ahead ramp. It steps a whole window ahead and counts the comparators
     that trip. If few do, it jumps on, and they read the window's middle. If many do, it falls back
     and crosses the window code by code.
@@ -147,20 +45,49 @@ class SSLAR(LookAhead):
             threshold=[8, 32, 64, 96, 128, 256, 512],
         )
 
-    def edges(self, chip: rb.Chip) -> rb.Array:
-        return windows.even_edges(self.step, chip.full_scale)
+    def prepare(self, chip: rb.Chip) -> float:
+        return float(chip.overheads.jump_cost)
 
-    def fallback_edges(self, chip: rb.Chip, width: int) -> rb.Array:
-        return np.arange(width + 1)
+    def drive_ramp(self, ramp: rb.Ramp, jump_cost: float) -> None:
+        step = self.step
+        for low in range(0, ramp.full_scale, step):
+            if ramp.step_to(low + step) <= self.threshold and step > 1:
+                ramp.latch(low + step // 2)
+                ramp.idle(jump_cost - 1)  # the look was its first clock
+            else:
+                for code in range(low, low + step - 1):
+                    ramp.step_to(code + 1)
+                    ramp.latch(code)
+                ramp.latch_rest(low + step - 1)
 
-    def middles(self, edges: rb.Array) -> rb.Array:
-        return windows.middles(edges)
 
-    def jump_cost(self, chip: rb.Chip) -> float:
-        return chip.overheads.jump_cost
+class AsslarLayout(NamedTuple):
+    edges: rb.Array
+    fallback_edges: rb.Array
+    """From a window's start, for the widest. A narrower window's are the first of them."""
+    threshold: int
 
 
-class ASSLAR(LookAhead):
+def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
+    """ASSLAR's row. Middles are rounded up, as in the thesis."""
+    edges, fine, threshold = layout
+    for window in range(len(edges) - 1):
+        low, high = edges[window], edges[window + 1]
+        inside = ramp.step_to(high)
+        if high - low == 1:
+            ramp.latch(low)
+        elif inside <= threshold:
+            ramp.latch((low + high + 1) // 2)
+        else:
+            step = 1
+            while low + fine[step] < high:
+                ramp.step_to(low + fine[step])
+                ramp.latch(low + (fine[step - 1] + fine[step] + 1) // 2)
+                step += 1
+            ramp.latch_rest(low + (fine[step - 1] + fine[step] + 1) // 2)
+
+
+class ASSLAR(rb.Technique):
     """The accelerated look-ahead ramp: SSLAR whose main ramp and fall-back ramp are both
     accelerated ramps, each with its own shot-noise margin.
 
@@ -191,14 +118,13 @@ class ASSLAR(LookAhead):
             threshold=[16, 48, 64, 128],
         )
 
-    def edges(self, chip: rb.Chip) -> rb.Array:
-        return windows.accelerated_edges(self.main_snm, chip.gain, chip.full_scale)
+    def prepare(self, chip: rb.Chip) -> AsslarLayout:
+        edges = windows.accelerated_edges(self.main_snm, chip.gain, chip.full_scale)
+        fine = windows.accelerated_edges(self.fallback_snm, chip.gain, int(np.diff(edges).max()))
+        return AsslarLayout(edges, fine, self.threshold)
 
-    def fallback_edges(self, chip: rb.Chip, width: int) -> rb.Array:
-        return windows.accelerated_edges(self.fallback_snm, chip.gain, width)
-
-    def middles(self, edges: rb.Array) -> rb.Array:
-        return (edges[:-1] + edges[1:] + 1) // 2
+    def drive_ramp(self, ramp: rb.Ramp, layout: AsslarLayout) -> None:
+        look_ahead(ramp, layout)
 
 
 class LookAheadLimit(rb.Technique):

@@ -1,8 +1,7 @@
 """A ramp that is laid out anew for each row, from the rows before it."""
 
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +11,18 @@ from readoutbench_techniques import windows
 # The share of a row that is expected anywhere at all. It bounds the widest window.
 _FLOOR = 0.005
 _NEVER = float(np.finfo(np.float64).max)
+
+
+class _State(NamedTuple):
+    cells: rb.Array
+    expect: rb.Array
+    """By width in cells, the share of the row that a window may expect."""
+    catch: rb.Array
+    """Likewise, the share that it may catch without a fall-back."""
+    forecasts: rb.Array
+    """The running histogram, and the one of a row earlier."""
+    edges: rb.Array
+    seen: rb.Array
 
 
 class PredictiveRamp(rb.Technique):
@@ -74,54 +85,38 @@ class PredictiveRamp(rb.Technique):
             return np.minimum(windows.even_edges(self.cell or max(1, top // 256), top), top)
         return np.minimum(windows.accelerated_edges(self.snm, chip.gain, top), top)
 
-    def _limits(self, cells: int) -> tuple[rb.Array, rb.Array]:
-        """By width in cells: the share that a window may expect, and that it may catch."""
-        widths = np.maximum(np.arange(cells + 1), 1)
-        expect = self.budget / (widths * np.sqrt(widths))
-        catch = np.full(cells + 1, _NEVER) if self.guard is None else self.guard * expect
-        expect[cells] = 0  # one window for the whole range would ask nothing
-        catch[1] = _NEVER
-        return expect, catch
-
-    def control(self, columns: rb.Columns) -> rb.Array:
-        cells = self._cells(columns.chip)
+    def prepare(self, chip: rb.Chip) -> _State:
+        cells = self._cells(chip)
         count = len(cells) - 1
-        expect, catch = self._limits(count)
-        forecasts = columns.memory.setdefault("forecasts", np.full((2, count), 1 / count))
-        edges = np.empty(count + 1, dtype=np.int64)
-        planned = _plan(forecasts[int(self.pipelined)], expect, edges)
+        widths = np.maximum(np.arange(count + 1), 1)
+        expect = self.budget / (widths * np.sqrt(widths))
+        catch = np.full(count + 1, _NEVER) if self.guard is None else self.guard * expect
+        expect[count] = 0  # one window for the whole range would learn nothing
+        catch[1] = _NEVER
+        forecasts = np.full((2, count), 1 / count)
+        return _State(cells, expect, catch, forecasts, np.zeros_like(cells), np.zeros(count))
 
-        codes, seen = np.zeros(columns.width, dtype=np.int64), np.zeros(count)
-        waiting = np.ones(columns.width, dtype=bool)
-
-        def read(low: int, high: int, inside: rb.Array) -> None:
-            codes[inside] = (cells[low] + cells[high]) // 2
-            seen[low:high] = np.count_nonzero(inside) / (high - low)
-            waiting[inside] = False
-
-        for low, high in pairwise(edges[: planned + 1].tolist()):
-            # Whatever is left must be in the top window, so that one needs no question.
-            inside = waiting.copy() if high == count else waiting & columns.below(cells[high])
-            if np.count_nonzero(inside) / columns.width > catch[high - low]:
-                while low < high - 1 and inside.any():
-                    read(low, low + 1, inside & columns.below(cells[low + 1]))
-                    inside &= waiting
+    def drive_ramp(self, ramp: rb.Ramp, state: _State) -> None:
+        cells, expect, catch, forecasts, edges, seen = state
+        for window in range(_plan(forecasts[int(self.pipelined)], expect, edges)):
+            low, high = edges[window], edges[window + 1]
+            inside = ramp.step_to(cells[high])
+            if inside / ramp.width > catch[high - low]:
+                while low < high - 1 and inside > 0:
+                    tripped = ramp.step_to(cells[low + 1])
+                    ramp.latch((cells[low] + cells[low + 1]) // 2)
+                    seen[low] = tripped
+                    inside -= tripped
                     low += 1
-            read(low, high, inside)
-            if not waiting.any():
+            ramp.latch_rest((cells[low] + cells[high]) // 2)
+            density = inside / (high - low)
+            for cell in range(low, high):
+                seen[cell] = density
+            if ramp.waiting == 0:
                 break
-        _learn(forecasts, seen, columns.width, self.persistence)
-        return codes
-
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, rb.Array]:
-        cells = self._cells(frame.chip)
-        cell_of = windows.window_of_each_code(cells, frame.chip.full_scale).astype(np.uint16)
-        expect, catch = self._limits(len(cells) - 1)
-        lag, cost = int(self.pipelined), float(frame.chip.overheads.fallback_cost)
-        return _convert(frame.codes, cells, cell_of, expect, catch, self.persistence, lag, cost)
+        _learn(forecasts, seen, ramp.width, self.persistence)
 
 
-@rb.kernel
 def _plan(forecast: rb.Array, expect: rb.Array, edges: rb.Array) -> int:
     """Fill `edges`, in cells, and return the number of windows."""
     edges[0] = low = count = 0
@@ -136,60 +131,10 @@ def _plan(forecast: rb.Array, expect: rb.Array, edges: rb.Array) -> int:
     return count + 1
 
 
-@rb.kernel
 def _learn(forecasts: rb.Array, seen: rb.Array, width: int, persistence: float) -> None:
-    """`forecasts` holds the running histogram, and the one of a row earlier."""
     weight, floor = (1 - persistence) / width, (1 - persistence) * _FLOOR / len(seen)
     latest, earlier = forecasts[0], forecasts[1]
     for cell in range(len(seen)):
         earlier[cell] = latest[cell]
         latest[cell] = persistence * latest[cell] + weight * seen[cell] + floor
-
-
-@rb.kernel
-def _convert(
-    codes: rb.Array,
-    cells: rb.Array,
-    cell_of: rb.Array,
-    expect: rb.Array,
-    catch: rb.Array,
-    persistence: float,
-    lag: int,
-    fallback_cost: float,
-) -> tuple[rb.Array, rb.Array]:
-    height, width = codes.shape
-    count = len(cells) - 1
-    result, clocks = np.empty(codes.shape, codes.dtype), np.zeros(height)
-    forecasts = np.full((2, count), 1 / count)
-    edges, seen = np.empty(count + 1, np.int64), np.empty(count)
-    histogram, reads = np.empty(count, np.uint32), np.empty(count, codes.dtype)
-    for row in range(height):
-        line, out = codes[row], result[row]
-        histogram[:] = seen[:] = 0
-        for column in range(width):
-            histogram[cell_of[line[column]]] += 1
-        waiting, spent = width, 0.0
-        for window in range(_plan(forecasts[lag], expect, edges)):
-            low, high = edges[window], edges[window + 1]
-            inside = 0
-            for cell in range(low, high):
-                inside += histogram[cell]
-            waiting -= inside
-            spent += high < count
-            if inside / width > catch[high - low]:
-                spent += fallback_cost * (high < count)
-                while low < high - 1 and inside > 0:
-                    reads[low], seen[low] = (cells[low] + cells[low + 1]) // 2, histogram[low]
-                    inside -= histogram[low]
-                    spent += 1
-                    low += 1
-            middle, density = (cells[low] + cells[high]) // 2, inside / (high - low)
-            for cell in range(low, high):
-                reads[cell], seen[cell] = middle, density
-            if waiting == 0:
-                break
-        for column in range(width):
-            out[column] = reads[cell_of[line[column]]]
-        clocks[row] = spent
-        _learn(forecasts, seen, width, persistence)
-    return result, clocks
+        seen[cell] = 0

@@ -3,17 +3,15 @@
 import bisect
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources, sweeps, windows
+from readoutbench_techniques import sources, sweeps
 
 
-@dataclass(frozen=True)
-class Ramps:
+class Ramps(NamedTuple):
     """A column that passes i of the `questions` follows fine ramp i, for `length` clocks."""
 
     questions: rb.Array
@@ -41,49 +39,16 @@ class Subranging(rb.Technique):
         """How far each fine ramp really rises in a clock. The counter believes `steps`."""
         return ramps.steps * (1 + self.gain_error)
 
-    def control(self, columns: rb.Columns) -> rb.Array:
-        ramps = self.ramps(columns.chip)
-        chosen = windows.climb(columns, (ramps.questions + self.coarse_offset).tolist())
-        start, step, slope = ramps.starts[chosen], ramps.steps[chosen], self.slopes(ramps)[chosen]
-        count = windows.climb(columns, (start + k * slope for k in range(1, ramps.length + 1)))
-        reads = start + np.minimum(count, ramps.length - 1) * step + step // 2
-        return windows.as_codes(reads, columns.chip)
+    def prepare(self, chip: rb.Chip) -> tuple[Ramps, rb.Array]:
+        ramps = self.ramps(chip)
+        offset = ramps._replace(questions=ramps.questions + float(self.coarse_offset))
+        return offset, self.slopes(ramps).astype(float)
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, float]:
-        ramps, chip = self.ramps(frame.chip), frame.chip
-        questions = ramps.questions + self.coarse_offset
-        codes = np.empty_like(frame.codes)
-        passed = np.searchsorted(questions, np.arange(chip.full_scale), side="right")
-        coarse, fine = np.append(questions, np.inf), (ramps.starts, ramps.steps, self.slopes(ramps))
-        _subrange(frame.levels, coarse, passed, *fine, ramps.length, codes)
-        return codes, len(questions) + chip.overheads.switch_cost + ramps.length
-
-
-@rb.kernel
-def _subrange(
-    levels: rb.Array,
-    questions: rb.Array,
-    passed: rb.Array,
-    starts: rb.Array,
-    steps: rb.Array,
-    slopes: rb.Array,
-    length: int,
-    codes: rb.Array,
-) -> None:
-    """`passed[c]` counts the questions at or below the foot of code c."""
-    top, clocks_a_code = len(passed) - 1, 1 / slopes
-    for row in range(levels.shape[0]):
-        for column in range(levels.shape[1]):
-            level = float(levels[row, column])
-            ramp = passed[np.uint32(level)]
-            while level >= questions[ramp]:
-                ramp += 1
-            start, step = starts[ramp], steps[ramp]
-            # The nearest step is found by arithmetic, but the comparator has the last word.
-            count = int((level - start) * clocks_a_code[ramp] + 0.5)
-            count -= level < start + count * slopes[ramp]
-            count = min(max(count, 0), length - 1)
-            codes[row, column] = min(max(start + count * step + step // 2, 0), top)
+    def drive_column(self, column: rb.Column, prepared: tuple[Ramps, rb.Array]) -> int:
+        (questions, starts, steps, length), slopes = prepared
+        chosen = column.staircase(questions)
+        count = min(column.ramp(starts[chosen], slopes[chosen], length), length - 1)
+        return starts[chosen] + count * steps[chosen] + steps[chosen] // 2
 
 
 def _equal_parts(chip: rb.Chip, parts: int, overlap: int, *, ask_starts: bool = False) -> Ramps:

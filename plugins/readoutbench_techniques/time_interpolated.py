@@ -4,8 +4,6 @@ import math
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
-
 import readoutbench as rb
 from readoutbench_techniques import sources
 
@@ -19,16 +17,14 @@ class TimeStretched(rb.Technique):
     division = "multi-ramp"
     citation = sources.surveyed("I. Park, C. Park, J. Cheon and Y. Chae, ISSCC 2019")
     silicon = {"Clocks": "80 at 10 bits", "Frame rate": "500 fps at VGA", "Power": "76 mW"}
-    assumptions = ("The referee knows no time finer than a clock, so the clocks are declared.",)
+    assumptions = ("The fine counter stops when it is full.",)
 
     stretch: int = rb.setting(16, "how many times the residue is stretched", ge=2, le=256)
     gain_error: float = rb.setting(0.0, "relative error of the stretcher", ge=-0.5, le=0.5)
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, int]:
-        counts = np.arange(2 * self.stretch)
-        reads = np.minimum(counts, self.stretch - 1)  # the fine counter stops when it is full
-        codes = _convert(frame, self.stretch, 1 / (1 + self.gain_error), reads)
-        return codes, math.ceil(frame.chip.full_scale / self.stretch) + self.stretch
+    def drive_column(self, column: rb.Column) -> int:
+        whole = column.ramp(0, self.stretch, math.ceil(column.full_scale / self.stretch))
+        return whole * self.stretch + column.timer(self.stretch, 1 / (1 + self.gain_error))
 
 
 class TdcInterpolated(rb.Technique):
@@ -44,7 +40,7 @@ class TdcInterpolated(rb.Technique):
     citation = sources.surveyed("D. Levski, M. Wäny and B. Choubey, IEEE TCAS I 66(1), 2019")
     silicon = {"Ramp time": "1 µs at 12 bits", "Calibration": "under 5% of the ramp time"}
     assumptions = (
-        *TimeStretched.assumptions,
+        "Reading the delay line takes no clock.",
         "The survey gives no number of phases; up to 8 are tried, as for the ramps of MRSS.",
     )
 
@@ -56,29 +52,13 @@ class TdcInterpolated(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
         return rb.grid(phases=[2, 4, 8])
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, float]:
-        delay = 1 + self.delay_error
-        taps = np.arange(2 * self.phases + 1)
-        taps_in_a_clock = math.ceil(self.phases / delay) if self.calibrate else self.phases
-        reads = np.minimum((2 * taps + 1) * self.phases // (2 * taps_in_a_clock), self.phases - 1)
-        ramp = math.ceil(frame.chip.full_scale / self.phases)
-        return _convert(frame, self.phases, delay, reads), ramp * (1.05 if self.calibrate else 1)
-
-
-def _convert(frame: rb.Frame, codes_a_clock: int, tick: float, reads: rb.Array) -> rb.Array:
-    codes = np.empty_like(frame.codes)
-    _interpolate(frame.levels, codes_a_clock, tick, reads, frame.chip.full_scale - 1, codes)
-    return codes
-
-
-@rb.kernel
-def _interpolate(
-    levels: rb.Array, codes_a_clock: int, tick: float, reads: rb.Array, top: int, codes: rb.Array
-) -> None:
-    """`tick` is the fine timer's period, in the time that the ramp takes for one code."""
-    for row in range(levels.shape[0]):
-        for column in range(levels.shape[1]):
-            crossing = float(levels[row, column])
-            coarse = int(crossing) // codes_a_clock * codes_a_clock
-            ticks = int((crossing - coarse) / tick)
-            codes[row, column] = min(coarse + reads[ticks], top)
+    def drive_column(self, column: rb.Column) -> int:
+        phases, delay = self.phases, 1 + self.delay_error
+        steps = math.ceil(column.full_scale / phases)
+        whole = column.ramp(0, phases, steps)
+        tap = column.timer(2 * phases + 1, delay, flash=True)  # enough for the shortest delay
+        taps_in_a_clock = phases
+        if self.calibrate:
+            column.idle(1.05 * steps - steps)
+            taps_in_a_clock = math.ceil(phases / delay)
+        return whole * phases + min((2 * tap + 1) * phases // (2 * taps_in_a_clock), phases - 1)

@@ -11,10 +11,11 @@ from readoutbench._core.arrays import Array, code_type
 from readoutbench._core.chip import Chip, Overheads, Sensor
 from readoutbench._core.exposure import expose_chip
 from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, has_controller, has_fast_path
+from readoutbench._core.technique import Technique, controller_of, has_controller, has_fast_path
 from readoutbench._errors import TechniqueError, for_the_record
 from readoutbench._referee.convert import by_controller, convert_frame
-from readoutbench._referee.replay import disagreement
+from readoutbench._referee.own_answers import borrowed_codes
+from readoutbench._referee.replay import disagreement, rows_of
 from readoutbench._referee.settings import configure, parse_label
 from readoutbench._runner.header import declared_sweep, usable_settings
 
@@ -83,7 +84,7 @@ def _reads_the_level(kind: Kind) -> None:
     if np.abs(best).mean() > _WIDE_OF_THE_MARK:
         raise TechniqueError(
             f"its best setting is off by {np.abs(best).mean():.0%} of full scale on average; "
-            "let the ramp reach columns.chip.full_scale (in Python, a power is **, not ^)"
+            "let the ramp reach full_scale (in Python, a power is **, not ^)"
         )
     if (shift := np.median(best)) and np.mean(best == shift) > 0.9:
         raise TechniqueError(
@@ -107,10 +108,10 @@ def _determinism(kind: Kind) -> None:
         first = convert_frame(technique, frame)
         convert_frame(technique, Frame(frame.codes[::-1].copy(), frame.chip))
         again = convert_frame(technique, frame)
-        if disagreement(first, np.arange(frame.shape[0]), again):
+        if disagreement(first, rows_of(again)):
             raise TechniqueError(
                 "two conversions of one frame differ; seed any random numbers, and keep what "
-                "passes from row to row in columns.memory"
+                "passes from row to row in what prepare() returns, or in columns.memory"
             )
 
     _each(_usual_cases(kind), twice)
@@ -133,8 +134,7 @@ def _input_untouched(kind: Kind) -> None:
 def _controller_against_fast_path(kind: Kind) -> None:
     def equal(technique: Technique, frame: Frame) -> None:
         claimed = convert_frame(technique, frame)
-        counted = by_controller(technique, frame.levels, frame.chip)
-        if dispute := disagreement(claimed, np.arange(frame.shape[0]), counted):
+        if dispute := disagreement(claimed, rows_of(by_controller(technique, frame))):
             raise TechniqueError(
                 f"{dispute}; make fast() do just what control() does, with the costs of "
                 "frame.chip.overheads"
@@ -142,6 +142,28 @@ def _controller_against_fast_path(kind: Kind) -> None:
 
     if has_controller(kind) and has_fast_path(kind):
         _each(_usual_cases(kind), equal)
+
+
+def _compiled_against_python(kind: Kind) -> None:
+    def equal(technique: Technique, frame: Frame) -> None:
+        compiled, plain = (by_controller(technique, frame, plain=p) for p in (False, True))
+        if disagreement(compiled, rows_of(plain)):
+            raise TechniqueError(
+                "compiled, it gives other figures than as plain Python; keep whole numbers below "
+                "2**63, raise only floats to negative powers, and draw random numbers in prepare()"
+            )
+
+    if controller_of(kind) in ("drive_ramp", "drive_column"):
+        _each(_some(_usual_cases(kind)), equal)
+
+
+def _own_answers(kind: Kind) -> None:
+    def own(technique: Technique, frame: Frame) -> None:
+        if problem := borrowed_codes(technique, frame, seconds=0):
+            raise TechniqueError(f"{problem}; leave image processing out of the converter")
+
+    if controller_of(kind) == "control":
+        _each(_some(_usual_cases(kind)), own)
 
 
 _CHECKS: dict[str, Callable[[Kind], None]] = {
@@ -152,6 +174,8 @@ _CHECKS: dict[str, Callable[[Kind], None]] = {
     "determinism": _determinism,
     "input left untouched": _input_untouched,
     "controller against fast path": _controller_against_fast_path,
+    "compiled against plain Python": _compiled_against_python,
+    "codes from own answers": _own_answers,
 }
 
 
@@ -174,6 +198,12 @@ def _usual_cases(kind: Kind) -> Iterator[tuple[Technique, Frame]]:
         yield technique, Frame(_pixels((100, 20), bits), Chip(bits=bits))
     for technique in _settings(kind, noisy):
         yield technique, expose_chip(pixels / (1 << bits), noisy, seed=0)
+
+
+def _some(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:
+    """A dozen or so from end to end, for the slow checks."""
+    every = list(cases)
+    return iter(every[:: max(1, len(every) // 12)])
 
 
 def _pixels(shape: tuple[int, int], bits: int) -> Array:

@@ -39,8 +39,10 @@ def convert(
     from readoutbench._core.timing import preset, timing_figures
     from readoutbench._images.save import check_suffix, save_image
     from readoutbench._referee.convert import convert_frame, frame_of
-    from readoutbench._referee.replay import record_ramp, replay
+    from readoutbench._referee.record import record_ramp
     from readoutbench._referee.settings import label_of, resolve
+    from readoutbench._referee.status import status_of
+    from readoutbench._referee.verdict import SECONDS_IF_THOROUGH, judge
 
     with plugin_files(*plugin or ()):
         configured, overheads = resolve(technique, {})
@@ -60,13 +62,11 @@ def convert(
             raise UserError(f"row cannot be {row}; allowed: 1 to {rows}")
         with blaming(configured.name):
             result = convert_frame(configured, frame)
-            dispute = replay(configured, frame, result, thorough=True).dispute if refereed else None
+            verdict = judge(configured, frame, result, SECONDS_IF_THOROUGH) if refereed else None
             record = record_ramp(configured, frame, row - 1) if ramp else None
     if ramp and record:
-        lines = [(record.clocks, references) for references in record.references]
-        plots.save(
-            [plots.ramp_chart(f"{technique}, row {row}", lines, record.levels.tolist())], ramp
-        )
+        levels = frame.levels[row - 1].tolist()
+        plots.save([plots.ramp_chart(f"{technique}, row {row}", record, levels)], ramp)
     if out:
         save_image(out, result.codes, loaded.bits)
     clocks = float(result.cycles.sum())
@@ -74,7 +74,7 @@ def convert(
     figures = {
         "technique": configured.name,
         "settings": label_of(type(configured)(**configured.model_dump(exclude_none=True))),
-        "status": "disputed" if dispute else "refereed" if refereed else "declared",
+        "status": status_of(verdict.dispute) if verdict else "declared",
         "bits": loaded.bits,
         "clocks": clocks,
         "speedup": result.speedup,
@@ -86,8 +86,10 @@ def convert(
         ),
     }
     print_figures(figures, as_json)
-    if dispute:
-        notify(f"error: {dispute}")
+    if verdict and figures["status"] == "post-processed":
+        notify(f"warning: {verdict.dispute}")
+    elif verdict and verdict.dispute:
+        notify(f"error: {verdict.dispute}")
         raise typer.Exit(1)
 
 

@@ -162,4 +162,5 @@ def _print_ranking(rows: list[dict[str, Any]], headline: str) -> None:
 
 
 def _note(row: dict[str, Any]) -> str:
-    return str(row["reason"] if row["status"] == "unmet" else row["settings"].replace(",", ", "))
+    explained = row["status"] in ("unmet", "post-processed")
+    return str(row["reason"] if explained else row["settings"].replace(",", ", "))

@@ -1,6 +1,5 @@
 """Compiled code on disk. numba's own cache watches only the file of the outermost function."""
 
-import hashlib
 import os
 import pickle
 import re
@@ -12,26 +11,29 @@ from typing import Any
 import numba
 from numba.core import caching, serialize
 
-from readoutbench._compile.fingerprint import fingerprint
+from readoutbench._compile.fingerprint import fingerprint, source_behind
 
 
-def keep_on_disk(compiled: Any, home: Any) -> None:
-    """Cache a numba function beside the Python function `home`, if there is a place to write."""
+def keep_on_disk(compiled: Any, home: Any, made_from: Any) -> None:
+    """Cache a numba function beside the Python function `home`, if there is a place to write.
+
+    It is compiled again when the `fingerprint` of `made_from` changes.
+    """
     if hasattr(compiled, "py_func"):  # it has none under NUMBA_DISABLE_JIT
         with suppress(RuntimeError):
-            compiled._cache = _Cache(compiled, home)
+            compiled._cache = _Cache(home, made_from)
 
 
 class _Cache(caching.FunctionCache):  # type: ignore[misc]
-    def __init__(self, compiled: Any, home: Any) -> None:
+    def __init__(self, home: Any, made_from: Any) -> None:
         super().__init__(home)
-        self._compiled = compiled
+        self._made_from = made_from
         name = f"{Path(home.__code__.co_filename).stem}.{home.__qualname__}"
         self._cache_file = _Files(Path(self.cache_path), re.sub(r"[^\w.]", "", name))
 
     def _index_key(self, signature: Any, codegen: Any) -> tuple[str, str]:
         variant = f"{signature}{codegen.magic_tuple()}{numba.__version__}{sys.version}"
-        return fingerprint(self._compiled), hashlib.sha256(variant.encode()).hexdigest()[:12]
+        return source_behind(self._py_func), fingerprint((self._made_from, variant))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # numba would warn, of a large table for one
@@ -52,7 +54,7 @@ class _Files:
             return None
 
     def save(self, key: tuple[str, str], data: Any) -> None:
-        self.flush(but=key[0])
+        self.flush(but=key[0])  # what an older source left
         scratch = self._path(key).with_suffix(f".{os.getpid()}")
         scratch.write_bytes(serialize.dumps(data))
         scratch.replace(self._path(key))

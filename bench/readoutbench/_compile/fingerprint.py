@@ -10,19 +10,25 @@ from typing import Any
 
 import numpy as np
 
-from readoutbench._base.hashing import combined, package_files
+from readoutbench._base.hashing import combined, host_source, package_files
 
-_LIBRARIES = {"numba", "numpy", "scipy", *sys.stdlib_module_names}
+# Their functions are not followed. The host's are covered by its source.
+_LIBRARIES = {"readoutbench", "numba", "numpy", "scipy", *sys.stdlib_module_names}
 
 
-def fingerprint(function: Any) -> str:
-    """Of the function's whole package, and of the functions and constants that it reaches.
+def source_behind(function: Any) -> str:
+    """Of every file of the function's package, and of the host."""
+    return combined([("host", host_source()), ("own", _source_of(function))])
 
-    numba freezes both into the caller, wherever they come from: another package, or a table that
+
+def fingerprint(value: Any) -> str:
+    """Of functions, with their packages and the functions and constants that they reach.
+
+    numba freezes those into the caller, wherever they come from: another package, or a table that
     was read from a file.
     """
     digest = hashlib.sha256()
-    for part in _parts(function, (), set()):
+    for part in _parts(value, (), set()):
         digest.update(part if isinstance(part, bytes) else part.encode(errors="replace"))
     return digest.hexdigest()[:16]
 
@@ -72,7 +78,7 @@ def _parts_of_namespace(
     if isinstance(owner, ModuleType):
         reached = [vars(owner)[name] for name in names if name in vars(owner)]
     else:
-        yield _source(str(owner.__module__).partition(".")[0], id(owner.__globals__))
+        yield _source_of(owner)
         names = tuple(names_in(owner.__code__))
         reached = [owner.__code__, owner.__defaults__]
         reached += [owner.__globals__[name] for name in names if name in owner.__globals__]
@@ -81,6 +87,10 @@ def _parts_of_namespace(
                 reached.append(cell.cell_contents)
     for value in reached:
         yield from _parts(value, names, seen)
+
+
+def _source_of(function: Any) -> str:
+    return _source(str(function.__module__).partition(".")[0], id(function.__globals__))
 
 
 @cache

@@ -23,5 +23,5 @@ def _compile(function: Function, options: dict[str, Any]) -> Function:
     from readoutbench._compile.cache import keep_on_disk
 
     compiled = numba.njit(**options)(function)
-    keep_on_disk(compiled, function)
+    keep_on_disk(compiled, function, made_from=compiled)
     return cast(Function, compiled)

@@ -1,5 +1,6 @@
 """Array types, and the checks that users' arrays pass on the way in."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from readoutbench._errors import UserError
 Array = NDArray[Any]
 
 MIN_BITS, MAX_BITS = 4, 16
+_BAND_PIXELS = 1 << 17
 
 
 def code_type(bits: int) -> type[np.uint8] | type[np.uint16]:
@@ -20,6 +22,12 @@ def read_only(array: Array) -> Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def row_bands(shape: tuple[int, ...]) -> Iterator[slice]:
+    """A few rows at a time, so that temporaries stay in the processor's cache."""
+    rows = max(1, _BAND_PIXELS // shape[1])
+    return (slice(top, top + rows) for top in range(0, shape[0], rows))
 
 
 def depth_of(pixels: ArrayLike, bits: int | None, lowest: int = MIN_BITS) -> int:

@@ -21,11 +21,12 @@ class Frame:
         self.chip = chip
         self.shape: tuple[int, int] = (pixels.shape[0], pixels.shape[1])
         self._pixels = pixels
+        self._is_image = pixels.dtype.kind != "f"
 
     @cached_property
     def levels(self) -> Array:
         """The levels that a column sees: after analog CDS, and limited to the converter's range."""
-        if self._pixels.dtype.kind != "f":
+        if self._is_image:
             return read_only(self._pixels + np.float32(0.5))
         top = np.nextafter(np.float32(self.chip.full_scale), np.float32(0))
         return read_only(np.clip(self._pixels, 0, top))
@@ -33,7 +34,7 @@ class Frame:
     @cached_property
     def codes(self) -> Array:
         """What an ideal converter reads."""
-        whole = self.levels if self._pixels.dtype.kind == "f" else self._pixels
+        whole = self._pixels if self._is_image else self.levels
         return read_only(np.ascontiguousarray(whole, dtype=code_type(self.chip.bits)))
 
     @property
@@ -43,7 +44,7 @@ class Frame:
 
     def sample(self, doublings: int = 0) -> Array:
         """The raw sample after 2**doublings exposure times: reset level in, range not limited."""
-        levels = self._pixels if self._pixels.dtype.kind == "f" else self.levels
+        levels = self.levels if self._is_image else self._pixels
         return read_only(levels * np.float32(1 << doublings))
 
     @property

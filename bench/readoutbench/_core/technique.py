@@ -1,7 +1,7 @@
 """The base class of every converter."""
 
 import itertools
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 
 from numpy.typing import ArrayLike
@@ -22,8 +22,8 @@ DIVISIONS: tuple[Division, ...] = get_args(Division)
 class Technique(Model):
     """A converter. Its annotated attributes are its settings; its docstring says how it works.
 
-    Write `control`, and the referee counts the clocks. Add `fast` for speed: it is replayed
-    against `control`. With `fast` alone the clocks are merely declared.
+    Write `drive_ramp` or `drive_column`. The host compiles it, and counts the clocks of every row.
+    `control` and `fast` are for what those two cannot say.
     """
 
     name: ClassVar[str]
@@ -40,7 +40,9 @@ class Technique(Model):
     """Whether it joins every run."""
 
     def __setattr__(self, name: str, value: Any) -> None:
-        raise TechniqueError(f"self.{name} cannot change; keep state in columns.memory[{name!r}]")
+        released = controller_of(type(self)) == "control"
+        place = f"columns.memory[{name!r}]" if released else "an array that prepare() returns"
+        raise TechniqueError(f"self.{name} cannot change; keep state in {place}")
 
     @classmethod
     def sweep(cls, chip: Chip) -> Iterable[Mapping[str, Any]]:
@@ -50,6 +52,19 @@ class Technique(Model):
     def objection(self, chip: Chip) -> str | None:
         """Why this circuit cannot be built on this chip, or None if it can."""
         return None
+
+    def prepare(self, chip: Chip) -> Any:
+        """Numbers and arrays for the controller, which then takes them as a further argument.
+
+        It runs once a frame, in plain Python. `drive_ramp` may write to the arrays, and so
+        remember earlier rows.
+        """
+        return None
+
+    drive_ramp: ClassVar[Callable[..., None]]
+    """`drive_ramp(self, ramp)` converts one row with a `Ramp` that all its columns share."""
+    drive_column: ClassVar[Callable[..., float]]
+    """`drive_column(self, column)` converts the level of one `Column`, and returns its code."""
 
     def control(self, columns: "Columns") -> ArrayLike:
         """Convert one row by questioning the columns, and return a code for each."""
@@ -64,8 +79,16 @@ class Technique(Model):
         raise NotImplementedError
 
 
+def controller_of(technique: type[Technique]) -> str | None:
+    """The name of its controller. A subclass's takes the place of one that it inherits."""
+    names = ["drive_ramp", "drive_column"]
+    if technique.control is not Technique.control:
+        names.insert(0, "control")
+    return next((n for base in technique.__mro__ for n in names if n in vars(base)), None)
+
+
 def has_controller(technique: type[Technique]) -> bool:
-    return technique.control is not Technique.control
+    return controller_of(technique) is not None
 
 
 def has_fast_path(technique: type[Technique]) -> bool:

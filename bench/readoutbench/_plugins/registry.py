@@ -149,7 +149,7 @@ def _name_of(*types: type) -> Callable[[Any], str]:
 
 
 def _technique_name(technique: Any) -> str:
-    from readoutbench._core.technique import DIVISIONS, has_controller, has_fast_path
+    from readoutbench._core.technique import DIVISIONS
     from readoutbench._validation import NAME_PATTERN, NAME_RULE
 
     if not (isinstance(technique, type) and issubclass(technique, rb.Technique)):
@@ -163,17 +163,34 @@ def _technique_name(technique: Any) -> str:
         raise UserError(f'{technique.__name__} needs a line name = "...", of {NAME_RULE}')
     if technique.division not in DIVISIONS:
         raise UserError(f"{name}: {unknown('division', str(technique.division), DIVISIONS)}")
-    if not (has_controller(technique) or has_fast_path(technique)):
-        raise UserError(f"{name} needs a method control(self, columns) or fast(self, frame)")
-    for method, argument in ("control", "columns"), ("fast", "frame"):
-        if len(inspect.signature(getattr(technique, method)).parameters) < 2:
-            raise UserError(f"{name}: write def {method}(self, {argument}):")
-    if technique.division == "pixel-parallel" and has_controller(technique):
-        raise UserError(f"{name}: the referee drives columns, so pixel arrays have only fast()")
+    _check_methods(technique)
     reserved = {*rb.Overheads.model_fields, "bits", "sensor", "pixels", "technique"}
     if clash := sorted(reserved & set(technique.model_fields)):
         raise UserError(f"{name}: {clash[0]} belongs to the suite and cannot be a setting")
     return name
+
+
+def _check_methods(technique: type[rb.Technique]) -> None:
+    from readoutbench._core.technique import controller_of, has_fast_path
+
+    name, controller = technique.name, controller_of(technique)
+    if not (controller or has_fast_path(technique)):
+        raise UserError(
+            f"{name} needs a method drive_ramp(self, ramp) or drive_column(self, column)"
+        )
+    wanted = {"control": ["self", "columns"], "fast": ["self", "frame"]}
+    if controller and controller != "control":
+        prepares = technique.prepare is not rb.Technique.prepare
+        wanted[controller] = ["self", controller.removeprefix("drive_")] + ["prepared"] * prepares
+    for method, arguments in wanted.items():
+        if len(inspect.signature(getattr(technique, method)).parameters) < len(arguments):
+            raise UserError(f"{name}: write def {method}({', '.join(arguments)}):")
+    if technique.division == "pixel-parallel" and controller:
+        raise UserError(f"{name}: the referee drives columns, so pixel arrays have only fast()")
+    if technique.division == "shared-ramp" and controller == "drive_column":
+        raise UserError(
+            f'{name}: columns that go their own ways need division = "multi-ramp" or "column-dac"'
+        )
 
 
 _installed = cache(loading.installed)

@@ -1,4 +1,4 @@
-"""The column array that a controller drives."""
+"""The row of columns that a `control` method drives, all at once."""
 
 import math
 from typing import Any
@@ -10,10 +10,9 @@ from readoutbench._core.arrays import Array
 from readoutbench._core.chip import Chip
 from readoutbench._core.technique import Division
 from readoutbench._errors import TechniqueError
+from readoutbench._referee.partings import Partings
 
 Reference = float | Array
-
-_MOST_PARTINGS = 2  # a three-step ramp is still a ramp; a binary search is not
 
 
 class Columns:
@@ -31,8 +30,7 @@ class Columns:
         self._clocks = 0.0
         self._previous: Reference | None = None
         self._most_references = 1
-        self._partings = 0
-        self._record: list[tuple[float, Reference]] | None = None
+        self._partings = Partings(self.width) if division == "multi-ramp" else None
 
     def below(self, reference: ArrayLike) -> Array:
         """Which columns are below the reference? One clock.
@@ -44,9 +42,10 @@ class Columns:
         self._charge_for_moving_to(checked)
         self._clocks += 1
         self._previous = checked
-        if self._record is not None:
-            self._record.append((self._clocks, checked))
-        return self._levels < checked
+        answers = self._levels < checked
+        if self._partings:
+            self._partings.note(np.broadcast_to(checked, self.width), answers)
+        return answers
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
@@ -90,10 +89,4 @@ class Columns:
 
     def _count(self, reference: Reference) -> None:
         count = 1 if isinstance(reference, float) else len(np.unique(reference))
-        self._partings += count > self._most_references
         self._most_references = max(self._most_references, count)
-        if self._partings > _MOST_PARTINGS and self._division == "multi-ramp":
-            raise TechniqueError(
-                f"its columns part ways more than {_MOST_PARTINGS} times in a row, which takes a "
-                'DAC in each; set division = "column-dac"'
-            )

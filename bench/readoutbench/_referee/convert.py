@@ -2,6 +2,7 @@
 
 import copy
 import dataclasses
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,9 +12,11 @@ from numpy.typing import ArrayLike
 from readoutbench._core.arrays import Array, as_levels, code_type, depth_of
 from readoutbench._core.chip import Chip, Overheads
 from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, has_fast_path
+from readoutbench._core.technique import Technique, controller_of, has_fast_path
 from readoutbench._errors import TechniqueError, UserError
 from readoutbench._referee.columns import Columns
+from readoutbench._referee.drive_column import drive_column
+from readoutbench._referee.drive_ramp import drive_ramp
 from readoutbench._referee.settings import resolve
 
 
@@ -30,14 +33,6 @@ class Conversion:
     def speedup(self) -> float:
         """The plain ramp's clocks for this frame over these."""
         return float((1 << self.bits) * len(self.cycles) / self.cycles.sum())
-
-
-@dataclass(frozen=True, eq=False)
-class Refereed(Conversion):
-    references: int
-    """The most different references that were in use at once."""
-    remembers: bool
-    """Whether the controller carried anything from row to row."""
 
 
 def convert(
@@ -76,22 +71,37 @@ def convert_frame(technique: Technique, frame: Frame) -> Conversion:
         raise UserError(f"{technique.name}: {objection}")
     if has_fast_path(type(technique)):
         return _by_fast_path(technique, frame)
-    return by_controller(technique, frame.levels, frame.chip)
+    return by_controller(technique, frame)
 
 
-def by_controller(technique: Technique, levels: Array, chip: Chip) -> Refereed:
-    codes = np.empty(levels.shape, code_type(chip.bits))
-    cycles = np.empty(len(levels))
+def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
+    """`plain` keeps a controller from being compiled."""
+    controller = controller_of(type(technique))
+    if controller == "drive_ramp":
+        codes, clocks = drive_ramp(technique, frame, plain=plain)
+    elif controller == "drive_column":
+        codes, clocks = drive_column(technique, frame, plain=plain)
+    else:
+        codes, clocks = np.empty_like(frame.codes), np.empty(frame.shape[0])
+        for index, (read, columns) in enumerate(control_rows(technique, frame.levels, frame.chip)):
+            codes[index], clocks[index] = read, columns._clocks
+    return Conversion(codes, clocks, frame.chip.bits)
+
+
+def control_rows(
+    technique: Technique, rows: Iterable[Array], chip: Chip, make: type[Columns] = Columns
+) -> Iterator[tuple[Array, Any]]:
+    """Take `control` through rows of levels, as far as the caller reads on.
+
+    Yields each row's codes, and the columns that `make` made for it.
+    """
     memory: dict[Any, Any] = {}
-    references = 1
-    for index, row in enumerate(levels):
-        columns = Columns(row, chip, technique.division, memory)
-        codes[index] = _checked_codes(technique.control(columns), row.shape, chip, "control()")
+    for levels in rows:
+        columns = make(levels, chip, technique.division, memory)
+        codes = _checked_codes(technique.control(columns), levels.shape, chip, "control()")
         if columns._previous is None:
             raise TechniqueError("control() asked nothing; convert by calling columns.below()")
-        cycles[index] = columns._clocks
-        references = max(references, columns._most_references)
-    return Refereed(codes, cycles, chip.bits, references, remembers=bool(memory))
+        yield codes, columns
 
 
 def _by_fast_path(technique: Technique, frame: Frame) -> Conversion:

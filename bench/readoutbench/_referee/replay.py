@@ -1,61 +1,77 @@
-"""Holding a fast path to its controller, and recording what the controller asks."""
+"""Holding a fast path to its controller."""
 
-from dataclasses import dataclass
-from typing import Any
+import time
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from readoutbench._core.arrays import Array
 from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique
-from readoutbench._referee.columns import Columns
-from readoutbench._referee.convert import Conversion, Refereed, by_controller, convert_frame
+from readoutbench._core.technique import Technique, controller_of
+from readoutbench._referee.convert import Conversion, by_controller, control_rows, convert_frame
 
-_TOP_ROWS = 2
 _STRIP_ROWS = 6
-_CLOCKS, _THOROUGH_CLOCKS, _MOST_ROWS = 512, 16384, 1024
-_FOLLOWED_COLUMNS = 3
+_ALWAYS_REPLAYED = 6
+
+Counted = Iterable[tuple[int, Array, float]]
+"""Rows, each with the controller's codes and clocks."""
 
 
-@dataclass(frozen=True)
-class Verdict:
-    references: int
-    dispute: str | None = None
+class _Remembers(Exception):
+    """The controller carries something from row to row, so no row can be replayed alone."""
 
 
-def replay(
-    technique: Technique, frame: Frame, claimed: Conversion, *, thorough: bool = False
-) -> Verdict:
-    """Run some rows through the controller; codes and clocks must equal the claimed ones."""
-    if isinstance(claimed, Refereed):
-        return Verdict(claimed.references)
-    height = frame.shape[0]
-    rows = np.arange(min(_TOP_ROWS, height))
-    top = by_controller(technique, frame.levels[rows], frame.chip)
-    if top.remembers:
-        # Its later rows can be checked only by coming down to them, as far as time allows.
-        affordable = np.searchsorted(
-            claimed.cycles.cumsum(), _THOROUGH_CLOCKS if thorough else _CLOCKS
-        )
-        if affordable > len(rows):
-            rows = np.arange(min(int(affordable), _MOST_ROWS))
-            top = by_controller(technique, frame.levels[rows], frame.chip)
-    if dispute := disagreement(claimed, rows, top):
-        return Verdict(top.references, dispute)
-    fastest = int(np.argmin(claimed.cycles))  # wishful counting would show here first
-    if top.remembers:
-        # A row then depends on all above it, so both paths start afresh on a strip.
-        strip = frame.levels[max(0, fastest - _STRIP_ROWS + 1) :][:_STRIP_ROWS]
-        claimed, rows = convert_frame(technique, Frame(strip, frame.chip)), np.arange(len(strip))
-        counted = by_controller(technique, strip, frame.chip)
-    else:
-        rows = np.unique([fastest, int(np.argmax(claimed.cycles)), height // 2, height - 1])
-        counted = by_controller(technique, frame.levels[rows], frame.chip)
-    return Verdict(max(top.references, counted.references), disagreement(claimed, rows, counted))
+def replay(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> str | None:
+    """How the controller differs from what was claimed, on as many rows as time allows."""
+    if controller_of(type(technique)) != "control":
+        return disagreement(claimed, rows_of(by_controller(technique, frame)))
+    deadline = time.monotonic() + seconds
+    # Unseeded: whatever seed the author could know, the author could also prepare for.
+    order = np.random.default_rng().permutation(frame.shape[0])
+    fastest, slowest = int(np.argmin(claimed.cycles)), int(np.argmax(claimed.cycles))
+    try:
+        rows = dict.fromkeys([0, fastest, slowest, *order.tolist()])
+        return disagreement(claimed, _until(deadline, _one_by_one(technique, frame, rows)))
+    except _Remembers:
+        pass
+    if dispute := disagreement(claimed, _until(deadline, _from_the_top(technique, frame))):
+        return dispute
+    # For rows that time may not have reached, both paths start afresh on strips.
+    for last in fastest, int(order[0]):
+        strip = Frame(frame.levels[max(0, last - _STRIP_ROWS + 1) :][:_STRIP_ROWS], frame.chip)
+        if dispute := disagreement(
+            convert_frame(technique, strip), _from_the_top(technique, strip)
+        ):
+            return dispute
+    return None
 
 
-def disagreement(claimed: Conversion, rows: Array, counted: Conversion) -> str | None:
-    for row, codes, clocks in zip(rows, counted.codes, counted.cycles, strict=True):
+def _one_by_one(technique: Technique, frame: Frame, rows: Iterable[int]) -> Counted:
+    for row in rows:
+        [(codes, columns)] = control_rows(technique, [frame.levels[row]], frame.chip)
+        if columns.memory:
+            raise _Remembers
+        yield row, codes, columns._clocks
+
+
+def _from_the_top(technique: Technique, frame: Frame) -> Counted:
+    for row, (codes, columns) in enumerate(control_rows(technique, frame.levels, frame.chip)):
+        yield row, codes, columns._clocks
+
+
+def _until(deadline: float, rows: Counted) -> Iterator[tuple[int, Array, float]]:
+    for done, row in enumerate(rows, start=1):
+        yield row
+        if done >= _ALWAYS_REPLAYED and time.monotonic() > deadline:
+            return
+
+
+def rows_of(conversion: Conversion) -> Counted:
+    return zip(range(len(conversion.codes)), conversion.codes, conversion.cycles, strict=True)
+
+
+def disagreement(claimed: Conversion, counted: Counted) -> str | None:
+    for row, codes, clocks in counted:
         if not np.isclose(claimed.cycles[row], clocks, rtol=1e-9, atol=0):
             return (
                 f"the fast path claims {claimed.cycles[row]:g} clocks for a row "
@@ -67,35 +83,3 @@ def disagreement(claimed: Conversion, rows: Array, counted: Conversion) -> str |
                 f"where the controller reads {codes[wrong[0]]}"
             )
     return None
-
-
-@dataclass(frozen=True, eq=False)
-class Ramp:
-    """What the referee saw while one row was converted."""
-
-    clocks: Array
-    references: Array
-    """A line for each followed column; one line alone if they all share their reference."""
-    levels: Array
-
-
-def record_ramp(technique: Technique, frame: Frame, row: int) -> Ramp:
-    def drive(first: int) -> Columns:
-        memory: dict[Any, Any] = {}
-        for levels in frame.levels[first : row + 1]:
-            columns = Columns(levels, frame.chip, technique.division, memory)
-            columns._record = []
-            technique.control(columns)
-        return columns
-
-    columns = drive(row)
-    if columns.memory:
-        columns = drive(0)
-    assert columns._record is not None
-    ranks = np.linspace(0, columns.width - 1, _FOLLOWED_COLUMNS).astype(int)
-    followed = np.argsort(frame.levels[row], kind="stable")[ranks]
-    clocks, references = zip(*columns._record, strict=True)
-    seen = [
-        [each] * len(followed) if isinstance(each, float) else each[followed] for each in references
-    ]
-    return Ramp(np.array(clocks), np.unique(np.transpose(seen), axis=0), frame.levels[row])

@@ -4,8 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from readoutbench._referee.status import POST_PROCESSED, status_of
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case, ResultFile
 from readoutbench._suites.edition import Edition, Tier
+
+WITH_FIGURES = ("refereed", "declared", "post-processed")
 
 
 @dataclass(frozen=True)
@@ -94,7 +97,7 @@ def featured(candidates: Sequence[Entry], edition: Edition) -> Entry:
 
 
 def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
-    """The technique's status in this suite, and the reason for one that bars it."""
+    """The technique's status in this suite, and the reason for one that keeps it from a rank."""
     header = file.header
     if difference := edition.other_conditions(header.suite):
         return "incomplete", f"its results are of {difference}; run it again"
@@ -107,13 +110,19 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
         return "not applicable", header.not_applicable
     if header.failure:
         return "failed", header.failure
-    for line in file.lines.values():
-        for label, case in line.cases.items():
-            if case.dispute:
-                return "disputed", f"{case.dispute} ({line.scene}, {label or 'default settings'})"
+    disputes = {
+        status_of(case.dispute): f"{case.dispute} ({line.scene}, {label or 'default settings'})"
+        for line in reversed(file.lines.values())
+        for label, case in reversed(line.cases.items())
+        if case.dispute
+    }
+    if "disputed" in disputes:
+        return "disputed", disputes["disputed"]
     if missing := missing_scenes(file, edition):
         count = f"{len(missing)} of {len(edition.scenes)} scenes are"
         return "incomplete", f"{count} missing or stale, {missing[0]} among them; run it again"
+    if disputes:
+        return "post-processed", f"{POST_PROCESSED}, so it is listed and not ranked"
     if not header.technique.has_controller:
         return "declared", ""
     won = winners(entries(file, edition), edition).values()

@@ -82,7 +82,7 @@ def _placed(rivals: list[Row]) -> list[Row]:
 def _rows_of(file: ResultFile, edition: Edition) -> Iterator[Row]:
     info = file.header.technique
     status, reason = judging.standing(file, edition)
-    candidates = [] if reason else judging.entries(file, edition)
+    candidates = judging.entries(file, edition) if status in judging.WITH_FIGURES else []
     won = judging.winners(candidates, edition)
     for tier in edition.tiers:
         row: Row = dict.fromkeys(COLUMNS)

@@ -15,8 +15,8 @@ from readoutbench._core.technique import Technique, has_controller
 from readoutbench._errors import NoValue, TechniqueError, describe, for_the_record
 from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import convert_frame
-from readoutbench._referee.replay import replay
 from readoutbench._referee.settings import configure, parse_label
+from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
 from readoutbench._runner.header import declared_sweep, usable_settings
@@ -69,10 +69,9 @@ class Computation:
         exact = np.array_equal(conversion.codes, self._ideal)
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
         if job.replay and has_controller(type(technique)):
-            self._announce(f"{where}, under the referee", timeout, None)
-            verdict = replay(
-                technique, frame, conversion, thorough=task.scene == task.edition.showcase
-            )
+            seconds = SECONDS_IF_THOROUGH if job.thorough else SECONDS_A_SCENE
+            self._announce(f"{where}, under the referee", timeout + seconds, None)
+            verdict = judge(technique, frame, conversion, seconds)
             case.references, case.dispute = verdict.references, verdict.dispute
         if job.exhibit:
             self._announce(f"{where}, in the linearity test", timeout, None)

@@ -7,7 +7,7 @@ from readoutbench._core.arrays import Array
 from readoutbench._core.frame import Frame
 from readoutbench._core.technique import Technique, has_controller
 from readoutbench._referee.convert import Conversion
-from readoutbench._referee.replay import record_ramp
+from readoutbench._referee.record import record_ramp
 from readoutbench._results.describe import EXHIBIT_SIZE, pack_error
 from readoutbench._results.records import Curve, Exhibit
 from readoutbench._suites.scenes import centre
@@ -20,8 +20,7 @@ def make_exhibit(technique: Technique, label: str, frame: Frame, conversion: Con
     row = min(frame.shape[0] // 2, _LOWEST_ROW)
     ramps = []
     if has_controller(type(technique)):
-        ramp = record_ramp(technique, frame, row)
-        ramps = [_curve(ramp.clocks, references) for references in ramp.references]
+        ramps = [_curve(*line) for line in record_ramp(technique, frame, row)]
     box = centre(frame.shape, EXHIBIT_SIZE)
     error = conversion.codes[box].astype(np.int32) - frame.codes[box]
     tested = linearity(technique, frame.chip)

@@ -56,6 +56,7 @@ class Guard:
         self._scratch = contextlib.ExitStack()
         self._outcomes: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
         self._grant(_STARTING)
+        self._notices: dict[str, None] = {}
         self._ended = False
         threading.Thread(target=self._listen, daemon=True).start()
 
@@ -76,6 +77,10 @@ class Guard:
         return self.ask(setup)
 
     def ask(self, request: Setup | SweepQuery | Task) -> Outcome:
+        self._notices.clear()
+        return replace(self._outcome_of(request), notices=list(self._notices))
+
+    def _outcome_of(self, request: Setup | SweepQuery | Task) -> Outcome:
         assert self._process.stdin
         self._grant(_STARTING)
         with contextlib.suppress(OSError, ValueError):  # it has died; how, is found out below
@@ -120,6 +125,8 @@ class Guard:
                 message = pickle.load(replies)
                 if isinstance(message, TimeLimit):
                     self._grant(message)
+                elif isinstance(message, str):
+                    self._notices[message] = None
                 else:
                     self._outcomes.put(message)
         self._outcomes.put(None)

@@ -2,6 +2,7 @@
 
 import os
 import uuid
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
@@ -9,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from readoutbench._errors import UserError
+from readoutbench._errors import NotCompiled, UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner import guard
@@ -30,6 +31,7 @@ class Pool:
     slots: Callable[[], int]
     result: Callable[[futures.Future[Any]], Outcome] = futures.Future.result
     _workers_lost: Counter[str] = field(default_factory=Counter)
+    _said: set[str] = field(default_factory=set)
     _given_up: dict[str, str] = field(default_factory=dict)
 
     def outcomes(self, requests: Iterable[Request]) -> Iterator[tuple[Request, Outcome]]:
@@ -50,6 +52,9 @@ class Pool:
                 return
             for done in futures.wait(running, _WAKE, futures.FIRST_COMPLETED).done:
                 (request, failed), outcome = running.pop(done), self.result(done)
+                for notice in set(outcome.notices) - self._said:
+                    self._said.add(notice)
+                    warnings.warn(notice, NotCompiled, stacklevel=2)
                 if outcome.fatal:
                     raise UserError(f"a worker cannot go on: {outcome.fatal}")
                 if outcome.failed_metric:

@@ -17,6 +17,8 @@ class Job:
     metrics: tuple[str, ...]
     replay: bool = False
     exhibit: bool = False
+    thorough: bool = False
+    """Whether the replay is given ten times as long."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,8 @@ class Outcome:
     settings: list[str] = field(default_factory=list)
     objection: str | None = None
     """This and `settings` answer a `SweepQuery`."""
+    notices: list[str] = field(default_factory=list)
+    """For the user, whom a worker does not speak to."""
     failure: str | None = None
     """The technique's fault: it is marked, and the run goes on."""
     failed_metric: tuple[str, str] | None = None

@@ -1,6 +1,7 @@
 """One technique's results in one suite: what still holds, and what is yet to be computed."""
 
 import dataclasses
+import secrets
 from pathlib import Path
 
 from readoutbench._results import judging
@@ -20,6 +21,7 @@ class TechniqueResults:
         if earlier and self.file.lines:
             self.file.unverified = earlier.unverified
         self._edition = header.suite
+        self._thorough_scene = secrets.choice(header.suite.scenes).name
 
     @property
     def in_play(self) -> bool:
@@ -61,6 +63,7 @@ class TechniqueResults:
             tuple(name for name in job.metrics if name not in case.metrics),
             replay=job.replay and case.references is None,
             exhibit=job.exhibit and scene.name == self._edition.showcase and not shown,
+            thorough=scene.name == self._thorough_scene,
         )
         return left if left.metrics or left.replay or left.exhibit else None
 

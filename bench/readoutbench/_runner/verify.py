@@ -8,6 +8,7 @@ from readoutbench._core.technique import has_controller
 from readoutbench._errors import UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
+from readoutbench._referee.status import status_of
 from readoutbench._results import judging
 from readoutbench._results.records import Case, ResultFile, TechniqueInfo
 from readoutbench._runner import pools
@@ -68,8 +69,8 @@ def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
     edition, info = file.header.suite, file.header.technique
     if info.name not in setup.techniques:
         raise UserError(f"the plugin {info.package} is not installed, or given with --plugin")
-    status, reason = judging.standing(file, edition)
-    if reason:
+    status, _ = judging.standing(file, edition)
+    if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
     entries = judging.entries(file, edition)
     sampled = [*judging.winners(entries, edition).values(), random.choice(entries)]
@@ -87,7 +88,9 @@ def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
 
 def _difference(file: ResultFile, task: Task, outcome: Outcome) -> str | None:
     for label, case in outcome.cases.items():
-        if problem := case.dispute or _other_figure(file.lines[task.scene].cases[label], case):
+        admitted = status_of(case.dispute) == judging.standing(file, file.header.suite)[0]
+        dispute = None if admitted else case.dispute
+        if problem := dispute or _other_figure(file.lines[task.scene].cases[label], case):
             return f"{problem} ({task.scene}, {label or 'default settings'})"
     return outcome.failure
 

@@ -9,12 +9,12 @@ import signal
 import sys
 import warnings
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from readoutbench._core.exposure import noise_fingerprint
-from readoutbench._errors import ReadoutWarning, UserError
+from readoutbench._errors import NotCompiled, ReadoutWarning, UserError
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner.compute import Computation, answer
@@ -35,14 +35,21 @@ def main() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     warnings.simplefilter("ignore", ReadoutWarning)  # the parent has said it all
 
-    def send(message: TimeLimit | Outcome) -> None:
+    def send(message: TimeLimit | Outcome | str) -> None:
         if isinstance(message, TimeLimit):
             # The parent enforces the limit. This ends a hung worker whose parent has died.
             faulthandler.dump_traceback_later(message.left + _GRACE, exit=True)
-        else:
+        elif isinstance(message, Outcome):
             faulthandler.cancel_dump_traceback_later()
         pickle.dump(message, replies)
         replies.flush()
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
+        # At once, since slow Python may well end in a time-out.
+        send(str(message)) if category is NotCompiled else show_others(message, category, *place)
+
+    show_others, warnings.showwarning = warnings.showwarning, show
+    warnings.simplefilter("always", NotCompiled)
 
     with contextlib.suppress(EOFError, BrokenPipeError), contextlib.ExitStack() as stack:
         setup: Setup = pickle.load(requests)

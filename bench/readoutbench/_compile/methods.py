@@ -1,0 +1,118 @@
+"""Compiling a method of an ordinary object, with the helpers that it calls, and no decorator."""
+
+import inspect
+from collections import namedtuple
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
+from types import CellType, FunctionType, ModuleType
+from typing import Any
+
+import numba
+from numba.extending import overload_method
+
+from readoutbench._compile.cache import keep_on_disk
+from readoutbench._compile.fingerprint import fingerprint, is_library, names_in
+
+Loop = Callable[..., Callable[..., None]]
+"""Takes the method, and a function that makes `self` from values; gives the code that calls it."""
+
+# Others' code must raise where Python would, and not write beyond an array.
+_OPTIONS: dict[str, Any] = {"boundscheck": True, "forceinline": True}
+
+
+@dataclass
+class CompiledMethod:
+    loop: Callable[..., None]
+    attributes: tuple[str, ...]
+    """Those of `self` that the code uses: the values that `loop` must be given."""
+    files: frozenset[str]
+    refusals: dict[Any, str] = field(default_factory=dict)
+    """For the caller, so that it need not ask twice for what numba has refused."""
+
+
+_compiled: dict[str, CompiledMethod] = {}
+
+
+def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> CompiledMethod:
+    """Classes that share the code share the result. numba starts work at the first call."""
+    method = inspect.getattr_static(cls, name)
+    functions, names = _reached_from(method, cls)
+    methods = {n: f for n in names if _is_own(f := inspect.getattr_static(cls, n, None))}
+    used = tuple(n for n in names if n in attributes and n not in methods)
+    made_from = loop.__name__, method, list(methods.items()), used
+    if (key := fingerprint(made_from)) not in _compiled:
+        copies = _Copies(key)
+        stand_in: Any = namedtuple(f"Self{key}", used)  # type: ignore[misc]
+        stand_in.methods_ = {n: copies.function(f) for n, f in methods.items()}
+        for each in methods:
+            _offer_method(each)
+        outermost = loop(copies.compiled(method), stand_in)
+        outermost.__qualname__ += key
+        compiled = numba.njit(nogil=True)(outermost)  # so that a thread can outwait a hang
+        keep_on_disk(compiled, method, made_from)
+        files = frozenset(function.__code__.co_filename for function in functions)
+        _compiled[key] = CompiledMethod(compiled, used, files)
+    return _compiled[key]
+
+
+def _is_own(value: Any) -> bool:
+    return isinstance(value, FunctionType) and not is_library(value)
+
+
+def _reached_from(method: FunctionType, cls: type) -> tuple[list[FunctionType], list[str]]:
+    """The functions that it may call, and every name that any of them uses."""
+    functions, names = [method], dict[str, None]()
+    for function in functions:
+        own = names_in(function.__code__)
+        names |= dict.fromkeys(own)
+        found = [function.__globals__.get(name) for name in own]
+        modules = [each for each in found if isinstance(each, ModuleType) and not is_library(each)]
+        found += [vars(module).get(name) for module in modules for name in own]
+        found += [inspect.getattr_static(cls, name, None) for name in own]
+        functions += {f: None for f in found if _is_own(f) and f not in functions}
+    return functions, list(names)
+
+
+@cache
+def _offer_method(name: str) -> None:
+    @overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_OPTIONS)  # type: ignore[untyped-decorator]
+    def find(self: Any, *arguments: Any, **keywords: Any) -> Any:
+        return getattr(self.instance_class, "methods_", {}).get(name)
+
+
+class _Copies:
+    """Copies of functions, in which each name of another function stands for its compiled copy."""
+
+    def __init__(self, key: str) -> None:
+        self._key = key
+        self._done: dict[FunctionType, Any] = {}
+
+    def compiled(self, original: FunctionType) -> Any:
+        self.function(original)
+        return self._done[original][1]
+
+    def function(self, original: FunctionType) -> FunctionType:
+        if original not in self._done:
+            scope, cells = dict(original.__globals__), original.__closure__ or ()
+            closure = tuple(CellType() for _ in cells)
+            copy = FunctionType(original.__code__, scope, None, original.__defaults__, closure)
+            copy.__kwdefaults__ = original.__kwdefaults__
+            # Machine code is linked by name, so two versions of a function must not share one.
+            copy.__qualname__ += self._key
+            self._done[original] = copy, numba.njit(**_OPTIONS)(copy)
+            names = names_in(original.__code__)
+            scope.update({n: self._value(scope[n], names) for n in names if n in scope})
+            for new, old in zip(closure, cells, strict=True):
+                new.cell_contents = self._value(old.cell_contents, names)
+        return self._done[original][0]
+
+    def _value(self, value: Any, names: list[str]) -> Any:
+        if isinstance(value, ModuleType) and not is_library(value):
+            module, members = ModuleType(value.__name__), vars(value)
+            vars(module).update(members)
+            vars(module).update(
+                {n: self.compiled(members[n]) for n in names if _is_own(members.get(n))}
+            )
+            return module
+        return self.compiled(value) if _is_own(value) else value

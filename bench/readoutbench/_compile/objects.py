@@ -1,0 +1,109 @@
+"""Lets compiled code use a plain Python class, so that one text serves both ways of running.
+
+An instance lives on the stack of the function that makes it, and holds arrays as bare pointers.
+LLVM can then keep it in registers, where a counted reference would cost more than the work.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any, TypeVar
+
+import numpy as np
+from numba import carray
+from numba.core import cgutils, imputils, types
+from numba.core.datamodel import models
+from numba.core.typing import signature, templates
+from numba.extending import intrinsic, overload, overload_method, register_model
+
+Class = TypeVar("Class", bound=type)
+
+Int32s = Annotated[Any, "int32"]
+Floats = Annotated[Any, "float64"]
+_FIELD_TYPES: dict[Any, Any] = {
+    bool: types.boolean,
+    int: types.int64,
+    float: types.float64,
+    Int32s: types.CPointer(types.int32),
+    Floats: types.CPointer(types.float64),
+}
+
+
+def pointer(array: Any) -> Any:
+    """The items of a contiguous 1-D array, unchecked when compiled. The array must outlive it."""
+    return memoryview(array)
+
+
+def array_at(items: Any, count: int) -> Any:
+    """The way back from a `pointer`."""
+    return np.asarray(items)[:count]
+
+
+def compilable(cls: Class) -> Class:
+    """Its annotated attributes start at 0, and `cls()` takes no arguments."""
+    fields = {name: _FIELD_TYPES[hint] for name, hint in cls.__annotations__.items()}
+    for name in fields:
+        setattr(cls, name, 0)
+    kind = type(f"{cls.__name__}Type", (types.Type,), {"__module__": __name__})
+    instance = kind(cls.__name__)
+    _declare_fields(kind, fields)
+    for name, method in inspect.getmembers(cls, inspect.isfunction):
+        overload_method(kind, name, jit_options={"forceinline": True})(_as_is(method))
+
+    @intrinsic  # type: ignore[untyped-decorator]
+    def allocate(typing_context: Any) -> Any:
+        def generate(context: Any, builder: Any, *_: Any) -> Any:
+            return cgutils.alloca_once(
+                builder, context.get_value_type(instance).pointee, zfill=True
+            )
+
+        return instance(), generate
+
+    # Inlined by numba, since it must be on the caller's stack.
+    overload(cls, inline="always")(lambda: lambda: allocate())
+    return cls
+
+
+def _as_is(function: Callable[..., Any]) -> Callable[..., Any]:
+    return functools.wraps(function)(lambda *arguments, **keywords: function)
+
+
+def _declare_fields(kind: type, fields: dict[str, Any]) -> None:
+    @register_model(kind)
+    class Model(models.PrimitiveModel):  # type: ignore[misc]
+        def __init__(self, manager: Any, numba_type: Any) -> None:
+            members = [manager.lookup(each).get_value_type() for each in fields.values()]
+            super().__init__(
+                manager, numba_type, cgutils.ir.LiteralStructType(members).as_pointer()
+            )
+
+    @templates.infer_getattr
+    class Attributes(templates.AttributeTemplate):  # type: ignore[misc]
+        key = kind
+
+        def generic_resolve(self, owner: Any, name: str) -> Any:
+            return fields.get(name)
+
+    def address(builder: Any, owner: Any, name: str) -> Any:
+        return cgutils.gep_inbounds(builder, owner, 0, list(fields).index(name))
+
+    @imputils.lower_getattr_generic(kind)  # type: ignore[untyped-decorator]
+    def read(context: Any, builder: Any, owner_type: Any, owner: Any, name: str) -> Any:
+        return builder.load(address(builder, owner, name))
+
+    @imputils.lower_setattr_generic(kind)  # type: ignore[untyped-decorator]
+    def write(context: Any, builder: Any, called: Any, arguments: Any, name: str) -> None:
+        value = context.cast(builder, arguments[1], called.args[1], fields[name])
+        builder.store(value, address(builder, arguments[0], name))
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _data_of(typing_context: Any, array: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return context.make_array(array)(context, builder, arguments[0]).data
+
+    return signature(types.CPointer(array.dtype), array), generate
+
+
+overload(pointer, inline="always")(lambda array: lambda array: _data_of(array))
+overload(array_at, inline="always")(lambda items, count: lambda items, count: carray(items, count))

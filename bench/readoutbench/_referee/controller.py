@@ -1,0 +1,129 @@
+"""Running a scalar controller: compiled where that can be done, and as plain Python where not."""
+
+import inspect
+import sys
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+import numpy as np
+
+from readoutbench._compile.methods import Loop, compile_method
+from readoutbench._compile.refusal import why_refused
+from readoutbench._core.arrays import read_only
+from readoutbench._core.chip import Chip
+from readoutbench._core.technique import Technique, controller_of
+from readoutbench._errors import NotCompiled
+
+Result = TypeVar("Result")
+Call = Callable[..., None]
+"""Calls a loop, with the arguments that follow the settings and what was prepared."""
+
+
+class StartAgain(Exception):
+    """Raised by an operation, to tell the host something; it is no fault of the controller's."""
+
+
+class _NeedsPython(Exception):
+    pass
+
+
+class Controller:
+    """A technique's controller, inside one of the host's loops."""
+
+    def __init__(self, technique: Technique, chip: Chip, loop: Loop) -> None:
+        self._technique, self._chip, self._loop = technique, chip, loop
+        self._name = str(controller_of(type(technique)))
+        self._prepared: tuple[Any, ...] = ()
+
+    def run(self, work: Callable[[Call], Result], *, plain: bool = False) -> Result:
+        """Do the `work`; if compiled code fails in any way, do it again from the start in Python.
+
+        So an author's mistake is always met in Python, where it has a line number.
+        """
+        refusal = None
+        if not (plain or _under_a_debugger()):
+            try:
+                return work(self._compiled(self._prepare()))
+            except _NeedsPython as error:
+                refusal = str(error)
+        return work(self._plain(self._prepare(), refusal))
+
+    def watched_by(self, watcher: type) -> Call:
+        """Within `run`: go on in Python, with a subclass of the ramp or column."""
+        return self._plain(self._prepared, None, watcher)
+
+    def _prepare(self) -> tuple[Any, ...]:
+        """The controller's third argument, if it takes one."""
+        if type(self._technique).prepare is not Technique.prepare:
+            # A column that could write here could pass its answers on to its neighbour.
+            frozen = self._name == "drive_column"
+            self._prepared = (_as_arrays(self._technique.prepare(self._chip), frozen),)
+        return self._prepared
+
+    def _plain(self, prepared: tuple[Any, ...], refusal: str | None, *watcher: type) -> Call:
+        method = getattr(type(self._technique), self._name)
+        loop = self._loop(method, lambda: self._technique, *watcher)
+
+        def call(*arguments: Any) -> None:
+            nonlocal refusal
+            loop((), prepared, *arguments)
+            if refusal:  # only now, since a plain mistake cannot be compiled either
+                name = self._technique.name
+                notice = f"{name} runs as plain Python, which is far slower: {refusal}"
+                warnings.warn(notice, NotCompiled, stacklevel=2)
+                refusal = None
+
+        return call
+
+    def _compiled(self, prepared: tuple[Any, ...]) -> Call:
+        kind = type(self._technique)
+        method = compile_method(kind, self._name, _attributes(kind), self._loop)
+        values = tuple(_as_arrays(getattr(self._technique, n), True) for n in method.attributes)
+        types = tuple(map(type, values + prepared))
+
+        def call(*arguments: Any) -> None:
+            if types in method.refusals:
+                raise _NeedsPython(method.refusals[types])
+            try:
+                with warnings.catch_warnings(action="ignore"):  # numba's, while it compiles
+                    method.loop(values, prepared, *arguments)
+            except StartAgain:
+                raise
+            except Exception as error:
+                if error.__traceback__ and error.__traceback__.tb_next is None:
+                    raise _NeedsPython() from None  # raised by the machine code
+                method.refusals[types] = why_refused(error, method.files)
+                raise _NeedsPython(method.refusals[types]) from None
+
+        return call
+
+
+@cache
+def _attributes(kind: type[Technique]) -> set[str]:
+    """Its settings, and its own constants and properties."""
+    own = {name for base in kind.__mro__ for name in vars(base)} - set(dir(Technique))
+    data = {name for name in own if not inspect.isroutine(inspect.getattr_static(kind, name))}
+    return {name for name in (*kind.model_fields, *data) if not name.startswith("_")}
+
+
+def _as_arrays(value: Any, frozen: bool) -> Any:
+    if isinstance(value, tuple):
+        items = [_as_arrays(item, frozen) for item in value]
+        return value._make(items) if hasattr(value, "_make") else tuple(items)
+    if (
+        isinstance(value, list)
+        and value
+        and all(isinstance(x, int | float | np.number) for x in value)
+    ):
+        value = np.array(value)
+    return read_only(value) if frozen and isinstance(value, np.ndarray) else value
+
+
+def _under_a_debugger() -> bool:
+    if sys.version_info >= (3, 12) and sys.monitoring.get_tool(sys.monitoring.DEBUGGER_ID):
+        return True
+    trace = sys.gettrace()
+    owner = type(getattr(trace, "__self__", trace)).__module__
+    return trace is not None and not owner.startswith(("coverage", "hypothesis"))

@@ -1,0 +1,54 @@
+"""Holding a `control` method to the limit of the multi-ramp division."""
+
+import numpy as np
+
+from readoutbench._core.arrays import Array
+from readoutbench._errors import TechniqueError
+
+_MOST_PARTINGS = 2  # a three-step ramp is still a ramp; a binary search is not
+_FEW_RAMPS = 16
+_ROUNDING = 1e-9
+
+
+class Partings:
+    """Counts the times in a row that columns are sent different ways by their answers.
+
+    Counting different references is not enough, since a hair added to each makes all different
+    from the start. But whatever its references, a search must go back under one that a column
+    has tripped at, after the columns have moved apart. That is counted too.
+    """
+
+    def __init__(self, width: int) -> None:
+        self._previous = np.zeros(width)
+        self._references = self._most_references = 1
+        self._multiplied = self._went_back = 0
+        self._moved_apart = False
+        self._lowest_trip = np.full(width, np.inf)
+        self._tripped_anew = np.zeros(width, dtype=bool)
+
+    def note(self, reference: Array, below: Array) -> None:
+        if np.ptp(reference - self._previous) > _ROUNDING:  # moving in step parts nobody
+            self._note_uneven_move(reference)
+        lower = reference < self._lowest_trip
+        if self._moved_apart and (lower & self._tripped_anew).any():
+            self._went_back += 1
+            self._moved_apart = self._tripped_anew[:] = False
+        if max(self._multiplied, self._went_back) > _MOST_PARTINGS:
+            raise TechniqueError(
+                f"its columns part ways more than {_MOST_PARTINGS} times in a row, which takes a "
+                'DAC in each; set division = "column-dac"'
+            )
+        tripped = lower & below
+        self._tripped_anew |= tripped
+        self._lowest_trip[tripped] = reference[tripped]
+        self._previous = reference
+
+    def _note_uneven_move(self, reference: Array) -> None:
+        before, self._references = self._references, len(np.unique(reference))
+        self._multiplied += self._references > self._most_references
+        self._most_references = max(self._most_references, self._references)
+        # A few ramps may each go their own way, as long as every column stays with its ramp.
+        self._moved_apart |= (
+            self._references > _FEW_RAMPS
+            or len(np.unique(self._previous + 1j * reference)) > before
+        )

@@ -1,0 +1,59 @@
+"""What a controller asks while it converts one row, for drawing."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from readoutbench._core.arrays import Array
+from readoutbench._core.frame import Frame
+from readoutbench._core.technique import Technique, controller_of
+from readoutbench._referee.columns import Columns
+from readoutbench._referee.convert import control_rows
+from readoutbench._referee.drive_column import record_column
+from readoutbench._referee.drive_ramp import record_row
+
+Line = tuple[Array, Array]
+"""The clock at which each question is answered, and its reference."""
+
+_FOLLOWED_COLUMNS = 3
+
+
+def record_ramp(technique: Technique, frame: Frame, row: int) -> list[Line]:
+    """Of the darkest, the middle and the brightest column; one line if they share it."""
+    controller, levels = controller_of(type(technique)), frame.levels[row]
+    if controller == "drive_ramp":
+        return [record_row(technique, frame, row)]
+    ranks = np.linspace(0, len(levels) - 1, _FOLLOWED_COLUMNS).astype(int)
+    followed = np.argsort(levels, kind="stable")[ranks]
+    if controller == "drive_column":
+        lines = [record_column(technique, frame, levels[column]) for column in followed]
+    else:
+        lines = _record_control(technique, frame, row, followed)
+    return list(
+        {references.tobytes(): (clocks, references) for clocks, references in lines}.values()
+    )
+
+
+def _record_control(technique: Technique, frame: Frame, row: int, followed: Array) -> list[Line]:
+    record: list[tuple[float, Array]] = []
+
+    class Recorded(Columns):
+        def below(self, reference: ArrayLike) -> Array:
+            answers = super().below(reference)
+            record.append((self._clocks, np.broadcast_to(reference, self.width)[followed]))
+            return answers
+
+    def last_row_from(first: int) -> Columns:
+        def rows() -> Iterator[Array]:
+            for levels in frame.levels[first : row + 1]:
+                record.clear()
+                yield levels
+
+        *_, (_, columns) = control_rows(technique, rows(), frame.chip, Recorded)
+        return columns
+
+    if last_row_from(row).memory:
+        last_row_from(0)
+    clocks, references = zip(*record, strict=True)
+    return [(np.array(clocks), line) for line in np.transpose(references).astype(float)]

@@ -1,0 +1,45 @@
+"""What the referee still has to check after a conversion."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from readoutbench._core.frame import Frame
+from readoutbench._core.technique import Technique, controller_of, has_fast_path
+from readoutbench._referee.convert import Conversion, control_rows
+from readoutbench._referee.drive_column import references_in_use
+from readoutbench._referee.own_answers import borrowed_codes
+from readoutbench._referee.replay import replay
+
+SECONDS_A_SCENE, SECONDS_IF_THOROUGH = 2.0, 20.0
+_SHARE_FOR_OWN_ANSWERS = 0.1
+_ROWS_FOR_REFERENCES = 4
+
+
+@dataclass(frozen=True)
+class Verdict:
+    references: int
+    """The most different references that were seen in use at once."""
+    dispute: str | None = None
+
+
+def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> Verdict:
+    """A compiled controller has nothing to prove: the host has run its every row and latch."""
+    controller, dispute = controller_of(type(technique)), None
+    if has_fast_path(type(technique)):
+        dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
+    if controller == "control" and not dispute:
+        dispute = borrowed_codes(technique, frame, seconds * _SHARE_FOR_OWN_ANSWERS)
+    return Verdict(_references(technique, frame), dispute)
+
+
+def _references(technique: Technique, frame: Frame) -> int:
+    """From fixed rows, so that equal runs store equal figures."""
+    controller = controller_of(type(technique))
+    if controller == "drive_column":
+        return references_in_use(technique, frame)
+    if controller == "drive_ramp" or technique.division == "shared-ramp":
+        return 1
+    rows = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_REFERENCES).astype(int)
+    driven = control_rows(technique, frame.levels[rows], frame.chip)
+    return max(columns._most_references for _, columns in driven)
