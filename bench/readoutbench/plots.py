@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 from xml.sax.saxutils import escape
 
-from readoutbench._errors import UserError, unknown
-from readoutbench._files import replacing
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.files import replacing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -1,8 +1,8 @@
 """Help for a plugin's own tests."""
 
 from readoutbench._analysis.conformance import findings
-from readoutbench._core.technique import Technique
 from readoutbench._plugins.registry import registry
+from readoutbench._referee.technique import Technique
 
 __all__ = ["check"]
 

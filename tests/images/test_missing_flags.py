@@ -8,8 +8,8 @@ import readoutbench as rb
 from images.support import assert_reads, assert_refused, landscape, noise, tiff_bytes, written_by
 from readoutbench._images.folders import find_scenes
 from readoutbench._images.options import ReadOptions
+from readoutbench._suites.resolve import _listed
 from readoutbench._suites.suite import load_suite
-from readoutbench._suites.survey import _listed
 
 LIGHT = np.float32([[0, 0.25], [1, 8.5]])
 

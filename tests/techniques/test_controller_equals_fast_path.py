@@ -4,9 +4,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import readoutbench as rb
-from readoutbench._core.technique import has_controller
 from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import by_controller, convert_frame
+from readoutbench._referee.technique import has_controller
 from readoutbench.testing import check
 
 MARGIN = st.floats(0.05, 8)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from readoutbench._core.arrays import Array, depth_of
-from readoutbench._core.chip import Chip
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique
+from readoutbench._base.arrays import Array, depth_of
+from readoutbench._circuit.chip import Chip
+from readoutbench._plugins.settings import resolve
 from readoutbench._referee.convert import convert_frame
-from readoutbench._referee.settings import resolve
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
 
 _ROWS = 32
 _SINE_SAMPLES = 1 << 14

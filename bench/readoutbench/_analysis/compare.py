@@ -8,16 +8,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from readoutbench._core.chip import Chip, Overheads
-from readoutbench._core.frame import Frame
-from readoutbench._core.scene import Image, Scene
-from readoutbench._core.technique import Technique, grid
-from readoutbench._errors import NoValue, UserError
+from readoutbench._analysis.score import score
+from readoutbench._base.errors import NoValue, UserError
+from readoutbench._circuit.chip import Chip, Overheads
+from readoutbench._images.scene import Image, Scene
+from readoutbench._plugins.settings import configure, label_of, resolve, split_spec
 from readoutbench._referee.convert import Conversion, convert_frame
-from readoutbench._referee.settings import configure, label_of, resolve, split_spec
-from readoutbench._score import score
+from readoutbench._referee.technique import Technique, grid
+from readoutbench._sensor.frame import Frame
+from readoutbench._suites.resolve import ccm_of
 from readoutbench._suites.scenes import load_dataset, load_scene
-from readoutbench._suites.survey import ccm_of
 
 MAX_SCAN = 1000
 _SIMPLE_ABOVE = 0.5

@@ -7,17 +7,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from readoutbench._core.arrays import Array, code_type
-from readoutbench._core.chip import Chip, Overheads, Sensor
-from readoutbench._core.exposure import expose_chip
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, controller_of, has_controller, has_fast_path
-from readoutbench._errors import TechniqueError, for_the_record
+from readoutbench._base.arrays import Array, code_type
+from readoutbench._base.errors import TechniqueError, for_the_record
+from readoutbench._circuit.chip import Chip, Overheads, Sensor
+from readoutbench._plugins.settings import configure, parse_label
+from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import by_controller, convert_frame
 from readoutbench._referee.own_answers import borrowed_codes
 from readoutbench._referee.replay import disagreement, rows_of
-from readoutbench._referee.settings import configure, parse_label
-from readoutbench._runner.header import declared_sweep, usable_settings
+from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
+from readoutbench._sensor.exposure import expose_chip
+from readoutbench._sensor.frame import Frame
 
 Kind = type[Technique]
 

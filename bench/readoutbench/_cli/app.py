@@ -10,6 +10,7 @@ from typing import Annotated, Any
 
 import typer
 
+from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._cli import (
     commands_analysis,
     commands_fetch,
@@ -20,7 +21,6 @@ from readoutbench._cli import (
 )
 from readoutbench._cli.output import notify
 from readoutbench._cli.read_flags import with_read_flags
-from readoutbench._errors import ReadoutWarning, UserError
 from readoutbench._plugins import loading
 from readoutbench._plugins.registry import registry
 

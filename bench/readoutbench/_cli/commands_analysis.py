@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import typer
 
 import readoutbench as rb
+from readoutbench._base.errors import UserError
 from readoutbench._cli.flags import SPEC_HELP, AsJson, Plot, PluginFiles
 from readoutbench._cli.output import blaming, notify, print_figures, print_json, print_table
-from readoutbench._errors import UserError
 from readoutbench._plugins.registry import plugin_files
 
 _UNEQUAL_SSIM = 0.01
@@ -101,7 +101,7 @@ def characterize(
     as_json: AsJson = False,
 ) -> None:
     """Measure the transfer curve, DNL, INL, missing codes and ENOB."""
-    from readoutbench._referee.settings import resolve
+    from readoutbench._plugins.settings import resolve
     from readoutbench.plots import Chart, Series, save
 
     with plugin_files(*plugin or ()), blaming(technique):

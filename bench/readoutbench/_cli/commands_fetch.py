@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
+from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.output import notify
-from readoutbench._errors import UserError, unknown
 from readoutbench._plugins.registry import registry
 
 

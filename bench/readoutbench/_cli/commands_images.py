@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import readoutbench as rb
+from readoutbench._base.errors import NoValue, UserError
 from readoutbench._cli.flags import SPEC_HELP, AsJson, PluginFiles
 from readoutbench._cli.output import blaming, notify, print_figures, print_json, print_table
-from readoutbench._errors import NoValue, UserError
 from readoutbench._plugins.registry import plugin_files, registry
 
 
@@ -35,13 +35,14 @@ def convert(
 ) -> None:
     """Convert one image, and count the clocks."""
     from readoutbench import plots
-    from readoutbench._core.technique import has_controller
-    from readoutbench._core.timing import preset, timing_figures
+    from readoutbench._analysis.convert import frame_of
+    from readoutbench._circuit.timing import preset, timing_figures
     from readoutbench._images.save import check_suffix, save_image
-    from readoutbench._referee.convert import convert_frame, frame_of
+    from readoutbench._plugins.settings import label_of, resolve
+    from readoutbench._referee.convert import convert_frame
     from readoutbench._referee.record import record_ramp
-    from readoutbench._referee.settings import label_of, resolve
     from readoutbench._referee.status import status_of
+    from readoutbench._referee.technique import has_controller
     from readoutbench._referee.verdict import SECONDS_IF_THOROUGH, judge
 
     with plugin_files(*plugin or ()):

@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
+from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import AsJson, PluginFiles
 from readoutbench._cli.output import print_json, print_table
-from readoutbench._errors import UserError, unknown
 from readoutbench._plugins.registry import Catalogue, plugin_files, registry
 
 _KINDS = ("techniques", "metrics", "datasets", "suites", "readers", "downloads")

@@ -7,9 +7,9 @@ from typing import Annotated
 import typer
 
 import readoutbench as rb
+from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import AsJson, PluginFiles
 from readoutbench._cli.output import notify, print_json, print_table
-from readoutbench._errors import UserError, unknown
 from readoutbench._plugins.registry import plugin_files
 
 

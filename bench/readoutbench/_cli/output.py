@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
-from readoutbench._errors import UserError, for_the_record
+from readoutbench._base.errors import UserError, for_the_record
 
 _LONG, _NARROWEST = 24, 12
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from types import CellType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, TypeGuard
 
 import numba
 from numba.extending import overload_method
@@ -32,6 +32,7 @@ class CompiledMethod:
 
 
 _compiled: dict[str, CompiledMethod] = {}
+_methods_of: dict[type, dict[str, FunctionType]] = {}
 
 
 def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> CompiledMethod:
@@ -44,7 +45,7 @@ def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> Co
     if (key := fingerprint(made_from)) not in _compiled:
         copies = _Copies(key)
         stand_in: Any = namedtuple(f"Self{key}", used)  # type: ignore[misc]
-        stand_in.methods_ = {n: copies.function(f) for n, f in methods.items()}
+        _methods_of[stand_in] = {n: copies.function(f) for n, f in methods.items()}
         for each in methods:
             _offer_method(each)
         outermost = loop(copies.compiled(method), stand_in)
@@ -56,7 +57,7 @@ def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> Co
     return _compiled[key]
 
 
-def _is_own(value: Any) -> bool:
+def _is_own(value: Any) -> TypeGuard[FunctionType]:
     return isinstance(value, FunctionType) and not is_library(value)
 
 
@@ -78,7 +79,7 @@ def _reached_from(method: FunctionType, cls: type) -> tuple[list[FunctionType], 
 def _offer_method(name: str) -> None:
     @overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_OPTIONS)  # type: ignore[untyped-decorator]
     def find(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        return getattr(self.instance_class, "methods_", {}).get(name)
+        return _methods_of.get(self.instance_class, {}).get(name)
 
 
 class _Copies:

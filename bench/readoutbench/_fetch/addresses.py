@@ -4,7 +4,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import url2pathname
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 
 INVALID = (
     "an address is not valid; it must start with https://, http:// or file://, "

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 from readoutbench._fetch.addresses import is_local, local_path, shown
 from readoutbench._fetch.download import Release
 from readoutbench._fetch.network import Client, read_local

@@ -12,12 +12,12 @@ import urllib3
 from requests.adapters import HTTPAdapter
 from requests.utils import get_auth_from_url, get_environ_proxies, select_proxy
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import replacing
 from readoutbench._fetch import failures
 from readoutbench._fetch.addresses import is_local, local_path, origin, shown
 from readoutbench._fetch.download import sha256_of
 from readoutbench._fetch.pip_settings import PipSettings
-from readoutbench._files import replacing
 
 # Only a busy server is asked again: a machine without a network should hear so at once.
 _RETRY = urllib3.Retry(

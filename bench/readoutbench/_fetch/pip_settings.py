@@ -12,7 +12,7 @@ from typing import Annotated
 import platformdirs
 from pydantic import AliasChoices, BaseModel, BeforeValidator, Field, ValidationError
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 
 _Words = Annotated[list[str], BeforeValidator(str.split)]
 

@@ -7,12 +7,12 @@ import zipfile
 from collections.abc import Sequence
 from pathlib import Path, PurePosixPath
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import replacing
 from readoutbench._fetch.download import Download, sha256_of
 from readoutbench._fetch.index import save_release
 from readoutbench._fetch.network import Client
 from readoutbench._fetch.pip_settings import PipSettings, read_pip_settings
-from readoutbench._files import replacing
 
 INSTALLED = "installed packages"
 

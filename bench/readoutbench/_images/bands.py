@@ -5,14 +5,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import DTypeLike
 
-from readoutbench._core.arrays import Array
-
-_BAND_PIXELS = 1 << 17
+from readoutbench._base.arrays import Array, row_bands
 
 
 def bands(frame: Array) -> Iterator[Array]:
-    rows = max(1, _BAND_PIXELS // frame.shape[1])
-    return (frame[top : top + rows] for top in range(0, len(frame), rows))
+    return (frame[rows] for rows in row_bands(frame.shape))
 
 
 def map_bands(convert: Callable[[Array], Array], frame: Array, dtype: DTypeLike) -> Array:

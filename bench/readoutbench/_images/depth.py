@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from readoutbench._core.arrays import MAX_BITS, MIN_BITS, Array
-from readoutbench._errors import UserError
+from readoutbench._base.arrays import MAX_BITS, MIN_BITS, Array
+from readoutbench._base.errors import UserError
 from readoutbench._images.bands import bands
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import MissingFlag

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from readoutbench._core.arrays import MAX_BITS, Array, code_type
-from readoutbench._core.scene import Image
-from readoutbench._errors import UserError, unknown
+from readoutbench._base.arrays import MAX_BITS, Array, code_type
+from readoutbench._base.errors import UserError, unknown
 from readoutbench._images.bands import bands, map_bands
 from readoutbench._images.depth import Words, depth_and_shift, likely_depth
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile, MissingFlag, Samples
+from readoutbench._images.scene import Image
 
 _CHANNELS = {"grey": 1, "min-is-white": 1, "rgb": 3, "cmyk": 4}
 # The weights of MATLAB's rgb2gray, in millionths so that a half is exactly a half.

@@ -9,11 +9,11 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from readoutbench._core.scene import Scene
-from readoutbench._errors import ReadoutWarning, UserError
+from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._images.load import NoImage, count_pages, printable, read_image, reader_of
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile
+from readoutbench._images.scene import Scene
 
 _SITE_MARK = ".readoutbench-site"
 _EDITION_START = re.compile(rb'\W*"format":\s*\d+,\s*"suite":')

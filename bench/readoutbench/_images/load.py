@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from readoutbench._core.scene import Image
-from readoutbench._errors import ReadoutWarning, UserError, describe
+from readoutbench._base.errors import ReadoutWarning, UserError, describe
 from readoutbench._images.develop import develop
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile, MissingFlag, Reader, Samples
+from readoutbench._images.scene import Image
 from readoutbench._plugins.loading import report
 from readoutbench._plugins.registry import registry
 

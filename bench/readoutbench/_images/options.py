@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
-from readoutbench._validation import Model
+from readoutbench._base.validation import Model
 
 
 class ReadOptions(Model):

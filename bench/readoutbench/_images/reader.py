@@ -6,10 +6,10 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
-from readoutbench._core.arrays import Array
-from readoutbench._errors import UserError
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import UserError
+from readoutbench._base.text import encoding_of, read_text
 from readoutbench._images.options import ReadOptions
-from readoutbench._text import encoding_of, read_text
 
 MAX_PIXELS = 400_000_000
 _HEAD_BYTES = 4096

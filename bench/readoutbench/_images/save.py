@@ -8,9 +8,9 @@ from typing import BinaryIO
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array, as_codes, depth_of
-from readoutbench._errors import UserError
-from readoutbench._files import replacing
+from readoutbench._base.arrays import Array, as_codes, depth_of
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import replacing
 
 _LOSSY = (".jpg", ".jpeg", ".webp", ".gif", ".heic", ".avif")
 

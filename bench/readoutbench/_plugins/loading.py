@@ -14,9 +14,9 @@ from types import ModuleType
 
 import pluggy
 
-from readoutbench._errors import ReadoutWarning, UserError, for_the_record, unknown
+from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record, unknown
+from readoutbench._base.text import read_text
 from readoutbench._plugins import hookspecs
-from readoutbench._text import read_text
 
 PROJECT = "readoutbench"
 _HOOKS = [name for name in vars(hookspecs) if name.startswith(f"{PROJECT}_")]

@@ -14,7 +14,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import readoutbench as rb
-from readoutbench._errors import UserError, unknown
+from readoutbench._base.errors import UserError, unknown
 from readoutbench._plugins import loading
 from readoutbench._plugins.loading import Plugin
 
@@ -149,8 +149,8 @@ def _name_of(*types: type) -> Callable[[Any], str]:
 
 
 def _technique_name(technique: Any) -> str:
-    from readoutbench._core.technique import DIVISIONS
-    from readoutbench._validation import NAME_PATTERN, NAME_RULE
+    from readoutbench._base.validation import NAME_PATTERN, NAME_RULE
+    from readoutbench._referee.technique import DIVISIONS
 
     if not (isinstance(technique, type) and issubclass(technique, rb.Technique)):
         raise UserError(f"{technique!r:.60} is not a subclass of readoutbench.Technique")
@@ -171,7 +171,7 @@ def _technique_name(technique: Any) -> str:
 
 
 def _check_methods(technique: type[rb.Technique]) -> None:
-    from readoutbench._core.technique import controller_of, has_fast_path
+    from readoutbench._referee.technique import controller_of, has_fast_path
 
     name, controller = technique.name, controller_of(technique)
     if not (controller or has_fast_path(technique)):

@@ -3,9 +3,9 @@
 import sys
 
 from readoutbench._base.hashing import combined, hashed, package_files
-from readoutbench._core.technique import controller_of
 from readoutbench._plugins.loading import Plugin
 from readoutbench._plugins.registry import Registry
+from readoutbench._referee.technique import controller_of
 
 _NOT_PLUGINS = {"readoutbench", "pydantic", *sys.stdlib_module_names}
 # Raise this when the referee looks harder at `control` methods, so that they are judged anew.

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array
-from readoutbench._core.chip import Chip
-from readoutbench._core.technique import Division
-from readoutbench._errors import TechniqueError
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import TechniqueError
+from readoutbench._circuit.chip import Chip
 from readoutbench._referee.partings import Partings
+from readoutbench._referee.technique import Division
 
 Reference = float | Array
 

@@ -1,23 +1,19 @@
 """Converting a frame, by the controller or by the fast path."""
 
-import copy
-import dataclasses
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array, as_levels, code_type, depth_of
-from readoutbench._core.chip import Chip, Overheads
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, controller_of, has_fast_path
-from readoutbench._errors import TechniqueError, UserError
+from readoutbench._base.arrays import Array, code_type
+from readoutbench._base.errors import TechniqueError, UserError
+from readoutbench._circuit.chip import Chip
 from readoutbench._referee.columns import Columns
-from readoutbench._referee.drive_column import drive_column
-from readoutbench._referee.drive_ramp import drive_ramp
-from readoutbench._referee.settings import resolve
+from readoutbench._referee.scalar.drive_column import drive_column
+from readoutbench._referee.scalar.drive_ramp import drive_ramp
+from readoutbench._referee.technique import Technique, controller_of, has_fast_path
+from readoutbench._sensor.frame import Frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,36 +29,6 @@ class Conversion:
     def speedup(self) -> float:
         """The plain ramp's clocks for this frame over these."""
         return float((1 << self.bits) * len(self.cycles) / self.cycles.sum())
-
-
-def convert(
-    pixels: ArrayLike | Frame,
-    technique: str | Technique | type[Technique],
-    *,
-    bits: int | None = None,
-    **settings: Any,
-) -> Conversion:
-    """Convert an image, analog levels (in codes) or a sensor's frame.
-
-    `technique` is a name, `"name:setting=value,..."`, or a class. The other keywords are its
-    settings and the overheads (`fallback_cost`, `jump_cost`, `switch_cost`).
-
-    >>> convert(np.arange(256, dtype=np.uint8)[None], "ssr", step=4).speedup
-    4.0
-    """
-    configured, overheads = resolve(technique, settings)
-    return convert_frame(configured, frame_of(pixels, bits, overheads))
-
-
-def frame_of(pixels: ArrayLike | Frame, bits: int | None, overheads: Overheads) -> Frame:
-    if not isinstance(pixels, Frame):
-        bits = depth_of(pixels, bits)
-        return Frame(as_levels(pixels, bits), Chip(bits=bits, overheads=overheads))
-    if bits not in (None, pixels.chip.bits):
-        raise UserError(f"the frame was exposed for {pixels.chip.bits} bits; leave bits out")
-    frame = copy.copy(pixels)
-    frame.chip = dataclasses.replace(pixels.chip, overheads=overheads)
-    return frame
 
 
 def convert_frame(technique: Technique, frame: Frame) -> Conversion:

@@ -5,12 +5,12 @@ import time
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique
+from readoutbench._base.arrays import Array
 from readoutbench._referee.columns import Columns
 from readoutbench._referee.convert import control_rows
 from readoutbench._referee.status import POST_PROCESSED
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
 
 _FEWEST_ROWS = 4
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from readoutbench._core.arrays import Array
-from readoutbench._errors import TechniqueError
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import TechniqueError
 
 _MOST_PARTINGS = 2  # a three-step ramp is still a ramp; a binary search is not
 _FEW_RAMPS = 16

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, controller_of
+from readoutbench._base.arrays import Array
 from readoutbench._referee.columns import Columns
 from readoutbench._referee.convert import control_rows
-from readoutbench._referee.drive_column import record_column
-from readoutbench._referee.drive_ramp import record_row
+from readoutbench._referee.scalar.drive_column import record_column
+from readoutbench._referee.scalar.drive_ramp import record_row
+from readoutbench._referee.technique import Technique, controller_of
+from readoutbench._sensor.frame import Frame
 
 Line = tuple[Array, Array]
 """The clock at which each question is answered, and its reference."""

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from readoutbench._core.arrays import Array
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, controller_of
+from readoutbench._base.arrays import Array
 from readoutbench._referee.convert import Conversion, by_controller, control_rows, convert_frame
+from readoutbench._referee.technique import Technique, controller_of
+from readoutbench._sensor.frame import Frame
 
 _STRIP_ROWS = 6
 _ALWAYS_REPLAYED = 6

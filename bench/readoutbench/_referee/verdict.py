@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, controller_of, has_fast_path
 from readoutbench._referee.convert import Conversion, control_rows
-from readoutbench._referee.drive_column import references_in_use
 from readoutbench._referee.own_answers import borrowed_codes
 from readoutbench._referee.replay import replay
+from readoutbench._referee.scalar.drive_column import references_in_use
+from readoutbench._referee.technique import Technique, controller_of, has_fast_path
+from readoutbench._sensor.frame import Frame
 
 SECONDS_A_SCENE, SECONDS_IF_THOROUGH = 2.0, 20.0
 _SHARE_FOR_OWN_ANSWERS = 0.1

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from readoutbench._core.arrays import Array
-from readoutbench._core.scene import Image
-from readoutbench._errors import UserError
-from readoutbench._files import replacing
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import replacing
+from readoutbench._images.scene import Image
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.records import Exhibit
 from readoutbench._suites.edition import Edition, SceneInfo

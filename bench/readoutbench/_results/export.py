@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from readoutbench._errors import UserError, unknown
-from readoutbench._files import replacing
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.files import replacing
 from readoutbench._results.parquet import write_parquet
 
 _TEX_ESCAPES = str.maketrans(

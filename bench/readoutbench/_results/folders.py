@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-from readoutbench._errors import ReadoutWarning, UserError
-from readoutbench._files import writing
+from readoutbench._base.errors import ReadoutWarning, UserError
+from readoutbench._base.files import writing
 from readoutbench._results.records import ResultFile
 from readoutbench._results.store import Damaged, read_edition, read_file
 from readoutbench._suites.edition import Edition

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 
 if TYPE_CHECKING:
     from arro3.core import Array

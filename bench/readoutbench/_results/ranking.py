@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from readoutbench._core.technique import DIVISIONS
-from readoutbench._core.timing import timing_figures
+from readoutbench._circuit.timing import timing_figures
+from readoutbench._referee.technique import DIVISIONS
 from readoutbench._results import judging
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.judging import Entry

@@ -5,9 +5,9 @@ from typing import Annotated
 
 from pydantic import Field
 
-from readoutbench._core.technique import Division
+from readoutbench._base.validation import Model, Name
+from readoutbench._referee.technique import Division
 from readoutbench._suites.edition import Edition
-from readoutbench._validation import Model, Name
 
 RESULT_FORMAT = 1
 

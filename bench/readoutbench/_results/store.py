@@ -5,11 +5,11 @@ from contextlib import suppress
 from pathlib import Path
 from typing import TypeVar
 
-from readoutbench._errors import UserError
-from readoutbench._files import replacing, writing
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import replacing, writing
+from readoutbench._base.text import read_text
 from readoutbench._results.records import RESULT_FORMAT, EditionFile, Header, ResultFile, SceneLine
 from readoutbench._suites.edition import Edition
-from readoutbench._text import read_text
 
 Record = TypeVar("Record", Header, EditionFile)
 

@@ -12,13 +12,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from readoutbench._base.errors import ReadoutWarning, UserError, describe
 from readoutbench._base.hashing import files_in
-from readoutbench._core.exposure import noise_fingerprint
-from readoutbench._errors import ReadoutWarning, UserError, describe
 from readoutbench._plugins.registry import registry
 from readoutbench._runner import guard
 from readoutbench._runner.pools import Pool
 from readoutbench._runner.task import Outcome, Setup
+from readoutbench._sensor.exposure import noise_fingerprint
 from readoutbench._suites.edition import OTHER_HOST, host_identity
 
 _NO_HOST = "it lacks readoutbench, or has another version; install the same one there"

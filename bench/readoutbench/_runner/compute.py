@@ -8,20 +8,19 @@ from functools import lru_cache
 
 import numpy as np
 
-from readoutbench._core.arrays import Array, read_only
-from readoutbench._core.frame import Frame
-from readoutbench._core.metric import Metric, Trial
-from readoutbench._core.technique import Technique, has_controller
-from readoutbench._errors import NoValue, TechniqueError, describe, for_the_record
+from readoutbench._base.arrays import Array, read_only
+from readoutbench._base.errors import NoValue, TechniqueError, describe, for_the_record
+from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
+from readoutbench._plugins.settings import configure, parse_label
+from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import convert_frame
-from readoutbench._referee.settings import configure, parse_label
+from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
-from readoutbench._runner.header import declared_sweep, usable_settings
 from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, SweepQuery, Task
-from readoutbench._score import measure
+from readoutbench._sensor.frame import Frame
 from readoutbench._suites.scenes import frame_for
 
 Announce = Callable[[str, float, str | None], None]

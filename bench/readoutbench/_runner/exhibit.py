@@ -3,13 +3,13 @@
 import numpy as np
 
 from readoutbench._analysis.characterize import linearity
-from readoutbench._core.arrays import Array
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique, has_controller
+from readoutbench._base.arrays import Array
 from readoutbench._referee.convert import Conversion
 from readoutbench._referee.record import record_ramp
+from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._results.describe import EXHIBIT_SIZE, pack_error
 from readoutbench._results.records import Curve, Exhibit
+from readoutbench._sensor.frame import Frame
 from readoutbench._suites.scenes import centre
 
 _MOST_POINTS = 400

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
-from readoutbench._errors import ReadoutWarning, UserError
+from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._results import judging
 from readoutbench._results.folders import EDITION_FILE, locked, path_of, read_place, result_paths
@@ -13,8 +13,8 @@ from readoutbench._results.records import ResultFile
 from readoutbench._results.store import read_file, write_edition, write_file
 from readoutbench._runner.verify import Unverifiable, verify
 from readoutbench._suites.edition import Edition
+from readoutbench._suites.resolve import resolve_suite
 from readoutbench._suites.suite import load_suite
-from readoutbench._suites.survey import survey
 
 
 @dataclass
@@ -91,6 +91,6 @@ def _installed_edition(name: str) -> Edition | None:
     suite = load_suite(name)
     try:
         with warnings.catch_warnings(action="ignore", category=ReadoutWarning):
-            return survey(suite, {}, skip_unreadable=False).edition
+            return resolve_suite(suite, {}, skip_unreadable=False).edition
     except UserError:  # its scenes have not been fetched
         return None

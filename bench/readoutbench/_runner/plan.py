@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from readoutbench._errors import ReadoutWarning, UserError, for_the_record
+from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record
 from readoutbench._plugins.registry import registry
+from readoutbench._plugins.settings import configure
 from readoutbench._plugins.source import Sources
-from readoutbench._referee.settings import configure
 from readoutbench._results.folders import SuiteResults, path_of, read_each
 from readoutbench._results.records import RESULT_FORMAT, Header, ResultFile
 from readoutbench._runner import header
@@ -17,13 +17,13 @@ from readoutbench._runner.pools import Pool
 from readoutbench._runner.task import SweepQuery
 from readoutbench._runner.technique_results import TechniqueResults
 from readoutbench._suites.edition import Edition
+from readoutbench._suites.resolve import ResolvedSuite, resolve_suite
 from readoutbench._suites.suite import Suite
-from readoutbench._suites.survey import Survey, survey
 
 
 @dataclass(frozen=True)
 class Plan:
-    survey: Survey
+    suite: ResolvedSuite
     folder: Path
     stored: dict[str, ResultFile]
     """What the folder held of this suite before the run."""
@@ -34,7 +34,7 @@ class Plan:
 
     @property
     def edition(self) -> Edition:
-        return self.survey.edition
+        return self.suite.edition
 
     @property
     def rules(self) -> Edition:
@@ -57,10 +57,10 @@ def make_plan(
         names = _technique_names(suite, chosen)
         sweeps = {name: _checked_sweep(suite, name) for name in suite.sweeps}
         known_ccm = {scene.pixels: scene.ccm for scene in known.values()}
-        surveyed = survey(suite, known_ccm, skip_unreadable=skip_unreadable)
+        resolved = resolve_suite(suite, known_ccm, skip_unreadable=skip_unreadable)
     except UserError as error:
         raise UserError(f"suite {suite.name}: {error}") from error
-    if known and not known.keys() & surveyed.scenes.keys():
+    if known and not known.keys() & resolved.scenes.keys():
         _warn(
             f"{folder / suite.name} holds results of other scenes, which this run replaces; "
             "to keep several sets, give each its own --out"
@@ -73,7 +73,7 @@ def make_plan(
             f"the stored results of {', '.join(stale)} are of another version of the plugin; "
             "run without -t to renew them"
         )
-    return Plan(surveyed, folder, stored, {name: sweeps.get(name) for name in names})
+    return Plan(resolved, folder, stored, {name: sweeps.get(name) for name in names})
 
 
 def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = False) -> None:

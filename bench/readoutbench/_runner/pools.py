@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from readoutbench._errors import NotCompiled, UserError
+from readoutbench._base.errors import NotCompiled, UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner import guard

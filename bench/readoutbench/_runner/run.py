@@ -9,8 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from readoutbench._core.exposure import PUBLISHED_NOISE, noise_fingerprint
-from readoutbench._errors import ReadoutWarning, UserError
+from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
@@ -24,6 +23,7 @@ from readoutbench._runner.cluster import cluster_pool
 from readoutbench._runner.plan import Plan, make_plan, open_results
 from readoutbench._runner.task import Task
 from readoutbench._runner.technique_results import TechniqueResults, Work
+from readoutbench._sensor.exposure import PUBLISHED_NOISE, noise_fingerprint
 from readoutbench._suites.suite import Suite, load_suite
 
 if TYPE_CHECKING:
@@ -199,7 +199,7 @@ def _warn_of_gaps(plan: Plan) -> None:
 
 def _tasks(plan: Plan, work: dict[str, Work], pool: pools.Pool) -> Iterator[Task]:
     rules = plan.rules
-    for info, image in plan.survey.images(lambda info: any(info.name in w for w in work.values())):
+    for info, image in plan.suite.images(lambda info: any(info.name in w for w in work.values())):
         if info.dataset is None:
             keep_previews(plan.results().folder, plan.edition, info, image)
         for name, jobs in work.items():

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from readoutbench._core.scene import Image
+from readoutbench._images.scene import Image
 from readoutbench._results.records import Case, Exhibit
 from readoutbench._suites.edition import Edition
 

@@ -4,11 +4,11 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 
-from readoutbench._core.technique import has_controller
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._referee.status import status_of
+from readoutbench._referee.technique import has_controller
 from readoutbench._results import judging
 from readoutbench._results.records import Case, ResultFile, TechniqueInfo
 from readoutbench._runner import pools

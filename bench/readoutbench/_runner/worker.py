@@ -13,13 +13,13 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from readoutbench._core.exposure import noise_fingerprint
-from readoutbench._errors import NotCompiled, ReadoutWarning, UserError
+from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner.compute import Computation, answer
 from readoutbench._runner.stopwatch import Stopwatch
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task, TimeLimit
+from readoutbench._sensor.exposure import noise_fingerprint
 from readoutbench._suites.edition import OTHER_HOST, host_identity
 
 _PR_SET_PDEATHSIG = 1

@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 from string import Template
 
-from readoutbench._errors import UserError
-from readoutbench._files import writing
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import writing
 from readoutbench._plugins.registry import registry
 
 _FILES = {

@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
+from readoutbench._base.arrays import MAX_BITS, MIN_BITS
 from readoutbench._base.hashing import host_source
-from readoutbench._core.arrays import MAX_BITS, MIN_BITS
-from readoutbench._core.chip import Chip, Overheads, Sensor
-from readoutbench._core.technique import Division
-from readoutbench._core.timing import Timing
-from readoutbench._validation import Model, Name
+from readoutbench._base.validation import Model, Name
+from readoutbench._circuit.chip import Chip, Overheads, Sensor
+from readoutbench._circuit.timing import Timing
+from readoutbench._referee.technique import Division
 
 # Raise this when a change to the referee or the sensor model changes figures.
 METHOD = 1

@@ -6,13 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array, as_codes, depth_of
-from readoutbench._core.chip import Chip, Sensor
-from readoutbench._core.exposure import expose_chip
-from readoutbench._core.frame import Frame
-from readoutbench._core.scene import Image, Scene
-from readoutbench._errors import UserError, describe, unknown
+from readoutbench._base.arrays import Array, as_codes, depth_of
+from readoutbench._base.errors import UserError, describe, unknown
+from readoutbench._circuit.chip import Chip, Sensor
+from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
+from readoutbench._sensor.exposure import expose_chip
+from readoutbench._sensor.frame import Frame
 from readoutbench._suites.edition import Edition
 from readoutbench._suites.suite import load_suite
 

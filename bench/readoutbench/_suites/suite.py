@@ -11,18 +11,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from readoutbench._core.arrays import MAX_BITS, MIN_BITS
-from readoutbench._core.chip import Overheads, Sensor
-from readoutbench._core.technique import DIVISIONS, Division, grid
-from readoutbench._core.timing import DEFAULT_PRESET, Timing, preset
-from readoutbench._errors import UserError, unknown
+from readoutbench._base.arrays import MAX_BITS, MIN_BITS
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.text import read_text
+from readoutbench._base.validation import Model, Name
+from readoutbench._circuit.chip import Overheads, Sensor
+from readoutbench._circuit.timing import DEFAULT_PRESET, Timing, preset
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
-from readoutbench._text import read_text
-from readoutbench._validation import Model, Name
+from readoutbench._plugins.sweeps import MAX_SETTINGS
+from readoutbench._referee.technique import DIVISIONS, Division, grid
 
 SUITE_FORMAT = 1
-MAX_SETTINGS = 64
 
 _SYNTAX = '; lists are written [8, 16, 32], text is in "quotes", and comments start with #'
 

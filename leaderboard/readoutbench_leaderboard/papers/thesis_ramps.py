@@ -49,7 +49,7 @@ def best_and_worst(step: int, cost: int) -> tuple[float, float]:
 def _survey() -> Iterator[Row]:
     ideal = "Ours is an ideal count; the chip also has to settle and to overlap its ramps."
     yield THESIS.numbers(
-        "Survey: time-stretched, clocks at 10 bits", "80", clocks("time-stretched", 10)
+        "ResolvedSuite: time-stretched, clocks at 10 bits", "80", clocks("time-stretched", 10)
     )
     for name, bits, published, why in (
         ("two-step", 10, "10", "With the doubled fine range."),
@@ -59,10 +59,10 @@ def _survey() -> Iterator[Row]:
     ):
         speedup = (1 << bits) / clocks(name, bits)
         yield THESIS.numbers(
-            f"Survey: {name}, speed-up at {bits} bits", published, speedup, why=why
+            f"ResolvedSuite: {name}, speed-up at {bits} bits", published, speedup, why=why
         )
     yield THESIS.numbers(
-        "Survey: MRMS over MRSS, per cent faster",
+        "ResolvedSuite: MRMS over MRSS, per cent faster",
         "25",
         100 * (clocks("mrss", 10) / clocks("mrms", 10) - 1),
         why="Ours is at a margin of 0.5 and one electron a code; the chip's are not given.",

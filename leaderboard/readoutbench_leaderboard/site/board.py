@@ -49,17 +49,17 @@ class Board:
 
     @property
     def techniques(self) -> dict[str, dict[str, Any]]:
-        """Each one's card, from the first suite that has an exhibit of it, by division."""
-        cards = {}
+        """Each one's info, from the first suite that has an exhibit of it, by division."""
+        infos = {}
         for name in self.ranking["technique"].unique():
             found = [
                 (s, s.facts["techniques"][name])
                 for s in self.suites
                 if name in s.facts["techniques"]
             ]
-            suite, card = min(found, key=lambda each: each[1]["exhibit"] is None)
-            cards[name] = card | {"suite": suite}
-        return cards
+            suite, info = min(found, key=lambda each: each[1]["exhibit"] is None)
+            infos[name] = info | {"suite": suite}
+        return infos
 
 
 def read_board(results: Sequence[Path]) -> Board:

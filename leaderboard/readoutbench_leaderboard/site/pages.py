@@ -69,8 +69,8 @@ def _leaders(board: Board) -> list[dict[str, Any]]:
 
 def _metrics(board: Board) -> list[dict[str, Any]]:
     names = dict.fromkeys(name for suite in board.suites for name in suite.facts["metrics"])
-    cards = [card for suite in board.suites for card in suite.facts["techniques"].values()]
-    missing = {name: reason for card in cards for name, reason in card["unavailable"].items()}
+    infos = [info for suite in board.suites for info in suite.facts["techniques"].values()]
+    missing = {name: reason for info in infos for name, reason in info["unavailable"].items()}
     metrics = []
     for name in names:
         try:
@@ -82,19 +82,19 @@ def _metrics(board: Board) -> list[dict[str, Any]]:
 
 
 def _technique_pages(writer: Writer, board: Board) -> Navigation:
-    cards = board.techniques
+    infos = board.techniques
     navigation: Navigation = [
-        {"All": writer.page("techniques.md", cards=cards, divisions=DIVISIONS)}
+        {"All": writer.page("techniques.md", infos=infos, divisions=DIVISIONS)}
     ]
     for division in DIVISIONS:
         pages = [
             {
                 name: writer.page(
-                    "technique.md", f"technique-{name}.md", **technique_values(card, board)
+                    "technique.md", f"technique-{name}.md", **technique_values(info, board)
                 )
             }
-            for name, card in sorted(cards.items())
-            if card["division"] == division
+            for name, info in sorted(infos.items())
+            if info["division"] == division
         ]
         if pages:
             navigation.append({division: pages})

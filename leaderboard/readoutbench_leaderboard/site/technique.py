@@ -20,29 +20,29 @@ _EDGE_TRIALS = (
 )
 
 
-def technique_values(card: dict[str, Any], board: Board) -> dict[str, Any]:
-    suite, exhibit, name = card["suite"], card["exhibit"], card["name"]
+def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
+    suite, exhibit, name = info["suite"], info["exhibit"], info["name"]
     entries = board.ranking[board.ranking["technique"] == name]
     measured = entries.dropna(subset="speedup")
     barred = entries[~entries["suite"].isin(measured["suite"])].drop_duplicates("suite")
     return {
-        "card": card,
+        "info": info,
         "entries": [*measured.to_dict("records"), *barred.assign(tier="").to_dict("records")],
-        "charts": _charts(card, suite) if exhibit else [],
+        "charts": _charts(info, suite) if exhibit else [],
         "crops": _crops(exhibit["error"], suite) if exhibit else [],
-        "commands": _commands(card, suite),
+        "commands": _commands(info, suite),
         "edges": _edge_trials() if name == "predictive-ramp" else [],
     }
 
 
-def _charts(card: dict[str, Any], suite: Suite) -> list[Chart]:
-    exhibit, charts = card["exhibit"], []
+def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
+    exhibit, charts = info["exhibit"], []
     if exhibit["ramps"]:
         title = f"The ramp on row {exhibit['row'] + 1} of {suite.facts['showcase']}"
         ramps = [(ramp["x"], ramp["y"]) for ramp in exhibit["ramps"]]
         charts.append(ramp_chart(title, ramps, exhibit["row_quantiles"]))
     cases = suite.cases
-    cases = cases[(cases["technique"] == card["name"]) & (cases["settings"] == exhibit["settings"])]
+    cases = cases[(cases["technique"] == info["name"]) & (cases["settings"] == exhibit["settings"])]
     if len(cases):
         labels = [f"{case['scene']}: {case['speedup']:.3g}×" for case in cases.to_dict("records")]
         series = [
@@ -84,14 +84,14 @@ def _crops(error: rb.Array, suite: Suite) -> list[tuple[str, rb.Array]]:
     return [("Before", shown(before)), ("After", shown(before + error)), *crops]
 
 
-def _commands(card: dict[str, Any], suite: Suite) -> list[str]:
-    loose = ["--plugin", card["package"]] if card["package"].endswith(".py") else []
+def _commands(info: dict[str, Any], suite: Suite) -> list[str]:
+    loose = ["--plugin", info["package"]] if info["package"].endswith(".py") else []
     base = "standard" if suite.name == "images" else suite.name.removesuffix("-images")
     words = ["readoutbench", "run", base if base in _BUILT_IN_SUITES else f"{base}.toml"]
     words += ["--images", "FOLDER"] if base != suite.name else []
-    commands = [[*words, "-t", card["name"], *loose]]
-    if card["exhibit"]:
-        spec = f"{card['name']}:{card['exhibit']['settings']}".rstrip(":")
+    commands = [[*words, "-t", info["name"], *loose]]
+    if info["exhibit"]:
+        spec = f"{info['name']}:{info['exhibit']['settings']}".rstrip(":")
         commands.append(["readoutbench", "convert", "IMAGE", "-t", spec, "-o", "out.png", *loose])
     return [" ".join(map(_quoted, command)) for command in commands]
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 
 
 @contextmanager

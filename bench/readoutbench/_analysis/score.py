@@ -1,16 +1,15 @@
 """Scoring an image with a metric."""
 
 import inspect
-import math
 from typing import Any
 
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array, as_codes, depth_of
-from readoutbench._core.frame import Frame
-from readoutbench._core.metric import Metric, Trial
-from readoutbench._errors import NoValue, UserError, unknown
+from readoutbench._base.arrays import Array, as_codes, depth_of
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
+from readoutbench._sensor.frame import Frame
 
 
 def find_metric(name: str) -> Metric:
@@ -46,16 +45,3 @@ def score(
         if ideal.shape != codes.shape:
             raise UserError(f"the image has shape {codes.shape} and its reference {ideal.shape}")
     return measure(found, Trial(codes=codes, bits=bits, reference=ideal, frame=frame), **options)
-
-
-def measure(metric: Metric, trial: Trial, **options: Any) -> float:
-    if metric.needs == "reference" and trial.reference is None:
-        raise UserError(f"{metric.name} needs a reference image")
-    if metric.needs == "sensor" and (trial.frame is None or trial.frame.chip.sensor is None):
-        raise UserError(f"{metric.name} needs a simulated sensor; run a suite that has one")
-    if reason := metric.unavailable():
-        raise NoValue(reason)
-    value = float(metric.compute(trial, **options))
-    if math.isnan(value):
-        raise NoValue(f"{metric.name} is undefined for this image")
-    return value

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array, read_only
-from readoutbench._core.chip import Chip, Sensor
-from readoutbench._core.frame import Frame
-from readoutbench._errors import UserError
+from readoutbench._base.arrays import Array, read_only
+from readoutbench._base.errors import UserError
+from readoutbench._circuit.chip import Chip, Sensor
+from readoutbench._sensor.frame import Frame
 
 # Each source of noise has its own stream, so that switching one off moves no other.
 _PRNU, _DSNU, _COLUMNS, _OFFSETS, _SHOT, _READ, _RESET = range(7)

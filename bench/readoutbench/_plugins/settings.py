@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from readoutbench._core.chip import Overheads
-from readoutbench._core.technique import Technique
-from readoutbench._errors import UserError, unknown
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._circuit.chip import Overheads
 from readoutbench._plugins.registry import registry
+from readoutbench._referee.technique import Technique
 
 Settings = Mapping[str, Any]
 

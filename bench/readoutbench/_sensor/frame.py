@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._core.arrays import Array, code_type, read_only
-from readoutbench._core.chip import Chip
+from readoutbench._base.arrays import Array, code_type, read_only
+from readoutbench._circuit.chip import Chip
 
 
 class Frame:

@@ -2,8 +2,8 @@
 
 from pydantic import Field
 
-from readoutbench._errors import UserError, unknown
-from readoutbench._validation import Model
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.validation import Model
 
 
 class Timing(Model):

@@ -2,11 +2,11 @@
 
 import math
 
-from readoutbench._ccm import SCRATCH_ROWS, ccm_of_row
+from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import Floats, Int32s, array_at, compilable
-from readoutbench._errors import TechniqueError
-from readoutbench._referee.controller import StartAgain
-from readoutbench._referee.histograms import AHEAD, FAR
+from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
+from readoutbench._referee.scalar.controller import StartAgain
+from readoutbench._referee.scalar.histograms import AHEAD, FAR
 
 UNLATCHED = -1
 """Among a row's reads, marks a bin that has the code of the bin before it."""

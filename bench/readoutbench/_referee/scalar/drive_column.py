@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from readoutbench._base.arrays import Array, row_bands
 from readoutbench._compile.kernel import kernel
-from readoutbench._core.arrays import Array, row_bands
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique
-from readoutbench._referee.column import Column
-from readoutbench._referee.controller import Call, Controller
+from readoutbench._referee.scalar.column import Column
+from readoutbench._referee.scalar.controller import Call, Controller
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
 
 _ROWS_FOR_REFERENCES = 32
 

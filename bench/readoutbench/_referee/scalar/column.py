@@ -2,9 +2,9 @@
 
 import math
 
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable
-from readoutbench._core.arrays import Array
-from readoutbench._errors import TechniqueError
 
 _MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
 _MOST_STAGES = 3

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from pydantic import Field
 
-from readoutbench._validation import Model
+from readoutbench._base.validation import Model
 
 
 class Overheads(Model):

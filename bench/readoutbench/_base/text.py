@@ -3,7 +3,7 @@
 import codecs
 from pathlib import Path
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 
 # UTF-32 first: its little-endian mark starts with UTF-16's.
 _MARKS = (

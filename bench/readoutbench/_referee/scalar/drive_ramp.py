@@ -6,15 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from readoutbench._ccm import ccm_scratch
+from readoutbench._base.arrays import Array
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import pointer
-from readoutbench._core.arrays import Array
-from readoutbench._core.frame import Frame
-from readoutbench._core.technique import Technique
-from readoutbench._referee.controller import Call, Controller, StartAgain
-from readoutbench._referee.histograms import FAR, histograms_of
-from readoutbench._referee.ramp import UNLATCHED, Ramp
+from readoutbench._metrics.ccm import ccm_scratch
+from readoutbench._referee.scalar.controller import Call, Controller, StartAgain
+from readoutbench._referee.scalar.histograms import FAR, histograms_of
+from readoutbench._referee.scalar.ramp import UNLATCHED, Ramp
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
 
 
 def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> tuple[Array, Array]:

@@ -8,8 +8,8 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import ArrayLike
 
+from readoutbench._base.arrays import Array, as_codes, depth_of, read_only
 from readoutbench._compile.kernel import kernel
-from readoutbench._core.arrays import Array, as_codes, depth_of, read_only
 
 SCRATCH_ROWS = 5
 

@@ -9,12 +9,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from readoutbench._base.arrays import read_only
+from readoutbench._base.errors import NotCompiled
+from readoutbench._circuit.chip import Chip
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import why_refused
-from readoutbench._core.arrays import read_only
-from readoutbench._core.chip import Chip
-from readoutbench._core.technique import Technique, controller_of
-from readoutbench._errors import NotCompiled
+from readoutbench._referee.technique import Technique, controller_of
 
 Result = TypeVar("Result")
 Call = Callable[..., None]

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
-from readoutbench._core.arrays import Array
+from readoutbench._base.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

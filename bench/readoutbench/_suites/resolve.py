@@ -7,10 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from readoutbench._core.arrays import MIN_BITS
-from readoutbench._core.scene import Image, Scene
-from readoutbench._errors import ReadoutWarning, UserError, unknown
+from readoutbench._base.arrays import MIN_BITS
+from readoutbench._base.errors import ReadoutWarning, UserError, unknown
 from readoutbench._images.folders import find_scenes
+from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
 from readoutbench._suites.edition import METHOD, Edition, SceneInfo, Tier
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
@@ -24,7 +24,7 @@ _NARROW_CCM_SPAN = 0.3
 
 
 @dataclass(frozen=True)
-class Survey:
+class ResolvedSuite:
     edition: Edition
     scenes: Mapping[str, Scene]
 
@@ -38,7 +38,9 @@ class Survey:
                 yield info, image
 
 
-def survey(suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: bool) -> Survey:
+def resolve_suite(
+    suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: bool
+) -> ResolvedSuite:
     """`known_ccm`, by hash of the pixels, spares a rerun the kernels."""
     names = suite.tiers or (_SENSOR_TIERS if suite.sensor else _IMAGE_TIERS)
     tiers = [_tier(name) for name in dict.fromkeys(names)]
@@ -54,7 +56,7 @@ def survey(suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: boo
     derived = {"bits": _depth(suite, depths), "method": METHOD, "scenes": infos}
     chosen = {"tiers": tiers, "headline": headline, "metrics": metrics, "showcase": showcase}
     _warn_if_narrow(suite, infos)
-    return Survey(Edition.model_validate(copied | derived | chosen), scenes)
+    return ResolvedSuite(Edition.model_validate(copied | derived | chosen), scenes)
 
 
 def _tier(name: str) -> Tier:
@@ -140,7 +142,7 @@ def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene]]:
 
 
 def ccm_of(image: Image) -> float:
-    from readoutbench._ccm import row_ccm
+    from readoutbench._metrics.ccm import row_ccm
 
     return round(float(np.clip(row_ccm(image.pixels, image.bits).mean(), 0, 1)), 6)
 

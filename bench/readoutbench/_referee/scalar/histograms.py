@@ -7,10 +7,10 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from readoutbench._ccm import four_at
+from readoutbench._base.arrays import Array, read_only, row_bands
 from readoutbench._compile.kernel import kernel
-from readoutbench._core.arrays import Array, read_only, row_bands
-from readoutbench._core.frame import Frame
+from readoutbench._metrics.ccm import four_at
+from readoutbench._sensor.frame import Frame
 
 FAR = 1 << 30
 """Beyond any reference."""

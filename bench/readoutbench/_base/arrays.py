@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from readoutbench._errors import UserError
+from readoutbench._base.errors import UserError
 
 Array = NDArray[Any]
 

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
-from readoutbench._errors import UserError, unknown
+from readoutbench._base.errors import UserError, unknown
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
 # Suites and techniques name files and pages, so their names hold nothing that needs escaping.

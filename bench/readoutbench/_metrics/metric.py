@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from readoutbench._core.arrays import Array
-from readoutbench._core.frame import Frame
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import NoValue, UserError
+from readoutbench._sensor.frame import Frame
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,3 +53,16 @@ class MetricFamily:
     name: str
     member: Callable[[str], Metric]
     summary: str = ""
+
+
+def measure(metric: Metric, trial: Trial, **options: Any) -> float:
+    if metric.needs == "reference" and trial.reference is None:
+        raise UserError(f"{metric.name} needs a reference image")
+    if metric.needs == "sensor" and (trial.frame is None or trial.frame.chip.sensor is None):
+        raise UserError(f"{metric.name} needs a simulated sensor; run a suite that has one")
+    if reason := metric.unavailable():
+        raise NoValue(reason)
+    value = float(metric.compute(trial, **options))
+    if math.isnan(value):
+        raise NoValue(f"{metric.name} is undefined for this image")
+    return value

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
 from numpy.typing import ArrayLike
 from pydantic import Field
 
-from readoutbench._core.chip import Chip
-from readoutbench._core.frame import Frame
-from readoutbench._errors import TechniqueError
-from readoutbench._validation import Model
+from readoutbench._base.errors import TechniqueError
+from readoutbench._base.validation import Model
+from readoutbench._circuit.chip import Chip
+from readoutbench._sensor.frame import Frame
 
 if TYPE_CHECKING:
     from readoutbench._referee.columns import Columns

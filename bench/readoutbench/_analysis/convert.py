@@ -1,0 +1,45 @@
+"""Converting one image or frame, as a user asks for it."""
+
+import copy
+import dataclasses
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from readoutbench._base.arrays import as_levels, depth_of
+from readoutbench._base.errors import UserError
+from readoutbench._circuit.chip import Chip, Overheads
+from readoutbench._plugins.settings import resolve
+from readoutbench._referee.convert import Conversion, convert_frame
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
+
+
+def convert(
+    pixels: ArrayLike | Frame,
+    technique: str | Technique | type[Technique],
+    *,
+    bits: int | None = None,
+    **settings: Any,
+) -> Conversion:
+    """Convert an image, analog levels (in codes) or a sensor's frame.
+
+    `technique` is a name, `"name:setting=value,..."`, or a class. The other keywords are its
+    settings and the overheads (`fallback_cost`, `jump_cost`, `switch_cost`).
+
+    >>> convert(np.arange(256, dtype=np.uint8)[None], "ssr", step=4).speedup
+    4.0
+    """
+    configured, overheads = resolve(technique, settings)
+    return convert_frame(configured, frame_of(pixels, bits, overheads))
+
+
+def frame_of(pixels: ArrayLike | Frame, bits: int | None, overheads: Overheads) -> Frame:
+    if not isinstance(pixels, Frame):
+        bits = depth_of(pixels, bits)
+        return Frame(as_levels(pixels, bits), Chip(bits=bits, overheads=overheads))
+    if bits not in (None, pixels.chip.bits):
+        raise UserError(f"the frame was exposed for {pixels.chip.bits} bits; leave bits out")
+    frame = copy.copy(pixels)
+    frame.chip = dataclasses.replace(pixels.chip, overheads=overheads)
+    return frame

@@ -1,1 +1,0 @@
-"""The types that the host and its plugins share."""

@@ -1,0 +1,1 @@
+"""What a metric is, and the one that the host itself needs."""

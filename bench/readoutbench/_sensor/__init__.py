@@ -1,0 +1,1 @@
+"""From light to the analog levels that a converter is given."""
