@@ -93,6 +93,7 @@ def pytest_terminal_summary(terminalreporter, config):
     image = reference & 0xF0
     s = min(timeit.repeat(lambda: scikit_ssim(image, reference), number=1, repeat=10))
     terminalreporter.section(f"fastest times against S = {s * 1e3:.0f} ms")
+    terminalreporter.line(f"compiled for {instruction_set()}")
     width = max(len(each.name) for each in timed)
     line = f"{{:{width}}} {{:>9}} {{:>9}} {{:>8}} {{:>7}} {{}}".format
     terminalreporter.line(line("", "ms", "of S", "peak MB", "target", ""))
@@ -107,6 +108,16 @@ def pytest_terminal_summary(terminalreporter, config):
             else ["", ""]
         )
         terminalreporter.line(line(each.name, *cells))
+
+
+def instruction_set():
+    import llvmlite.binding
+
+    features = (
+        os.environ.get("NUMBA_CPU_FEATURES") or llvmlite.binding.get_host_cpu_features().flatten()
+    )
+    widest = [name for name in ("avx512f", "avx2", "neon") if f"+{name}" in features.split(",")]
+    return next(iter(widest), "no wide vectors")
 
 
 def share_of_s(share):

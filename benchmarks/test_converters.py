@@ -1,4 +1,4 @@
-"""The converters' fast paths, timed through `rb.convert` with its checks of input and output."""
+"""The converters, timed through `rb.convert` with its checks of input and output."""
 
 import subprocess
 import sys
@@ -7,6 +7,7 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._plugins.registry import registry
+from readoutbench._scaffold import write_plugin
 
 TARGETS = {8: 1 / 40, 12: 1 / 10, 16: 1 / 10}
 
@@ -16,6 +17,13 @@ TARGETS = {8: 1 / 40, 12: 1 / 10, 16: 1 / 10}
 def test_look_ahead(benchmark, measure, frame, name, bits):
     benchmark.group = "converters"
     measure(lambda: rb.convert(frame(bits), name, bits=bits), target=TARGETS[bits])
+
+
+def test_a_new_plugin_unedited(benchmark, measure, frame, tmp_path):
+    benchmark.group = "converters"
+    write_plugin("my-ramp", tmp_path / "new")
+    with rb.plugin_files(*tmp_path.glob("new/*/__init__.py")):
+        measure(lambda: rb.convert(frame(8), "my-ramp"), target=1 / 30)
 
 
 @pytest.mark.parametrize("name", ["ar", "predictive-ramp", "mrss", "sar", "cyclic-cyclic-sar"])

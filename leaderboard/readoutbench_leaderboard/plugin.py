@@ -14,6 +14,6 @@ def readoutbench_commands() -> list[Callable[..., None]]:
 
 @rb.hookimpl
 def readoutbench_publish(folder: Path) -> Path:
-    from readoutbench_leaderboard.site.build import build_site
+    from readoutbench_leaderboard.site.renew import renew_site
 
-    return build_site([folder], folder / "site")
+    return renew_site(folder)

@@ -31,7 +31,9 @@ def ssim(trial: rb.Trial, border: Literal["valid", "replicate"] = "valid") -> fl
     if min(codes.shape) < (window := 2 * RADIUS + 1):
         height, width = codes.shape
         raise rb.NoValue(f"ssim needs {window}×{window} pixels, and the image has {width}×{height}")
-    return mean_ssim(codes, reference, (1 << trial.bits) - 1)
+    return mean_ssim(
+        codes, reference, (1 << trial.bits) - 1, trial.shared.setdefault(("ssim", border), {})
+    )
 
 
 def _pair(trial: rb.Trial) -> tuple[rb.Array, rb.Array]:

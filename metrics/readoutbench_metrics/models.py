@@ -60,13 +60,26 @@ NIQE = rb.Download(
 
 
 def why_missing(model: rb.Download) -> str | None:
-    return None if model.paths() else _missing(model)
+    return None if _found(model) else _missing(model)
 
 
 def model_file(model: rb.Download) -> Path:
-    if paths := model.paths():
-        return paths[0]
+    if path := _found(model):
+        return path
     raise rb.NoValue(_missing(model))
+
+
+_checked: dict[Path, Path] = {}
+
+
+def _found(model: rb.Download) -> Path | None:
+    """Its checksum is taken once, as the model itself is read once."""
+    known = _checked.get(model.folder)
+    if known and known.is_file():
+        return known
+    if paths := model.paths():
+        _checked[model.folder] = paths[0]
+    return paths[0] if paths else None
 
 
 def _missing(model: rb.Download) -> str:

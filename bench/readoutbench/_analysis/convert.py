@@ -41,5 +41,6 @@ def frame_of(pixels: ArrayLike | Frame, bits: int | None, overheads: Overheads) 
     if bits not in (None, pixels.chip.bits):
         raise UserError(f"the frame was exposed for {pixels.chip.bits} bits; leave bits out")
     frame = copy.copy(pixels)
+    frame._kept = {}
     frame.chip = dataclasses.replace(pixels.chip, overheads=overheads)
     return frame

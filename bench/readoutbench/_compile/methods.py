@@ -1,6 +1,5 @@
 """Compiling a method of an ordinary object, with the helpers that it calls, and no decorator."""
 
-import inspect
 from collections import namedtuple
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -37,9 +36,10 @@ _methods_of: dict[type, dict[str, FunctionType]] = {}
 
 def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> CompiledMethod:
     """Classes that share the code share the result. numba starts work at the first call."""
-    method = inspect.getattr_static(cls, name)
-    functions, names = _reached_from(method, cls)
-    methods = {n: f for n in names if _is_own(f := inspect.getattr_static(cls, n, None))}
+    members = {n: member for base in reversed(cls.__mro__) for n, member in vars(base).items()}
+    method = members[name]
+    functions, names = _reached_from(method, members)
+    methods = {n: f for n in names if _is_own(f := members.get(n))}
     used = tuple(n for n in names if n in attributes and n not in methods)
     made_from = loop.__name__, method, list(methods.items()), used
     if (key := fingerprint(made_from)) not in _compiled:
@@ -61,7 +61,9 @@ def _is_own(value: Any) -> TypeGuard[FunctionType]:
     return isinstance(value, FunctionType) and not is_library(value)
 
 
-def _reached_from(method: FunctionType, cls: type) -> tuple[list[FunctionType], list[str]]:
+def _reached_from(
+    method: FunctionType, members: dict[str, Any]
+) -> tuple[list[FunctionType], list[str]]:
     """The functions that it may call, and every name that any of them uses."""
     functions, names = [method], dict[str, None]()
     for function in functions:
@@ -70,7 +72,7 @@ def _reached_from(method: FunctionType, cls: type) -> tuple[list[FunctionType], 
         found = [function.__globals__.get(name) for name in own]
         modules = [each for each in found if isinstance(each, ModuleType) and not is_library(each)]
         found += [vars(module).get(name) for module in modules for name in own]
-        found += [inspect.getattr_static(cls, name, None) for name in own]
+        found += [members.get(name) for name in own]
         functions += {f: None for f in found if _is_own(f) and f not in functions}
     return functions, list(names)
 

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from readoutbench._base.arrays import Array, read_only
+from readoutbench._base.arrays import Array, read_only, row_bands
 from readoutbench._base.errors import NoValue, TechniqueError, describe, for_the_record
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
@@ -65,7 +65,9 @@ class Computation:
         self._announce(where, timeout, None)
         technique = configure(registry().techniques[task.technique], parse_label(job.settings))
         conversion = convert_frame(technique, frame)
-        exact = np.array_equal(conversion.codes, self._ideal)
+        exact = all(
+            np.array_equal(conversion.codes[r], self._ideal[r]) for r in row_bands(frame.shape)
+        )
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
         if job.replay and has_controller(type(technique)):
             seconds = SECONDS_IF_THOROUGH if job.thorough else SECONDS_A_SCENE

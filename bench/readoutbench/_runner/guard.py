@@ -14,6 +14,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -23,7 +24,6 @@ import psutil
 from readoutbench._runner.task import HOST_TIMEOUT, Outcome, Setup, SweepQuery, Task, TimeLimit
 
 _POLL = 0.2
-_STARTING = TimeLimit("while starting", HOST_TIMEOUT, left=HOST_TIMEOUT)
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # A sweep frees and takes the same few frames over and over. Left to itself, glibc hands them back
 # to the system each time, and a sixth of a run goes on page faults.
@@ -45,17 +45,20 @@ class Guard:
     """One worker process, and the clock that it works against."""
 
     def __init__(self) -> None:
+        self._scratch = tempfile.TemporaryDirectory(
+            prefix="readoutbench-", ignore_cleanup_errors=True
+        )
+        self._limit_file = Path(self._scratch.name, "limit")
+        self._limit_file.touch()
         search_path = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "readoutbench._runner.worker"],
+            [sys.executable, "-P", "-m", "readoutbench._runner.worker", self._limit_file],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_KEEP_FREED_FRAMES, **os.environ, **_ONE_THREAD, "PYTHONPATH": search_path},
             **_OWN_GROUP,
         )
-        self._scratch = contextlib.ExitStack()
         self._outcomes: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
-        self._grant(_STARTING)
         self._notices: dict[str, None] = {}
         self._ended = False
         threading.Thread(target=self._listen, daemon=True).start()
@@ -66,10 +69,7 @@ class Guard:
 
     def start(self, setup: Setup) -> Outcome:
         if setup.sent_files:
-            scratch = tempfile.TemporaryDirectory(
-                prefix="readoutbench-", ignore_cleanup_errors=True
-            )
-            folder = Path(self._scratch.enter_context(scratch))
+            folder = Path(self._scratch.name)
             for name, content in setup.sent_files.items():
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
@@ -82,7 +82,9 @@ class Guard:
 
     def _outcome_of(self, request: Setup | SweepQuery | Task) -> Outcome:
         assert self._process.stdin
-        self._grant(_STARTING)
+        limit = TimeLimit("while starting", HOST_TIMEOUT, time.monotonic() + HOST_TIMEOUT)
+        with contextlib.suppress(OSError), self._limit_file.open("r+b") as file:
+            pickle.dump(limit, file)
         with contextlib.suppress(OSError, ValueError):  # it has died; how, is found out below
             pickle.dump(request, self._process.stdin, protocol=5)
             self._process.stdin.flush()
@@ -93,10 +95,11 @@ class Guard:
                 if outcome := self._outcomes.get(timeout=_POLL):
                     return outcome
                 gone = True
-            limit, deadline = self._granted
+            with contextlib.suppress(Exception):  # it is being written; the next look will do
+                limit = pickle.loads(self._limit_file.read_bytes())
             if gone:
                 return limit.ended_by(self._cause_of_death())
-            if time.monotonic() > deadline:
+            if time.monotonic() > limit.deadline:
                 self.end()
                 return limit.ended_by(f"timed out after {limit.seconds:g} s")
 
@@ -113,7 +116,7 @@ class Guard:
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
-        self._scratch.close()
+        self._scratch.cleanup()
         with contextlib.suppress(OSError):
             assert self._process.stdin
             self._process.stdin.close()
@@ -123,16 +126,11 @@ class Guard:
         with self._process.stdout as replies, contextlib.suppress(Exception):
             while True:
                 message = pickle.load(replies)
-                if isinstance(message, TimeLimit):
-                    self._grant(message)
-                elif isinstance(message, str):
+                if isinstance(message, str):
                     self._notices[message] = None
                 else:
                     self._outcomes.put(message)
         self._outcomes.put(None)
-
-    def _grant(self, limit: TimeLimit) -> None:
-        self._granted = limit, time.monotonic() + limit.left
 
     def _cause_of_death(self) -> str:
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -149,7 +147,24 @@ class Guard:
 # A guard for each run and thread: a local pool's threads, or a cluster worker's.
 _guards: dict[tuple[str, int], Guard] = {}
 _finished_runs: set[str] = set()
+_spares: list[Guard] = []
 _lock = threading.Lock()
+
+
+@contextlib.contextmanager
+def head_start(count: int) -> Iterator[None]:
+    """Let some workers import their libraries while the parent reads the scenes."""
+    started = [Guard() for _ in range(count)]
+    with _lock:
+        _spares.extend(started)
+    try:
+        yield
+    finally:
+        with _lock:
+            unused = [guard for guard in started if guard in _spares]
+            _spares[:] = [guard for guard in _spares if guard not in unused]
+        for guard in unused:
+            guard.end()
 
 
 def execute(request: Setup | SweepQuery | Task) -> Outcome:
@@ -163,7 +178,7 @@ def execute(request: Setup | SweepQuery | Task) -> Outcome:
         if fresh:
             if key in _guards:
                 _guards[key].end()
-            _guards[key] = Guard()
+            _guards[key] = _spares.pop() if _spares else Guard()
         guard = _guards[key]
     if fresh:
         started = guard.start(setup)

@@ -83,13 +83,18 @@ def setup_for(
     )
 
 
-@contextmanager
-def local_pool(setup: Setup, jobs: int | None) -> Iterator[Pool]:
-    """Each worker starts with its first task."""
+def worker_count(jobs: int | None) -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     count = (cores or 1) if jobs is None else jobs
     if count < 1:
         raise UserError(f"jobs cannot be {jobs}; allowed: at least 1")
+    return count
+
+
+@contextmanager
+def local_pool(setup: Setup, jobs: int | None) -> Iterator[Pool]:
+    """Each worker starts with its first task."""
+    count = worker_count(jobs)
     with futures.ThreadPoolExecutor(count) as threads:
         try:
             yield Pool(setup, lambda task: threads.submit(guard.execute, task), lambda: count)

@@ -18,7 +18,7 @@ from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
 from readoutbench._results.ranking import as_table, ranking_rows
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED
 from readoutbench._results.store import write_edition
-from readoutbench._runner import pools
+from readoutbench._runner import guard, pools
 from readoutbench._runner.cluster import cluster_pool
 from readoutbench._runner.plan import Plan, make_plan, open_results
 from readoutbench._runner.task import Task
@@ -98,7 +98,8 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
     if len({suite.name.lower() for suite in suites}) < len(suites):
         raise UserError("two of these suites have the same name; give each its own")
     sources, report = Sources(registry()), Report()
-    with locked(request.out):
+    early = 0 if request.scheduler else min(pools.worker_count(request.jobs), 2)
+    with locked(request.out), guard.head_start(early):
         plans = [
             make_plan(
                 suite,

@@ -16,18 +16,18 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
     def __init__(self, send: Callable[[TimeLimit], None]) -> None:
         self._send = send
         self._depth = 0
-        self.limit: TimeLimit | None = None
+        self._limit: TimeLimit | None = None
         self._deadline = self._last_chance = self._paused = 0.0
         event.register("numba:compiler_lock", self)
 
     def start(self, doing: str, seconds: float, metric: str | None) -> None:
-        self.limit = TimeLimit(doing, seconds, left=seconds, metric=metric)
         self._deadline = time.monotonic() + seconds
+        self._limit = TimeLimit(doing, seconds, self._deadline, metric)
         self._last_chance = self._deadline + HOST_TIMEOUT  # even compiling for ever must end
-        self._send(self.limit)
+        self._send(self._limit)
 
     def stop(self) -> None:
-        self.limit = None
+        self._limit = None
 
     def on_start(self, _: Any) -> None:
         self._depth += 1
@@ -43,5 +43,5 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
             self._extend_to(self._deadline)
 
     def _extend_to(self, deadline: float) -> None:
-        if self.limit:
-            self._send(replace(self.limit, left=max(deadline - time.monotonic(), 0)))
+        if self._limit:
+            self._send(replace(self._limit, deadline=deadline))

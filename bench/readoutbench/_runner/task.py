@@ -84,11 +84,15 @@ class Outcome:
 
 @dataclass(frozen=True)
 class TimeLimit:
-    """A worker's notice of what it starts now, and how long that may take."""
+    """A worker's notice of what it starts now, and how long that may take.
+
+    There are thousands, so they go to a file that the guard looks at, and not down its pipe.
+    """
 
     doing: str
     seconds: float
-    left: float
+    deadline: float
+    """By `time.monotonic`, which all processes of a machine share."""
     metric: str | None = None
 
     def ended_by(self, cause: str) -> Outcome:

@@ -7,6 +7,7 @@ import os
 import pickle
 import signal
 import sys
+import time
 import warnings
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -35,12 +36,9 @@ def main() -> None:
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
     warnings.simplefilter("ignore", ReadoutWarning)  # the parent has said it all
 
-    def send(message: TimeLimit | Outcome | str) -> None:
-        if isinstance(message, TimeLimit):
-            # The parent enforces the limit. This ends a hung worker whose parent has died.
-            faulthandler.dump_traceback_later(message.left + _GRACE, exit=True)
-        elif isinstance(message, Outcome):
-            faulthandler.cancel_dump_traceback_later()
+    notices = _Notices(Path(sys.argv[1]))
+
+    def send(message: Outcome | str) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
@@ -60,12 +58,32 @@ def main() -> None:
             send(Outcome(fatal=str(error)))
             return
         send(Outcome())
-        stopwatch = Stopwatch(send)
+        stopwatch = Stopwatch(notices.post)
         while True:
             task: SweepQuery | Task = pickle.load(requests)
             outcome = _CHANGED if task.technique in changed else _perform(task, stopwatch)
             stopwatch.stop()
+            notices.withdraw()
             send(outcome)
+
+
+class _Notices:
+    """Tells the guard of each time limit. The guard enforces it, unless it has died."""
+
+    def __init__(self, path: Path) -> None:
+        self._file = path.open("r+b", buffering=0)
+        self._last_resort = 0.0
+
+    def post(self, limit: TimeLimit) -> None:
+        self._file.seek(0)
+        self._file.write(pickle.dumps(limit))
+        if limit.deadline + _GRACE > self._last_resort:  # slow to set, so it is set with a margin
+            self._last_resort = limit.deadline + 2 * _GRACE
+            faulthandler.dump_traceback_later(self._last_resort - time.monotonic(), exit=True)
+
+    def withdraw(self) -> None:
+        self._last_resort = 0.0
+        faulthandler.cancel_dump_traceback_later()
 
 
 def _perform(task: SweepQuery | Task, stopwatch: Stopwatch) -> Outcome:

@@ -22,6 +22,8 @@ class Frame:
         self.shape: tuple[int, int] = (pixels.shape[0], pixels.shape[1])
         self._pixels = pixels
         self._is_image = pixels.dtype.kind != "f"
+        self._kept: dict[Any, Any] = {}
+        """What the referee shares between the conversions of a sweep."""
 
     @cached_property
     def levels(self) -> Array:

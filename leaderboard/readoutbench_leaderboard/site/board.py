@@ -10,7 +10,7 @@ import pandas as pd
 import readoutbench as rb
 
 _BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "pixel-9", "hdr")
-_BARRED = ("not applicable", "failed", "disputed", "incomplete")
+_BARRED = ("not applicable", "failed", "disputed", "post-processed", "incomplete")
 
 
 @dataclass(frozen=True)

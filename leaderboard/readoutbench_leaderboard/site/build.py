@@ -14,9 +14,9 @@ import yaml
 
 import readoutbench as rb
 from readoutbench_leaderboard.site.pages import write_pages
+from readoutbench_leaderboard.site.renew import MARK
 
 _THEME = Path(__file__).with_name("theme.yml")
-_MARK = ".readoutbench-site"
 
 
 def build_site(
@@ -25,7 +25,7 @@ def build_site(
     """Return the front page, or without `html` the MkDocs file. An old site stays until the end."""
     if (
         target.exists()
-        and not (target / _MARK).exists()
+        and not (target / MARK).exists()
         and (target.is_file() or any(target.iterdir()))
     ):
         raise rb.UserError(
@@ -40,7 +40,7 @@ def build_site(
             made = _run_mkdocs(project, Path(scratch, "html")) if html else project
             shutil.rmtree(target, ignore_errors=True)
             target.mkdir(parents=True, exist_ok=True)
-            (target / _MARK).touch()
+            (target / MARK).touch()
             shutil.copytree(made, target, dirs_exist_ok=True)
     except OSError as error:
         raise rb.UserError(

@@ -12,6 +12,7 @@ from readoutbench_leaderboard.papers import Reproduction
 from readoutbench_leaderboard.papers.background import reproducing
 from readoutbench_leaderboard.site import summary
 from readoutbench_leaderboard.site.board import Board, read_board
+from readoutbench_leaderboard.site.drawing import drawing
 from readoutbench_leaderboard.site.technique import technique_values
 from readoutbench_leaderboard.site.writer import Writer
 
@@ -29,11 +30,13 @@ def write_pages(
     results: Sequence[Path], folder: Path, *, classic: Path | None = None
 ) -> Navigation:
     """Write into `folder`, and return the `nav` of a `mkdocs.yml`."""
-    with reproducing(classic) as reproduction:
-        return _write(read_board(results), Writer(folder), reproduction)
+    with reproducing(classic) as reproduction, drawing() as drawings:
+        return _write(read_board(results), Writer(folder, drawings), reproduction)
 
 
 def _write(board: Board, writer: Writer, reproduction: Callable[[], Reproduction]) -> Navigation:
+    techniques = {name: technique_values(info, board) for name, info in _in_order(board)}
+    writer.drawings.expect([chart for values in techniques.values() for chart in values["charts"]])
     rb.export(board.ranking, writer.folder / "assets" / "ranking.csv")
     rb.export(board.cases, writer.folder / "assets" / "cases.csv")
     metrics = _metrics(board)
@@ -44,7 +47,7 @@ def _write(board: Board, writer: Writer, reproduction: Callable[[], Reproduction
     return [
         {"Overview": writer.page("index.md", **common, **front)},
         {"Ranking": writer.page("ranking.md", **common, rows=rows, metrics=metrics, pareto=pareto)},
-        {"Techniques": _technique_pages(writer, board)},
+        {"Techniques": _technique_pages(writer, techniques)},
         {
             "Method": [
                 {"Rules and limits": writer.page("method.md", **common)},
@@ -81,23 +84,21 @@ def _metrics(board: Board) -> list[dict[str, Any]]:
     return metrics
 
 
-def _technique_pages(writer: Writer, board: Board) -> Navigation:
-    infos = board.techniques
+def _in_order(board: Board) -> list[tuple[str, dict[str, Any]]]:
+    by_name = sorted(board.techniques.items())
+    return [each for division in DIVISIONS for each in by_name if each[1]["division"] == division]
+
+
+def _technique_pages(writer: Writer, techniques: dict[str, dict[str, Any]]) -> Navigation:
+    infos = {name: values["info"] for name, values in techniques.items()}
     navigation: Navigation = [
         {"All": writer.page("techniques.md", infos=infos, divisions=DIVISIONS)}
     ]
-    for division in DIVISIONS:
+    for division, names in itertools.groupby(infos, lambda name: infos[name]["division"]):
         pages = [
-            {
-                name: writer.page(
-                    "technique.md", f"technique-{name}.md", **technique_values(info, board)
-                )
-            }
-            for name, info in sorted(infos.items())
-            if info["division"] == division
+            {n: writer.page("technique.md", f"technique-{n}.md", **techniques[n])} for n in names
         ]
-        if pages:
-            navigation.append({division: pages})
+        navigation.append({division: pages})
     return navigation
 
 

@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 import readoutbench as rb
 from readoutbench.plots import Chart
+from readoutbench_leaderboard.site.drawing import Drawings
 
 _HERE = Path(__file__).parent
 # All that means something to HTML or to Markdown; an underscore within a word does not.
@@ -46,8 +47,8 @@ def number(value: Any, digits: int = 3) -> str:
 
 
 class Writer:
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, drawings: Drawings) -> None:
+        self.folder, self.drawings = folder, drawings
         self._numbers = count(1)
         self._figures: dict[bytes, Markup] = {}
         shutil.copytree(_HERE / "assets", folder / "assets", copy_function=shutil.copyfile)
@@ -77,7 +78,7 @@ class Writer:
         """Inline, to follow the page's colours and answer to the pointer; and as a file."""
         key = pickle.dumps(chart)  # every ideal converter has the same DNL; drawing is slow
         if key not in self._figures:
-            svg, asset = chart.svg(), self._asset(chart.title, ".svg")
+            svg, asset = self.drawings.svg(chart), self._asset(chart.title, ".svg")
             (self.folder / asset).write_text(svg, encoding="utf-8")
             link = f'<figcaption><a href="{asset}" download>Save as SVG</a></figcaption>'
             self._figures[key] = Markup(f'<figure class="plot">{svg}{link}</figure>')

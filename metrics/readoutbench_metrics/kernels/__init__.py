@@ -1,12 +1,28 @@
 """The compiled loops. Importing one imports numba, so a metric does that only when it computes."""
 
+from typing import Any
+
 import numpy as np
+from numba import types
+from numba.extending import intrinsic
 
 import readoutbench as rb
 
 # numba lets a signed index count from the end, and the test for that turns vector loads into
 # gathers, at a tenth of the speed.
 index = np.uint64
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def use_widest_vectors(typing_context: Any) -> Any:
+    """Called in a kernel. On Intel's processors LLVM would leave half of AVX-512's width unused."""
+
+    def generate(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.add("noinline")  # or its caller's preference would hold
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')  # unknown to llvmlite
+        return context.get_dummy_value()
+
+    return types.none(), generate
 
 
 def read_only(array: rb.Array) -> rb.Array:

@@ -4,12 +4,13 @@ They are made a band of rows at a time, so that no full-size float image exists.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_metrics.kernels import index
+from readoutbench_metrics.kernels import index, read_only, use_widest_vectors
 
 Border = Literal["constant", "edge", "symmetric"]
 """What lies beyond the image, in `numpy.pad`'s words."""
@@ -36,12 +37,12 @@ class Grey:
 
     @classmethod
     def from_codes(cls, codes: rb.Array, bits: int) -> "Grey":
-        return cls(codes, 255 / ((1 << bits) - 1))
+        return cls(np.ascontiguousarray(codes), 255 / ((1 << bits) - 1))
 
     def mscn(self, top: int, bottom: int, border: Border, width: int | None = None) -> rb.Array:
         """The coefficients of rows `top` to `bottom`, which like `width` may overrun the image."""
         width = width or self.samples.shape[1]
-        band = self._band(top - _RADIUS, bottom + _RADIUS, -_RADIUS, width + _RADIUS, border)
+        band = self._band(top - _RADIUS, bottom + _RADIUS, width + _RADIUS, border)
         coefficients = np.empty((bottom - top, width))
         _normalise(band, np.empty((2, band.shape[1])), coefficients)
         return coefficients
@@ -51,19 +52,44 @@ class Grey:
         half = np.empty((height, width))
         for top in range(0, height, BAND_ROWS):
             bottom = min(top + BAND_ROWS, height)
-            band = self._band(2 * top - 3, 2 * bottom + 3, -3, 2 * width + 3, "symmetric")
+            band = self._band(2 * top - 3, 2 * bottom + 3, 2 * width + 3, "symmetric")
             _halve(band, np.empty(band.shape[1]), half[top:bottom])
         return Grey(half)
 
-    def _band(self, top: int, bottom: int, left: int, right: int, border: Border) -> rb.Array:
+    def _band(self, top: int, bottom: int, right: int, border: Border) -> rb.Array:
+        """Rows `top` to `bottom` and columns −`_RADIUS` to `right`, scaled and with the border."""
         height, width = self.samples.shape
-        overrun = (max(-top, 0), max(bottom - height, 0)), (-left, right - width)
-        padded = np.pad(self.samples[max(top, 0) : bottom], overrun, border)
-        return np.ascontiguousarray(padded * self.gain)
+        rows = _sources(height, max(bottom - height, 0), border)[_RADIUS + top : _RADIUS + bottom]
+        band = np.empty((bottom - top, _RADIUS + right))
+        _fill(
+            read_only(self.samples), rows, _sources(width, right - width, border), self.gain, band
+        )
+        return band
+
+
+@lru_cache(maxsize=32)
+def _sources(count: int, beyond: int, border: Border) -> rb.Array:
+    """The sample that stands at each place from −`_RADIUS` on, or −1 for a zero."""
+    return np.pad(np.arange(1, count + 1), (_RADIUS, beyond), border) - 1
+
+
+@rb.kernel
+def _fill(
+    samples: rb.Array, rows: rb.Array, columns: rb.Array, gain: float, band: rb.Array
+) -> None:
+    width = samples.shape[1]
+    for row in range(len(rows)):
+        line, out, scale = samples[rows[row]], band[row], gain * (rows[row] >= 0)
+        for column in range(width):
+            out[index(_RADIUS + column)] = line[column] * scale
+        for margin in range(len(out) - width):
+            place = margin if margin < _RADIUS else margin + width
+            out[place] = line[columns[place]] * scale * (columns[place] >= 0)
 
 
 @rb.kernel(fastmath={"contract"}, error_model="numpy")
 def _normalise(band: rb.Array, scratch: rb.Array, coefficients: rb.Array) -> None:
+    use_widest_vectors()
     column_mean, column_square = scratch[0], scratch[1]
     for row in range(coefficients.shape[0]):
         for column in range(band.shape[1]):

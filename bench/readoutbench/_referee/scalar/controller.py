@@ -11,10 +11,10 @@ import numpy as np
 
 from readoutbench._base.arrays import read_only
 from readoutbench._base.errors import NotCompiled
-from readoutbench._circuit.chip import Chip
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import why_refused
 from readoutbench._referee.technique import Technique, controller_of
+from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
 Call = Callable[..., None]
@@ -32,8 +32,8 @@ class _NeedsPython(Exception):
 class Controller:
     """A technique's controller, inside one of the host's loops."""
 
-    def __init__(self, technique: Technique, chip: Chip, loop: Loop) -> None:
-        self._technique, self._chip, self._loop = technique, chip, loop
+    def __init__(self, technique: Technique, frame: Frame, loop: Loop) -> None:
+        self._technique, self._frame, self._loop = technique, frame, loop
         self._name = str(controller_of(type(technique)))
         self._prepared: tuple[Any, ...] = ()
 
@@ -59,7 +59,7 @@ class Controller:
         if type(self._technique).prepare is not Technique.prepare:
             # A column that could write here could pass its answers on to its neighbour.
             frozen = self._name == "drive_column"
-            self._prepared = (_as_arrays(self._technique.prepare(self._chip), frozen),)
+            self._prepared = (_as_arrays(self._technique.prepare(self._frame.chip), frozen),)
         return self._prepared
 
     def _plain(self, prepared: tuple[Any, ...], refusal: str | None, *watcher: type) -> Call:
@@ -79,7 +79,10 @@ class Controller:
 
     def _compiled(self, prepared: tuple[Any, ...]) -> Call:
         kind = type(self._technique)
-        method = compile_method(kind, self._name, _attributes(kind), self._loop)
+        kept = self._frame._kept
+        if kind not in kept:  # finding that nothing was edited takes as long as a small frame
+            kept[kind] = compile_method(kind, self._name, _attributes(kind), self._loop)
+        method = kept[kind]
         values = tuple(_as_arrays(getattr(self._technique, n), True) for n in method.attributes)
         types = tuple(map(type, values + prepared))
 

@@ -13,7 +13,7 @@ from readoutbench._referee.scalar.controller import Call, Controller
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 
-_ROWS_FOR_REFERENCES = 32
+_ROWS_FOR_REFERENCES = 8
 
 
 def drive_column(technique: Technique, frame: Frame, *, plain: bool = False) -> tuple[Array, Array]:
@@ -36,14 +36,14 @@ def drive_column(technique: Technique, frame: Frame, *, plain: bool = False) -> 
                 clocks[rows] = taken.max(axis=1)
         return codes, clocks
 
-    return Controller(technique, frame.chip, _column_loop).run(convert, plain=plain)
+    return Controller(technique, frame, _column_loop).run(convert, plain=plain)
 
 
 def references_in_use(technique: Technique, frame: Frame) -> int:
     """The most different references that the columns of a row end on, in a sample of rows."""
     rows = frame.codes if frame._is_image else frame.levels
     levels = rows[:: -(-len(rows) // _ROWS_FOR_REFERENCES)] + 0.5 * frame._is_image
-    _, _, references = Controller(technique, frame.chip, _column_loop).run(
+    _, _, references = Controller(technique, frame, _column_loop).run(
         lambda call: _run(call, technique, frame, levels)
     )
     return 1 + int(np.count_nonzero(np.diff(np.sort(references)), axis=1).max())
@@ -74,7 +74,7 @@ def record_column(technique: Technique, frame: Frame, level: float) -> tuple[Arr
             times = self.earlier_stages + self._clocks - np.arange(clocks)[::-1]
             record.append((times, asked.pop() if asked else np.array([reference])))
 
-    controller = Controller(technique, frame.chip, _column_loop)
+    controller = Controller(technique, frame, _column_loop)
     controller.run(
         lambda _: _run(controller.watched_by(Recorded), technique, frame, np.array([level])),
         plain=True,

@@ -19,7 +19,7 @@ from readoutbench._sensor.frame import Frame
 
 def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> tuple[Array, Array]:
     """The codes, and each row's clocks."""
-    controller = Controller(technique, frame.chip, _ramp_loop)
+    controller = Controller(technique, frame, _ramp_loop)
     try:
         return controller.run(partial(_convert, frame, by_level=False), plain=plain)
     except StartAgain:
@@ -43,7 +43,7 @@ def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Arr
         in_python = controller.watched_by(Recorded)
         _convert(Frame(frame.levels[row : row + 1], frame.chip), in_python, by_level=True)
 
-    controller = Controller(technique, frame.chip, _ramp_loop)
+    controller = Controller(technique, frame, _ramp_loop)
     controller.run(down_to_the_row)
     clocks, references = np.array(record).T
     return clocks, references
@@ -58,7 +58,7 @@ def _convert(frame: Frame, call: Call, *, by_level: bool) -> tuple[Array, Array]
     table = np.empty(max(chip.full_scale, width), codes.dtype)
     for band in histograms_of(frame, by_level=by_level):
         reads = np.full(band.below.shape, UNLATCHED, np.int32)
-        histogram = band.below, band.levels
+        histogram = band.every_code_has_a_bin, band.below, band.levels
         call(
             *facts,
             float(chip.overheads.fallback_cost),
@@ -83,6 +83,7 @@ def _ramp_loop(
         black_level: float,
         whole_codes_only: bool,
         fallback_cost: float,
+        every_code_has_a_bin: bool,
         below: Array,
         levels: Array,
         reads: Array,
@@ -95,6 +96,7 @@ def _ramp_loop(
             ramp.bits, ramp.full_scale = bits, 1 << bits
             ramp.gain, ramp.black_level = gain, black_level
             ramp.width = ramp.waiting = width
+            ramp._every_code_has_a_bin = every_code_has_a_bin
             ramp._whole_codes_only = whole_codes_only
             ramp._levels = pointer(levels[row % len(levels)])
             ramp._below, ramp._reads = pointer(below[row]), pointer(reads[row])

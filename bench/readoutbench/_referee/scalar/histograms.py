@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
@@ -32,20 +31,16 @@ class Histograms(NamedTuple):
     """By row and bin, rising, and then `FAR` at least `AHEAD` times."""
     below: Array
     """By row and bin, the number of pixels in all lower bins."""
-
-
-# A sweep converts one frame many times. One that is converted once is not worth the memory.
-_kept: WeakKeyDictionary[Frame, dict[bool, list[Histograms] | None]] = WeakKeyDictionary()
+    every_code_has_a_bin: bool = False
 
 
 def histograms_of(frame: Frame, *, by_level: bool) -> Iterable[Histograms]:
     """`by_level` is slower, and is needed for references between the codes of analog levels."""
-    kept = _kept.setdefault(frame, {})
-    made = _by_level(frame) if by_level else _by_code(frame)
-    if by_level not in kept:
-        kept[by_level] = None
+    made, key = _by_level(frame) if by_level else _by_code(frame), ("histograms", by_level)
+    if key not in frame._kept:  # a frame that is converted only once is not worth the memory
+        frame._kept[key] = None
         return made
-    kept[by_level] = bands = kept[by_level] or list(made)
+    frame._kept[key] = bands = frame._kept[key] or list(made)
     return bands
 
 
@@ -63,10 +58,11 @@ def _by_level(frame: Frame) -> Iterator[Histograms]:
 
 def _by_code(frame: Frame) -> Iterator[Histograms]:
     top, width = frame.chip.full_scale, frame.shape[1]
+    shallow = top <= max(width, 256)
     tallies = np.zeros((2, top), np.int32)
     for rows in row_bands((frame.shape[0], max(width, 256))):
         codes = frame.codes[rows]
-        if top <= max(width, 256):
+        if shallow:
             keys = np.arange(top, dtype=np.uint32)[None]
             levels, below = (
                 np.append(keys + 0.5, [FAR] * AHEAD)[None],
@@ -79,7 +75,7 @@ def _by_code(frame: Frame) -> Iterator[Histograms]:
             _count_those_present(
                 codes, tallies[0], np.zeros(top // 64, np.uint64), keys, levels, below
             )
-        yield Histograms(rows, codes, keys, levels, below)
+        yield Histograms(rows, codes, keys, levels, below, shallow)
 
 
 @kernel

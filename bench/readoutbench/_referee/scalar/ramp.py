@@ -32,6 +32,7 @@ class Ramp:
     # state of all of them is three places in the order of its bins.
     _levels: Floats
     _below: Int32s
+    _every_code_has_a_bin: bool
     _whole_codes_only: bool
     _reads: Int32s
     _scratch: Int32s
@@ -103,16 +104,18 @@ class Ramp:
     def _compare_with(self, reference: float) -> None:
         if not -FAR < reference < FAR:
             raise TechniqueError("step_to() takes a finite reference")
-        bins = self._tripped
-        if reference < self._reference:
-            self._fallbacks += 1
-            bins = self._latched
-        passed = AHEAD
-        while passed == AHEAD:  # several at a look: how many trip is too random to branch on
-            passed = 0
-            for ahead in range(AHEAD):
-                passed += self._levels[bins + ahead] < reference
-            bins += passed
+        falls_back = reference < self._reference
+        self._fallbacks += falls_back
+        if self._every_code_has_a_bin:
+            code = int(reference)  # and an image's pixels sit in the middle of their codes
+            bins = min(max(code + (reference - code > 0.5), self._latched), self.full_scale)
+        else:
+            bins, passed = self._latched if falls_back else self._tripped, AHEAD
+            while passed == AHEAD:  # several at a look: how many trip is too random to branch on
+                passed = 0
+                for ahead in range(AHEAD):
+                    passed += self._levels[bins + ahead] < reference
+                bins += passed
         self._ever_tripped = max(self._ever_tripped, bins)
         self._trip(bins)
 

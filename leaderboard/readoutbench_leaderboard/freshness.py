@@ -1,0 +1,41 @@
+"""Telling whether something that was made earlier would come out the same now."""
+
+import hashlib
+import importlib.metadata
+import importlib.util
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+
+import readoutbench as rb
+
+_PACKAGES = ("", "_techniques", "_metrics", "_datasets", "_leaderboard")
+_LIBRARIES = ("numpy", "pandas", "matplotlib", "mkdocs", "mkdocs-material")
+
+
+def kept_folder() -> Path:
+    """In the user's cache, beside the fetched data."""
+    return rb.Download(name="reproduction", files={}).folder
+
+
+def stamp(files: Iterable[Path], *facts: object) -> str:
+    """Of readoutbench's own code, these files' names and contents, and the facts."""
+    digest = hashlib.sha256(repr((_code(), facts)).encode())
+    for path in sorted(files):
+        if path.is_file():
+            digest.update(
+                repr(path.parts[-2:]).encode() + hashlib.sha256(path.read_bytes()).digest()
+            )
+    return digest.hexdigest()[:24]
+
+
+@cache
+def _code() -> str:
+    digest = hashlib.sha256(repr([*map(importlib.metadata.version, _LIBRARIES)]).encode())
+    for suffix in _PACKAGES:
+        found = importlib.util.find_spec(f"readoutbench{suffix}")
+        assert found
+        for path in sorted(Path(str(found.origin)).parent.rglob("*.*")):
+            if "__pycache__" not in path.parts and path.is_file():
+                digest.update(path.read_bytes())
+    return digest.hexdigest()

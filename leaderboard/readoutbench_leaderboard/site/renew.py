@@ -1,0 +1,43 @@
+"""The site of a results folder, built again only if it would differ."""
+
+import importlib.metadata
+from contextlib import suppress
+from pathlib import Path
+
+from readoutbench_leaderboard.freshness import kept_folder, stamp
+
+MARK = ".readoutbench-site"
+
+
+def renew_site(results: Path) -> Path:
+    site = results / "site"
+    with suppress(OSError):
+        if (site / MARK).read_text(encoding="utf-8") == _state(results, site):
+            return site / "index.html"
+
+    from readoutbench_leaderboard.site.build import build_site  # most of a second
+
+    before = _state(results, None)
+    front_page = build_site([results], site)
+    if _state(results, None) == before:  # another run may have begun meanwhile
+        with suppress(OSError):
+            (site / MARK).write_text(_state(results, site), encoding="utf-8")
+    return front_page
+
+
+def _state(results: Path, site: Path | None) -> str:
+    """Of the results, what adds pictures and words to them, and the site's own files."""
+    stored = [p for p in results.glob("*/*") if p.parent.name != "site"]
+    plugins = sorted(
+        (point.value, (point.dist and point.dist.version) or "")
+        for point in importlib.metadata.entry_points(group="readoutbench")
+    )
+    fetched = sorted(p for p in kept_folder().parent.glob("*/*") if p.parent != kept_folder())
+    built = (
+        sorted((p.name, p.stat().st_size) for p in site.rglob("*.*") if p.name != MARK)
+        if site
+        else []
+    )
+    return stamp(
+        [*stored, *results.glob("*.jsonl"), *results.glob("*/.previews/*")], plugins, fetched, built
+    )
