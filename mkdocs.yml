@@ -20,6 +20,7 @@ nav:
       - submit.md
   - Reference:
       - commands.md
+      - controllers.md
       - hooks.md
       - python.md
       - formats.md

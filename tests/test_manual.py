@@ -20,7 +20,7 @@ from readoutbench._suites.suite import Suite
 from support import ROOT, cli, write
 
 BLOCK = re.compile(r'(<!--.*-->\n *)?```(\w+)(?: title="(.+)")?\n((?s:.*?))```')
-WITH_EXAMPLES = "first-run plugins images suites submit hooks python"
+WITH_EXAMPLES = "first-run plugins controllers images suites submit hooks python"
 
 
 def page(name):
@@ -60,7 +60,8 @@ def test_commands_suit_cmd_and_powershell(path):
 
 
 def test_the_plugin_page_shows_the_example_file():
-    assert (ROOT / "examples" / "skip_the_dark.py").read_text(encoding="utf-8") in page("plugins")
+    for file, name in ("sslar.py", "plugins"), ("skip_the_dark.py", "controllers"):
+        assert (ROOT / "examples" / file).read_text(encoding="utf-8") in page(name)
 
 
 def test_every_command_and_flag_is_described():
@@ -75,6 +76,10 @@ def test_every_command_and_flag_is_described():
     ("name", "words"),
     [
         ("hooks", [name for name in vars(hookspecs) if name.startswith("readoutbench_")]),
+        (
+            "controllers",
+            [name for kind in (rb.Ramp, rb.Column) for name in vars(kind) if name[0] != "_"],
+        ),
         ("python", [*rb.__all__, *ranking.COLUMNS]),
         ("suites", [*Suite.model_fields, *rb.Sensor.model_fields, *rb.Overheads.model_fields]),
         (

@@ -41,6 +41,14 @@ FAULTS = {
         "only the suite sets",
     ),
     "no-classmethod": ("def sweep(self, chip): return [{}]", "put @classmethod above it"),
+    "smooths": (
+        "def control(self, c): return np.maximum.accumulate(super().control(c))",
+        "codes from own answers: .* leave image processing out",
+    ),
+    "overflows": (
+        "def drive_ramp(self, r): r.step_to(r.full_scale); r.latch(r.width**40 % 11)",
+        "compiled against plain Python: .* below 2..63",
+    ),
     "wishful": (
         "def fast(self, f): return f.codes, 100",
         "against fast path: the fast path claims 100 clocks .* takes 256",

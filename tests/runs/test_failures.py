@@ -33,12 +33,16 @@ FAULTS = {
     ),
     "sweep-exits": (SWEEP + "os._exit(3)", "exited with status 3"),
     "objection-crashes": (f"def objection(self, chip): {CRASH}", CRASHED),
+    "latches-a-half": (
+        "def drive_ramp(self, r): r.step_to(999); r.latch(1 / 2)",
+        "divide with // and not with /, at bad.py line",
+    ),
     "returns-none": ("def control(self, c): c.below(1)", "returned None"),
     "out-of-range": ("def fast(self, f): return f.codes + 300.0, 256", "codes start at 0"),
     "no-clocks": ("def fast(self, f): return f.codes, 0", "claims 0 clocks"),
     "nan-clocks": ("def fast(self, f): return f.codes, np.nan", "claims nan clocks"),
     "bad-sweep": (SWEEP + "return 1 / 0", "ZeroDivisionError"),
-    "bad-info": ("citation = 5", "citation cannot be 5"),
+    "bad-citation": ("citation = 5", "citation cannot be 5"),
     "moves-the-goal": (
         "def fast(self, f): f.codes.flags.writeable = True; f.codes[:] = 0; return f.codes, 1\n"
         "control = rb.Technique.control",
@@ -57,6 +61,17 @@ OTHERS = {
                     time.sleep(5)
             return super().control(c)
     """,
+    "uncompiled": """
+        def drive_ramp(self, ramp):
+            for code in range(len(os.getcwd()) * 0, ramp.full_scale):
+                ramp.step_to(code + 1)
+                ramp.latch(code)
+    """,
+    "smooths": """
+        def control(self, c):
+            codes = 3 * sum(~c.below(edge) for edge in range(3, 258, 3))
+            return (7 * codes + np.roll(codes, 1)) // 8
+    """,
     "wishful": "def fast(self, f): return f.codes, 200",
     "chatty": "def control(self, c): print('{'); os.write(1, b'{'); return super().control(c)",
 }
@@ -69,7 +84,7 @@ def run(tmp_path_factory):
     write(folder / "bad.py", "print('{loading')\n" + plugin_source(**bodies))
     suite = tiny_suite(folder, techniques=json.dumps(["sslar", *bodies]))
     done = cli("run", suite, "--plugin", "bad.py", "--timeout", 4, "--json", status=1, cwd=folder)
-    return folder, {row["technique"]: row for row in json.loads(done.stdout)}
+    return folder, {row["technique"]: row for row in json.loads(done.stdout)}, done.stderr
 
 
 @pytest.mark.parametrize("name", FAULTS)
@@ -83,6 +98,20 @@ def test_a_fast_path_that_claims_too_few_clocks_is_disputed(run):
     row = run[1]["wishful"]
     assert (row["status"], row["rank"]) == ("disputed", None)
     assert "claims 200 clocks for a row on which the controller takes 256" in row["reason"]
+
+
+def test_smoothed_codes_are_listed_and_not_ranked(run):
+    row = run[1]["smooths"]
+    assert (row["status"], row["rank"]) == ("post-processed", None)
+    assert row["speedup"] == pytest.approx(256 / 85)
+    assert "each column's own answers" in row["reason"]
+
+
+def test_what_cannot_be_compiled_is_ranked_and_gets_one_line(run):
+    assert (run[1]["uncompiled"]["status"], run[1]["uncompiled"]["speedup"]) == ("refereed", 1)
+    [line] = [line for line in run[2].splitlines() if "plain Python" in line]
+    assert "uncompiled runs as plain Python" in line
+    assert "getcwd" in line
 
 
 def test_the_others_finish_and_the_site_shows_all(run):

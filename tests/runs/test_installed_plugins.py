@@ -131,7 +131,7 @@ def test_a_new_plugin_is_ranked_under_its_name(tmp_path):
     [control] = [
         n
         for n in ast.walk(ast.parse(source.read_text("utf-8")))
-        if getattr(n, "name", "") == "control"
+        if getattr(n, "name", "") == "drive_ramp"
     ]
     assert control.end_lineno - control.lineno < 15
 

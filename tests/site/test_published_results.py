@@ -60,6 +60,10 @@ def test_a_sample_of_them_comes_out_the_same(suite, tmp_path):
 def test_every_technique_stands_somewhere_and_none_is_barred():
     ranking = rb.rank(RESULTS)
     assert set(ranking.dropna(subset="speedup")["technique"]) >= set(BUILT_IN)
+    declared = set(
+        ranking.query("status == 'declared' and division != 'pixel-parallel'")["technique"]
+    )
+    assert declared & set(BUILT_IN) == {"look-ahead-limit"}
     assert set(ranking["status"]) == {"refereed", "declared", "unmet", "not applicable"}
     assert (
         ranking.query("suite == 'standard'")

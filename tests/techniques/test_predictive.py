@@ -40,6 +40,12 @@ def test_a_row_depends_on_no_row_below_it(photos):
     assert np.array_equal(whole.codes[:100], top.codes)
 
 
+def test_it_pays_for_its_top_window_as_the_others_do():
+    white = np.full((1, 8), 255, np.uint8)
+    one_cell_a_window = rb.convert(white, "predictive-ramp", budget=1e-6)
+    assert one_cell_a_window.cycles[0] == rb.convert(white, "early-stop").cycles[0] == 256
+
+
 def test_a_guard_trades_clocks_for_errors_at_abrupt_edges():
     edges = rb.load_dataset("charts/horizontal-edges")[0].load().pixels
     bare, guarded = (rb.convert(edges, "predictive-ramp", budget=1, guard=g) for g in (None, 16))

@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import readoutbench as rb
 from readoutbench._plugins.registry import registry
-from readoutbench._referee.convert import by_controller, convert_frame
-from readoutbench._referee.technique import has_controller
+from readoutbench._referee.convert import by_controller
+from readoutbench._referee.technique import has_controller, has_fast_path
 from readoutbench.testing import check
 
 MARGIN = st.floats(0.05, 8)
@@ -18,6 +18,11 @@ RAMPS = {"ramp_count": st.integers(2, 19), "overlap": st.integers(0, 3), **FLAWS
 DAC = {"coarse_offset": OFFSET, "mismatch": ERROR}
 READ = st.sampled_from(["lower", "middle"])
 ASSLAR = {"main_snm": MARGIN, "fallback_snm": MARGIN, "threshold": THRESHOLD}
+CYCLIC = {
+    "comparator_offset": ERROR,
+    "first_gain_db": st.sampled_from([None, 40]),
+    "mismatch": ERROR,
+}
 
 SETTINGS = {
     "ssr": {"step": st.integers(1, 300)},
@@ -42,6 +47,13 @@ SETTINGS = {
     "sar": DAC,
     "ss-sar": {"ramp_bits": st.integers(1, 3), **DAC},
     "sar-ss": {"sar_bits": st.sampled_from([None, 3]), **DAC},
+    **dict.fromkeys(["cyclic-cyclic", "cyclic-cyclic-sar"], CYCLIC),
+    "time-stretched": {"stretch": st.integers(2, 256), "gain_error": ERROR},
+    "tdc-interpolated": {
+        "phases": st.integers(2, 256),
+        "delay_error": ERROR,
+        "calibrate": st.booleans(),
+    },
 }
 OVERHEADS = st.builds(
     rb.Overheads,
@@ -65,9 +77,9 @@ def assert_equal_paths(data, name, bits, most_rows):
     whole = levels.astype(np.uint8 if bits <= 8 else np.uint16)
     frame = rb.Frame({"codes": whole, "analog": levels, "on the edges": whole * 1.0}[kind], chip)
 
-    fast, counted = convert_frame(technique, frame), by_controller(technique, frame.levels, chip)
-    assert np.array_equal(fast.codes, counted.codes)
-    assert fast.cycles == pytest.approx(counted.cycles, rel=1e-12)
+    compiled, plain = (by_controller(technique, frame, plain=each) for each in (False, True))
+    assert np.array_equal(compiled.codes, plain.codes)
+    assert np.array_equal(compiled.cycles, plain.cycles)
 
 
 @pytest.mark.parametrize("name", SETTINGS)
@@ -84,10 +96,11 @@ def test_deep(name, bits, data):
     assert_equal_paths(data, name, bits, most_rows=2)
 
 
-def test_every_controller_is_among_these():
+def test_every_controller_is_among_these_and_is_written_once():
     techniques = registry().techniques
     built_in = [name for name in techniques if techniques.plugins[name].package == "readoutbench"]
     assert {name for name in built_in if has_controller(techniques[name])} == set(SETTINGS)
+    assert not [name for name in SETTINGS if has_fast_path(techniques[name])]
 
 
 @pytest.mark.parametrize("name", registry().techniques)

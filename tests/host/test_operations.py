@@ -1,0 +1,137 @@
+"""What the operations of `Ramp` and `Column` answer and cost. These run as plain Python."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import readoutbench as rb
+from readoutbench._plugins.registry import registry
+from readoutbench._referee.convert import by_controller
+from readoutbench._referee.record import record_ramp
+
+
+def run(controller, levels, division="shared-ramp", bits=8, **overheads):
+    method = "drive_ramp" if division == "shared-ramp" else "drive_column"
+    members = {"name": "t", "division": division, method: lambda self, it: controller(it)}
+    kind = type("T", (rb.Technique,), {"__module__": __name__, **members})
+    frame = rb.Frame(np.atleast_2d(levels), rb.Chip(bits=bits, overheads=rb.Overheads(**overheads)))
+    return by_controller(kind(), frame, plain=True)
+
+
+@given(data=st.data(), bits=st.sampled_from([4, 8, 12]), analog=st.booleans())
+def test_a_ramp_answers_as_a_row_of_comparators_and_latches_would(data, bits, analog):
+    top, generator = 1 << bits, np.random.default_rng(data.draw(st.integers(0, 99)))
+    pixels = generator.integers(4 * top, size=data.draw(st.sampled_from([1, 9, 300]))) / 4
+    levels = pixels if analog else np.floor(pixels) + 0.5
+    grain = data.draw(st.sampled_from([1, 0.25]))
+    reference = st.integers(-2, int(top / grain) + 2).map(lambda steps: steps * grain)
+    action = st.sampled_from(["look", "latch", "latch_rest"])
+    script = [*data.draw(st.lists(st.tuples(reference, action), max_size=12)), (top, "latch")]
+
+    def controller(ramp):
+        expected[:], highest = -1, -np.inf
+        for code, (level, then) in enumerate(script):
+            highest = max(highest, level)
+            assert ramp.step_to(level) == np.sum((expected < 0) & (levels < level))
+            if then != "look":
+                getattr(ramp, then)(code)
+                expected[(expected < 0) & (levels < (level if then == "latch" else highest))] = code
+            assert ramp.waiting == np.sum(expected < 0)
+        assert ramp.ccm() == rb.row_ccm(expected[None], bits)[0]
+
+    expected = np.empty(len(levels), int)
+    result = run(controller, pixels if analog else pixels.astype("u2"), bits=bits, fallback_cost=7)
+    assert np.array_equal(result.codes[0], expected)
+    assert result.cycles[0] == len(script) + 7 * np.sum(np.diff([at for at, _ in script]) < 0)
+
+
+@given(
+    level=st.integers(0, 2550).map(lambda tenths: tenths / 10),
+    start=st.sampled_from([-3, 0, 0.1, 100]),
+    slope=st.sampled_from([0.1, 0.7, 1, 16]),
+    steps=st.integers(1, 300),
+)
+def test_a_columns_ramp_equals_its_steps_one_by_one(level, start, slope, steps):
+    references = start + slope * np.arange(1, steps + 1)
+    for ask in lambda c: c.ramp(start, slope, steps), lambda c: c.staircase(references):
+        result = run(ask, [level], "multi-ramp", bits=9)
+        assert (result.codes[0, 0], result.cycles[0]) == (np.sum(references <= level), steps)
+
+
+def test_leaving_the_shared_ramp_and_falling_back_are_charged():
+    def three_steps(column):
+        code = 64 * column.ramp(0, 64, 4)
+        code += 8 * column.ramp(code, 8, 8)
+        return code + column.ramp(code, 1, 8)
+
+    result = run(three_steps, [3.5, 200.5], "multi-ramp", switch_cost=100, fallback_cost=1000)
+    assert (result.codes.tolist(), result.cycles[0]) == ([[3, 200]], 20 + 100 + 1000)
+    assert run(three_steps, [3.5], "column-dac", switch_cost=100).cycles[0] == 20 + 100
+
+
+def test_a_row_waits_for_its_slowest_column():
+    def controller(column):
+        column.idle(0 if column.below(128) else 5)
+        return 0
+
+    pixels = np.repeat(np.array([[1, 2], [3, 200]], np.uint8), 100, axis=1)
+    for levels in pixels, pixels + 0.5:
+        assert run(controller, levels, "column-dac").cycles.tolist() == [1, 6]
+
+
+@pytest.mark.parametrize(("flash", "clocks"), [(False, 16 + 4), (True, 16)])
+def test_a_timer_splits_the_last_clock(flash, clocks):
+    result = run(lambda c: 4 * c.ramp(0, 16, 16) + c.timer(4, 4, flash), [41.0, 47.9], "multi-ramp")
+    assert (result.codes.tolist(), result.cycles[0]) == ([[10, 11]], clocks)
+
+
+def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
+    def first_order(column):
+        column.cycle(0, 0, gain=0, dac=0, sample=1)
+        return sum(column.cycle(0, 0, gain=1, dac=128, sample=1) > 0 for _ in range(256))
+
+    levels = np.array([10.0, 77.0, 128.0, 240.0])
+    assert np.abs(run(first_order, levels, "column-dac").codes - levels).max() <= 1
+
+
+@pytest.mark.parametrize(
+    ("division", "controller", "message"),
+    [
+        ("shared-ramp", lambda r: None, "asked nothing"),
+        ("shared-ramp", lambda r: (r.step_to(100), r.latch(0)), "left columns without a code"),
+        ("shared-ramp", lambda r: r.step_to(np.nan), "finite reference"),
+        ("shared-ramp", lambda r: r.step_to(np.inf), "finite reference"),
+        ("shared-ramp", lambda r: (r.step_to(256), r.latch(0.5)), "whole code"),
+        ("shared-ramp", lambda r: r.idle(-1), "0 clocks or more"),
+        ("multi-ramp", lambda c: c.below(128), 'set division = "column-dac"'),
+        ("multi-ramp", lambda c: c.cycle(0, 0, 2, 128), 'set division = "column-dac"'),
+        ("multi-ramp", lambda c: [c.ramp(0, 1, 1) for _ in range(4)], "more than 3 ramps"),
+        ("multi-ramp", lambda c: c.next_stage(), "column-dac"),
+        ("multi-ramp", lambda c: c.timer(4, 1), "follows a ramp"),
+        ("multi-ramp", lambda c: (c.ramp(0, 8, 32), c.timer(2, 4), c.timer(2, 1)), "once"),
+        ("multi-ramp", lambda c: c.ramp(256, -1, 256), "slope above 0"),
+        ("multi-ramp", lambda c: c.ramp(0, 1, 0.5), "whole steps"),
+        ("multi-ramp", lambda c: c.ramp(0, 1, 256) / 2, "whole code"),
+        ("column-dac", lambda c: [c.next_stage() for _ in range(3)], "at most 3 stages"),
+        ("column-dac", lambda c: (c.below(1) and None) or None, "must return a whole code"),
+        ("column-dac", lambda c: 0, "asked nothing"),
+    ],
+)
+def test_what_breaks_the_rules_is_refused(division, controller, message):
+    with pytest.raises(rb.UserError, match=message):
+        run(controller, np.array([3, 200], np.uint8), division)
+
+
+def record(name, **settings):
+    frame = rb.Frame(np.array([[0, 0], [5, 5]], dtype=np.uint8), rb.Chip(bits=4))
+    [line] = record_ramp(registry().techniques[name](**settings), frame, 1)
+    return [each.tolist() for each in line]
+
+
+def test_the_record_of_a_failed_look():
+    assert record("sslar", step=4, threshold=1) == [[1, 2, 5, 6, 7, 8, 9], [4, 8, 5, 6, 7, 12, 16]]
+
+
+def test_the_record_of_a_column():
+    assert record("ss-sar", ramp_bits=2) == [[1, 2, 3, 4, 5, 6], [4, 8, 12, 16, 6, 5]]
