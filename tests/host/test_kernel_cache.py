@@ -48,6 +48,6 @@ def test_each_edit_is_compiled_once(call, tmp_path):
     assert call() == "122.0 0"
     write(tmp_path / "table.txt", "200 0")
     assert [call(), call()] == ["222.0 0", "222.0 1"]
-    [kept] = tmp_path.glob("cache/*/outer.*")
-    kept.write_bytes(kept.read_bytes()[:100])
+    for kept in tmp_path.glob("cache/*/outer.*"):
+        kept.write_bytes(kept.read_bytes()[:100])
     assert call() == "222.0 0"

@@ -80,7 +80,7 @@ def test_techniques_are_ranked_among_their_like(ranking):
         "cyclic-cyclic": 1,
         "sar": 2,
     }
-    assert lossless.loc["cyclic-cyclic", "status"] == "declared"
+    assert lossless.loc["cyclic-cyclic", "status"] == "refereed"
 
 
 def test_the_baselines_stand_unasked_and_declared_clocks_are_not_ranked_in_shared_ramp(ranking):

@@ -8,8 +8,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import llvmlite.binding
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 
 from readoutbench._compile.fingerprint import fingerprint, source_behind
 
@@ -37,8 +39,29 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # numba would warn, of a large table for one
+            entry = _symbols_needed_by(result.library), self._impl.reduce(result)
             with suppress(OSError):  # a full disk costs only time
-                super().save_overload(signature, result)
+                self._impl.locator.ensure_cache_path()
+                self._cache_file.save(self._index_key(signature, result.codegen), entry)
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        entry = self._cache_file.load(self._index_key(signature, context.codegen()))
+        if entry is None:
+            return None
+        symbols, reduced = entry
+        rtsys.initialize(context)
+        # numba would first import its whole compiler, which takes most of a worker's start.
+        if not all(map(llvmlite.binding.address_of_symbol, symbols)):
+            context.refresh()
+        return self._impl.rebuild(context, reduced)
+
+
+def _symbols_needed_by(library: Any) -> list[str]:
+    module = library._final_module
+    outside = [
+        each.name for each in (*module.functions, *module.global_variables) if each.is_declaration
+    ]
+    return [name for name in outside if not name.startswith("llvm.")]
 
 
 class _Files:

@@ -12,12 +12,13 @@ from numba.extending import overload_method
 
 from readoutbench._compile.cache import keep_on_disk
 from readoutbench._compile.fingerprint import fingerprint, is_library, names_in
+from readoutbench._compile.objects import INNER
 
 Loop = Callable[..., Callable[..., None]]
 """Takes the method, and a function that makes `self` from values; gives the code that calls it."""
 
 # Others' code must raise where Python would, and not write beyond an array.
-_OPTIONS: dict[str, Any] = {"boundscheck": True, "forceinline": True}
+_OPTIONS: dict[str, Any] = {"boundscheck": True, **INNER}
 
 
 @dataclass
@@ -31,7 +32,7 @@ class CompiledMethod:
 
 
 _compiled: dict[str, CompiledMethod] = {}
-_methods_of: dict[type, dict[str, FunctionType]] = {}
+_methods_of: dict[type, dict[str, Any]] = {}
 
 
 def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> CompiledMethod:
@@ -45,12 +46,13 @@ def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> Co
     if (key := fingerprint(made_from)) not in _compiled:
         copies = _Copies(key)
         stand_in: Any = namedtuple(f"Self{key}", used)  # type: ignore[misc]
-        _methods_of[stand_in] = {n: copies.function(f) for n, f in methods.items()}
+        _methods_of[stand_in] = {n: copies.compiled(f) for n, f in methods.items()}
         for each in methods:
             _offer_method(each)
         outermost = loop(copies.compiled(method), stand_in)
         outermost.__qualname__ += key
-        compiled = numba.njit(nogil=True)(outermost)  # so that a thread can outwait a hang
+        # Without the GIL, so that another thread can give up on a hang.
+        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(outermost)
         keep_on_disk(compiled, method, made_from)
         files = frozenset(function.__code__.co_filename for function in functions)
         _compiled[key] = CompiledMethod(compiled, used, files)
@@ -79,9 +81,13 @@ def _reached_from(
 
 @cache
 def _offer_method(name: str) -> None:
-    @overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_OPTIONS)  # type: ignore[untyped-decorator]
-    def find(self: Any, *arguments: Any, **keywords: Any) -> Any:
-        return _methods_of.get(self.instance_class, {}).get(name)
+    """Once for each name, since numba tells methods apart by nothing else."""
+
+    def find(self: Any, *arguments: Any) -> Any:
+        method = _methods_of.get(self.instance_class, {}).get(name)
+        return method and (lambda self, *arguments: method(self, *arguments))
+
+    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_OPTIONS)(find)
 
 
 class _Copies:
@@ -92,10 +98,6 @@ class _Copies:
         self._done: dict[FunctionType, Any] = {}
 
     def compiled(self, original: FunctionType) -> Any:
-        self.function(original)
-        return self._done[original][1]
-
-    def function(self, original: FunctionType) -> FunctionType:
         if original not in self._done:
             scope, cells = dict(original.__globals__), original.__closure__ or ()
             closure = tuple(CellType() for _ in cells)
@@ -103,12 +105,12 @@ class _Copies:
             copy.__kwdefaults__ = original.__kwdefaults__
             # Machine code is linked by name, so two versions of a function must not share one.
             copy.__qualname__ += self._key
-            self._done[original] = copy, numba.njit(**_OPTIONS)(copy)
+            self._done[original] = numba.njit(**_OPTIONS)(copy)
             names = names_in(original.__code__)
             scope.update({n: self._value(scope[n], names) for n in names if n in scope})
             for new, old in zip(closure, cells, strict=True):
                 new.cell_contents = self._value(old.cell_contents, names)
-        return self._done[original][0]
+        return self._done[original]
 
     def _value(self, value: Any, names: list[str]) -> Any:
         if isinstance(value, ModuleType) and not is_library(value):

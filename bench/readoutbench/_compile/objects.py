@@ -18,6 +18,9 @@ from numba.extending import intrinsic, overload, overload_method, register_model
 
 Class = TypeVar("Class", bound=type)
 
+# For code that only other compiled code calls.
+INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
 Int32s = Annotated[Any, "int32"]
 Floats = Annotated[Any, "float64"]
 _FIELD_TYPES: dict[Any, Any] = {
@@ -48,7 +51,7 @@ def compilable(cls: Class) -> Class:
     instance = kind(cls.__name__)
     _declare_fields(kind, fields)
     for name, method in inspect.getmembers(cls, inspect.isfunction):
-        overload_method(kind, name, jit_options={"forceinline": True})(_as_is(method))
+        overload_method(kind, name, jit_options=INNER)(_as_is(method))
 
     @intrinsic  # type: ignore[untyped-decorator]
     def allocate(typing_context: Any) -> Any:

@@ -37,7 +37,7 @@ class Grey:
 
     @classmethod
     def from_codes(cls, codes: rb.Array, bits: int) -> "Grey":
-        return cls(np.ascontiguousarray(codes), 255 / ((1 << bits) - 1))
+        return cls(codes, 255 / ((1 << bits) - 1))
 
     def mscn(self, top: int, bottom: int, border: Border, width: int | None = None) -> rb.Array:
         """The coefficients of rows `top` to `bottom`, which like `width` may overrun the image."""

@@ -5,6 +5,7 @@ import math
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable
+from readoutbench._referee.scalar.controller import Endless
 
 _MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
 _MOST_STAGES = 3
@@ -130,7 +131,7 @@ class Column:
 
     def _ask(self, reference: float, clocks: float) -> None:
         if self._questions == _MOST_QUESTIONS:
-            raise TechniqueError("a conversion does not end; see that every loop does")
+            raise Endless("a conversion does not end; see that every loop does")
         self._questions += 1
         self._clocks += clocks + self._switch_cost * self._on_shared_ramp
         self._reference, self._on_shared_ramp, self._may_time = reference, False, False

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from readoutbench._base.arrays import read_only
-from readoutbench._base.errors import NotCompiled
+from readoutbench._base.errors import NotCompiled, TechniqueError
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import why_refused
 from readoutbench._referee.technique import Technique, controller_of
@@ -23,6 +23,10 @@ Call = Callable[..., None]
 
 class StartAgain(Exception):
     """Raised by an operation, to tell the host something; it is no fault of the controller's."""
+
+
+class Endless(TechniqueError):
+    """Meeting this again in Python would take minutes."""
 
 
 class _NeedsPython(Exception):
@@ -92,7 +96,7 @@ class Controller:
             try:
                 with warnings.catch_warnings(action="ignore"):  # numba's, while it compiles
                     method.loop(values, prepared, *arguments)
-            except StartAgain:
+            except (StartAgain, Endless):
                 raise
             except Exception as error:
                 if error.__traceback__ and error.__traceback__.tb_next is None:

@@ -5,7 +5,7 @@ import math
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import Floats, Int32s, array_at, compilable
 from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
-from readoutbench._referee.scalar.controller import StartAgain
+from readoutbench._referee.scalar.controller import Endless, StartAgain
 from readoutbench._referee.scalar.histograms import AHEAD, FAR
 
 UNLATCHED = -1
@@ -55,7 +55,7 @@ class Ramp:
         A step down costs the suite's fall-back as well.
         """
         if self._questions == _MOST_QUESTIONS:
-            raise TechniqueError("a row does not end; see that every loop latches or moves on")
+            raise Endless("a row does not end; see that every loop latches or moves on")
         if not self._reference <= reference <= self._next_level:
             self._compare_with(reference)
         if int(reference) != reference and self._whole_codes_only:
