@@ -25,5 +25,6 @@ nav:
       - python.md
       - formats.md
       - metrics.md
+      - measurements.md
       - performance.md
       - architecture.md

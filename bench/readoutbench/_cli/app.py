@@ -13,6 +13,7 @@ import typer
 from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._cli import (
     commands_analysis,
+    commands_bench,
     commands_fetch,
     commands_images,
     commands_plugins,
@@ -30,6 +31,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "score": commands_images.score,
     "compare": commands_analysis.compare,
     "characterize": commands_analysis.characterize,
+    "fit-sensor": commands_bench.fit_sensor,
     "list": commands_plugins.list_installed,
     "new-plugin": commands_plugins.new_plugin,
     "check": commands_plugins.check,

@@ -8,6 +8,7 @@ import typer
 
 import readoutbench as rb
 from readoutbench._base.errors import UserError
+from readoutbench._cli.commands_bench import characterize_record
 from readoutbench._cli.flags import SPEC_HELP, AsJson, Plot, PluginFiles
 from readoutbench._cli.output import blaming, notify, print_figures, print_json, print_table
 from readoutbench._plugins.registry import plugin_files
@@ -91,16 +92,46 @@ def _scanned(text: str) -> tuple[str, list[Any]]:
 
 
 def characterize(
-    technique: Annotated[str, typer.Argument(help=SPEC_HELP)],
+    technique: Annotated[str | None, typer.Argument(help=SPEC_HELP)] = None,
     bits: Annotated[
         int | None,
-        typer.Option(metavar="N", help="The depth; by default 12, or the most it takes."),
+        typer.Option(
+            metavar="N", help="The depth; for a technique by default 12, or the most it takes."
+        ),
+    ] = None,
+    record: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="A real chip's codes instead, as text, MAT or NPY."),
+    ] = None,
+    kind: Annotated[
+        str | None,
+        typer.Option(
+            "--kind",
+            metavar="KIND",
+            help="Of the record: ramp, sine, ramp-histogram or sine-histogram.",
+        ),
+    ] = None,
+    variable: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The record's MAT variable, or its column's name or number."
+        ),
     ] = None,
     plot: Plot = None,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
 ) -> None:
     """Measure the transfer curve, DNL, INL, missing codes and ENOB."""
+    if record is not None:
+        if technique is not None:
+            raise UserError(f"give the technique {technique!r} or --record, not both")
+        characterize_record(record, kind, variable, bits, plot, as_json)
+        return
+    if technique is None:
+        raise UserError("name a technique, or a real chip's codes with --record FILE")
+    if kind or variable:
+        raise UserError("--kind and --variable describe a file; name it with --record FILE")
+
     from readoutbench._plugins.settings import resolve
     from readoutbench.plots import Chart, Series, save
 

@@ -1,0 +1,79 @@
+"""The four-parameter sine fit of IEEE 1241, for a record that may be clipped."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+
+_MOST_STEPS = 30
+_SETTLED = 1e-9  # radians over half the record
+_FEWEST_SAMPLES = 16
+_PILE = 4  # an unclipped peak's code holds at most 2.4 times the samples of the next
+
+
+@dataclass(frozen=True, eq=False)
+class Sine:
+    cycles: float
+    """In the whole record."""
+    amplitude: float
+    values: Array
+    """At each sample, in codes."""
+    unclipped: Array
+    """Which samples the fit rests on."""
+    residue: float
+    """Their rms error, in codes."""
+
+
+def fit_sine(codes: Array, bits: int) -> Sine | None:
+    low, high = codes.min(), codes.max()
+    inner = (codes > low) & (codes < high)
+    if inner.sum() < _FEWEST_SAMPLES:
+        return None
+    rough = _refine(codes, inner, _strongest_tone(codes))
+    # Chosen anew by the fitted value: choosing by the code would drop the worst errors too.
+    margin, kept = 3 * rough.residue, np.ones(len(codes), bool)
+    half = 1 << bits - 1
+    if rough.values.min() < low - 1 and (low in (0, -half) or _piles_up(codes - low)):
+        kept &= rough.values > low + margin
+    if rough.values.max() > high + 1 and (high + 1 in (half, 2 * half) or _piles_up(high - codes)):
+        kept &= rough.values < high - margin
+    return _refine(codes, kept, rough.cycles) if kept.sum() >= _FEWEST_SAMPLES else None
+
+
+def _piles_up(from_the_end: Array) -> bool:
+    """Clipping short of the last code, as against a compressed peak, which is distortion."""
+    counts = np.bincount(from_the_end[from_the_end <= max(from_the_end.max() // 16, 1)])
+    return bool(counts[0] > _PILE * counts[1:].max(initial=0) > 0)
+
+
+def _strongest_tone(codes: Array) -> float:
+    """In cycles, to a quarter of one or better."""
+    from scipy.fft import next_fast_len, rfft
+
+    length = next_fast_len(2 * len(codes), real=True)
+    spectrum = np.abs(rfft((codes - codes.mean()) * np.hanning(len(codes)), length))
+    return float(1 + spectrum[1:-1].argmax()) * len(codes) / length
+
+
+def _refine(codes: Array, kept: Array, cycles: float) -> Sine:
+    time = np.linspace(-1, 1, len(codes), endpoint=False)
+    t, y, angle = time[kept], codes[kept].astype(float), math.pi * cycles
+    for _ in range(_MOST_STEPS):
+        basis = np.array([np.cos(angle * t), np.sin(angle * t), np.ones_like(t)])
+        a, b, offset = _solve(basis, y)
+        amplitude = math.hypot(a, b)
+        slope = t * (b * basis[0] - a * basis[1]) / (amplitude or 1)
+        step = _solve(np.vstack([basis, slope]), y)[3] / (amplitude or 1)
+        if abs(step) < _SETTLED:
+            break
+        angle += float(np.clip(step, -1, 1))
+    values = a * np.cos(angle * time) + b * np.sin(angle * time) + offset
+    residue = float(np.sqrt(np.mean((y - values[kept]) ** 2)))
+    return Sine(abs(angle) / math.pi, amplitude, values, kept, residue)
+
+
+def _solve(basis: Array, values: Array) -> Array:
+    """By the normal equations: the rows are nearly orthogonal, and records are long."""
+    return np.linalg.lstsq(basis @ basis.T, basis @ values)[0]
