@@ -191,6 +191,13 @@ def test_a_bad_line_is_named(tmp_path, bad):
         measure_record(tmp_path / "a.csv", bits=BITS)
 
 
+@pytest.mark.parametrize(("line", "cell"), [(1, "12x"), (1, "#N/A"), (2001, "")])
+def test_a_value_that_may_be_lost_is_named(tmp_path, line, cell):
+    (tmp_path / "a.csv").write_text(rows("{x}", [*SHORT[: line - 1], cell, *SHORT[line - 1 :]]))
+    with pytest.warns(rb.ReadoutWarning, match=f"line {line} "):
+        assert measure_record(tmp_path / "a.csv", bits=BITS).samples == len(SHORT)
+
+
 def test_the_command(tmp_path):
     record, plot = tmp_path / "ramp.npy", tmp_path / "a.svg"
     np.save(record, RAMP)

@@ -10,7 +10,7 @@ from readoutbench._base.errors import UserError
 
 # The widest gap between the input's levels, in LSB, at which a figure still means something.
 _COARSEST = {"dnl": 0.5, "inl": 2.0}
-_FEW_SAMPLES = 64
+_FEW_SAMPLES = 400  # a code; with fewer, noise moves DNL by over 0.05 LSB rms
 _NOISE_REACH = 5  # sigmas
 
 
@@ -86,7 +86,7 @@ def code_density(
             )
     if "dnl" in measured.curves and (typical := float(np.median(inner[inner > 0]))) < _FEW_SAMPLES:
         measured.notes.append(
-            f"a typical code has {typical:.0f} samples, so chance alone may move its DNL by "
+            f"a typical code has {typical:.0f} samples, so noise alone may move its DNL by "
             f"{typical**-0.5:.2g} LSB rms, and the extremes by more; take more samples"
         )
     if kind.endswith("histogram") and not all(clipped):
