@@ -12,6 +12,7 @@ from ._base.errors import UserError as UserError
 from ._circuit.chip import Chip as Chip
 from ._circuit.chip import Overheads as Overheads
 from ._circuit.chip import Sensor as Sensor
+from ._circuit.circuit import Circuit as Circuit
 from ._cli.output import print_json as print_json
 from ._cli.output import print_table as print_table
 from ._compile.kernel import kernel as kernel

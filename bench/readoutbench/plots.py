@@ -73,10 +73,14 @@ class Chart:
 def save(charts: Sequence[Chart], path: str | Path) -> None:
     """One above the other, as `.png`, `.svg` or `.pdf`."""
     path = Path(path)
-    if path.suffix.lower() not in _FORMATS:
-        raise UserError(f"{path}: {unknown('kind of plot', path.suffix, _FORMATS)}")
+    _check_format(path)
     with replacing(path) as scratch:
         scratch.write_bytes(_render(charts, path.suffix.lower()[1:]))
+
+
+def _check_format(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise UserError(f"{path}: {unknown('kind of plot', path.suffix, _FORMATS)}")
 
 
 def ramp_chart(title: str, ramps: Sequence[tuple[Any, Any]], levels: Sequence[float]) -> Chart:
@@ -171,7 +175,8 @@ def _draw(chart: Chart, axes: "Axes", legend_drop: float) -> None:
     for x in chart.x_marks:
         axes.axvline(x, color=_MUTED, linewidth=0.8, linestyle=":")
     axes.autoscale_view()  # to take in the marks
-    axes.locator_params(nbins=6)
+    if not any(isinstance(x, str) for series in chart.series for x in list(series.x)[:1]):
+        axes.locator_params(nbins=6)
     if chart.log_y:
         axes.set_yscale("log")
         low, high = axes.get_ylim()

@@ -13,6 +13,7 @@ _WEDGE_OCTAVES = 20
 _WEDGE_STEPS = 4 * _WEDGE_OCTAVES + 1
 _FEWEST_PIXELS_A_STEP = 64
 _SATURATED_SHORTFALL = 0.1
+_FEWEST_DARK_PIXELS = 64
 
 
 def snr_loss(trial: rb.Trial) -> float:
@@ -22,10 +23,38 @@ def snr_loss(trial: rb.Trial) -> float:
             raise rb.NoValue(
                 "some pixels have no noise to compare with; give the sensor read_noise"
             )
-        trial.shared["snr-loss"] = frame.levels - np.float32(0.5), 1 / frame.noise
-    target, weight = trial.shared["snr-loss"]
-    excess = np.mean(np.square((trial.codes - target) * weight), dtype=np.float64)
-    return 10 * math.log10(1 + excess)
+        weight, signal = 1 / frame.noise, frame.noise_free
+        # A saturated pixel shows none of its noise, so that is counted for it on both sides.
+        chip, sensor = frame.chip, frame.chip.sensor
+        assert sensor
+        full = np.float32(math.hypot(math.sqrt(sensor.full_well), sensor.read_noise) * chip.gain)
+        hidden = np.mean((frame.noise >= full * (1 - 1e-6)) | (signal >= chip.full_scale - 0.01))
+        own = _mean_square((frame.levels - signal) * weight)
+        trial.shared["snr-loss"] = signal - np.float32(0.5), weight, own, hidden
+    target, weight, own, hidden = trial.shared["snr-loss"]
+    return 10 * math.log10(
+        (_mean_square((trial.codes - target) * weight) + hidden) / (own + hidden)
+    )
+
+
+def read_noise(trial: rb.Trial) -> float:
+    """Against the charge that was collected, so that a converter cannot win by standing still."""
+    frame = _frame(trial)
+    if "read-noise" not in trial.shared:
+        assert frame.chip.sensor
+        read = frame.chip.sensor.read_noise * frame.chip.gain
+        dark = np.flatnonzero(frame.noise <= math.sqrt(2) * read)
+        trial.shared["read-noise"] = dark, frame.before_read_noise.ravel()[dark] - np.float32(0.5)
+    dark, target = trial.shared["read-noise"]
+    if len(dark) < _FEWEST_DARK_PIXELS:
+        raise rb.NoValue(
+            f"it needs {_FEWEST_DARK_PIXELS} pixels with less shot noise than read noise"
+        )
+    return math.sqrt(_mean_square(trial.codes.ravel()[dark] - target)) / frame.chip.gain
+
+
+def _mean_square(values: rb.Array) -> float:
+    return float(np.mean(np.square(values), dtype=np.float64))
 
 
 def dark_fpn(trial: rb.Trial) -> float:
@@ -105,14 +134,18 @@ def _metric(
         summary=summary,
         needs="sensor",
         better="higher" if compute is dynamic_range else "lower",
-        range=(0, math.inf),
+        range=(-math.inf if compute is snr_loss else 0, math.inf),
+        version="2" if compute is snr_loss else "1",
         unit=unit,
         aliases=aliases,
     )
 
 
 METRICS = [
-    _metric("snr-loss", snr_loss, "What conversion adds to each pixel's own noise", "dB", "snr"),
+    _metric(
+        "snr-loss", snr_loss, "What conversion adds to the noise; below 0, a gain", "dB", "snr"
+    ),
+    _metric("read-noise", read_noise, "The noise of reading and converting dark pixels", "e−"),
     _metric("dark-fpn", dark_fpn, "Fixed-pattern noise in the dark", "LSB"),
     _metric("light-fpn", light_fpn, "Fixed-pattern noise at 78% of full scale", "LSB", "fpn"),
     _metric("dynamic-range", dynamic_range, "From saturation down to an SNR of 1", "dB", "dr"),

@@ -74,7 +74,6 @@ class CyclicCyclicSAR(CyclicPipeline):
     """
 
     name = "cyclic-cyclic-sar"
-    comparators = 5
     citation = sources.CYCLIC_PAPER
     silicon = {
         "Line time": "0.92 µs at 12 bits",
@@ -94,7 +93,6 @@ class CyclicCyclic(CyclicPipeline):
     """
 
     name = "cyclic-cyclic"
-    comparators = 4
     citation = f"K. Kitamura et al., IEEE TED 59(12), 2012; as described in {sources.CYCLIC_PAPER}"
     silicon = {"Frame rate": "120 fps at 33 megapixels and 12 bits", "Power": "2.5 W"}
 

@@ -112,6 +112,8 @@ class ASSLAR(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
         yield {"main_snm": sweeps.lossless_margin(chip)}
+        if chip.sensor:  # noise is a stricter judge than SSIM
+            yield from rb.grid(main_snm=[0.35, 0.45], fallback_snm=[1], threshold=[16])
         yield from rb.grid(
             main_snm=sweeps.margins(chip, [0.5, 0.75, 1, 1.5, 2]),
             fallback_snm=sweeps.margins(chip, [1, 2, 3]),

@@ -44,8 +44,8 @@ class PredictiveRamp(rb.Technique):
     name = "predictive-ramp"
     citation = "Proposed by the readoutbench project"
     assumptions = (
-        "It needs a ramp DAC that can be programmed with arbitrary levels for every row, and that "
-        "settles on a large step within a clock.",
+        "It needs a ramp DAC that can be programmed with arbitrary levels for every row. Its large "
+        "steps settle within a clock only in an ideal circuit.",
         "It needs a count of the columns that trip at each step, a histogram of the cells that is "
         "updated once a row, and a detector for the last column to trip.",
         "Planning a ramp is one pass over the cells, and is not counted. Done serially it would "

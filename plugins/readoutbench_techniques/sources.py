@@ -20,6 +20,7 @@ FLOATING_POINT_PAPER = (
     "D. X. D. Yang, A. El Gamal, B. Fowler and H. Tian, A 640×512 CMOS Image Sensor with "
     "Ultra Wide Dynamic Range Floating-Point Pixel-Level ADC, 1998"
 )
+TEXTBOOK = "Only the abstract of its source could be read, so the procedure is the textbook one."
 
 
 def surveyed(original: str) -> str:

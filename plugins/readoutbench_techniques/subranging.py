@@ -25,8 +25,7 @@ class Subranging(rb.Technique):
 
     division = "multi-ramp"
     assumptions: ClassVar[tuple[str, ...]] = (
-        "It is ranked at its ideal count: no offset, no overlap, and no settling time beyond the "
-        "suite's switch cost.",
+        "It is ranked with no offset, mismatch or settling time but those of the suite's circuit.",
     )
 
     coarse_offset: float = rb.setting(0.0, "offset of the coarse comparison, in codes")
@@ -58,6 +57,12 @@ def _equal_parts(chip: rb.Chip, parts: int, overlap: int, *, ask_starts: bool = 
     part = np.clip(passed - ask_starts, 0, parts - 1)
     questions = (passed[1:] - ask_starts) * width
     return Ramps(questions, part * width - overlap, np.ones_like(part), width + 2 * overlap)
+
+
+def _overlaps(chip: rb.Chip, *sigmas: float) -> dict[str, list[int]]:
+    """Worth trying only against a mismatch."""
+    mismatch = chip.circuit.reference_mismatch
+    return {"overlap": [min(math.ceil(n * mismatch), 65536) for n in sigmas]} if mismatch else {}
 
 
 class TwoStep(Subranging):
@@ -118,7 +123,7 @@ class MRSS(Subranging):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(ramp_count=[2, 4, 8])
+        return rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 0, 1, 2, 3, 4))
 
     def ramps(self, chip: rb.Chip) -> Ramps:
         return _equal_parts(chip, self.ramp_count, self.overlap)
@@ -152,7 +157,9 @@ class MRMS(MRSS):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
         ladder = sweeps.margins(chip, [*np.arange(0.25, 0.99, 0.05), *np.arange(1, 3.1, 0.25)])
-        return rb.grid(ramp_count=[8], snm=[sweeps.lossless_margin(chip), *ladder])
+        return rb.grid(
+            ramp_count=[8], snm=[sweeps.lossless_margin(chip), *ladder], **_overlaps(chip, 0, 3)
+        )
 
     def ramps(self, chip: rb.Chip) -> Ramps:
         def lay(length: int) -> tuple[list[int], list[int]]:

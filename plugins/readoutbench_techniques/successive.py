@@ -1,5 +1,8 @@
 """Successive approximation, alone or in a hybrid with a ramp."""
 
+from collections.abc import Iterable
+from typing import Any
+
 import readoutbench as rb
 from readoutbench_techniques import sources
 
@@ -12,7 +15,7 @@ class Staged(rb.Technique):
     """Each stage finds some bits, by a ramp or a binary search, on top of those found before."""
 
     division = "column-dac"
-    assumptions = ("A column's DAC settles within a clock, in either direction.",)
+    assumptions = ("A column's DAC moves either way at no cost but that of the suite's circuit.",)
 
     coarse_offset: float = rb.setting(0.0, "comparator offset in the first stage, in codes")
     mismatch: float = rb.setting(0.0, "relative error of the largest capacitor", ge=-0.5, le=0.5)
@@ -90,3 +93,38 @@ class SARSingleSlope(Staged):
     def stages(self, bits: int) -> tuple[Stage, ...]:
         upper = self.sar_bits or bits // 2
         return (SEARCH, upper), (RAMP, bits - upper)
+
+
+class PredictiveSAR(rb.Technique):
+    """A SAR that takes the upper bits from the same column's last row. Two comparisons check them;
+    where they are wrong, it searches in full.
+
+    It is lossless, and saves DAC decisions. A row waits for its slowest column, so it saves time
+    only where every guess of the row holds.
+    """
+
+    name = "predictive-sar"
+    division = "column-dac"
+    citation = 'Liu, Yu and Chen, on a SAR ADC "leveraging spatial likelihood in natural scene"'
+    assumptions = (sources.TEXTBOOK, "Above the first row, every code counts as 0.")
+
+    upper_bits: int = rb.setting(3, "bits that are predicted", ge=1, le=16)
+
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
+        return rb.grid(upper_bits=range(2, min(chip.bits, 8)))
+
+    def objection(self, chip: rb.Chip) -> str | None:
+        if self.upper_bits > chip.bits:
+            return f"upper_bits cannot be {self.upper_bits}; allowed: 1 to {chip.bits}"
+        return None
+
+    def drive_column(self, column: rb.Column) -> int:
+        weight = column.full_scale >> self.upper_bits
+        code = column.predict(weight)
+        if code < 0:
+            code, weight = 0, column.full_scale
+        while weight > 1:
+            weight >>= 1
+            code += 0 if column.below(code + weight) else weight
+        return code

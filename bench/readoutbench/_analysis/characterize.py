@@ -47,8 +47,8 @@ def characterize(
     technique: str | Technique | type[Technique], *, bits: int = 12, **settings: Any
 ) -> Linearity:
     """DNL and INL by code density on an even sweep of levels; ENOB from a near-full-scale sine."""
-    configured, overheads = resolve(technique, settings)
-    return linearity(configured, Chip(bits=depth_of([], bits), overheads=overheads))
+    configured, conditions = resolve(technique, settings)
+    return linearity(configured, Chip(bits=depth_of([], bits), **conditions))
 
 
 def linearity(technique: Technique, chip: Chip) -> Linearity:

@@ -10,9 +10,9 @@ import pandas as pd
 
 from readoutbench._analysis.score import score
 from readoutbench._base.errors import NoValue, UserError
-from readoutbench._circuit.chip import Chip, Overheads
+from readoutbench._circuit.chip import Chip
 from readoutbench._images.scene import Image, Scene
-from readoutbench._plugins.settings import configure, label_of, resolve, split_spec
+from readoutbench._plugins.settings import configure, label_of, resolve, split_spec, take_conditions
 from readoutbench._referee.convert import Conversion, convert_frame
 from readoutbench._referee.technique import Technique, grid
 from readoutbench._sensor.frame import Frame
@@ -63,8 +63,7 @@ def compare(
     of `scan`, or else of B's sweep. Overheads, wherever they are given, hold for both.
     """
     kind, fixed = split_spec(b)
-    costs = {key: fixed.pop(key) for key in Overheads.model_fields if key in fixed}
-    first, shared_costs = resolve(a, costs | overheads)
+    first, conditions = resolve(a, take_conditions(kind, fixed) | overheads)
     if kind is not type(first):
         fixed = {key: value for key, value in first if key in kind.model_fields} | fixed
     values = {key: list(each) for key, each in (scan or {}).items()}
@@ -73,7 +72,7 @@ def compare(
     rows = []
     for scene in load_dataset(scenes) if isinstance(scenes, str) else scenes:
         image = load_scene(scene)
-        chip = Chip(bits=image.bits, overheads=shared_costs)
+        chip = Chip(bits=image.bits, **conditions)
         scanned = [fixed | each for each in grid(**values)]
         tried = scanned if values else [{**each, **fixed} for each in kind.sweep(chip)]
         candidates = list(

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import as_levels, depth_of
 from readoutbench._base.errors import UserError
-from readoutbench._circuit.chip import Chip, Overheads
+from readoutbench._circuit.chip import Chip
 from readoutbench._plugins.settings import resolve
 from readoutbench._referee.convert import Conversion, convert_frame
 from readoutbench._referee.technique import Technique
@@ -25,22 +25,23 @@ def convert(
     """Convert an image, analog levels (in codes) or a sensor's frame.
 
     `technique` is a name, `"name:setting=value,..."`, or a class. The other keywords are its
-    settings and the overheads (`fallback_cost`, `jump_cost`, `switch_cost`).
+    settings, the overheads (`fallback_cost`, `jump_cost`, `switch_cost`), and `circuit`, a
+    dictionary with the keys of a suite's `[circuit]` table.
 
     >>> convert(np.arange(256, dtype=np.uint8)[None], "ssr", step=4).speedup
     4.0
     """
-    configured, overheads = resolve(technique, settings)
-    return convert_frame(configured, frame_of(pixels, bits, overheads))
+    configured, conditions = resolve(technique, settings)
+    return convert_frame(configured, frame_of(pixels, bits, conditions))
 
 
-def frame_of(pixels: ArrayLike | Frame, bits: int | None, overheads: Overheads) -> Frame:
+def frame_of(pixels: ArrayLike | Frame, bits: int | None, conditions: dict[str, Any]) -> Frame:
     if not isinstance(pixels, Frame):
         bits = depth_of(pixels, bits)
-        return Frame(as_levels(pixels, bits), Chip(bits=bits, overheads=overheads))
+        return Frame(as_levels(pixels, bits), Chip(bits=bits, **conditions))
     if bits not in (None, pixels.chip.bits):
         raise UserError(f"the frame was exposed for {pixels.chip.bits} bits; leave bits out")
     frame = copy.copy(pixels)
     frame._kept = {}
-    frame.chip = dataclasses.replace(pixels.chip, overheads=overheads)
+    frame.chip = dataclasses.replace(pixels.chip, **conditions)
     return frame

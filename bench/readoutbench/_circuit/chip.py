@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pydantic import Field
 
 from readoutbench._base.validation import Model
+from readoutbench._circuit.circuit import Circuit
 
 
 class Overheads(Model):
@@ -41,16 +42,22 @@ class Sensor(Model):
 
 @dataclass(frozen=True, kw_only=True)
 class Chip:
-    """The depth, the overheads and the sensor's data sheet, if there is a sensor."""
+    """The depth, the overheads, the circuit and the sensor's data sheet, if there is a sensor."""
 
     bits: int
     overheads: Overheads = field(default_factory=Overheads)
     sensor: Sensor | None = None
+    circuit: Circuit = field(default_factory=Circuit)
 
     @property
     def full_scale(self) -> int:
-        """The number of codes, which is also the clocks that the plain ramp takes for a row."""
+        """The number of codes."""
         return 1 << self.bits
+
+    @property
+    def plain_clocks(self) -> float:
+        """What the plain ramp takes for a row: `full_scale`, unless the circuit is slow."""
+        return self.full_scale * float(self.circuit.clocks_for(1, 1))
 
     @property
     def black_level(self) -> float:

@@ -1,9 +1,13 @@
 """From clocks to line time, frame rate and activity."""
 
+from typing import Any
+
 from pydantic import Field
 
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.validation import Model
+from readoutbench._circuit.chip import Chip
+from readoutbench._circuit.energy import Events
 
 
 class Timing(Model):
@@ -18,10 +22,11 @@ class Timing(Model):
 PRESETS = {
     timing.name: timing
     for timing in [
-        # The thesis's 10-bit chip, at its stated ADC clock.
-        Timing(name="sslar-200x150", clock_hz=5e6, rows=150),
+        # The thesis's 10-bit chip. At its stated 5 MHz it would give 32.6 fps, so the step time and
+        # the overhead are fitted to the measured 3.65 fps, and 16.5 and 20.7 with look-ahead.
+        Timing(name="sslar-200x150", clock_hz=645.5e3, rows=150, row_overhead=155),
         # Its 12-bit 1292x732 successor converts two rows at once. The report states no clock, so
-        # this keeps the first chip's.
+        # this is the one that the first chip states.
         Timing(name="sslar-720p", clock_hz=5e6, rows=732 // 2),
     ]
 }
@@ -35,19 +40,29 @@ def preset(name: str) -> Timing:
 
 
 def timing_figures(
-    timing: Timing, clocks: float, bits: int, comparators: float, frame_clocks: float | None = None
-) -> dict[str, float]:
+    timing: Timing,
+    chip: Chip,
+    clocks: float,
+    events: Events,
+    comparators: float,
+    frame_clocks: float | None = None,
+) -> dict[str, Any]:
     """`clocks` are per row. A pixel array has `frame_clocks`, whatever its number of rows.
 
     Activity is comparator clocks for each pixel, over the plain ramp's: the energy of a frame, and
     the power if the time that is saved is spent idle. Spent on frame rate, the power follows
-    `activity_at_full_rate` instead.
+    `activity_at_full_rate` instead. The technique's `comparators` count only without `events`.
     """
+    plain = chip.plain_clocks
     line = (clocks if frame_clocks is None else frame_clocks / timing.rows) + timing.row_overhead
-    activity = comparators * (clocks if frame_clocks is None else frame_clocks) / (1 << bits)
+    declared = comparators * (clocks if frame_clocks is None else frame_clocks)
+    activity = events.get("comparator_clocks", declared) / plain
     return {
         "line_time_us": line / timing.clock_hz * 1e6,
         "frame_rate": timing.clock_hz / (line * timing.rows),
         "activity": activity,
-        "activity_at_full_rate": activity * ((1 << bits) + timing.row_overhead) / line,
+        "activity_at_full_rate": activity * (plain + timing.row_overhead) / line,
+        "gated_activity": events["gated_comparator_clocks"] / plain if events else None,
+        "energy_status": "counted" if events else "declared",
+        **events,
     }

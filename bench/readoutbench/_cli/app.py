@@ -19,6 +19,7 @@ from readoutbench._cli import (
     commands_plugins,
     commands_results,
     commands_run,
+    commands_what_if,
 )
 from readoutbench._cli.output import notify
 from readoutbench._cli.read_flags import with_read_flags
@@ -27,6 +28,7 @@ from readoutbench._plugins.registry import registry
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": commands_run.run,
+    "what-if": commands_what_if.what_if,
     "convert": commands_images.convert,
     "score": commands_images.score,
     "compare": commands_analysis.compare,

@@ -46,10 +46,10 @@ def convert(
     from readoutbench._referee.verdict import SECONDS_IF_THOROUGH, judge
 
     with plugin_files(*plugin or ()):
-        configured, overheads = resolve(technique, {})
+        configured, conditions = resolve(technique, {})
         refereed, chip_timing = has_controller(type(configured)), preset(timing)
         loaded = rb.load_image(image, **read_options)
-        frame = frame_of(loaded.pixels, loaded.bits, overheads)
+        frame = frame_of(loaded.pixels, loaded.bits, conditions)
         rows = frame.shape[0]
         row = rows // 2 + 1 if row is None else row
         if out:
@@ -64,6 +64,7 @@ def convert(
         with blaming(configured.name):
             result = convert_frame(configured, frame)
             verdict = judge(configured, frame, result, SECONDS_IF_THOROUGH) if refereed else None
+            events = result.events
             record = record_ramp(configured, frame, row - 1) if ramp else None
     if ramp and record:
         levels = frame.levels[row - 1].tolist()
@@ -79,11 +80,11 @@ def convert(
         "bits": loaded.bits,
         "clocks": clocks,
         "speedup": result.speedup,
-        "slowest_row_speedup": frame.chip.full_scale / result.cycles.max(),
+        "slowest_row_speedup": frame.chip.plain_clocks / result.cycles.max(),
         "lossless": bool((result.codes == loaded.pixels).all()),
         "timing": timing,
         **timing_figures(
-            chip_timing, clocks / rows, loaded.bits, configured.comparators, per_frame
+            chip_timing, frame.chip, clocks / rows, events, configured.comparators, per_frame
         ),
     }
     print_figures(figures, as_json)

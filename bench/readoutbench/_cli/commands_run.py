@@ -2,16 +2,20 @@
 
 import difflib
 import itertools
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from readoutbench._cli.flags import AsJson, PluginFiles
-from readoutbench._cli.output import notify, output_width, print_json, print_table, printable
+from readoutbench._cli.flags import AsJson, Jobs, PluginFiles, Results, Techniques, Timeout
+from readoutbench._cli.output import (
+    notify,
+    output_width,
+    print_json,
+    print_table,
+    printable,
+    progress_bar,
+)
 from readoutbench._plugins.registry import plugin_files, registry
 
 _WIDE_ENOUGH_FOR_SETTINGS = 110
@@ -23,21 +27,16 @@ def run(
         typer.Argument(metavar="[SUITE]...", help="Names, or .toml files. By default, standard."),
     ] = None,
     *,
-    technique: Annotated[
-        list[str] | None,
-        typer.Option("--technique", "-t", metavar="NAME", help="Only these, and the baselines."),
-    ] = None,
+    technique: Techniques = None,
     images: Annotated[
         list[Path] | None,
         typer.Option(
             metavar="PATH", help="Your own files or folders, instead of the suite's scenes."
         ),
     ] = None,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")] = Path("results"),
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Workers; by default, one a core.")
-    ] = None,
-    timeout: Annotated[float, typer.Option(metavar="S", help="Seconds for one conversion.")] = 120,
+    out: Results = Path("results"),
+    jobs: Jobs = None,
+    timeout: Timeout = 120,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Run on a Dask cluster.")
     ] = None,
@@ -71,7 +70,7 @@ def run(
             recompute=recompute,
         )
         try:
-            with _progress_bar() as progress:
+            with progress_bar() as progress:
                 report = carry_out(request, progress)
         except KeyboardInterrupt:
             again = "the same command" + " without --recompute" * recompute
@@ -83,7 +82,7 @@ def run(
         else:
             for suite in report.suites:
                 ours = [row for row in rows if row["suite"] == suite.edition.name]
-                _print_ranking(ours, suite.edition.headline)
+                _print_ranking(ours, suite.edition.headline, suite.edition.rank_by)
         notify(f"computed {report.computed} cases; results are in {out}")
         for page in [] if no_site else registry().call("readoutbench_publish", folder=out):
             notify(f"leaderboard: {Path(page).resolve()}")
@@ -110,25 +109,11 @@ def _sort_words(
     return suites, techniques, images
 
 
-@contextmanager
-def _progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    if not sys.stderr.isatty():
-        yield lambda doing, done, total: notify(f"{doing}: {total} tasks") if done == 1 else None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("reading the scenes", total=None)
-        yield lambda doing, done, total: bar.update(
-            task, description=doing, completed=done, total=total
-        )
-
-
-def _print_ranking(rows: list[dict[str, Any]], headline: str) -> None:
-    """The headline tier in full, and beside it the speed-up at each other tier."""
+def _print_ranking(rows: list[dict[str, Any]], headline: str, rank_by: str) -> None:
+    """The headline tier in full, and beside it the ranked figure at each other tier."""
     others = [tier for tier in dict.fromkeys(row["tier"] for row in rows) if tier != headline]
-    speedups = {(row["technique"], row["tier"]): row["speedup"] for row in rows}
+    figures = {(row["technique"], row["tier"]): row[rank_by] for row in rows}
+    what = "speed-up over the plain ramp" if rank_by == "speedup" else f"{rank_by} a pixel"
     leading = [row for row in rows if row["tier"] == headline]
     unranked = ("not applicable", "failed", "disputed", "incomplete")
     standing = [row for row in leading if row["status"] not in unranked]
@@ -139,12 +124,12 @@ def _print_ranking(rows: list[dict[str, Any]], headline: str) -> None:
             [
                 row["rank"],
                 row["technique"],
-                *(speedups[row["technique"], t] for t in tiers),
+                *(figures[row["technique"], t] for t in tiers),
                 row["status"],
             ]
             for row in entries
         ]
-        title = f"{rows[0]['suite']}, {division}: speed-up over the plain ramp"
+        title = f"{rows[0]['suite']}, {division}: {what}"
         notes = {row["technique"]: _note(row) for row in entries}
         if output_width() >= _WIDE_ENOUGH_FOR_SETTINGS:
             print_table(
@@ -154,6 +139,11 @@ def _print_ranking(rows: list[dict[str, Any]], headline: str) -> None:
             print_table(headings, cells, title=title)
             if noted := [(name, note) for name, note in notes.items() if note]:
                 print_table(["technique", f"at {headline}"], noted)
+    if priced := [row for row in standing if row["joules"] is not None]:
+        keys = "technique", "joules", "watts_per_column", "noise_energy", "frame_rate"
+        print_table(
+            keys, ([row[key] for key in keys] for row in priced), title=f"Energy at {headline}"
+        )
     barred = sorted(
         (r["status"], r["reason"], r["technique"]) for r in leading if r not in standing
     )

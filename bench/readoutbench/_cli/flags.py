@@ -12,6 +12,13 @@ PluginFiles = Annotated[
     list[Path] | None,
     typer.Option("--plugin", metavar="FILE", help="Load a .py file as a plugin. May be repeated."),
 ]
+Techniques = Annotated[
+    list[str] | None,
+    typer.Option("--technique", "-t", metavar="NAME", help="Only these, and the baselines."),
+]
+Results = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
+Jobs = Annotated[int | None, typer.Option(metavar="N", help="Workers; by default, one a core.")]
+Timeout = Annotated[float, typer.Option(metavar="S", help="Seconds for one conversion.")]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save the plots as .png, .svg or .pdf.")
 ]

@@ -4,7 +4,7 @@ import json
 import math
 import shutil
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any, Literal
 
@@ -65,6 +65,21 @@ def blaming(technique: str) -> Iterator[None]:
     except Exception as error:
         notify(f"error: {technique} failed: {for_the_record(error)}; try readoutbench check")
         raise SystemExit(1) from error
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
+    if not sys.stderr.isatty():
+        yield lambda doing, done, total: notify(f"{doing}: {total} tasks") if done == 1 else None
+        return
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("reading the scenes", total=None)
+        yield lambda doing, done, total: bar.update(
+            task, description=doing, completed=done, total=total
+        )
 
 
 def print_figures(figures: dict[str, Any], as_json: bool) -> None:

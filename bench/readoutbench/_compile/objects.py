@@ -6,6 +6,7 @@ LLVM can then keep it in registers, where a counted reference would cost more th
 
 import functools
 import inspect
+import math
 from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
@@ -22,29 +23,36 @@ Class = TypeVar("Class", bound=type)
 INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 Int32s = Annotated[Any, "int32"]
+Uint32s = Annotated[Any, "uint32"]
 Floats = Annotated[Any, "float64"]
 _FIELD_TYPES: dict[Any, Any] = {
     bool: types.boolean,
     int: types.int64,
     float: types.float64,
     Int32s: types.CPointer(types.int32),
+    Uint32s: types.CPointer(types.uint32),
     Floats: types.CPointer(types.float64),
 }
 
 
 def pointer(array: Any) -> Any:
-    """The items of a contiguous 1-D array, unchecked when compiled. The array must outlive it."""
-    return memoryview(array)
+    """The items of a contiguous array, unchecked when compiled. The array must outlive it."""
+    return memoryview(array.reshape(-1))
 
 
-def array_at(items: Any, count: int) -> Any:
+def advanced(items: Any, count: int) -> Any:
+    return items[count:]
+
+
+def array_at(items: Any, shape: tuple[int, ...]) -> Any:
     """The way back from a `pointer`."""
-    return np.asarray(items)[:count]
+    return np.asarray(items)[: math.prod(shape)].reshape(shape)
 
 
 def compilable(cls: Class) -> Class:
     """Its annotated attributes start at 0, and `cls()` takes no arguments."""
-    fields = {name: _FIELD_TYPES[hint] for name, hint in cls.__annotations__.items()}
+    hints = [each for base in cls.__mro__ for each in inspect.get_annotations(base).items()]
+    fields = {name: _FIELD_TYPES[hint] for name, hint in hints}
     for name in fields:
         setattr(cls, name, 0)
     kind = type(f"{cls.__name__}Type", (types.Type,), {"__module__": __name__})
@@ -108,5 +116,16 @@ def _data_of(typing_context: Any, array: Any) -> Any:
     return signature(types.CPointer(array.dtype), array), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _advance(typing_context: Any, items: Any, count: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.gep(arguments[0], [arguments[1]])
+
+    return signature(items, items, types.int64), generate
+
+
+overload(advanced, inline="always")(
+    lambda items, count: lambda items, count: _advance(items, count)
+)
 overload(pointer, inline="always")(lambda array: lambda array: _data_of(array))
-overload(array_at, inline="always")(lambda items, count: lambda items, count: carray(items, count))
+overload(array_at, inline="always")(lambda items, shape: lambda items, shape: carray(items, shape))

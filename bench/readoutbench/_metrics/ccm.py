@@ -29,7 +29,7 @@ def row_ccm(codes: ArrayLike, bits: int) -> Array:
 
 def ccm_scratch(bits: int) -> Array:
     """Working space for `ccm_of_row`, which leaves it as it found it."""
-    return np.zeros(SCRATCH_ROWS * ((1 << bits) + 1), np.int32)
+    return np.zeros((SCRATCH_ROWS, (1 << bits) + 1), np.uint32)
 
 
 @kernel
@@ -47,7 +47,6 @@ def ccm_of_row(codes: Array, width: int, bins: int, scratch: Array) -> float:
     """
     if width == 1:  # minimum and maximum coincide, and one pixel is a flat row
         return 1.0
-    scratch = scratch.view(np.uint32).reshape(SCRATCH_ROWS, bins + 1)
     present, distinct, runs_of, lengths = scratch[0], scratch[1], scratch[2], scratch[3]
     if bins <= len(codes):
         count = _list_in_order(codes, present[:bins], distinct)

@@ -8,6 +8,7 @@ import numpy as np
 
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._circuit.chip import Overheads
+from readoutbench._circuit.circuit import Circuit
 from readoutbench._plugins.registry import registry
 from readoutbench._referee.technique import Technique
 
@@ -57,8 +58,8 @@ def split_spec(spec: str) -> tuple[type[Technique], dict[str, Any]]:
 
 def resolve(
     technique: str | Technique | type[Technique], extra: Settings
-) -> tuple[Technique, Overheads]:
-    """A technique and the overheads, for a single conversion: here the user may set both."""
+) -> tuple[Technique, dict[str, Any]]:
+    """A technique, and a `Chip`'s overheads and circuit: for one conversion the user sets all."""
     if isinstance(technique, str):
         kind, settings = split_spec(technique)
     elif isinstance(technique, Technique):
@@ -66,8 +67,20 @@ def resolve(
     else:
         kind, settings = technique, {}
     settings.update(extra)
-    allowed = [*kind.model_fields, *Overheads.model_fields]
-    if stray := [key for key in settings if key not in allowed]:
+    conditions = take_conditions(kind, settings)
+    costs = {key: conditions.pop(key) for key in Overheads.model_fields if key in conditions}
+    if stray := [key for key in settings if key not in kind.model_fields]:
+        allowed = [*kind.model_fields, *Overheads.model_fields, *Circuit.model_fields]
         raise UserError(f"{kind.name}: {unknown('setting', stray[0], allowed)}")
-    costs = {key: settings.pop(key) for key in Overheads.model_fields if key in settings}
-    return configure(kind, settings), Overheads._parse(costs, kind.name)
+    overheads, circuit = Overheads._parse(costs, kind.name), Circuit._parse(conditions, "circuit")
+    return configure(kind, settings), {"overheads": overheads, "circuit": circuit}
+
+
+def take_conditions(kind: type[Technique], settings: dict[str, Any]) -> dict[str, Any]:
+    """Remove the overheads and the circuit's keys. A technique's own setting keeps its name."""
+    keys = {*Overheads.model_fields, *Circuit.model_fields, "circuit"} - set(kind.model_fields)
+    taken = {key: settings.pop(key) for key in keys if key in settings}
+    circuit = taken.pop("circuit", None) or {}
+    if not isinstance(circuit, Mapping | Circuit):
+        raise UserError(f"circuit cannot be {circuit!r:.60}; pass a dictionary, as {{'slew': 8}}")
+    return dict(circuit) | taken

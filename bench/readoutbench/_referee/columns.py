@@ -10,48 +10,88 @@ from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._circuit.chip import Chip
 from readoutbench._referee.partings import Partings
+from readoutbench._referee.row_costs import Reference, RowCosts
 from readoutbench._referee.technique import Division
-
-Reference = float | Array
+from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import RowSamples
 
 
 class Columns:
     """One sampled row. It hides the levels, answers questions about them, and counts the clocks."""
 
     def __init__(
-        self, levels: Array, chip: Chip, division: Division, memory: dict[Any, Any]
+        self,
+        levels: Array,
+        chip: Chip,
+        division: Division,
+        memory: dict[Any, Any],
+        samples: RowSamples | None = None,
     ) -> None:
         self.chip = chip
         self.width = len(levels)
         self.memory = memory
         """The controller's own store. It lasts from row to row, and starts each frame empty."""
-        self._levels = levels.astype(np.float64)
         self._division = division
-        self._clocks = 0.0
-        self._previous: Reference | None = None
-        self._most_references = 1
+        self._samples = samples or RowSamples(Frame(levels[None], chip), 0)
+        self._sampled = levels
+        self._levels = self._samples.compared(levels).astype(np.float64)
+        self._costs = RowCosts(chip, division, self._levels)
         self._partings = Partings(self.width) if division == "multi-ramp" else None
+        self._ramp_start: Reference | None = None
+        self._last_coarse = 0
+        """The questions before the columns last took references of their own."""
+        self._known_coarse = 0
+        """The same from a trial of this row. The mismatch applies to them."""
 
     def below(self, reference: ArrayLike) -> Array:
-        """Which columns are below the reference? One clock.
+        """Which columns are below the reference? One clock, or more in a slow circuit.
 
         One number is a reference that all columns share; an array gives each column its own.
         A reference that steps down costs a fall-back, unless it comes from a column's own DAC.
         """
-        checked = self._checked(reference)
-        self._charge_for_moving_to(checked)
-        self._clocks += 1
-        self._previous = checked
-        answers = self._levels < checked
-        if self._partings:
-            self._partings.note(np.broadcast_to(checked, self.width), answers)
+        checked, previous, asked = self._checked(reference), self._costs.previous, self._costs.asked
+        if self.chip.circuit.comparator_noise and self._draws_new_noise(checked, previous):
+            self._levels = self._samples.compared(self._sampled).astype(np.float64)
+        levels = (
+            self._levels + self._samples.mismatch if asked < self._known_coarse else self._levels
+        )
+        answers = levels < checked
+        self._costs.note(checked, answers)
+        parted = self._partings and self._partings.note(
+            np.broadcast_to(checked, self.width), answers
+        )
+        if parted or (isinstance(previous, float) and not isinstance(checked, float)):
+            self._last_coarse = asked
         return answers
+
+    def resample(self) -> None:
+        """Take a fresh sample of every pixel: the same charge, with new read noise."""
+        self._sampled, self._ramp_start = self._samples.fresh(), None
+        self._levels = self._samples.compared(self._sampled).astype(np.float64)
+        self._costs.resample(self._levels)
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
         if not 0 <= clocks < math.inf:
             raise TechniqueError(f"idle({clocks}): a controller can only wait 0 clocks or more")
-        self._clocks += clocks
+        self._costs.clocks += clocks
+
+    def _draws_new_noise(self, reference: Reference, previous: Reference | None) -> bool:
+        """For a decision of a column's own DAC, and for a ramp that begins anew."""
+        start = self._ramp_start
+        if start is None or previous is None:
+            self._ramp_start = reference
+            return False
+        if isinstance(reference, float) and isinstance(previous, float):
+            begins = bool(np.all(reference <= start) and np.all(previous > start))  # no fall-back
+        else:
+            switches = isinstance(reference, float) or isinstance(previous, float)
+            begins = (
+                switches or self._division == "column-dac" or bool(np.any(reference < previous))
+            )
+        if begins:
+            self._ramp_start = reference
+        return begins
 
     def _checked(self, reference: ArrayLike) -> Reference:
         if isinstance(reference, int | float | np.number) and math.isfinite(reference):
@@ -67,26 +107,3 @@ class Columns:
                 'set division = "multi-ramp" or "column-dac"'
             )
         return float(own.flat[0])
-
-    def _charge_for_moving_to(self, reference: Reference) -> None:
-        previous, costs = self._previous, self.chip.overheads
-        if isinstance(reference, float) and isinstance(previous, float):
-            if reference < previous:
-                self._clocks += costs.fallback_cost
-            return
-        if previous is None:
-            self._count(reference)
-        elif isinstance(reference, float) or isinstance(previous, float):
-            self._clocks += costs.switch_cost
-            self._count(reference)
-        else:
-            change = reference - previous
-            least = change.min()
-            if least < 0 and self._division == "multi-ramp":
-                self._clocks += costs.fallback_cost
-            if least != change.max():  # moving in step cannot add a reference
-                self._count(reference)
-
-    def _count(self, reference: Reference) -> None:
-        count = 1 if isinstance(reference, float) else len(np.unique(reference))
-        self._most_references = max(self._most_references, count)

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array
 from readoutbench._referee.columns import Columns
-from readoutbench._referee.convert import control_rows
+from readoutbench._referee.control import control_rows
 from readoutbench._referee.status import POST_PROCESSED
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
@@ -22,7 +22,7 @@ class _Logged(Columns):
 
     def below(self, reference: ArrayLike) -> Array:
         answers = super().below(reference)
-        question = np.asarray(self._previous, np.float64).view(np.uint64)
+        question = np.asarray(self._costs.previous, np.float64).view(np.uint64)
         mixed = (answers ^ question ^ self.history) * _MIXER
         self.history = mixed ^ mixed >> np.uint64(29)
         return answers
@@ -41,13 +41,10 @@ def borrowed_codes(technique: Technique, frame: Frame, seconds: float) -> str | 
         return result
 
     for first in 0, int(generator.integers(max(height - _FEWEST_ROWS, 0) + 1)):
-        deadline, rows = time.monotonic() + seconds / 2, frame.levels[first:]
-        runs = (
-            control_rows(technique, each, frame.chip, _Logged)
-            for each in (rows, map(shuffled, rows))
-        )
-        for done, ((codes, seen), (others, seen_shuffled)) in enumerate(zip(*runs, strict=True), 1):
-            if ((seen.history == seen_shuffled.history) & (codes != others)).any():
+        deadline, rows = time.monotonic() + seconds / 2, range(first, height)
+        runs = (control_rows(technique, frame, rows, _Logged, how) for how in (None, shuffled))
+        for done, (row, other) in enumerate(zip(*runs, strict=True), start=1):
+            if ((row.columns.history == other.columns.history) & (row.codes != other.codes)).any():
                 return f"{POST_PROCESSED}: a column's code changed when only other pixels had moved"
             if done == height:
                 return None

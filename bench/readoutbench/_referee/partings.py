@@ -26,11 +26,13 @@ class Partings:
         self._lowest_trip = np.full(width, np.inf)
         self._tripped_anew = np.zeros(width, dtype=bool)
 
-    def note(self, reference: Array, below: Array) -> None:
+    def note(self, reference: Array, below: Array) -> bool:
+        """Returns whether the columns have just gone back, each its own way."""
         if np.ptp(reference - self._previous) > _ROUNDING:  # moving in step parts nobody
             self._note_uneven_move(reference)
         lower = reference < self._lowest_trip
-        if self._moved_apart and (lower & self._tripped_anew).any():
+        goes_back = bool(self._moved_apart and (lower & self._tripped_anew).any())
+        if goes_back:
             self._went_back += 1
             self._moved_apart = self._tripped_anew[:] = False
         if max(self._multiplied, self._went_back) > _MOST_PARTINGS:
@@ -42,6 +44,7 @@ class Partings:
         self._tripped_anew |= tripped
         self._lowest_trip[tripped] = reference[tripped]
         self._previous = reference
+        return goes_back
 
     def _note_uneven_move(self, reference: Array) -> None:
         before, self._references = self._references, len(np.unique(reference))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array
 from readoutbench._referee.columns import Columns
-from readoutbench._referee.convert import control_rows
+from readoutbench._referee.control import control_rows
 from readoutbench._referee.scalar.drive_column import record_column
 from readoutbench._referee.scalar.drive_ramp import record_row
 from readoutbench._referee.technique import Technique, controller_of
@@ -41,17 +41,17 @@ def _record_control(technique: Technique, frame: Frame, row: int, followed: Arra
     class Recorded(Columns):
         def below(self, reference: ArrayLike) -> Array:
             answers = super().below(reference)
-            record.append((self._clocks, np.broadcast_to(reference, self.width)[followed]))
+            record.append((self._costs.clocks, np.broadcast_to(reference, self.width)[followed]))
             return answers
 
     def last_row_from(first: int) -> Columns:
-        def rows() -> Iterator[Array]:
-            for levels in frame.levels[first : row + 1]:
+        def rows() -> Iterator[int]:
+            for each in range(first, row + 1):
                 record.clear()
-                yield levels
+                yield each
 
-        *_, (_, columns) = control_rows(technique, rows(), frame.chip, Recorded)
-        return columns
+        *_, last = control_rows(technique, frame, rows(), Recorded)
+        return last.columns
 
     if last_row_from(row).memory:
         last_row_from(0)

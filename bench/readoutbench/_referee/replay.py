@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from readoutbench._base.arrays import Array
-from readoutbench._referee.convert import Conversion, by_controller, control_rows, convert_frame
+from readoutbench._referee.control import control_rows
+from readoutbench._referee.convert import Conversion, by_controller, convert_frame
 from readoutbench._referee.technique import Technique, controller_of
 from readoutbench._sensor.frame import Frame
 
@@ -48,15 +49,15 @@ def replay(technique: Technique, frame: Frame, claimed: Conversion, seconds: flo
 
 def _one_by_one(technique: Technique, frame: Frame, rows: Iterable[int]) -> Counted:
     for row in rows:
-        [(codes, columns)] = control_rows(technique, [frame.levels[row]], frame.chip)
-        if columns.memory:
+        [counted] = control_rows(technique, frame, [row])
+        if counted.columns.memory:
             raise _Remembers
-        yield row, codes, columns._clocks
+        yield row, counted.codes, counted.clocks
 
 
 def _from_the_top(technique: Technique, frame: Frame) -> Counted:
-    for row, (codes, columns) in enumerate(control_rows(technique, frame.levels, frame.chip)):
-        yield row, codes, columns._clocks
+    for row, counted in enumerate(control_rows(technique, frame, range(frame.shape[0]))):
+        yield row, counted.codes, counted.clocks
 
 
 def _until(deadline: float, rows: Counted) -> Iterator[tuple[int, Array, float]]:

@@ -33,7 +33,7 @@ class Technique(Model):
     """Published measurements of a real chip. They are shown, and never used in a figure."""
     assumptions: ClassVar[tuple[str, ...]] = ()
     comparators: ClassVar[float] = 1
-    """Comparators that are on, for each pixel under conversion; it scales the activity."""
+    """For each pixel under conversion. It is used only where the host cannot count them."""
     needs_sensor: ClassVar[bool] = False
     """Whether ranking it on bare images would miss what it is for."""
     baseline: ClassVar[bool] = False

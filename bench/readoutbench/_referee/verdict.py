@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from readoutbench._referee.convert import Conversion, control_rows
+from readoutbench._referee.control import control_rows
+from readoutbench._referee.convert import Conversion
 from readoutbench._referee.own_answers import borrowed_codes
 from readoutbench._referee.replay import replay
 from readoutbench._referee.scalar.drive_column import references_in_use
@@ -26,7 +27,7 @@ class Verdict:
 def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> Verdict:
     """A compiled controller has nothing to prove: the host has run its every row and latch."""
     controller, dispute = controller_of(type(technique)), None
-    if has_fast_path(type(technique)):
+    if has_fast_path(type(technique)) and frame.chip.circuit.is_ideal:
         dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
     if controller == "control" and not dispute:
         dispute = borrowed_codes(technique, frame, seconds * _SHARE_FOR_OWN_ANSWERS)
@@ -41,5 +42,4 @@ def _references(technique: Technique, frame: Frame) -> int:
     if controller == "drive_ramp" or technique.division == "shared-ramp":
         return 1
     rows = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_REFERENCES).astype(int)
-    driven = control_rows(technique, frame.levels[rows], frame.chip)
-    return max(columns._most_references for _, columns in driven)
+    return max(row.columns._costs.most_references for row in control_rows(technique, frame, rows))

@@ -47,7 +47,8 @@ def _latex(table: pd.DataFrame, path: Path) -> None:
         low, high = (_fixed(table[f"speedup_{end}"]) for end in ("low", "high"))
         varying = [name for name in _TEX_GROUPS if table[name].nunique() != 1]
         comments = [f"% {n}: {cell(table[n].iloc[0])}" for n in _TEX_GROUPS if n not in varying]
-        table = table.assign(interval=low + "--" + high)[[*varying, *_TEX_FIGURES]]
+        energy = ["joules"] if "joules" in table and table["joules"].notna().any() else []
+        table = table.assign(interval=low + "--" + high)[[*varying, *_TEX_FIGURES, *energy]]
     alignment = "".join("r" if pd.api.types.is_numeric_dtype(t) else "l" for t in table.dtypes)
     columns = [
         _fixed(column) if column.dtype.kind == "f" else column for _, column in table.items()
@@ -63,8 +64,9 @@ def _latex(table: pd.DataFrame, path: Path) -> None:
 
 def _fixed(column: "pd.Series[float]") -> "pd.Series[str]":
     """The same decimals down a column, so that its points line up."""
-    decimals = 4 if column.abs().max() <= 1 else 2
-    return column.map(lambda value: f"{value:.{decimals}f}", na_action="ignore").astype("string")
+    largest = column.abs().max()
+    style = ".3e" if 0 < largest < 1e-3 else ".4f" if largest <= 1 else ".2f"
+    return column.map(lambda value: f"{value:{style}}", na_action="ignore").astype("string")
 
 
 _WRITERS: dict[str, Callable[[pd.DataFrame, Path], None]] = {

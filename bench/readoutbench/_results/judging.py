@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._referee.status import POST_PROCESSED, status_of
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case, ResultFile
 from readoutbench._suites.edition import Edition, Tier
@@ -22,6 +23,24 @@ class Entry:
     def clocks(self) -> float:
         """The range over this is the harmonic mean of the scenes' speed-ups."""
         return mean([case.clocks for case in self.cases])
+
+    @property
+    def events(self) -> Events:
+        """The means over the scenes; empty unless the host has counted them in all."""
+        counted = [case.events for case in self.cases if case.events]
+        if len(counted) < len(self.cases):
+            return {}
+        return {name: mean([each[name] for each in counted]) for name in EVENTS}
+
+    def cost(self, edition: Edition) -> float:
+        """What the suite ranks by; less is better. Infinite where that was not counted."""
+        if edition.rank_by == "speedup":
+            return self.clocks
+        if not (events := self.events):
+            return math.inf
+        if edition.energy and edition.rank_by == "joules":
+            return edition.energy.joules(events)
+        return events[edition.rank_by]
 
     def mean_of(self, metric: str) -> float | None:
         """Over the scenes with a finite value: one exact scene must not make a PSNR infinite."""
@@ -54,18 +73,21 @@ def mean(values: Sequence[float]) -> float:
 
 
 def missing_scenes(file: ResultFile, edition: Edition) -> list[str]:
+    def has_all(case: Case | None) -> bool:
+        if case is None or (needs_events and case.events is None):
+            return False
+        return all(key in case.metrics for key in needed)
+
     def is_whole(name: str, pixels: str) -> bool:
         line = file.lines.get(name)
         return (
             line is not None
             and line.pixels == pixels
-            and all(
-                label in line.cases and all(key in line.cases[label].metrics for key in needed)
-                for label in file.header.settings
-            )
+            and all(has_all(line.cases.get(label)) for label in file.header.settings)
         )
 
     needed = edition.ranking_metrics
+    needs_events = edition.rank_by != "speedup" and file.header.technique.has_controller
     return [info.name for info in edition.scenes if not is_whole(info.name, info.pixels)]
 
 
@@ -77,11 +99,11 @@ def entries(file: ResultFile, edition: Edition) -> list[Entry]:
 
 
 def winners(candidates: Sequence[Entry], edition: Edition) -> dict[str, Entry]:
-    """By tier, the fastest setting that meets it; of equally fast ones, the best."""
+    """By tier, the cheapest setting that meets it; of equals the fastest, and then the best."""
 
-    def order(entry: Entry, tier: Tier) -> tuple[float, float]:
+    def order(entry: Entry, tier: Tier) -> tuple[float, float, float]:
         quality = (entry.mean_of(tier.metric) or 0) if tier.metric else 0
-        return entry.clocks, -quality if tier.better == "higher" else quality
+        return entry.cost(edition), entry.clocks, -quality if tier.better == "higher" else quality
 
     found = {}
     for tier in edition.tiers:

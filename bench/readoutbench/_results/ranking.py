@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from readoutbench._circuit.timing import timing_figures
 from readoutbench._referee.technique import DIVISIONS
 from readoutbench._results import judging
+from readoutbench._results.costs import COST_COLUMNS, cost_figures
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.judging import Entry
 from readoutbench._results.records import ResultFile, TechniqueInfo
@@ -29,12 +29,12 @@ COLUMNS = (
     "suite_version",
     *("speedup_low", "speedup_high", "slowest_row_speedup", *_CCM_BANDS),
     *("quality", "worst_quality", "worst_scene", "baseline", "references"),
-    *("line_time_us", "frame_rate", "activity", "activity_at_full_rate"),
+    *COST_COLUMNS,
     "unverified",
 )
 _TEXT = (
     *("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene"),
-    "unverified",
+    *("unverified", "energy_status"),
 )
 _OTHER_TYPES = {
     "suite_version": "int64",
@@ -67,16 +67,21 @@ def ranking_rows(suites: Iterable[SuiteResults]) -> list[Row]:
         for tier in suite.edition.tiers:
             for division in DIVISIONS:
                 rivals = [r for r in rows if r["tier"] == tier.name and r["division"] == division]
-                ranked += _placed(rivals)
+                ranked += _placed(rivals, suite.edition.rank_by)
     return ranked
 
 
-def _placed(rivals: list[Row]) -> list[Row]:
-    speedups = [row["speedup"] for row in rivals if not row["reason"]]
+def _placed(rivals: list[Row], rank_by: str) -> list[Row]:
+    def cost(row: Row) -> float:
+        if row[rank_by] is None:
+            return math.inf
+        return float(-row[rank_by] if rank_by == "speedup" else row[rank_by])
+
+    costs = [cost(row) for row in rivals if not row["reason"]]
     for row in rivals:
         if not row["reason"]:
-            row["rank"] = 1 + sum(speedup > row["speedup"] for speedup in speedups)
-    return sorted(rivals, key=lambda r: (r["rank"] is None, -(r["speedup"] or 0), r["technique"]))
+            row["rank"] = 1 + sum(each < cost(row) for each in costs)
+    return sorted(rivals, key=lambda r: (r["rank"] is None, cost(r), r["technique"]))
 
 
 def _rows_of(file: ResultFile, edition: Edition) -> Iterator[Row]:
@@ -101,20 +106,19 @@ def _rows_of(file: ResultFile, edition: Edition) -> Iterator[Row]:
             )
             if status == "declared" and info.division == "shared-ramp":
                 row["reason"] = "this division ranks only clocks that the referee has counted"
+            elif status == "declared" and edition.rank_by != "speedup":
+                row["reason"] = "this suite ranks only events that the referee has counted"
         elif candidates:
             row.update(status="unmet", reason=_why_unmet(candidates, tier))
         yield row
 
 
 def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
-    plain = 1 << edition.bits
+    plain = edition.chip.plain_clocks
     clocks = np.array([case.clocks for case in entry.cases])
     draws = np.random.default_rng(0).integers(len(clocks), size=(_RESAMPLES, len(clocks)))
     low, high = np.quantile(plain / np.sort(clocks)[draws].mean(axis=1), [0.025, 0.975])
     band = np.digitize([scene.ccm for scene in edition.scenes], list(_CCM_BANDS.values()))
-    frame_clocks = None
-    if info.division == "pixel-parallel":
-        frame_clocks = judging.mean(list(clocks * [scene.shape[0] for scene in edition.scenes]))
     return {
         "settings": entry.settings,
         "speedup": plain / entry.clocks,
@@ -126,9 +130,7 @@ def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
             for index, name in enumerate(_CCM_BANDS)
         },
         "references": max(case.references or 0 for case in entry.cases) or None,
-        **timing_figures(
-            edition.timing, entry.clocks, edition.bits, info.comparators, frame_clocks
-        ),
+        **cost_figures(entry, edition, info),
         **{metric: entry.mean_of(metric) for metric in edition.metrics if metric not in COLUMNS},
     }
 

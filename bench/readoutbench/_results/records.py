@@ -1,15 +1,17 @@
 """The result format: a header, and then a line for each scene."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
 from readoutbench._base.validation import Model, Name
+from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._referee.technique import Division
 from readoutbench._suites.edition import Edition
 
-RESULT_FORMAT = 1
+RESULT_FORMAT = 2
 
 # How two kinds of reason for a missing value begin.
 LOST_IN_CONVERSION = "lost in conversion: "
@@ -66,6 +68,12 @@ class Header(Model):
     failure: str | None = None
 
 
+def _all_events(events: Events) -> Events:
+    if events.keys() != set(EVENTS) or not all(0 <= count < math.inf for count in events.values()):
+        raise ValueError("events are missing, or are no counts")
+    return events
+
+
 @dataclass(slots=True)
 class Case:
     """One setting on one scene."""
@@ -79,6 +87,8 @@ class Case:
     references: int | None = None
     """The most references in use at once; set when the referee has replayed the case."""
     dispute: str | None = None
+    events: Annotated[Events, AfterValidator(_all_events)] | None = None
+    """Set for ranked settings; for all, if the suite ranks by them."""
 
     def value(self, metric: str) -> float | None:
         stored = self.metrics.get(metric)

@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing, writing
@@ -47,9 +47,17 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
             f"{RESULT_FORMAT}; upgrade it"
         )
     try:
-        return kind._parse(values, f"{path} has a damaged header")
+        return kind._parse(_migrated(values), f"{path} has a damaged header")
     except UserError as error:
         raise Damaged(str(error)) from None
+
+
+def _migrated(record: dict[str, Any]) -> dict[str, Any]:
+    """Format 1 knew only an ideal circuit, and ranked by speed. Its cases merely lack events."""
+    if record["format"] == 1 and isinstance(suite := record.get("suite"), dict):
+        added: dict[str, Any] = {"circuit": {}, "energy": None, "rank_by": "speedup"}
+        return record | {"format": 2, "suite": suite | added}
+    return record
 
 
 def write_file(path: Path, result: ResultFile) -> None:

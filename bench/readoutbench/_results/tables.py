@@ -19,7 +19,7 @@ _COLUMNS = (
 
 
 def load_results(results: str | PathLike[str], *more: str | PathLike[str]) -> pd.DataFrame:
-    """A row for each suite, technique, setting and scene, with a column for each metric.
+    """A row for each suite, technique, setting and scene, with columns for metrics and events.
 
     Sweeps compute only what ranking needs, so the other metrics are there for ranked settings.
     """
@@ -34,14 +34,15 @@ def load_results(results: str | PathLike[str], *more: str | PathLike[str]) -> pd
 def _rows(suite: SuiteResults) -> Iterator[dict[str, Any]]:
     for name, file in sorted(suite.files.items()):
         edition, (status, _) = file.header.suite, judging.standing(file, suite.edition)
+        plain = edition.chip.plain_clocks
         ccm = {scene.name: scene.ccm for scene in edition.scenes}
         for scene, line in sorted(file.lines.items()):
             for label, case in line.cases.items():
                 figures = (
                     *(edition.name, edition.version, file.header.technique.division, name, label),
                     *(scene, line.pixels, ccm.get(scene), status),
-                    *((1 << edition.bits) / case.clocks, (1 << edition.bits) / case.slowest),
+                    *(plain / case.clocks, plain / case.slowest),
                     *(case.exact, case.references is not None),
                 )
                 metrics = {metric: case.value(metric) for metric in case.metrics}
-                yield metrics | dict(zip(_COLUMNS, figures, strict=True))
+                yield metrics | (case.events or {}) | dict(zip(_COLUMNS, figures, strict=True))

@@ -69,6 +69,8 @@ class Computation:
             np.array_equal(conversion.codes[r], self._ideal[r]) for r in row_bands(frame.shape)
         )
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
+        if job.events and conversion.events:
+            case.events = {name: float(f"{n:.9g}") for name, n in conversion.events.items()}
         if job.replay and has_controller(type(technique)):
             seconds = SECONDS_IF_THOROUGH if job.thorough else SECONDS_A_SCENE
             self._announce(f"{where}, under the referee", timeout + seconds, None)

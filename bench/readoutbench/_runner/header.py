@@ -5,6 +5,7 @@ import inspect
 from readoutbench._base.validation import allowed_values
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
+from readoutbench._referee.status import UNCOUNTABLE
 from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._results.records import MetricInfo, Parameter, TechniqueInfo
 from readoutbench._suites.edition import Edition
@@ -66,6 +67,8 @@ def metric_infos(edition: Edition, sources: Sources) -> dict[str, MetricInfo]:
 def out_of_place(kind: type[Technique], edition: Edition) -> str | None:
     if kind.division not in edition.divisions and not kind.baseline:
         return f"this suite ranks only {' and '.join(edition.divisions)} converters"
+    if not (has_controller(kind) or edition.circuit.is_ideal):
+        return UNCOUNTABLE
     if kind.needs_sensor and edition.sensor is None:
         return "it works on a sensor's own samples, and this suite has no sensor"
     return None

@@ -70,16 +70,16 @@ def run(
 
 @dataclass(frozen=True, kw_only=True)
 class Request:
-    suites: Sequence[Place]
     out: Path
-    techniques: Sequence[str]
-    images: Sequence[Place]
-    read_options: dict[str, Any]
-    jobs: int | None
-    timeout: float
-    scheduler: str | None
-    skip_unreadable: bool
-    recompute: bool
+    suites: Sequence[Place | Suite] = ()
+    techniques: Sequence[str] = ()
+    images: Sequence[Place] = ()
+    read_options: dict[str, Any] = field(default_factory=dict)
+    jobs: int | None = None
+    timeout: float = pools.DEFAULT_TIMEOUT
+    scheduler: str | None = None
+    skip_unreadable: bool = False
+    recompute: bool = False
 
 
 @dataclass
@@ -91,9 +91,11 @@ class Report:
 
 
 def carry_out(request: Request, progress: Progress = lambda doing, done, total: None) -> Report:
+    wanted_suites = request.suites or ["standard"]
     suites = [
-        _with_images(load_suite(name), request)
-        for name in dict.fromkeys(request.suites or ["standard"])
+        _with_images(each if isinstance(each, Suite) else load_suite(each), request)
+        for index, each in enumerate(wanted_suites)
+        if each not in wanted_suites[:index]
     ]
     if len({suite.name.lower() for suite in suites}) < len(suites):
         raise UserError("two of these suites have the same name; give each its own")

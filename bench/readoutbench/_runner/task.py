@@ -17,6 +17,7 @@ class Job:
     metrics: tuple[str, ...]
     replay: bool = False
     exhibit: bool = False
+    events: bool = False
     thorough: bool = False
     """Whether the replay is given ten times as long."""
 

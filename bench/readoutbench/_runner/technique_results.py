@@ -30,7 +30,9 @@ class TechniqueResults:
     def sweep_work(self) -> Work:
         """Every setting, with only the metrics that ranking needs."""
         metrics = self._edition.ranking_metrics
-        return self._work([Job(label, tuple(metrics)) for label in self.file.header.settings])
+        header = self.file.header
+        events = self._edition.rank_by != "speedup" and header.technique.has_controller
+        return self._work([Job(label, tuple(metrics), events=events) for label in header.settings])
 
     def detail_work(self) -> Work:
         """For the settings that will be ranked: the referee's replay, and every metric."""
@@ -43,7 +45,9 @@ class TechniqueResults:
         metrics = tuple(name for name, info in header.metrics.items() if not info.unavailable)
         replay = header.technique.has_controller
         labels = dict.fromkeys([featured, *won])
-        return self._work([Job(label, metrics, replay, label == featured) for label in labels])
+        return self._work(
+            [Job(label, metrics, replay, label == featured, events=replay) for label in labels]
+        )
 
     def _work(self, wanted: list[Job]) -> Work:
         scenes = self._edition.scenes if self.in_play else []
@@ -63,9 +67,10 @@ class TechniqueResults:
             tuple(name for name in job.metrics if name not in case.metrics),
             replay=job.replay and case.references is None,
             exhibit=job.exhibit and scene.name == self._edition.showcase and not shown,
+            events=job.events and case.events is None,
             thorough=scene.name == self._thorough_scene,
         )
-        return left if left.metrics or left.replay or left.exhibit else None
+        return left if left.metrics or left.replay or left.exhibit or left.events else None
 
     def record(self, scene: str, pixels: str, outcome: Outcome) -> None:
         if not self.in_play:
@@ -81,6 +86,7 @@ class TechniqueResults:
                 if (earlier.clocks, earlier.exact) != (case.clocks, case.exact):
                     case.dispute = "two conversions of one scene took different clocks or codes"
                 case.metrics = earlier.metrics | case.metrics
+                case.events = case.events or earlier.events
                 case.references = case.references or earlier.references
                 case.dispute = case.dispute or earlier.dispute
             cases[label] = case

@@ -75,7 +75,10 @@ def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
     entries = judging.entries(file, edition)
     sampled = [*judging.winners(entries, edition).values(), random.choice(entries)]
     metrics = tuple(edition.ranking_metrics)
-    jobs = [Job(label, metrics, replay=True) for label in {entry.settings for entry in sampled}]
+    jobs = [
+        Job(label, metrics, replay=True, events=True)
+        for label in {entry.settings for entry in sampled}
+    ]
     for scene in random.sample(edition.scenes, min(_SCENES, len(edition.scenes))):
         if scene.dataset is None:
             raise UserError("its scenes are someone's own images")
@@ -100,12 +103,15 @@ def _other_figure(stored: Case, fresh: Case) -> str | None:
         was, now = getattr(stored, figure), getattr(fresh, figure)
         if not math.isclose(was, now, rel_tol=1e-9):
             return f"{figure} is {now:g}, not {was:g}"
+    for event, was in (stored.events or {}).items():
+        if not math.isclose(was, now := (fresh.events or {}).get(event, math.nan), rel_tol=1e-6):
+            return f"{event} is {now:g}, not {was:g}"
     for metric in fresh.metrics:
-        was, now = stored.value(metric), fresh.value(metric)
-        if was is None or now is None:
-            same = was is now
+        old, new = stored.value(metric), fresh.value(metric)
+        if old is None or new is None:
+            same = old is new
         else:
-            same = math.isclose(was, now, rel_tol=_METRIC_TOLERANCE, abs_tol=_METRIC_TOLERANCE)
+            same = math.isclose(old, new, rel_tol=_METRIC_TOLERANCE, abs_tol=_METRIC_TOLERANCE)
         if not same:
             return f"{metric} is {fresh.metrics[metric]}, not {stored.metrics[metric]}"
     return None

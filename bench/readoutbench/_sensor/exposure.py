@@ -72,7 +72,8 @@ class SensorFrame(Frame):
     """One exposure of a die. Later samples continue the same integration."""
 
     def __init__(self, photoelectrons: Array, die: _Die, take: tuple[int, ...]) -> None:
-        self._die, self._take = die, take
+        self._die, self._take, self._seed = die, take, die.seed
+        self._read_noise = die.sensor.read_noise * die.chip.gain
         self._mean = photoelectrons * die.response + np.float32(die.sensor.dark_current)
         self._charges: list[Array] = []
         super().__init__(self._after_cds(0, die.chip), die.chip)
@@ -94,6 +95,19 @@ class SensorFrame(Frame):
         read_noise = die.normal(die.sensor.read_noise, _READ, doublings, *self._take)
         electrons = self._charge(doublings) + die.dark_pattern + read_noise
         return electrons * np.float32(chip.gain) + np.float32(chip.black_level)
+
+    def _in_codes(self, charge: Array) -> Array:
+        electrons = charge + self._die.dark_pattern
+        return electrons * np.float32(self.chip.gain) + np.float32(self.chip.black_level)
+
+    @cached_property
+    def noise_free(self) -> Array:
+        charge = np.minimum(self._mean, self._die.sensor.full_well)
+        return read_only(self._limited(self._in_codes(charge)))
+
+    @cached_property
+    def before_read_noise(self) -> Array:
+        return read_only(self._in_codes(self._charge(0)))
 
     @cached_property
     def reset(self) -> Array:

@@ -17,6 +17,11 @@ class Frame:
     of its code. `expose` gives the frames of a simulated sensor. All arrays are read-only.
     """
 
+    _seed = 0
+    _take: tuple[int, ...] = ()
+    _read_noise = 0.0
+    """In codes."""
+
     def __init__(self, pixels: Array, chip: Chip) -> None:
         self.chip = chip
         self.shape: tuple[int, int] = (pixels.shape[0], pixels.shape[1])
@@ -30,8 +35,17 @@ class Frame:
         """The levels that a column sees: after analog CDS, and limited to the converter's range."""
         if self._is_image:
             return read_only(self._pixels + np.float32(0.5))
-        top = np.nextafter(np.float32(self.chip.full_scale), np.float32(0))
-        return read_only(np.clip(self._pixels, 0, top))
+        return read_only(self._limited(self._pixels))
+
+    @property
+    def noise_free(self) -> Array:
+        """The same without temporal noise; fixed patterns stay. It is for metrics."""
+        return self.levels
+
+    @property
+    def before_read_noise(self) -> Array:
+        """The levels of the charges that were really collected, not limited. It is for metrics."""
+        return self.levels
 
     @cached_property
     def codes(self) -> Array:
@@ -65,3 +79,11 @@ class Frame:
     def calibration(self) -> dict[Any, Any]:
         """A technique's store for what it has measured about these pixels; retakes share it."""
         return {}
+
+    def _limited(self, levels: Array) -> Array:
+        return np.clip(levels, 0, np.nextafter(np.float32(self.chip.full_scale), np.float32(0)))
+
+    def _random(self, *stream: int, fixed: bool = False) -> np.random.Generator:
+        """`fixed` draws belong to the die, and the others to this exposure."""
+        key = stream if fixed else stream + self._take
+        return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))

@@ -8,6 +8,8 @@ from readoutbench._base.arrays import MAX_BITS, MIN_BITS
 from readoutbench._base.hashing import host_source
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
+from readoutbench._circuit.circuit import Circuit
+from readoutbench._circuit.energy import Energy, RankBy
 from readoutbench._circuit.timing import Timing
 from readoutbench._referee.technique import Division
 
@@ -19,7 +21,17 @@ OTHER_HOST = (
 )
 
 # What every figure of a scene depends on, apart from its pixels.
-_CONDITIONS = ("name", "version", "method", "bits", "seed", "overheads", "sensor", "encoding")
+_CONDITIONS = (
+    "name",
+    "version",
+    "method",
+    "bits",
+    "seed",
+    "overheads",
+    "circuit",
+    "sensor",
+    "encoding",
+)
 
 
 def host_identity() -> str:
@@ -57,6 +69,9 @@ class Edition(Model):
     bits: int = Field(ge=MIN_BITS, le=MAX_BITS)
     seed: int
     overheads: Overheads
+    circuit: Circuit
+    energy: Energy | None
+    rank_by: RankBy
     sensor: Sensor | None
     encoding: Literal["srgb", "linear"] | None
     crop: tuple[int, int] | None
@@ -70,7 +85,9 @@ class Edition(Model):
 
     @property
     def chip(self) -> Chip:
-        return Chip(bits=self.bits, overheads=self.overheads, sensor=self.sensor)
+        return Chip(
+            bits=self.bits, overheads=self.overheads, sensor=self.sensor, circuit=self.circuit
+        )
 
     @property
     def ranking_metrics(self) -> list[str]:

@@ -42,9 +42,8 @@ def resolve_suite(
     suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: bool
 ) -> ResolvedSuite:
     """`known_ccm`, by hash of the pixels, spares a rerun the kernels."""
-    names = suite.tiers or (_SENSOR_TIERS if suite.sensor else _IMAGE_TIERS)
-    tiers = [_tier(name) for name in dict.fromkeys(names)]
-    headline = suite.headline or ("ssim-0.98" if "ssim-0.98" in names else names[0])
+    names, headline = tier_names(suite), headline_of(suite)
+    tiers = [_tier(name) for name in names]
     if headline not in names:
         raise UserError(unknown("headline", headline, names))
     metrics = _metrics(suite, tiers)
@@ -57,6 +56,15 @@ def resolve_suite(
     chosen = {"tiers": tiers, "headline": headline, "metrics": metrics, "showcase": showcase}
     _warn_if_narrow(suite, infos)
     return ResolvedSuite(Edition.model_validate(copied | derived | chosen), scenes)
+
+
+def tier_names(suite: Suite) -> list[str]:
+    return list(dict.fromkeys(suite.tiers or (_SENSOR_TIERS if suite.sensor else _IMAGE_TIERS)))
+
+
+def headline_of(suite: Suite) -> str:
+    names = tier_names(suite)
+    return suite.headline or ("ssim-0.98" if "ssim-0.98" in names else names[0])
 
 
 def _tier(name: str) -> Tier:
@@ -83,6 +91,8 @@ def _tier(name: str) -> Tier:
 def _metrics(suite: Suite, tiers: list[Tier]) -> list[str]:
     default = _SENSOR_METRICS if suite.sensor else _IMAGE_METRICS
     names = [tier.metric for tier in tiers if tier.metric]
+    if suite.energy and suite.sensor and suite.sensor.read_noise:
+        names.append("read-noise")  # for the figure of merit
     metrics = [
         registry().metric(name)
         for name in [*names, *(default if suite.metrics is None else suite.metrics)]

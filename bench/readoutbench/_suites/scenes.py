@@ -82,10 +82,13 @@ def expose(
 
 def frame_for(edition: Edition, scene: str, image: Image) -> Frame:
     """The noise depends on the suite and the scene alone, so every technique sees the same."""
-    if edition.sensor is None:
-        return Frame(image.pixels, edition.chip)
     digest = hashlib.sha256(repr((edition.name, edition.seed, scene)).encode()).digest()
-    return expose_chip(_light(image, edition.encoding), edition.chip, int.from_bytes(digest[:8]))
+    seed = int.from_bytes(digest[:8])
+    if edition.sensor:
+        return expose_chip(_light(image, edition.encoding), edition.chip, seed)
+    frame = Frame(image.pixels, edition.chip)
+    frame._seed = seed  # for the circuit's noise
+    return frame
 
 
 def _light(image: Image, encoding: str | None) -> Array:

@@ -7,22 +7,24 @@ import unicodedata
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from readoutbench._base.arrays import MAX_BITS, MIN_BITS
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.text import read_text
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Overheads, Sensor
+from readoutbench._circuit.circuit import Circuit
+from readoutbench._circuit.energy import Energy, RankBy
 from readoutbench._circuit.timing import DEFAULT_PRESET, Timing, preset
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import MAX_SETTINGS
 from readoutbench._referee.technique import DIVISIONS, Division, grid
 
-SUITE_FORMAT = 1
+SUITE_FORMAT = 2
 
 _SYNTAX = '; lists are written [8, 16, 32], text is in "quotes", and comments start with #'
 
@@ -44,6 +46,9 @@ class Suite(Model):
     sensor: Sensor | None = None
     encoding: Literal["srgb", "linear"] | None = None
     overheads: Overheads = Field(default_factory=Overheads)
+    circuit: Circuit = Field(default_factory=Circuit)
+    energy: Energy | None = None
+    rank_by: RankBy = "speedup"
     timing: Timing = Field(default_factory=lambda: preset(DEFAULT_PRESET))
     divisions: list[Division] = list(DIVISIONS)
     techniques: list[str] | None = None
@@ -75,6 +80,14 @@ class Suite(Model):
         if not isinstance(sweeps, dict):
             return sweeps
         return {name: [each] if isinstance(each, dict) else each for name, each in sweeps.items()}
+
+    @model_validator(mode="after")
+    def _joules_need_a_table(self) -> Self:
+        if self.rank_by == "joules" and self.energy is None:
+            raise ValueError(
+                'rank_by = "joules" needs an [energy] table, with joules for each event'
+            )
+        return self
 
     def sweep(self, technique: str) -> Iterator[dict[str, Any]]:
         """The settings that the file gives for a technique. They are counted before any is made."""

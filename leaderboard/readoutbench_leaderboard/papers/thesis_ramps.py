@@ -24,12 +24,7 @@ def rows(images: Mapping[str, rb.Image], dataset: str, study: CaseStudy) -> Iter
     other_scenes = f"On {dataset}, since the thesis's 52 Caltech images are not to be had."
     yield from _survey()
     yield from _look_ahead_equations()
-    yield THESIS.unchecked(
-        "Figure 3.15: the chip's frame rate, plain and with look-ahead",
-        "3.65, 22.5 fps",
-        "A measurement. The plain rate does not follow from the stated 5 MHz clock and 150 rows.",
-        ours=f"{5e6 / (150 * clocks('ssr', 10)):.1f} fps plain",
-    )
+    yield from _frame_rates()
     yield THESIS.unchecked("Figure 3.16: the chip's power", "8.4, 4.6 mW", "No watts are modelled.")
     yield from _accelerated_ramp()
     yield from _table_5_1(images, other_scenes)
@@ -38,6 +33,31 @@ def rows(images: Mapping[str, rb.Image], dataset: str, study: CaseStudy) -> Iter
 
 def clocks(technique: str, bits: int, row: Any = (0,), **settings: Any) -> float:
     return float(rb.convert(np.array([row]), technique, bits=bits, **settings).cycles[0])
+
+
+def _frame_rates() -> Iterator[Row]:
+    """Three measured rates fix the step time, the jump and the row overhead; the fourth follows."""
+
+    def jumps(step: int) -> float:
+        return clocks("sslar", 10, step=step, threshold=1)
+
+    plain = clocks("ssr", 10)
+    counts = [[plain, 0, 1], [0, jumps(16), 1], [0, jumps(32), 1]]
+    step, jump, overhead = np.linalg.solve(counts, 1 / np.array([3.65, 16.5, 20.7]))
+    yield THESIS.unchecked(
+        "Figure 3.14: the chip's frame rate, plain and at steps 16 and 32",
+        "3.65, 16.5, 20.7 fps",
+        f"The stated 5 MHz clock would give {5e6 / (150 * plain):.1f} fps, so these three are "
+        f"fitted: a step of {step / 150 * 1e6:.2f} µs, a jump of {jump / step:.2f} steps, and an "
+        f"overhead of {overhead / step / plain:.0%} of the ramp.",
+    )
+    yield THESIS.numbers(
+        "Figure 3.14: its frame rate at step 64, in fps",
+        "22.5",
+        1 / (jumps(64) * jump + overhead),
+        why="It follows from that fit, if every jump is granted.",
+        same_input=False,
+    )
 
 
 def best_and_worst(step: int, cost: int) -> tuple[float, float]:

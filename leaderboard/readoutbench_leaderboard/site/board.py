@@ -9,7 +9,7 @@ import pandas as pd
 
 import readoutbench as rb
 
-_BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "pixel-9", "hdr")
+_BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
 _BARRED = ("not applicable", "failed", "disputed", "post-processed", "incomplete")
 
 

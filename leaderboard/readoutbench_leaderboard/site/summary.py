@@ -21,6 +21,10 @@ def sentences(suite: Suite) -> Iterator[str]:
     division = ranked["division"].iloc[0]
     leader, *others = rivals = ranked[ranked["division"] == division].to_dict("records")
     name = f"`{leader['technique']}`"
+    if (cost := suite.facts["rank_by"]) != "speedup":
+        fewest = f"the fewest {cost.replace('_', ' ')} a pixel, {leader[cost]:.3g}"
+        yield f"At {leader['tier']}, {name} leads the {division} division with {fewest}."
+        return
     lead = f"At {leader['tier']}, {name} leads the {division} division at {_times(leader)}"
     if others:
         overlap = others[0]["speedup_high"] >= leader["speedup_low"]

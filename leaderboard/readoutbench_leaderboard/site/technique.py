@@ -10,7 +10,7 @@ import readoutbench as rb
 from readoutbench.plots import Chart, Series, ramp_chart
 from readoutbench_leaderboard.site.board import Board, Suite
 
-_BUILT_IN_SUITES = ("quick", "standard", "gb82", "sensor-12", "pixel-9", "hdr")
+_BUILT_IN_SUITES = ("quick", "standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
 _EDGE_TRIALS = (
     "predictive-ramp:budget=1",
     "predictive-ramp:budget=1,pipelined=true",

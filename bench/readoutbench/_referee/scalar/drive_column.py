@@ -1,42 +1,61 @@
 """Taking a `drive_column` controller through every pixel of a frame."""
 
 from collections.abc import Callable
-from functools import partial
+from contextlib import suppress
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from readoutbench._base.arrays import Array, row_bands
+from readoutbench._base.arrays import Array, code_type, row_bands
+from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._compile.kernel import kernel
-from readoutbench._referee.scalar.column import Column
+from readoutbench._compile.objects import pointer
+from readoutbench._referee.scalar.column import Column, NeedsRowAbove
+from readoutbench._referee.scalar.column_circuit import NORMALS
 from readoutbench._referee.scalar.controller import Call, Controller
+from readoutbench._referee.scalar.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import COARSE_PHASES, mismatch_of, seed_of_single_draws
 
 _ROWS_FOR_REFERENCES = 8
 
+Converted = tuple[Array, Array, Events]
+"""The codes, each row's clocks (those of its slowest column), and the events."""
 
-def drive_column(technique: Technique, frame: Frame, *, plain: bool = False) -> tuple[Array, Array]:
-    """The codes, and each row's clocks: those of its slowest column."""
 
-    def convert(call: Call) -> tuple[Array, Array]:
-        codes, clocks = np.empty_like(frame.codes), np.empty(frame.shape[0])
-        run = partial(_run, call, technique, frame)
-        if frame._is_image and codes.size > frame.chip.full_scale:
-            # A column sees nothing but its level, so each level is converted once.
-            read, taken, _ = run(np.arange(frame.chip.full_scale) + 0.5)
-            _look_up(frame.codes, read.astype(codes.dtype), codes)
-            if taken.min() == taken.max():
-                return codes, np.full_like(clocks, taken[0])
-            for rows in row_bands(frame.shape):
-                clocks[rows] = taken[frame.codes[rows]].max(axis=1)
-        else:
-            for rows in row_bands(frame.shape):
-                codes[rows], taken, _ = run(frame.levels[rows])
-                clocks[rows] = taken.max(axis=1)
-        return codes, clocks
+def drive_column(technique: Technique, frame: Frame, *, plain: bool = False) -> Converted:
+    controller, circuit = Controller(technique, frame, _column_loop), frame.chip.circuit
+    exact = frame._is_image and not (circuit.comparator_noise or circuit.reference_mismatch)
+    if exact and frame.codes.size > frame.chip.full_scale:
+        with suppress(NeedsRowAbove):
+            return controller.run(partial(_by_code, technique, frame), plain=plain)
+    return controller.run(partial(_by_pixel, technique, frame), plain=plain)
 
-    return Controller(technique, frame, _column_loop).run(convert, plain=plain)
+
+def _by_code(technique: Technique, frame: Frame, call: Call) -> Converted:
+    """A column that sees nothing but its level needs to convert each level only once."""
+    top, run = frame.chip.full_scale, _Run(technique, frame, call, above=np.full(1, -1, np.int32))
+    if "pixels by code" not in frame._kept:
+        frame._kept["pixels by code"] = _tally(frame.codes, np.zeros(top))
+    read, taken, _ = run((np.arange(top) + 0.5)[:, None], weights=frame._kept["pixels by code"])
+    codes, clocks = np.empty_like(frame.codes), np.full(frame.shape[0], taken[0, 0])
+    _look_up(frame.codes, read.ravel().astype(codes.dtype), codes)
+    if taken.min() < taken.max():
+        for rows in row_bands(frame.shape):
+            clocks[rows] = taken.ravel()[frame.codes[rows]].max(axis=1)
+    return codes, clocks, run.events(clocks)
+
+
+def _by_pixel(technique: Technique, frame: Frame, call: Call) -> Converted:
+    codes, clocks = np.empty(frame.shape, code_type(frame.chip.bits)), np.empty(frame.shape[0])
+    run = _Run(technique, frame, call, above=np.zeros(frame.shape[1], np.int32))
+    for rows in row_bands(frame.shape):
+        charges = frame.before_read_noise[rows] if frame._read_noise else None
+        codes[rows], taken, _ = run(frame.levels[rows], charges)
+        clocks[rows] = taken.max(axis=1)
+    return codes, clocks, run.events(clocks)
 
 
 def references_in_use(technique: Technique, frame: Frame) -> int:
@@ -44,53 +63,95 @@ def references_in_use(technique: Technique, frame: Frame) -> int:
     rows = frame.codes if frame._is_image else frame.levels
     levels = rows[:: -(-len(rows) // _ROWS_FOR_REFERENCES)] + 0.5 * frame._is_image
     _, _, references = Controller(technique, frame, _column_loop).run(
-        lambda call: _run(call, technique, frame, levels)
+        lambda call: _Run(technique, frame, call, np.zeros(frame.shape[1], np.int32))(levels)
     )
     return 1 + int(np.count_nonzero(np.diff(np.sort(references)), axis=1).max())
 
 
 def record_column(technique: Technique, frame: Frame, level: float) -> tuple[Array, Array]:
-    """The clock and the reference of each question to a column that holds this level."""
-    asked: list[Array] = []
-    record: list[tuple[Array, Array]] = []
+    """The clock and the reference of each question to a column that holds this level.
+
+    The clocks of a ramp's steps are spread evenly over it.
+    """
+    columns: list[Any] = []
 
     class Recorded(Column):
-        earlier_stages = 0.0
+        def __init__(self) -> None:
+            self.earlier_stages = 0.0
+            self.record: list[tuple[Array, Array]] = []
+            columns.append(self)
 
         def ramp(self, start: float, slope: float, steps: int) -> int:
-            asked.append(start + slope * np.arange(1, steps + 1))
-            return super().ramp(start, slope, steps)
+            passed = super().ramp(start, slope, steps)
+            self.note(start + slope * np.arange(1, steps + 1))
+            return passed
 
         def staircase(self, references: Array) -> int:
-            asked.append(np.array(references))
-            return super().staircase(references)
+            passed = super().staircase(references)
+            self.note(np.array(references))
+            return passed
 
         def next_stage(self) -> None:
             self.earlier_stages += self._clocks
             super().next_stage()
 
-        def _ask(self, reference: float, clocks: float) -> None:
-            super()._ask(reference, clocks)
-            times = self.earlier_stages + self._clocks - np.arange(clocks)[::-1]
-            record.append((times, asked.pop() if asked else np.array([reference])))
+        def _ask(self, reference: float, *more: Any) -> float:
+            seen = super()._ask(reference, *more)
+            self.record.append(
+                (np.array([self.earlier_stages + self._clocks]), np.array([reference]))
+            )
+            return seen
+
+        def note(self, references: Array) -> None:
+            [first], last = self.record.pop()[0], self.earlier_stages + self._clocks
+            self.record.append((np.linspace(first, last, len(references)), references))
+
+    def convert(_: Call) -> None:
+        run = _Run(technique, frame, controller.watched_by(Recorded), np.zeros(1, np.int32))
+        run(np.array([[level]]))
 
     controller = Controller(technique, frame, _column_loop)
-    controller.run(
-        lambda _: _run(controller.watched_by(Recorded), technique, frame, np.array([level])),
-        plain=True,
-    )
-    clocks, references = map(np.concatenate, zip(*record, strict=True))
+    controller.run(convert, plain=True)
+    clocks, references = map(np.concatenate, zip(*columns[-1].record, strict=True))
     return clocks, references
 
 
-def _run(call: Call, technique: Technique, frame: Frame, levels: Array) -> tuple[Array, ...]:
-    """For each level: its code, its clocks and its last reference."""
-    chip, costs = frame.chip, frame.chip.overheads
-    results = np.empty(levels.size, np.int32), np.empty(levels.size), np.empty(levels.size)
-    figures = map(float, (chip.gain, chip.black_level, costs.fallback_cost, costs.switch_cost))
-    has_dac = technique.division == "column-dac"
-    call(chip.bits, *figures, has_dac, frame.shape[0], levels.astype(np.float64).ravel(), *results)
-    return tuple(each.reshape(levels.shape) for each in results)
+class _Run:
+    """One pass down a frame. `above` has the last row's code for each column."""
+
+    def __init__(self, technique: Technique, frame: Frame, call: Call, above: Array) -> None:
+        self._call, self._above, self._pixels = call, above, frame.shape[0] * frame.shape[1]
+        self._totals, self._done = np.zeros(len(EVENTS)), 0
+        mismatch = np.zeros((COARSE_PHASES, len(above)))
+        if frame.chip.circuit.reference_mismatch:
+            mismatch[:] = mismatch_of(frame)[:, : len(above)]
+        self._facts = (
+            *(figures_of(frame.chip), technique.division == "column-dac", frame.shape[0]),
+            *(float(frame._read_noise), _normals(), mismatch, seed_of_single_draws(frame)),
+        )
+
+    def __call__(
+        self, levels: Array, charges: Array | None = None, weights: Array | None = None
+    ) -> tuple[Array, ...]:
+        """For each level: its code, its clocks and its last reference."""
+        flat = levels.astype(np.float64).ravel()
+        charges = flat if charges is None else charges.astype(np.float64).ravel()
+        weights = np.ones(1) if weights is None else weights
+        results = np.empty(flat.size, np.int32), np.empty(flat.size), np.empty(flat.size)
+        given = self._done, flat, charges, weights, self._above
+        self._call(*self._facts, *given, *results, self._totals)
+        self._done += flat.size
+        return tuple(each.reshape(levels.shape) for each in results)
+
+    def events(self, clocks: Array) -> Events:
+        counts = dict(zip(EVENTS, (self._totals / self._pixels).tolist(), strict=True))
+        return counts | {"comparator_clocks": float(self._totals[0] * clocks.mean())}
+
+
+@cache
+def _normals() -> Array:
+    draws = np.random.default_rng(0).standard_normal(NORMALS)
+    return (draws - draws.mean()) / draws.std()
 
 
 def _column_loop(
@@ -101,30 +162,69 @@ def _column_loop(
     def columns(
         values: Any,
         prepared: Any,
-        bits: int,
-        gain: float,
-        black_level: float,
-        fallback_cost: float,
-        switch_cost: float,
+        chip: ChipFigures,
         has_dac: bool,
         rows: int,
+        read_noise: float,
+        normals: Array,
+        mismatch: Array,
+        seed: int,
+        pixels_done: int,
         levels: Array,
+        charges: Array,
+        weights: Array,
+        above: Array,
         codes: Array,
         clocks: Array,
         references: Array,
+        totals: Array,
     ) -> None:
         technique = make_self(*values)
-        for index in range(len(levels)):
+        index = across = known_coarse = 0
+        on_trial = needs_trial = mismatch[0, 0] != 0
+        while index < len(levels):
             column = make_column()
-            column.bits, column.full_scale = bits, 1 << bits
-            column.gain, column.black_level = gain, black_level
-            column._fallback_cost, column._switch_cost = fallback_cost, switch_cost
-            column._has_dac = has_dac
+            column._set_up(chip)
+            column._has_dac, column._switch_cost = has_dac, chip.switch_cost
             column._sample = column._held = float(levels[index])
-            codes[index] = column._code(controller(technique, column, *prepared))
-            clocks[index], references[index] = column._row_clocks(rows), column._reference
+            column._charge, column._code_above = float(charges[index]), int(above[across])
+            column._read_noise, column._comparator_noise = read_noise, chip.comparator_noise
+            column._normals, column._draws = pointer(normals), (seed + pixels_done + index) << 20
+            column._mismatch, column._next_mismatch = mismatch[0, across], mismatch[1, across]
+            column._known_coarse = known_coarse
+            code = column._finish(controller(technique, column, *prepared))
+            # Only what follows a decision shows that it was coarse, so a trial comes first.
+            known_coarse = column._found_coarse if on_trial else 0
+            if on_trial:
+                on_trial = False
+                continue
+            slowest, filling = column._slowest_stage, column._stages_ended - 1
+            clocks[index] = slowest * (rows + filling) / rows if filling else slowest
+            codes[index], references[index] = code, column._reference
+            above[across] = code if above[across] >= 0 else -1
+            weight = weights[min(index, len(weights) - 1)]
+            totals[0] = max(totals[0], column._comparators * (weight > 0))
+            totals[1] += weight * column._gated
+            totals[2] += weight * column._counted
+            totals[3] += weight * column._travel
+            totals[4] += weight * column._decisions
+            totals[5] += weight * column._cycles
+            totals[6] += weight * (1 + column._fresh_samples)
+            index, across, on_trial = (
+                index + 1,
+                (across + 1) * (across + 1 < len(above)),
+                needs_trial,
+            )
 
     return columns
+
+
+@kernel
+def _tally(codes: Array, counts: Array) -> Array:
+    for row in range(codes.shape[0]):
+        for column in range(codes.shape[1]):
+            counts[codes[row, column]] += 1
+    return counts
 
 
 @kernel

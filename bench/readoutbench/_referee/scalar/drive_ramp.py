@@ -2,73 +2,119 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
-from readoutbench._base.arrays import Array
+from readoutbench._base.arrays import Array, code_type
+from readoutbench._circuit.energy import Events, events_of
 from readoutbench._compile.kernel import kernel
-from readoutbench._compile.objects import pointer
+from readoutbench._compile.objects import advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
-from readoutbench._referee.scalar.controller import Call, Controller, StartAgain
-from readoutbench._referee.scalar.histograms import FAR, histograms_of
-from readoutbench._referee.scalar.ramp import UNLATCHED, Ramp
+from readoutbench._referee.scalar.controller import Call, Controller
+from readoutbench._referee.scalar.histograms import FAR, Sampling, histograms_of
+from readoutbench._referee.scalar.ramp import AS_BEFORE, BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.scalar.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 
+Result = TypeVar("Result")
 
-def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> tuple[Array, Array]:
-    """The codes, and each row's clocks."""
+_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _FIGURES = range(6)
+
+
+def drive_ramp(
+    technique: Technique, frame: Frame, *, plain: bool = False
+) -> tuple[Array, Array, Events]:
+    """The codes, each row's clocks, and the events."""
     controller = Controller(technique, frame, _ramp_loop)
-    try:
-        return controller.run(partial(_convert, frame, by_level=False), plain=plain)
-    except StartAgain:
-        return controller.run(partial(_convert, frame, by_level=True), plain=plain)
+    codes, figures = _run(controller, partial(_convert, frame), plain=plain)
+    means = figures.mean(axis=0)
+    events = events_of(
+        comparator_clocks=means[_CLOCKS],
+        gated_comparator_clocks=means[_GATED],
+        counter_clocks=means[_COUNTED],
+        reference_travel=means[_TRAVEL],
+        samples=means[_SAMPLES],
+    )
+    return codes, figures[:, _CLOCKS].copy(), events
 
 
 def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Array]:
     """The clock and the reference of each question of one row."""
-    record: list[tuple[float, float]] = []
-    cost = frame.chip.overheads.fallback_cost
+    record: list[list[float]] = []
 
     class Recorded(Ramp):
         def step_to(self, reference: float) -> int:
             tripped = super().step_to(reference)
-            record.append((self._time(cost), reference))
+            record.append([self._questions + self._waited, reference])
             return tripped
 
-    def down_to_the_row(call: Call) -> None:
+        def _settle(self, next_move: float) -> None:
+            before = self._waited
+            super()._settle(next_move)
+            if record:
+                record[-1][0] += self._waited - before
+
+    def down_to_the_row(sampling: Sampling, call: Call) -> None:
+        record.clear()
         if row:  # the controller may learn from the rows above
-            _convert(Frame(frame.levels[:row], frame.chip), call, by_level=True)
+            _convert(Frame(frame.levels[:row], frame.chip), sampling, call)
         in_python = controller.watched_by(Recorded)
-        _convert(Frame(frame.levels[row : row + 1], frame.chip), in_python, by_level=True)
+        _convert(Frame(frame.levels[row : row + 1], frame.chip), sampling, in_python)
 
     controller = Controller(technique, frame, _ramp_loop)
-    controller.run(down_to_the_row)
+    _run(controller, down_to_the_row, plain=False)
     clocks, references = np.array(record).T
     return clocks, references
 
 
-def _convert(frame: Frame, call: Call, *, by_level: bool) -> tuple[Array, Array]:
-    chip, width = frame.chip, frame.shape[1]
-    codes, clocks = np.empty_like(frame.codes), np.empty(frame.shape[0])
-    scratch = np.concatenate([ccm_scratch(chip.bits), np.zeros(width, np.int32)])
-    whole_codes_only = not (by_level or frame._is_image)  # an image's bins lose nothing
-    facts = chip.bits, width, float(chip.gain), float(chip.black_level), whole_codes_only
-    table = np.empty(max(chip.full_scale, width), codes.dtype)
-    for band in histograms_of(frame, by_level=by_level):
-        reads = np.full(band.below.shape, UNLATCHED, np.int32)
-        histogram = band.every_code_has_a_bin, band.below, band.levels
+def _run(
+    controller: Controller, work: Callable[[Sampling, Call], Result], *, plain: bool
+) -> Result:
+    """Start with the cheapest histograms. A controller that needs more says so."""
+    sampling = Sampling(samples=1, by_level=False)
+    while True:
+        try:
+            return controller.run(partial(work, sampling), plain=plain)
+        except BetweenCodes:
+            sampling = sampling._replace(by_level=True)
+        except MoreSamples:
+            sampling = sampling._replace(samples=2 * sampling.samples)
+
+
+def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array]:
+    chip, (height, width), samples = frame.chip, frame.shape, sampling.samples
+    codes, figures = np.empty(frame.shape, code_type(chip.bits)), np.empty((height, _FIGURES))
+    scratch = ccm_scratch(chip.bits), np.zeros(width, np.uint32)
+    # An image's pixels sit in the middle of their codes, so its bins lose nothing.
+    exact = sampling.by_level or (frame._is_image and not chip.circuit.comparator_noise)
+    facts = figures_of(chip), width, samples, not exact
+    for band in histograms_of(frame, sampling):
+        reads, rows = np.full(band.below.shape, AS_BEFORE, np.int32), band.rows
         call(
             *facts,
-            float(chip.overheads.fallback_cost),
-            *histogram,
+            band.every_code_has_a_bin,
+            band.below,
+            band.levels,
             reads,
-            scratch,
-            clocks[band.rows],
+            *scratch,
+            figures[rows],
         )
-        _look_up(band.pixels, band.keys, band.below, reads, table, codes[band.rows])
-    return codes, clocks
+        latched = codes[rows] if samples == 1 else np.empty(band.pixels.shape, np.int32)
+        table = np.empty(max(chip.full_scale, width), latched.dtype)
+        _look_up(band.pixels, band.keys, band.below, reads, table, latched)
+        if samples > 1:
+            codes[rows] = _averaged(latched.reshape(-1, samples, width), figures[rows, _SAMPLES])
+    return codes, figures
+
+
+def _averaged(latched: Array, samples: Array) -> Array:
+    taken = samples.astype(int)[:, None]
+    used = (np.arange(latched.shape[1]) < taken)[:, :, None]
+    mean = (2 * latched.sum(axis=1, where=used) + taken) // (2 * taken)  # halves round up
+    last = latched[np.arange(len(latched)), taken[:, 0] - 1]
+    return np.where((latched >= 0).all(axis=1, where=used), mean, last)
 
 
 def _ramp_loop(
@@ -77,33 +123,40 @@ def _ramp_loop(
     def rows(
         values: Any,
         prepared: Any,
-        bits: int,
+        chip: ChipFigures,
         width: int,
-        gain: float,
-        black_level: float,
+        samples: int,
         whole_codes_only: bool,
-        fallback_cost: float,
         every_code_has_a_bin: bool,
         below: Array,
         levels: Array,
         reads: Array,
         scratch: Array,
-        clocks: Array,
+        codes_in_use: Array,
+        figures: Array,
     ) -> None:
         technique = make_self(*values)
-        for row in range(len(clocks)):
-            ramp = make_ramp()
-            ramp.bits, ramp.full_scale = bits, 1 << bits
-            ramp.gain, ramp.black_level = gain, black_level
+        bins_apart, levels_apart = below.shape[1], levels.shape[1] * (len(levels) > 1)
+        for row in range(len(figures)):
+            ramp, first = make_ramp(), row * samples
+            ramp._set_up(chip)
             ramp.width = ramp.waiting = width
+            ramp._levels = advanced(pointer(levels), first * levels_apart)
+            ramp._below = advanced(pointer(below), first * bins_apart)
+            ramp._reads = advanced(pointer(reads), first * bins_apart)
+            ramp._bins_apart, ramp._levels_apart = bins_apart, levels_apart
+            ramp._samples, ramp._samples_made = 1, samples
             ramp._every_code_has_a_bin = every_code_has_a_bin
             ramp._whole_codes_only = whole_codes_only
-            ramp._levels = pointer(levels[row % len(levels)])
-            ramp._below, ramp._reads = pointer(below[row]), pointer(reads[row])
-            ramp._scratch = pointer(scratch)
-            ramp._reference = ramp._next_level = -FAR
+            ramp._scratch, ramp._codes_in_use = pointer(scratch), pointer(codes_in_use)
+            ramp._next_level = -FAR
             controller(technique, ramp, *prepared)
-            clocks[row] = ramp._finish(fallback_cost)
+            ramp._finish()
+            figures[row, _CLOCKS] = ramp._questions + ramp._waited
+            figures[row, _GATED] = (ramp._gated_questions + ramp._gated_waits) / width
+            figures[row, _COUNTED] = ramp._gated_questions / width
+            figures[row, _TRAVEL] = ramp._reference + 2 * ramp._descent
+            figures[row, _SAMPLES] = ramp._samples
 
     return rows
 
@@ -117,7 +170,7 @@ def _look_up(
         latched, out = reads[row], codes[row]
         code, each = 0, np.uint64(0)
         while counted[each] < len(line):
-            code = code if latched[each] == UNLATCHED else latched[each]
+            code = code if latched[each] == AS_BEFORE else latched[each]
             table[key_of[each]] = code
             each += np.uint64(1)
         for column in range(len(line)):

@@ -10,10 +10,12 @@ from readoutbench._base.arrays import Array, read_only, row_bands
 from readoutbench._compile.kernel import kernel
 from readoutbench._metrics.ccm import four_at
 from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import RowSamples
 
 FAR = 1 << 30
 """Beyond any reference."""
 AHEAD = 4
+_MOST_PIXELS_KEPT = 1 << 24
 
 
 class Histograms(NamedTuple):
@@ -34,48 +36,68 @@ class Histograms(NamedTuple):
     every_code_has_a_bin: bool = False
 
 
-def histograms_of(frame: Frame, *, by_level: bool) -> Iterable[Histograms]:
-    """`by_level` is slower, and is needed for references between the codes of analog levels."""
-    made, key = _by_level(frame) if by_level else _by_code(frame), ("histograms", by_level)
-    if key not in frame._kept:  # a frame that is converted only once is not worth the memory
-        frame._kept[key] = None
+class Sampling(NamedTuple):
+    samples: int
+    """Of each row. They stand in a band as rows of their own, one after the other."""
+    by_level: bool
+    """Slower, and needed for references between the codes of analog levels."""
+
+
+def histograms_of(frame: Frame, sampling: Sampling) -> Iterable[Histograms]:
+    made = _histograms(frame, sampling)
+    if sampling not in frame._kept or sampling.samples * frame.codes.size > _MOST_PIXELS_KEPT:
+        frame._kept[sampling] = None  # a frame that is converted only once is not worth the memory
         return made
-    frame._kept[key] = bands = frame._kept[key] or list(made)
+    frame._kept[sampling] = bands = frame._kept[sampling] or list(made)
     return bands
 
 
-def _by_level(frame: Frame) -> Iterator[Histograms]:
-    ranks = np.arange(frame.shape[1] + 1, dtype=np.uint32)
-    for rows in row_bands(frame.shape):
-        order = np.argsort(frame.levels[rows], axis=1)
-        pixels = np.empty(order.shape, np.uint32)
-        np.put_along_axis(pixels, order, ranks[:-1], axis=1)
-        levels = np.full((len(order), frame.shape[1] + AHEAD), FAR, np.float64)
-        levels[:, :-AHEAD] = np.take_along_axis(frame.levels[rows], order, axis=1)
-        below = np.tile(ranks.astype(np.int32), (len(order), 1))
-        yield Histograms(rows, read_only(pixels), ranks[None], levels, below)
-
-
-def _by_code(frame: Frame) -> Iterator[Histograms]:
-    top, width = frame.chip.full_scale, frame.shape[1]
-    shallow = top <= max(width, 256)
+def _histograms(frame: Frame, sampling: Sampling) -> Iterator[Histograms]:
+    (height, width), top = frame.shape, frame.chip.full_scale
     tallies = np.zeros((2, top), np.int32)
-    for rows in row_bands((frame.shape[0], max(width, 256))):
-        codes = frame.codes[rows]
-        if shallow:
-            keys = np.arange(top, dtype=np.uint32)[None]
-            levels, below = (
-                np.append(keys + 0.5, [FAR] * AHEAD)[None],
-                np.empty((len(codes), top + 1), np.int32),
-            )
-            _count_every_code(codes, tallies, below)
+    for rows in row_bands((height, sampling.samples * max(width, 256))):
+        if sampling.samples > 1 or frame.chip.circuit.comparator_noise:
+            seen = Frame(_sampled(frame, range(height)[rows], sampling.samples), frame.chip)
+            whole = slice(None)
         else:
-            shape = len(codes), width + AHEAD
-            keys, levels, below = (np.empty(shape, t) for t in (np.uint32, np.float64, np.int32))
-            _count_those_present(
-                codes, tallies[0], np.zeros(top // 64, np.uint64), keys, levels, below
-            )
-        yield Histograms(rows, codes, keys, levels, below, shallow)
+            seen, whole = frame, rows
+        if sampling.by_level:
+            yield _by_level(rows, seen.levels[whole])
+        else:
+            yield _by_code(rows, seen.codes[whole], tallies)
+
+
+def _sampled(frame: Frame, rows: range, samples: int) -> Array:
+    lines: list[Array] = []
+    for row in rows:
+        source = RowSamples(frame, row)
+        taken = [frame.levels[row], *(source.fresh() for _ in range(samples - 1))]
+        lines += map(source.compared, taken)
+    return np.stack(lines)
+
+
+def _by_level(rows: slice, unsorted: Array) -> Histograms:
+    height, width = unsorted.shape
+    ranks, order = np.arange(width + 1, dtype=np.uint32), np.argsort(unsorted, axis=1)
+    pixels = np.empty(order.shape, np.uint32)
+    np.put_along_axis(pixels, order, ranks[:-1], axis=1)
+    levels = np.full((height, width + AHEAD), FAR, np.float64)
+    levels[:, :-AHEAD] = np.take_along_axis(unsorted, order, axis=1)
+    below = np.tile(ranks.astype(np.int32), (height, 1))
+    return Histograms(rows, read_only(pixels), ranks[None], levels, below)
+
+
+def _by_code(rows: slice, codes: Array, tallies: Array) -> Histograms:
+    (height, width), top = codes.shape, tallies.shape[1]
+    if top <= max(width, 256):
+        keys, below = np.arange(top, dtype=np.uint32)[None], np.empty((height, top + 1), np.int32)
+        _count_every_code(codes, tallies, below)
+        levels = np.append(keys + 0.5, [FAR] * AHEAD)[None]
+        return Histograms(rows, codes, keys, levels, below, every_code_has_a_bin=True)
+    shape = height, width + AHEAD
+    keys, levels, below = np.empty(shape, np.uint32), np.empty(shape), np.empty(shape, np.int32)
+    _count_those_present(codes, tallies[0], np.zeros(top // 64, np.uint64), keys, levels, below)
+    return Histograms(rows, codes, keys, levels, below)
 
 
 @kernel

@@ -1,0 +1,44 @@
+"""The flaws of the circuit around every converter, and the time that its reference takes."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from readoutbench._base.validation import Model
+
+
+class Circuit(Model):
+    """The host applies it to every technique alike. By default all of it is ideal."""
+
+    slew: float | None = Field(default=None, gt=0, description="most codes moved in a clock")
+    settling: float = Field(default=0, ge=0, le=1e6, description="time constant, in clocks")
+    settle_to: Literal["window", "code"] = "window"
+    comparator_noise: float = Field(default=0, ge=0, le=1e5, description="codes rms")
+    reference_mismatch: float = Field(default=0, ge=0, le=1e5, description="codes rms")
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether a question can take more than a clock."""
+        return self.slew is not None or self.settling > 0
+
+    @property
+    def is_ideal(self) -> bool:
+        return not (self.is_timed or self.comparator_noise or self.reference_mismatch)
+
+    def clocks_for(self, move: Any, grain: Any) -> Any:
+        return question_clocks(move, grain, self.slew or math.inf, self.settling)
+
+
+# These two take numbers or arrays, and are compiled into controllers as well.
+def question_clocks(move: Any, grain: Any, slew: float, settling: float) -> Any:
+    """A first-order lag is within half a grain after τ·ln(2·move / grain)."""
+    settled = settling * np.log(np.maximum(2 * move / grain, 1.0))
+    return np.maximum(np.maximum(move / slew, settled), 1.0)
+
+
+def window_grain(move: Any, next_move: Any) -> Any:
+    """The smaller of two moves; one code where the reference stands still."""
+    smaller = np.minimum(move, next_move)
+    return smaller + (smaller == 0)

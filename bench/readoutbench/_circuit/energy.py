@@ -1,0 +1,51 @@
+"""The events that cost energy, and a user's own figures for them."""
+
+from collections.abc import Mapping
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from readoutbench._base.validation import Model
+
+Events = dict[str, float]
+"""For each of `EVENTS`, how often it happens for a pixel."""
+
+
+class Energy(Model):
+    """Joules for each event, from the user's own circuit simulation."""
+
+    comparator_clocks: float = Field(default=0, ge=0)
+    gated_comparator_clocks: float = Field(default=0, ge=0)
+    counter_clocks: float = Field(default=0, ge=0)
+    reference_travel: float = Field(default=0, ge=0)
+    dac_decisions: float = Field(default=0, ge=0)
+    amplifier_cycles: float = Field(default=0, ge=0)
+    samples: float = Field(default=0, ge=0)
+
+    @model_validator(mode="after")
+    def _costs_something(self) -> Self:
+        if not any(cost for _, cost in self):
+            raise ValueError(f"give the joules of at least one of {', '.join(EVENTS)}")
+        return self
+
+    def joules(self, events: Mapping[str, float]) -> float:
+        return sum(cost * events[name] for name, cost in self)
+
+
+EVENTS = tuple(Energy.model_fields)
+RankBy = Literal[
+    "speedup",
+    "joules",
+    "comparator_clocks",
+    "gated_comparator_clocks",
+    "counter_clocks",
+    "reference_travel",
+    "dac_decisions",
+    "amplifier_cycles",
+    "samples",
+]
+
+
+def events_of(**counts: float) -> Events:
+    """Those that are not named do not happen."""
+    return dict.fromkeys(EVENTS, 0.0) | {name: float(count) for name, count in counts.items()}

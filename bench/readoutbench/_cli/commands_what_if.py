@@ -1,0 +1,139 @@
+"""The `what-if` command."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from readoutbench._cli.flags import AsJson, Jobs, Plot, PluginFiles, Results, Techniques, Timeout
+from readoutbench._cli.output import notify, print_json, print_table, printable, progress_bar
+from readoutbench._plugins.registry import plugin_files
+
+if TYPE_CHECKING:
+    from readoutbench._runner.what_if import WhatIf
+    from readoutbench.plots import Chart
+
+_MOST_SERIES = 8
+_WORDS = {"speedup": "speed-up over the plain ramp", "frame_rate": "frames a second"}
+
+
+def what_if(
+    suite: Annotated[str, typer.Argument(help="A suite's name, or a .toml file.")],
+    more_techniques: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
+    *,
+    vary: Annotated[
+        str,
+        typer.Option(
+            metavar="KEY=VALUES",
+            help="A key of the circuit, overheads or timing: slew=4:64 takes five values across "
+            "that range, settling=0:0.5:2 is as in MATLAB, and 1,2,8 is a list.",
+        ),
+    ],
+    tier: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default, the suite's headline.")
+    ] = None,
+    technique: Techniques = None,
+    out: Results = Path("results"),
+    plot: Plot = None,
+    jobs: Jobs = None,
+    timeout: Timeout = 120,
+    plugin: PluginFiles = None,
+    as_json: AsJson = False,
+) -> None:
+    """Rank a suite at each value of one key, and show where the lead changes hands."""
+    from readoutbench import plots
+    from readoutbench._base.errors import UserError
+    from readoutbench._runner import what_if as running
+    from readoutbench._runner.run import Request
+    from readoutbench._suites.suite import load_suite
+
+    if more_techniques and not technique:
+        raise UserError(f"what-if takes one suite; for a technique, write -t {more_techniques[0]}")
+    if plot:
+        plots._check_format(plot)
+    names = [*(technique or []), *(more_techniques or [])]
+    with plugin_files(*plugin or ()), progress_bar() as progress:
+        loaded, request = (
+            load_suite(suite),
+            Request(out=out, techniques=names, jobs=jobs, timeout=timeout),
+        )
+        found = running.what_if(loaded, vary, tier, request, progress)
+    if as_json:
+        shown = {
+            "key": found.key,
+            "values": found.values,
+            "tier": found.tier,
+            "figure": found.figure,
+        }
+        print_json({**shown, "ranking": found.rows, "changes_of_lead": [*found.changes_of_lead()]})
+    else:
+        _print(found)
+    notify(f"computed {found.computed} cases; results are in {out / 'what-if'}")
+    if charts := _charts(found):
+        plot = plot or out / "what-if" / f"{loaded.name}-{found.key}.png"
+        plots.save(charts, plot)
+        notify(f"plot: {plot.resolve()}")
+    failures = {r["technique"]: r for r in found.rows if r["status"] in ("failed", "disputed")}
+    for name, row in failures.items():
+        notify(f"{row['status']}: {name}, at {running.show(row['value'])}: {row['reason']}")
+    if failures:
+        raise typer.Exit(1)
+
+
+def _figures(found: WhatIf) -> dict[str, dict[str, list[Any]]]:
+    """By division and technique, the figure at each value; None where it is not ranked."""
+    figures: dict[str, dict[str, list[Any]]] = {}
+    for row in found.rows:
+        if row["rank"]:
+            division = figures.setdefault(row["division"], {})
+            line = division.setdefault(row["technique"], [None] * len(found.values))
+            line[found.values.index(row["value"])] = row[found.figure]
+    return figures
+
+
+def _label(found: WhatIf) -> str:
+    return _WORDS.get(found.figure, f"{found.figure} a pixel")
+
+
+def _print(found: WhatIf) -> None:
+    from readoutbench._runner.what_if import show
+
+    changes = list(found.changes_of_lead())
+    for division, lines in _figures(found).items():
+        print_table(
+            [f"{found.key}:", *map(show, found.values)],
+            ([name, *line] for name, line in lines.items()),
+            title=f"{division}, at {found.tier}: {_label(found)}",
+        )
+        sentences = [
+            f"Between {found.key} {' and '.join(map(show, each['between']))}, the lead passes "
+            f"from {_names(each['from'])} to {_names(each['to'])}."
+            for each in changes
+            if each["division"] == division
+        ]
+        steady = f"The lead stays with {_names(found.leaders(division, found.values[0]))}."
+        print(printable("\n".join(sentences) or steady), end="\n\n")
+    if not any(row["rank"] for row in found.rows):
+        print(f"No technique meets {found.tier} at any value.")
+
+
+def _names(techniques: list[str]) -> str:
+    return " and ".join(techniques) or "nobody"
+
+
+def _charts(found: WhatIf) -> list[Chart]:
+    from readoutbench.plots import Chart, Series
+
+    charts = []
+    for division, lines in _figures(found).items():
+        leaders = {name for value in found.values for name in found.leaders(division, value)}
+        names = sorted(lines, key=lambda name: name not in leaders)[:_MOST_SERIES]
+        series = [Series(name, found.values, lines[name], "line and points") for name in names]
+        charts.append(
+            Chart(
+                f"{division}, at {found.tier}", found.key, _label(found), series, y_from_zero=True
+            )
+        )
+    return charts

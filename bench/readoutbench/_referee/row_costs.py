@@ -1,0 +1,116 @@
+"""The clocks and events of a row that `control` converts."""
+
+from typing import Any
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._circuit.chip import Chip
+from readoutbench._circuit.circuit import window_grain
+from readoutbench._circuit.energy import Events, events_of
+from readoutbench._referee.technique import Division
+
+Reference = float | Array
+
+
+class RowCosts:
+    """`control` has no latch, so a column is done at the last question that tells it anything."""
+
+    def __init__(self, chip: Chip, division: Division, levels: Array) -> None:
+        self.clocks, self.asked = 0.0, 0
+        self.previous: Reference | None = None
+        self.most_references = 1
+        self._chip, self._division = chip, division
+        self._last_move: Any = 0.0
+        self._last_was_dac = False
+        self._travel: Any = 0.0
+        self._decisions = self._samples = 0
+        self._gated = self._counted = 0.0
+        self._begin_sample(levels)
+
+    def note(self, reference: Reference, answers: Array) -> None:
+        move = abs(reference - (0.0 if self.previous is None else self.previous))
+        from_a_dac = self._division == "column-dac" and not isinstance(reference, float)
+        if self._chip.circuit.is_timed:
+            self._settle(move)
+            self._last_move, self._last_was_dac = move, from_a_dac
+        self._charge_for_moving_to(reference)
+        self.clocks += 1
+        self.asked += 1
+        self.previous = reference
+        self._travel = self._travel + move
+        self._decisions += from_a_dac
+        self._times.append(self.clocks)
+        self._steps.append(self._steps[-1] + (not from_a_dac))
+        if self._division == "shared-ramp":  # these are looked at once, at the end
+            self._shared.append(reference)
+        else:
+            telling = (self._floor < reference) & (reference < self._ceiling)
+            np.copyto(self._floor, reference, where=telling & ~answers)
+            np.copyto(self._ceiling, reference, where=telling & answers)
+            self._done_at[telling] = len(self._times) - 1
+
+    def resample(self, levels: Array) -> None:
+        self._end_sample()
+        self._begin_sample(levels)
+
+    def finish(self) -> Events:
+        if self._chip.circuit.is_timed:
+            self._settle(self._last_move)
+        self._end_sample()
+        return events_of(
+            comparator_clocks=self.clocks,
+            gated_comparator_clocks=self._gated,
+            counter_clocks=self._counted,
+            reference_travel=np.mean(self._travel),
+            dac_decisions=self._decisions,
+            samples=self._samples,
+        )
+
+    def _begin_sample(self, levels: Array) -> None:
+        self._samples += 1
+        self._levels, self._times, self._steps = levels, [self.clocks], [0]
+        self._shared: list[Reference] = []
+        self._floor, self._ceiling = np.full(len(levels), -np.inf), np.full(len(levels), np.inf)
+        self._done_at = np.zeros(len(levels), int)
+
+    def _end_sample(self) -> None:
+        if self._shared:
+            references, first_asked = np.unique(np.array(self._shared), return_index=True)
+            around = np.pad(first_asked + 1, 1)
+            above = np.searchsorted(references, self._levels, side="right")
+            self._done_at = np.maximum(around[above], around[above + 1])
+        self._gated += np.array(self._times)[self._done_at].mean() - self._times[0]
+        self._counted += np.array(self._steps)[self._done_at].mean()
+
+    def _settle(self, next_move: Any) -> None:
+        """Charge the last question for its move, as far as the slowest column needs."""
+        circuit, last = self._chip.circuit, self._last_move
+        to_code = self._last_was_dac or circuit.settle_to == "code"
+        grain = 1.0 if to_code else window_grain(last, next_move)
+        delay = float(np.max(circuit.clocks_for(last, grain))) - 1
+        self.clocks += delay
+        self._times[-1] += delay * (len(self._times) > 1)
+
+    def _charge_for_moving_to(self, reference: Reference) -> None:
+        previous, costs = self.previous, self._chip.overheads
+        if isinstance(reference, float) and isinstance(previous, float):
+            if reference < previous:
+                self.clocks += costs.fallback_cost
+            return
+        if previous is None:
+            self._count(reference)
+        elif isinstance(reference, float) or isinstance(previous, float):
+            self.clocks += costs.switch_cost
+            self._count(reference)
+        else:
+            change = reference - previous
+            least = change.min()
+            if least < 0 and self._division == "multi-ramp":
+                self.clocks += costs.fallback_cost
+            if least != change.max():  # moving in step cannot add a reference
+                self._count(reference)
+
+    def _count(self, reference: Reference) -> None:
+        count = 1 if isinstance(reference, float) else len(np.unique(reference))
+        self.most_references = max(self.most_references, count)

@@ -1,0 +1,119 @@
+"""One suite, ranked at each value of one key of its circuit, overheads or timing."""
+
+import dataclasses
+import itertools
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.validation import Model
+from readoutbench._circuit.chip import Overheads
+from readoutbench._circuit.circuit import Circuit
+from readoutbench._circuit.timing import Timing
+from readoutbench._results.ranking import Row, ranking_rows
+from readoutbench._runner.run import Progress, Request, carry_out
+from readoutbench._suites.resolve import headline_of, tier_names
+from readoutbench._suites.suite import Suite
+
+_TABLES: dict[str, type[Model]] = {"circuit": Circuit, "overheads": Overheads, "timing": Timing}
+_TABLE_OF = {k: name for name, t in _TABLES.items() for k in t.model_fields if k != "name"}
+_POINTS_OF_A_RANGE, _MOST_VALUES = 5, 100
+
+Value = float | str
+
+
+@dataclass(frozen=True)
+class WhatIf:
+    key: str
+    values: list[Value]
+    tier: str
+    figure: str
+    """The column of the ranking that is shown against the key."""
+    rows: list[Row]
+    """The ranking's, each with its `value`."""
+    computed: int
+
+    def leaders(self, division: str, value: Value) -> list[str]:
+        first = (r for r in self.rows if r["rank"] == 1 and r["division"] == division)
+        return [row["technique"] for row in first if row["value"] == value]
+
+    def changes_of_lead(self) -> Iterator[dict[str, Any]]:
+        for division in dict.fromkeys(row["division"] for row in self.rows):
+            for pair in itertools.pairwise(self.values):
+                before, after = (self.leaders(division, value) for value in pair)
+                if before != after:
+                    yield {"division": division, "between": pair, "from": before, "to": after}
+
+
+def what_if(
+    suite: Suite, vary: str, tier: str | None, request: Request, progress: Progress
+) -> WhatIf:
+    key, values = _parse(vary)
+    table, tier = _TABLE_OF[key], tier or headline_of(suite)
+    if tier not in tier_names(suite):
+        raise UserError(unknown("tier", tier, tier_names(suite)))
+    only_the_tier = {"tiers": [tier], "headline": tier, "metrics": []}
+    given, rows, computed = getattr(suite, table).model_dump(), [], 0
+    changed = [_TABLES[table]._parse(given | {key: value}, "--vary") for value in values]
+    for value, conditions in zip(values, changed, strict=True):
+        # Timing moves no clock, so its values share their results.
+        place = (
+            request.out
+            / "what-if"
+            / tier
+            / (table if table == "timing" else f"{key}={show(value)}")
+        )
+        variant = suite.model_copy(update={table: conditions, **only_the_tier})
+
+        def tell(doing: str, done: int, total: int, value: Value = value) -> None:
+            progress(f"{key} {show(value)}, {doing}", done, total)
+
+        report = carry_out(dataclasses.replace(request, suites=[variant], out=place), tell)
+        [results] = report.suites
+        ours = {name: file for name, file in results.files.items() if name in report.techniques}
+        ranked = ranking_rows([dataclasses.replace(results, files=ours)])
+        rows += [{"value": value, **row} for row in ranked]
+        computed += report.computed
+    figure = "frame_rate" if table == "timing" and suite.rank_by == "speedup" else suite.rank_by
+    return WhatIf(key, values, tier, figure, rows, computed)
+
+
+def show(value: Value) -> str:
+    return value if isinstance(value, str) else f"{value:.10g}"
+
+
+def _parse(vary: str) -> tuple[str, list[Value]]:
+    name, _, text = (part.strip() for part in vary.partition("="))
+    key = name.rpartition(".")[2]
+    if key not in _TABLE_OF:
+        raise UserError(unknown("key to vary", key, _TABLE_OF))
+    words = [word for word in re.split(r"[\s,]+", text.strip("[]")) if word]
+    try:
+        values = [value for word in words for value in _values_of(word, key)]
+    except (ValueError, OverflowError, ZeroDivisionError):
+        values = []
+    if not 1 <= len(values) <= _MOST_VALUES:
+        raise UserError(
+            f"cannot vary {vary!r}; write {key}=4:64, {key}=0:0.5:2 or {key}=1,2,8, "
+            f"for at most {_MOST_VALUES} values"
+        )
+    return key, list(dict.fromkeys(values))
+
+
+def _values_of(word: str, key: str) -> Sequence[Value]:
+    if key == "settle_to":
+        return [word]
+    match [float(part) for part in word.split(":")]:
+        case [single]:
+            return [single]
+        case [low, high] if low < high:
+            inner = (np.geomspace if low > 0 else np.linspace)(low, high, _POINTS_OF_A_RANGE)[1:-1]
+            return [low, *(round(x) if key == "rows" else float(f"{x:.3g}") for x in inner), high]
+        case [low, step, high] if low <= high and step > 0:  # as in MATLAB
+            count = min(int((high - low) / step + 1e-9), _MOST_VALUES)
+            return [float(f"{low + n * step:.10g}") for n in range(count + 1)]
+    raise ValueError(word)

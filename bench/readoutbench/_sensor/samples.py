@@ -1,0 +1,56 @@
+"""What a row's comparators see: fresh samples of its pixels, and the circuit's own errors."""
+
+from functools import cached_property
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._sensor.frame import Frame
+
+# Streams of random numbers, after those of the sensor itself.
+_FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS = range(7, 11)
+COARSE_PHASES = 2
+
+
+class RowSamples:
+    """The draws depend on the frame and the row alone, so every technique meets the same."""
+
+    def __init__(self, frame: Frame, row: int) -> None:
+        self._frame, self._row = frame, row
+
+    def fresh(self) -> Array:
+        """The same charges, with new read noise."""
+        frame = self._frame
+        if not frame._read_noise:
+            return frame.levels[self._row]
+        noise = frame._read_noise * self._reads.standard_normal(frame.shape[1], np.float32)
+        return frame._limited(frame.before_read_noise[self._row] + noise)
+
+    def compared(self, levels: Array) -> Array:
+        """With new comparator noise."""
+        if not (rms := self._frame.chip.circuit.comparator_noise):
+            return levels
+        noise = rms * self._comparators.standard_normal(len(levels), np.float32)
+        return self._frame._limited(levels + noise)
+
+    @cached_property
+    def mismatch(self) -> Array:
+        return mismatch_of(self._frame)[0]
+
+    @cached_property
+    def _reads(self) -> np.random.Generator:
+        return self._frame._random(_FRESH, self._row)
+
+    @cached_property
+    def _comparators(self) -> np.random.Generator:
+        return self._frame._random(_COMPARATORS, self._row)
+
+
+def mismatch_of(frame: Frame) -> Array:
+    """For each column, the offset of a first and of a second coarse decision."""
+    draws = frame._random(_MISMATCH, fixed=True).standard_normal((COARSE_PHASES, frame.shape[1]))
+    return draws * frame.chip.circuit.reference_mismatch
+
+
+def seed_of_single_draws(frame: Frame) -> int:
+    return int(frame._random(_SINGLE_DRAWS).integers(1 << 31))
