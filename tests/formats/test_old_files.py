@@ -1,6 +1,7 @@
 """Files of every released format open whole. The samples beside this file are never edited."""
 
 import json
+import math
 from pathlib import Path
 
 import pytest
@@ -41,11 +42,37 @@ def test_nothing_of_results_1_is_lost_on_the_way_through(path, tmp_path):
         [*map(json.loads, p.read_text("utf-8").splitlines())]
         for p in (path, tmp_path / "again.jsonl")
     )
+    added = {"circuit": rb.Circuit().model_dump(), "energy": None, "rank_by": "speedup"}
+    before[0] |= {"format": 2, "suite": before[0]["suite"] | added}
     assert after == before
+
+
+def test_results_1_have_no_counted_events():
+    ranking = rb.rank(HERE / "results-1").dropna(subset="speedup")
+    assert set(ranking["energy_status"]) == {"declared"}
+    assert ranking.query("technique == 'ssr'")["activity"].max() == 1
+
+
+def test_results_2():
+    ranking = rb.rank(HERE / "results-2").set_index("technique")
+    assert ranking.loc["sar", ["dac_decisions", "energy_status"]].tolist() == [8, "counted"]
+    assert ranking.loc["ssr", "speedup"] == pytest.approx(1)
+    assert ranking.loc["ssr", "comparator_clocks"] == pytest.approx(256 * 1.5 * math.log(2))
+    assert rb.describe_results(HERE / "results-2")["sample"]["energy"]["samples"] == 7e-15
+
+
+def test_suite_2():
+    suite = load_suite(HERE / "suite-2.toml")
+    assert (suite.circuit.slew, suite.energy.samples, suite.rank_by) == (16, 7e-15, "joules")
+    assert suite.circuit.model_fields_set == set(rb.Circuit.model_fields)
 
 
 def test_suite_1():
     suite = load_suite(HERE / "suite-1.toml")
-    assert suite.model_fields_set == set(type(suite).model_fields)
+    assert suite.model_fields_set == set(type(suite).model_fields) - {
+        "circuit",
+        "energy",
+        "rank_by",
+    }
     assert list(suite.sweep("sslar")) == [{"step": 4, "threshold": 0}, {"step": 8, "threshold": 9}]
     assert (suite.sensor.full_well, suite.timing.rows, suite.overheads.jump_cost) == (900, 480, 1.5)

@@ -5,9 +5,9 @@ import inspect
 import readoutbench as rb
 import readoutbench.plots
 
-NAMES = """Array Chip Column Columns Comparison Conversion Dataset Download Frame Image ImageFile
-Linearity Metric MetricFamily NoValue Overheads Ramp Reader ReadoutWarning Release Samples Scene
-Sensor Technique Trial UserError hookimpl kernel"""
+NAMES = """Array Chip Circuit Column Columns Comparison Conversion Dataset Download Frame Image
+ImageFile Linearity Metric MetricFamily NoValue Overheads Ramp Reader ReadoutWarning Release
+Samples Scene Sensor Technique Trial UserError hookimpl kernel"""
 FUNCTIONS = {
     "characterize": "technique bits settings",
     "compare": "a b scenes scan overheads",

@@ -54,9 +54,10 @@ def test_convert_and_score(camera):
     )
     figures = json.loads(done.stdout)
     assert (figures["clocks"], figures["status"]) == (74083, "refereed")
-    assert figures["line_time_us"] == pytest.approx(74083 / 512 / 5)
-    assert figures["frame_rate"] == pytest.approx(5e6 / (74083 / 512) / 150)
+    assert figures["line_time_us"] == pytest.approx((74083 / 512 + 155) / 0.6455)
+    assert figures["frame_rate"] == pytest.approx(645.5e3 / (74083 / 512 + 155) / 150)
     assert figures["activity"] == pytest.approx(74083 / 512 / 256)
+    assert 0 < figures["gated_activity"] < figures["activity"]
     assert rb.load_image(out).pixels.sum() == 33836894
     assert np.asarray(PIL.Image.open(ramp)).std() > 0
 

@@ -1,6 +1,7 @@
 import pytest
 
 import readoutbench as rb
+from readoutbench._circuit.timing import preset, timing_figures
 from readoutbench._suites.suite import load_suite
 from support import tiny_suite, write, write_scene
 
@@ -62,7 +63,7 @@ def test_a_code_page_is_not_guessed(tmp_path):
         ('datasets = ["gb82"]', "run readoutbench fetch gb82"),
         ('name = "../up"', "name cannot be"),
         ("bits = 40", "at least 4, at most 16"),
-        ("format = 2", "upgrade readoutbench"),
+        ("format = 3", "upgrade readoutbench"),
         ("bits = ", "not valid TOML"),
     ],
     ids=lambda value: value[:30],
@@ -93,3 +94,18 @@ def test_the_charts_reach_both_ends_of_ccm(bits):
     assert rb.score("ccm", charts["ccm-max"].pixels, bits=bits) == pytest.approx(1)
     for name in "hdr-wedge", "hdr-lamp":
         assert charts[name].light.max() / charts[name].light.min() > 1e4
+
+
+@pytest.mark.parametrize(
+    ("spec", "fps", "within"),
+    [
+        ("ssr", 3.65, 0.003),
+        ("sslar:step=16", 16.5, 0.003),
+        ("sslar:step=32", 20.7, 0.003),
+        ("sslar:step=64", 22.5, 0.06),  # the only one that was not fitted
+    ],
+)
+def test_the_preset_gives_the_frame_rates_of_the_thesis(spec, fps, within):
+    clocks = rb.convert([[0]], spec, bits=10, jump_cost=1.65).cycles[0]
+    figures = timing_figures(preset("sslar-200x150"), rb.Chip(bits=10), clocks, {}, 1)
+    assert figures["frame_rate"] == pytest.approx(fps, rel=within)

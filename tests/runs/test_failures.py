@@ -156,5 +156,7 @@ def test_it_works_with_no_place_for_numba_to_cache(tmp_path):
     plain = write(tmp_path / "plain.py", "import numba\n@numba.njit(cache=True)\ndef f(): pass")
     refused = subprocess.run([sys.executable, plain], env=os.environ | nowhere, capture_output=True)
     assert b"cannot cache function" in refused.stderr
-    done = cli("run", tiny_suite(tmp_path), "--no-site", "--json", cwd=tmp_path, env=nowhere)
+    done = cli(
+        "run", tiny_suite(tmp_path), "--jobs", 1, "--no-site", "--json", cwd=tmp_path, env=nowhere
+    )
     assert {row["status"] for row in json.loads(done.stdout)} == {"refereed", "declared"}

@@ -179,8 +179,8 @@ def test_a_file_of_another_version_is_not_ranked_with_its_neighbours(done):
 
 
 def test_a_newer_format_is_neither_guessed_at_nor_overwritten(done):
-    path = write(done / "results" / "tiny" / "sslar.jsonl", '{"format": 2, "all": "new"}\n')
-    assert "result format 2" in mistake(*RUN, cwd=done)
+    path = write(done / "results" / "tiny" / "sslar.jsonl", '{"format": 3, "all": "new"}\n')
+    assert "result format 3" in mistake(*RUN, cwd=done)
     assert "all" in path.read_text("utf-8")
 
 

@@ -9,14 +9,24 @@ import subprocess
 import sys
 import urllib.request
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import urlsplit
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import sync_playwright
 
 import readoutbench as rb
-from support import ROOT, cli, command, mistake, plugin_source, tiny_suite, write, write_scene
+from support import (
+    ROOT,
+    WINDOWS,
+    cli,
+    command,
+    mistake,
+    plugin_source,
+    tiny_suite,
+    write,
+    write_scene,
+)
 
 # One browser and one build serve the whole file.
 pytestmark = pytest.mark.xdist_group("browser")
@@ -67,12 +77,13 @@ def hostile(tmp_path_factory):
     source = plugin_source(
         _x_="pass", index=told, raises=f"def control(self, c): raise OSError({text!r})"
     )
-    write(folder / "<b>.py", source.replace('"_x_"', '"a._x_.b"'))
+    plugin, scene = ("&b.py", "=&[l]") if WINDOWS else ("<b>.py", f"={HOSTILE}")  # it forbids more
+    write(folder / plugin, source.replace('"_x_"', '"a._x_.b"'))
     suite = tiny_suite(
         folder, f"description = {json.dumps(text)}", '["index", "raises", "a._x_.b"]'
     )
-    write_scene(folder / "scenes" / f"={HOSTILE}.png", spread=5)
-    cli("run", suite, "--plugin", "<b>.py", status=1, cwd=folder)
+    write_scene(folder / "scenes" / f"{scene}.png", spread=5)
+    cli("run", suite, "--plugin", plugin, status=1, cwd=folder)
     return folder / "results" / "site"
 
 
@@ -113,7 +124,11 @@ def test_every_page_loads_and_every_link_leads_somewhere(browser, published):
             links = page.eval_on_selector_all(
                 "article a[href], img", "all => all.map(e => e.href ?? e.src)"
             )
-        local = [Path(unquote(urlsplit(link).path)) for link in links if link.startswith("file:")]
+        local = [
+            Path(urllib.request.url2pathname(urlsplit(link).path))
+            for link in links
+            if link.startswith("file:")
+        ]
         assert local
         assert not [link for link in local if not link.is_file()], path.name
 
@@ -139,6 +154,8 @@ def test_filtering_and_sorting(browser, published):
             "sar",
             "ss-sar",
             "sar-ss",
+            "predictive-sar",
+            "sigma-delta",
             "cyclic-cyclic",
             "cyclic-cyclic-sar",
         }
@@ -187,6 +204,7 @@ def test_nothing_is_wider_than_a_phone(browser, published, name):
         assert page.evaluate("document.documentElement.scrollWidth") <= 360
 
 
+@pytest.mark.skipif(WINDOWS, reason="its files cannot have such names")
 def test_names_stay_text(browser, hostile):
     showing = set()
     for path in set(hostile.glob("*.html")) - {hostile / "404.html"}:

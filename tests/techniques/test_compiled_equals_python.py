@@ -48,6 +48,13 @@ SETTINGS = {
     "ss-sar": {"ramp_bits": st.integers(1, 3), **DAC},
     "sar-ss": {"sar_bits": st.sampled_from([None, 3]), **DAC},
     **dict.fromkeys(["cyclic-cyclic", "cyclic-cyclic-sar"], CYCLIC),
+    "cms": {
+        "samples": st.integers(1, 3),
+        "dark_end": st.sampled_from([None, 5]),
+        "step": st.integers(1, 9),
+    },
+    "sigma-delta": {"cycles": st.integers(2, 30)},
+    "predictive-sar": {"upper_bits": st.integers(1, 4)},
     "time-stretched": {"stretch": st.integers(2, 256), "gain_error": ERROR},
     "tdc-interpolated": {
         "phases": st.integers(2, 256),
