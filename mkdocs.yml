@@ -13,6 +13,7 @@ nav:
   - Manual:
       - first-run.md
       - plugins.md
+      - your-chip.md
       - images.md
       - suites.md
       - fetch.md
@@ -21,6 +22,7 @@ nav:
   - Reference:
       - commands.md
       - controllers.md
+      - circuit.md
       - hooks.md
       - python.md
       - formats.md
