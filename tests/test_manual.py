@@ -18,7 +18,7 @@ from readoutbench._plugins import hookspecs
 from readoutbench._results import ranking, records
 from readoutbench._suites.edition import Edition
 from readoutbench._suites.suite import Suite
-from support import ROOT, cli
+from support import ROOT, cli, write
 
 BLOCK = re.compile(r'(<!--.*-->\n *)?```(\w+)(?: title="(add to )?(.+)")?\n((?s:.*?))```')
 WITH_EXAMPLES = "first-run your-chip plugins controllers images suites submit hooks python"
