@@ -169,7 +169,7 @@ def test_filtering_and_sorting(browser, published):
             assert min(figures) < 10 < 100 < max(figures)
             assert column(page, "speed-up")[-1] == ""
     with opened(browser, published / "ranking.html", query) as page:
-        assert column(page, "tier") == ["snr-0.5"] * 5
+        assert column(page, "tier") == ["snr-0.5"] * 7
 
 
 def test_points_have_names_and_plots_and_results_can_be_saved(browser, published):

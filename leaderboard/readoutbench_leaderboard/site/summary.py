@@ -63,7 +63,7 @@ def _against_the_baseline(rivals: list[dict[Any, Any]]) -> Iterator[str]:
     slower = [
         f"`{r['technique']}`"
         for r in rivals
-        if r["speedup"] <= baseline["speedup"] and not r["baseline"]
+        if 1 < r["speedup"] <= baseline["speedup"] and not r["baseline"]
     ]
     fails = f", which is no slower than {', '.join(slower)}" if slower else ""
     yield f"Merely coarsening the plain ramp gives {_times(baseline)}{fails}."
