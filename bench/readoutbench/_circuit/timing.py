@@ -1,6 +1,6 @@
 """From clocks to line time, frame rate and activity."""
 
-from typing import Any
+from typing import Any, Literal, get_args
 
 from pydantic import Field
 
@@ -8,6 +8,10 @@ from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.validation import Model
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.energy import Events
+
+LineTime = Literal["variable", "fixed"]
+"""Whether a row takes only the clocks that it needs, or every row as many as the slowest."""
+LINE_TIMES: tuple[LineTime, ...] = get_args(LineTime)
 
 
 class Timing(Model):

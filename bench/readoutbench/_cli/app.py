@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from readoutbench._base.errors import ReadoutWarning, UserError
+from readoutbench._base.release import RELEASE
 from readoutbench._cli import (
     commands_analysis,
     commands_bench,
@@ -63,9 +64,7 @@ def build_app() -> typer.Typer:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"readoutbench {version('readoutbench')}")
+        print(f"readoutbench {RELEASE}")
         raise typer.Exit
 
 

@@ -24,6 +24,8 @@ class Scene:
     name: str
     load: Callable[[], Image]
     credit: str = ""
+    cut_from: str = ""
+    """Scenes that name the same frame here are resampled as one."""
 
 
 @dataclass(frozen=True, kw_only=True)

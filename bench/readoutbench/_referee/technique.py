@@ -28,7 +28,11 @@ class Technique(Model):
 
     name: ClassVar[str]
     division: ClassVar[Division] = "shared-ramp"
+    full_name: ClassVar[str] = ""
+    """What tables call it, such as "Accelerated ramp"."""
     citation: ClassVar[str] = ""
+    papers: ClassVar[tuple[Mapping[str, str], ...]] = ()
+    """Its sources, each with a `key`, a `type` and the other fields of a BibTeX entry."""
     silicon: ClassVar[Mapping[str, str]] = {}
     """Published measurements of a real chip. They are shown, and never used in a figure."""
     assumptions: ClassVar[tuple[str, ...]] = ()

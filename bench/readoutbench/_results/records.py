@@ -11,7 +11,7 @@ from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._referee.technique import Division
 from readoutbench._suites.edition import Edition
 
-RESULT_FORMAT = 2
+RESULT_FORMAT = 3
 
 # How two kinds of reason for a missing value begin.
 LOST_IN_CONVERSION = "lost in conversion: "
@@ -38,8 +38,10 @@ class TechniqueInfo(Model):
     has_controller: bool
     baseline: bool
     comparators: float = 1
+    full_name: str = ""
     description: str = ""
     citation: str = ""
+    papers: list[dict[str, str]] = Field(default_factory=list)
     silicon: dict[str, str] = Field(default_factory=dict)
     assumptions: list[str] = Field(default_factory=list)
     parameters: list[Parameter] = Field(default_factory=list)
@@ -60,6 +62,8 @@ class EditionFile(Model):
 
 class Header(Model):
     format: int
+    release: str
+    """The version of readoutbench that wrote the file."""
     suite: Edition
     technique: TechniqueInfo
     metrics: dict[str, MetricInfo]

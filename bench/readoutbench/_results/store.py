@@ -53,10 +53,12 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
 
 
 def _migrated(record: dict[str, Any]) -> dict[str, Any]:
-    """Format 1 knew only an ideal circuit, and ranked by speed. Its cases merely lack events."""
+    """Keys that are not named here have a default, which is what the old format meant."""
     if record["format"] == 1 and isinstance(suite := record.get("suite"), dict):
         added: dict[str, Any] = {"circuit": {}, "energy": None, "rank_by": "speedup"}
-        return record | {"format": 2, "suite": suite | added}
+        record = record | {"format": 2, "suite": suite | added}
+    if record["format"] == 2:
+        record = record | {"format": 3} | ({"release": "0.1.0"} if "technique" in record else {})
     return record
 
 

@@ -41,6 +41,8 @@ def full_info(bare: TechniqueInfo) -> TechniqueInfo:
     kind = registry().techniques[bare.name]
     told = {
         "comparators": kind.comparators,
+        "full_name": kind.full_name,
+        "papers": [dict(paper) for paper in kind.papers],
         "description": inspect.cleandoc(kind.__doc__ or ""),
         "citation": kind.citation,
         "silicon": {str(key): str(value) for key, value in kind.silicon.items()},

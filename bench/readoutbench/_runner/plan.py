@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record
+from readoutbench._base.release import RELEASE
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure
 from readoutbench._plugins.source import Sources
@@ -95,7 +96,9 @@ def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = 
     for name, entry in entries.items():
         plan.techniques[name] = TechniqueResults(
             path_of(plan.folder, plan.edition.name, name),
-            Header(format=RESULT_FORMAT, suite=plan.edition, metrics=metrics, **entry),
+            Header(
+                format=RESULT_FORMAT, release=RELEASE, suite=plan.edition, metrics=metrics, **entry
+            ),
             None if recompute else plan.stored.get(name),
         )
 

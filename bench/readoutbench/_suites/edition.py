@@ -10,7 +10,7 @@ from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Energy, RankBy
-from readoutbench._circuit.timing import Timing
+from readoutbench._circuit.timing import LineTime, Timing
 from readoutbench._referee.technique import Division
 
 # Raise this when a change to the referee or the sensor model changes figures.
@@ -59,6 +59,7 @@ class SceneInfo(Model):
     ccm: float
     dataset: str | None = None
     credit: str = ""
+    cut_from: str = ""
 
 
 class Edition(Model):
@@ -76,6 +77,7 @@ class Edition(Model):
     encoding: Literal["srgb", "linear"] | None
     crop: tuple[int, int] | None
     timing: Timing
+    line_time: LineTime = "variable"
     divisions: list[Division]
     tiers: list[Tier] = Field(min_length=1)
     headline: str

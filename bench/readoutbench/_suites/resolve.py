@@ -121,10 +121,16 @@ def _read_scenes(
         depths.setdefault(image.bits, scene.name)
         ccm = known_ccm[digest] if digest in known_ccm else ccm_of(image)
         rows, columns = image.pixels.shape
-        facts = {"name": scene.name, "dataset": dataset, "credit": scene.credit}
+        facts = {key: getattr(scene, key) for key in ("name", "credit", "cut_from")}
         infos.append(
             SceneInfo._parse(
-                {**facts, "pixels": digest, "shape": (rows, columns), "ccm": ccm},
+                {
+                    **facts,
+                    "dataset": dataset,
+                    "pixels": digest,
+                    "shape": (rows, columns),
+                    "ccm": ccm,
+                },
                 f"scene {scene.name}",
             )
         )

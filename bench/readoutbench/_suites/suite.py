@@ -18,13 +18,13 @@ from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Energy, RankBy
-from readoutbench._circuit.timing import DEFAULT_PRESET, Timing, preset
+from readoutbench._circuit.timing import DEFAULT_PRESET, LineTime, Timing, preset
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import MAX_SETTINGS
 from readoutbench._referee.technique import DIVISIONS, Division, grid
 
-SUITE_FORMAT = 2
+SUITE_FORMAT = 3
 
 _SYNTAX = '; lists are written [8, 16, 32], text is in "quotes", and comments start with #'
 
@@ -50,6 +50,7 @@ class Suite(Model):
     energy: Energy | None = None
     rank_by: RankBy = "speedup"
     timing: Timing = Field(default_factory=lambda: preset(DEFAULT_PRESET))
+    line_time: LineTime = "variable"
     divisions: list[Division] = list(DIVISIONS)
     techniques: list[str] | None = None
     sweeps: dict[str, list[dict[str, Any]]] = {}
