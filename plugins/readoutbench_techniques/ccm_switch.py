@@ -19,7 +19,9 @@ class CcmSwitch(rb.Technique):
     """
 
     name = "ccm-switch"
-    citation = f"{sources.THESIS}, chapter 5"
+    full_name = "CCM-switched ramp"
+    papers = (sources.THESIS,)
+    citation = sources.thesis(5)
     assumptions = (
         "A sensor cannot know a frame before converting it, so each row is decided by the mean "
         "CCM of the rows converted so far. The first row takes the accelerated ramp.",

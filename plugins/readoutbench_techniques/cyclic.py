@@ -74,7 +74,9 @@ class CyclicCyclicSAR(CyclicPipeline):
     """
 
     name = "cyclic-cyclic-sar"
-    citation = sources.CYCLIC_PAPER
+    full_name = "Cyclic-cyclic-SAR"
+    papers = (sources.SUMA,)
+    citation = sources.cited(*papers)
     silicon = {
         "Line time": "0.92 µs at 12 bits",
         "Frame rate": "240 fps at 33 megapixels",
@@ -93,7 +95,9 @@ class CyclicCyclic(CyclicPipeline):
     """
 
     name = "cyclic-cyclic"
-    citation = f"K. Kitamura et al., IEEE TED 59(12), 2012; as described in {sources.CYCLIC_PAPER}"
+    full_name = "Two-stage cyclic"
+    papers = (sources.KITAMURA,)
+    citation = f"{sources.cited(*papers)}; as described in {sources.cited(sources.SUMA)}"
     silicon = {"Frame rate": "120 fps at 33 megapixels and 12 bits", "Power": "2.5 W"}
 
     def stage_bits(self, bits: int) -> tuple[int, ...]:

@@ -16,6 +16,7 @@ class EarlyStop(rb.Technique):
     """
 
     name = "early-stop"
+    full_name = "Ramp with early stop"
     citation = "A control added by the readoutbench project"
     assumptions = ("A detector tells within the clock that the last column has tripped.",)
 

@@ -35,8 +35,10 @@ class SingleSlope(FixedRamp):
     """
 
     name = "ssr"
+    full_name = "Single-slope ramp"
     baseline = True
-    citation = f"{sources.THESIS}, chapter 2"
+    papers = (sources.THESIS,)
+    citation = sources.thesis(2)
     assumptions = ("A window is read at its middle.",)
 
     step: int = rb.setting(1, "codes a clock", ge=1, le=65536)
@@ -55,7 +57,9 @@ class DualSlope(FixedRamp):
     """
 
     name = "dual-slope"
-    citation = sources.surveyed("O.-B. Kwon et al., ICVC 1999")
+    full_name = "Dual-slope ramp"
+    papers = (sources.KWON,)
+    citation = sources.surveyed(*papers)
     assumptions = ("The slope changes at no cost.",)
 
     knee: int | None = rb.setting(
@@ -91,7 +95,9 @@ class AcceleratedRamp(FixedRamp):
     """
 
     name = "ar"
-    citation = sources.surveyed("T. Otaka et al., 2005; M. F. Snoeij et al., 2005")
+    full_name = "Accelerated ramp"
+    papers = (sources.OTAKA, sources.SNOEIJ_AR)
+    citation = sources.surveyed(*papers)
     assumptions = (
         "Without a sensor, one code counts as one electron, as in the thesis.",
         "The thesis reads a window as its lower edge, which nearly triples the squared error; "

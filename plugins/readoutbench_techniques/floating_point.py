@@ -21,10 +21,12 @@ class FloatingPoint(rb.Technique):
     """
 
     name = "floating-point"
+    full_name = "Floating-point pixel ADC"
     division = "pixel-parallel"
     needs_sensor = True
     comparators = 1 / _PIXELS_A_CONVERTER
-    citation = sources.FLOATING_POINT_PAPER
+    papers = (sources.YANG,)
+    citation = sources.cited(*papers)
     silicon = {
         "Dynamic range": "65536:1, with m = k = 8",
         "Frame rate": "250 fps at 8 bits and 640×512 pixels",

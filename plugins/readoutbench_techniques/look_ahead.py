@@ -18,7 +18,9 @@ class SSLAR(rb.Technique):
     """
 
     name = "sslar"
-    citation = f"{sources.THESIS}, chapter 3; {sources.SSLAR_REPORT}"
+    full_name = "Single-slope look-ahead ramp"
+    papers = (sources.ELMEZAYEN, sources.THESIS, sources.AY)
+    citation = f"{sources.thesis(3)}; {sources.cited(sources.AY)}"
     silicon = {
         "Chip": "200×150 pixels, 10 bits",
         "Frame rate": "3.65 fps as a plain ramp, up to 22.5 fps with look-ahead",
@@ -96,7 +98,9 @@ class ASSLAR(rb.Technique):
     """
 
     name = "asslar"
-    citation = f"{sources.THESIS}, chapter 5"
+    full_name = "Accelerated look-ahead ramp"
+    papers = (sources.THESIS,)
+    citation = sources.thesis(5)
     assumptions = (
         "As in the thesis's code, middles are rounded up, so a fall-back step that is one code "
         "wide reads one code too high. It is lossless only when it is the plain ramp.",
@@ -135,6 +139,7 @@ class LookAheadLimit(rb.Technique):
     """
 
     name = "look-ahead-limit"
+    full_name = "Look-ahead limit"
     baseline = True
     assumptions = ("It reads the levels that the referee hides, so its clocks are declared.",)
 

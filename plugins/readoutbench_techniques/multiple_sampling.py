@@ -17,7 +17,9 @@ class CMS(rb.Technique):
     """
 
     name = "cms"
-    citation = "S. Suh et al., Sensors 2010, doi:10.3390/s101009139; US patent 8,816,893"
+    full_name = "Correlated multiple sampling"
+    papers = (sources.SUH,)
+    citation = f"{sources.cited(*papers)}; US patent 8,816,893"
     assumptions = (
         sources.TEXTBOOK,
         "Read noise is white, so every sample draws its own. 1/f noise would limit the gain.",
@@ -64,8 +66,10 @@ class SigmaDelta(rb.Technique):
     """
 
     name = "sigma-delta"
+    full_name = "Incremental sigma-delta"
     division = "column-dac"
-    citation = "Y. Chae et al., IEEE JSSC 46(1), 2011"
+    papers = (sources.CHAE,)
+    citation = sources.cited(*papers)
     silicon = {"Cycles": "110"}
     assumptions = (
         sources.TEXTBOOK,

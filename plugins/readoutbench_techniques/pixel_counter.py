@@ -53,9 +53,11 @@ class PixelCDS(rb.Technique):
     """
 
     name = "pixel-cds"
+    full_name = "Pixel ADC with digital CDS"
     division = "pixel-parallel"
     needs_sensor = True
-    citation = sources.CDS_PAPER
+    papers = (sources.KLOSOWSKI,)
+    citation = sources.cited(*papers)
     silicon = {
         "Dark FPN": "12 LSB, and 0.8 LSB with CDS",
         "Light FPN": "14 LSB, and 7 LSB with CDS",
@@ -112,6 +114,8 @@ class PixelGainCorrected(PixelCDS):
     """
 
     name = "pixel-cds-gc"
+    full_name = "Gain-corrected pixel ADC"
+    papers = PixelCDS.papers
     silicon = {
         "Light FPN": "7 LSB with CDS, and about 1 LSB with gain correction",
         "INL of the multiplier": "within 1.4 LSB",

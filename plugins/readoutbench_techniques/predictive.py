@@ -42,6 +42,7 @@ class PredictiveRamp(rb.Technique):
     """
 
     name = "predictive-ramp"
+    full_name = "Predictive ramp"
     citation = "Proposed by the readoutbench project"
     assumptions = (
         "It needs a ramp DAC that can be programmed with arbitrary levels for every row. Its large "

@@ -73,7 +73,9 @@ class TwoStep(Subranging):
     """
 
     name = "two-step"
-    citation = sources.surveyed("S. Lim, J. Lee, D. Kim and G. Han, IEEE TED 56(3), 2009")
+    full_name = "Two-step single slope"
+    papers = (sources.LIM,)
+    citation = sources.surveyed(*papers)
     silicon = {"Speed": "10 times the plain ramp, at 10 bits", "Power": "25% more"}
 
     coarse_bits: int | None = rb.setting(
@@ -101,7 +103,9 @@ class DRSS(Subranging):
     """
 
     name = "drss"
-    citation = sources.surveyed("D. Liu et al., ISCAS 2016")
+    full_name = "Differential-ramp single slope"
+    papers = (sources.LIU_DRSS,)
+    citation = sources.surveyed(*papers)
     silicon = {"Speed": "twice the plain ramp, at 14 bits"}
 
     def ramps(self, chip: rb.Chip) -> Ramps:
@@ -115,7 +119,9 @@ class MRSS(Subranging):
     """
 
     name = "mrss"
-    citation = sources.surveyed("M. F. Snoeij et al., ISSCC 2007")
+    full_name = "Multiple-ramp single slope"
+    papers = (sources.SNOEIJ_MRSS,)
+    citation = sources.surveyed(*papers)
     silicon = {"Conversion time": "3.3 times shorter than the plain ramp's", "Power": "24% more"}
 
     ramp_count: int = rb.setting(8, "ramps that run at once", ge=2, le=256)
@@ -135,7 +141,9 @@ class SMSR(MRSS):
     """
 
     name = "smsr"
-    citation = sources.surveyed("L. Lindgren, IEEE TCAS II 53(9), 2006")
+    full_name = "Simultaneous multiple slopes"
+    papers = (sources.LINDGREN,)
+    citation = sources.surveyed(*papers)
     silicon = {"Speed": "almost twice the plain ramp"}
 
     def ramps(self, chip: rb.Chip) -> Ramps:
@@ -149,7 +157,9 @@ class MRMS(MRSS):
     """
 
     name = "mrms"
-    citation = sources.surveyed("M. F. Snoeij et al., IEEE JSSC 42(12), 2007")
+    full_name = "Multiple-ramp multiple slope"
+    papers = (sources.SNOEIJ_MRMS,)
+    citation = sources.surveyed(*papers)
     silicon = {"Speed": "25% above MRSS, at the same power"}
 
     snm: float = rb.setting(0.5, "shot-noise margin: the most a step may be", gt=0, le=1000)
@@ -193,7 +203,9 @@ class DualGain(TwoGains):
     """
 
     name = "dual-gain"
-    citation = sources.surveyed("H. Totsuka et al., ISSCC 2016")
+    full_name = "Dual-gain single slope"
+    papers = (sources.TOTSUKA,)
+    citation = sources.surveyed(*papers)
     silicon = {"Dynamic range": "66.7 dB, 6 dB above the plain ramp", "Power": "1.97 W at 5 fps"}
     assumptions = (
         *Subranging.assumptions,
@@ -212,7 +224,9 @@ class GainAdaptive(TwoGains):
     """
 
     name = "gain-adaptive"
-    citation = sources.surveyed("Y. Oike et al., IEEE JSSC 52(4), 2017")
+    full_name = "Gain-adaptive single slope"
+    papers = (sources.OIKE,)
+    citation = sources.surveyed(*papers)
     silicon = {"Frame rate": "480 fps at 8.3 megapixels", "Dark noise": "140 µV rms of 923 mV"}
 
     gain_error: float = rb.setting(0.0, "relative error of the steep slope", ge=-0.5, le=0.5)

@@ -58,7 +58,9 @@ class SAR(Staged):
     """
 
     name = "sar"
-    citation = f"{sources.THESIS}, chapter 2"
+    full_name = "Successive approximation"
+    papers = (sources.THESIS,)
+    citation = sources.thesis(2)
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         return ((SEARCH, bits),)
@@ -70,7 +72,9 @@ class SingleSlopeSAR(Staged):
     """
 
     name = "ss-sar"
-    citation = sources.surveyed("F. Tang, D. G. Chen, B. Wang and A. Bermak, IEEE TED 60(8), 2013")
+    full_name = "Single-slope/SAR"
+    papers = (sources.TANG,)
+    citation = sources.surveyed(*papers)
     silicon = {"Resolution": "11 bits: 3 by the ramp, 8 by the SAR"}
 
     ramp_bits: int = rb.setting(3, "upper bits, found by the ramp", ge=1, le=15)
@@ -85,7 +89,9 @@ class SARSingleSlope(Staged):
     """
 
     name = "sar-ss"
-    citation = sources.surveyed("M. K. Kim, S. K. Hong and O. K. Kwon, IEEE TED 63(9), 2016")
+    full_name = "SAR/single-slope"
+    papers = (sources.KIM,)
+    citation = sources.surveyed(*papers)
     silicon = {"Resolution": "12 bits: 6 by the SAR, 6 by the ramp"}
 
     sar_bits: int | None = rb.setting(None, "upper bits, by search; half if unset", ge=1, le=15)
@@ -104,8 +110,10 @@ class PredictiveSAR(rb.Technique):
     """
 
     name = "predictive-sar"
+    full_name = "Predictive SAR"
     division = "column-dac"
-    citation = 'Liu, Yu and Chen, on a SAR ADC "leveraging spatial likelihood in natural scene"'
+    papers = (sources.LIU_SAR,)
+    citation = sources.cited(*papers)
     assumptions = (sources.TEXTBOOK, "Above the first row, every code counts as 0.")
 
     upper_bits: int = rb.setting(3, "bits that are predicted", ge=1, le=16)

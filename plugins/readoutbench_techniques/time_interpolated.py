@@ -14,8 +14,10 @@ class TimeStretched(rb.Technique):
     """
 
     name = "time-stretched"
+    full_name = "Time-stretched single slope"
     division = "multi-ramp"
-    citation = sources.surveyed("I. Park, C. Park, J. Cheon and Y. Chae, ISSCC 2019")
+    papers = (sources.PARK,)
+    citation = sources.surveyed(*papers)
     silicon = {"Clocks": "80 at 10 bits", "Frame rate": "500 fps at VGA", "Power": "76 mW"}
     assumptions = ("The fine counter stops when it is full.",)
 
@@ -36,8 +38,10 @@ class TdcInterpolated(rb.Technique):
     """
 
     name = "tdc-interpolated"
+    full_name = "TDC-interpolated single slope"
     division = "multi-ramp"
-    citation = sources.surveyed("D. Levski, M. Wäny and B. Choubey, IEEE TCAS I 66(1), 2019")
+    papers = (sources.LEVSKI,)
+    citation = sources.surveyed(*papers)
     silicon = {"Ramp time": "1 µs at 12 bits", "Calibration": "under 5% of the ramp time"}
     assumptions = (
         "Reading the delay line takes no clock.",

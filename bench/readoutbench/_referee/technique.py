@@ -43,6 +43,13 @@ class Technique(Model):
     baseline: ClassVar[bool] = False
     """Whether it joins every run."""
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # A variant of a converter must not pass for it in a table, nor be credited to its authors.
+        if any(hasattr(base, "name") for base in cls.__bases__):
+            cls.full_name = vars(cls).get("full_name", "")
+            cls.papers = vars(cls).get("papers", ())
+
     def __setattr__(self, name: str, value: Any) -> None:
         released = controller_of(type(self)) == "control"
         place = f"columns.memory[{name!r}]" if released else "an array that prepare() returns"
