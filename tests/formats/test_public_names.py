@@ -23,10 +23,10 @@ FUNCTIONS = {
     "plugin_files": "files",
     "print_json": "data",
     "print_table": "headings rows title",
-    "rank": "results more",
+    "rank": "results more line_time",
     "row_ccm": "codes bits",
     "run": "suites out techniques images jobs timeout scheduler skip_unreadable "
-    "recompute read_options",
+    "recompute line_time read_options",
     "score": "metric image reference bits options",
     "setting": "default description bounds",
 }

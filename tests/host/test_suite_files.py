@@ -107,5 +107,5 @@ def test_the_charts_reach_both_ends_of_ccm(bits):
 )
 def test_the_preset_gives_the_frame_rates_of_the_thesis(spec, fps, within):
     clocks = rb.convert([[0]], spec, bits=10, jump_cost=1.65).cycles[0]
-    figures = timing_figures(preset("sslar-200x150"), rb.Chip(bits=10), clocks, {}, 1)
+    figures = timing_figures(preset("sslar-200x150"), rb.Chip(bits=10), clocks, {}, clocks)
     assert figures["frame_rate"] == pytest.approx(fps, rel=within)

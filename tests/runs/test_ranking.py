@@ -1,10 +1,11 @@
-"""The seven ranking rules, against figures worked out here from single conversions."""
+"""The ranking rules, against figures worked out here from single conversions."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import readoutbench as rb
-from support import tiny_suite, write
+from support import cli, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("ranking")  # one worker makes the shared run
 
@@ -50,9 +51,8 @@ def test_an_entry_is_the_fastest_single_setting_that_meets_the_tier(folder, rank
     assert entry["slowest_row_speedup"] == 256 / max(result.cycles.max() for result in results)
     assert entry["worst_quality"] == pytest.approx(min(ssim))
     assert entry["worst_scene"] == f"{np.argmin(ssim)}.png"
-    each = [result.speedup for result in results]
-    assert min(each) - 1e-9 <= entry["speedup_low"] <= entry["speedup"] + 1e-9
-    assert entry["speedup"] - 1e-9 <= entry["speedup_high"] <= max(each) + 1e-9
+    assert entry["speedup"] <= entry["speedup_at_tier"]
+    assert entry["speedup_low"] < entry["speedup_at_tier"] < entry["speedup_high"]
 
 
 def test_lossless_means_every_code_and_bands_part_the_scenes(folder, ranking):
@@ -104,9 +104,53 @@ def test_sweeps_compute_only_what_ranking_needs(folder, ranking):
     cases = rb.load_results(folder / "out").query("technique == 'sslar'")
     assert len(cases) == 3 * len(SWEEP)
     assert cases["ssim"].notna().all()
-    ranked = cases["settings"].isin(ranking.loc["sslar"]["settings"])
+    fixed = rb.rank(folder / "out", line_time="fixed").query("technique == 'sslar'")
+    ranked = cases["settings"].isin([*ranking.loc["sslar"]["settings"], *fixed["settings"]])
     assert (cases["mse"].notna() == ranked).all()
-    assert (cases["replayed"] == ranked).all()
+    assert cases["replayed"][ranked].all()
+    assert not cases["replayed"].all()
+    assert not any("replayed" in flags for flags in [*ranking["flags"], *fixed["flags"]])
+
+
+def test_the_commands_rank_by_either_line_time(folder, tmp_path):
+    expected = rb.rank(folder / "out", line_time="fixed").dropna(subset="speedup")
+    assert expected["speedup"].tolist() == expected["slowest_row_speedup"].tolist()
+    printed = cli("rank", folder / "out", "--line-time", "fixed").stdout
+    sslar = expected.query("technique == 'sslar' and tier == 'ssim-0.98'").iloc[0]
+    [line] = [line for line in printed.splitlines() if "look-ahead ramp" in line]
+    assert "fixed line time" in printed
+    assert f"{sslar['speedup_at_tier']:.4g}" in line
+    assert f"{sslar['variable_line_speedup']:.4g}" in line
+    cli("export", folder / "out", "-o", tmp_path / "t.csv", "--line-time", "fixed")
+    exported = pd.read_csv(tmp_path / "t.csv").dropna(subset="speedup")
+    assert exported["speedup_at_tier"].tolist() == pytest.approx(expected["speedup_at_tier"])
+    with pytest.raises(rb.UserError, match="line time 'fix'"):
+        rb.rank(folder / "out", line_time="fix")
+
+
+def test_a_pixel_arrays_speedup_is_for_the_chips_rows_and_not_the_pictures(tmp_path):
+    figures = []
+    for height in 16, 32:
+        text = f"""
+            bits = 9
+            datasets = ["charts/flat"]
+            crop = [{height}, 16]
+            tiers = ["snr-20"]
+            metrics = []
+            divisions = ["pixel-parallel"]
+            sweeps = {{pixel-cds = {{}}, ssr = {{}}}}
+            sensor = {{full_well = 900, read_noise = 4, exposure = 0.5}}
+            timing = {{clock_hz = 1e6, rows = 1000}}
+        """
+        suite, out = write(tmp_path / "array.toml", text), tmp_path / str(height)
+        with pytest.warns(rb.ReadoutWarning, match="cover CCM"):
+            ranking = rb.run(suite, out=out, techniques="pixel-cds", jobs=1)
+        [row] = ranking.query("technique == 'pixel-cds'").itertuples()
+        [case] = rb.load_results(out).query("technique == 'pixel-cds'").itertuples()
+        assert row.speedup == case.speedup == pytest.approx(512 * 1000 / row.frame_clocks)
+        assert row.frame_rate == pytest.approx(1e6 / row.frame_clocks)
+        figures.append(row.speedup)
+    assert figures[0] == pytest.approx(figures[1])
 
 
 def test_no_path_of_the_machine_is_recorded(folder):

@@ -44,28 +44,24 @@ def preset(name: str) -> Timing:
 
 
 def timing_figures(
-    timing: Timing,
-    chip: Chip,
-    clocks: float,
-    events: Events,
-    comparators: float,
-    frame_clocks: float | None = None,
+    timing: Timing, chip: Chip, clocks: float, events: Events, declared: float
 ) -> dict[str, Any]:
-    """`clocks` are per row. A pixel array has `frame_clocks`, whatever its number of rows.
+    """`clocks` are for a row. The `declared` comparator clocks count only without `events`.
 
     Activity is comparator clocks for each pixel, over the plain ramp's: the energy of a frame, and
     the power if the time that is saved is spent idle. Spent on frame rate, the power follows
-    `activity_at_full_rate` instead. The technique's `comparators` count only without `events`.
+    `activity_at_full_rate` instead.
     """
-    plain = chip.plain_clocks
-    line = (clocks if frame_clocks is None else frame_clocks / timing.rows) + timing.row_overhead
-    declared = comparators * (clocks if frame_clocks is None else frame_clocks)
+    plain, line = chip.plain_clocks, clocks + timing.row_overhead
     activity = events.get("comparator_clocks", declared) / plain
+    gain = (plain + timing.row_overhead) / line
     return {
+        "frame_clocks": clocks * timing.rows,
         "line_time_us": line / timing.clock_hz * 1e6,
         "frame_rate": timing.clock_hz / (line * timing.rows),
+        "frame_rate_gain": gain,
         "activity": activity,
-        "activity_at_full_rate": activity * (plain + timing.row_overhead) / line,
+        "activity_at_full_rate": activity * gain,
         "gated_activity": events["gated_comparator_clocks"] / plain if events else None,
         "energy_status": "counted" if events else "declared",
         **events,

@@ -29,6 +29,7 @@ from readoutbench._plugins.registry import registry
 
 _COMMANDS: dict[str, Callable[..., None]] = {
     "run": commands_run.run,
+    "rank": commands_results.rank,
     "what-if": commands_what_if.what_if,
     "convert": commands_images.convert,
     "score": commands_images.score,

@@ -14,6 +14,8 @@ from readoutbench._cli.output import blaming, notify, print_figures, print_json,
 from readoutbench._plugins.registry import plugin_files
 
 _UNEQUAL_SSIM = 0.01
+# The thesis's own use of its method: AR at 0.5 against ASSLAR in mode 6.
+_CASE_STUDY = "ar:snm=0.5", "asslar:main_snm=2,fallback_snm=2,fallback_cost=0.5", "threshold=1:100"
 
 
 def compare(
@@ -43,6 +45,9 @@ def compare(
     from readoutbench._images.folders import find_scenes
     from readoutbench._images.options import ReadOptions
 
+    if (a, b) == ("ar", "asslar") and not scan:
+        a, b, *scan = _CASE_STUDY
+        notify(f'the case study of the thesis: compare "{a}" "{b}" --scan {scan[0]}')
     with plugin_files(*plugin or ()), blaming("a technique"):
         read = ReadOptions._parse(read_options, "reading images")
         scenes = (

@@ -72,7 +72,9 @@ def convert(
     if out:
         save_image(out, result.codes, loaded.bits)
     clocks = float(result.cycles.sum())
-    per_frame = clocks if configured.division == "pixel-parallel" else None
+    a_row, on_for = clocks / rows, clocks / rows
+    if configured.division == "pixel-parallel":
+        a_row, on_for = clocks / chip_timing.rows, clocks
     figures = {
         "technique": configured.name,
         "settings": label_of(type(configured)(**configured.model_dump(exclude_none=True))),
@@ -83,9 +85,7 @@ def convert(
         "slowest_row_speedup": frame.chip.plain_clocks / result.cycles.max(),
         "lossless": bool((result.codes == loaded.pixels).all()),
         "timing": timing,
-        **timing_figures(
-            chip_timing, frame.chip, clocks / rows, events, configured.comparators, per_frame
-        ),
+        **timing_figures(chip_timing, frame.chip, a_row, events, configured.comparators * on_for),
     }
     print_figures(figures, as_json)
     if verdict and figures["status"] == "post-processed":

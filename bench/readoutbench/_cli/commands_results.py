@@ -8,9 +8,37 @@ import typer
 
 import readoutbench as rb
 from readoutbench._base.errors import UserError, unknown
-from readoutbench._cli.flags import AsJson, PluginFiles
+from readoutbench._cli.flags import AsJson, LineTime, PluginFiles
 from readoutbench._cli.output import notify, print_json, print_table
+from readoutbench._cli.ranking_tables import print_ranking
 from readoutbench._plugins.registry import plugin_files
+
+Folders = Annotated[
+    list[Path] | None, typer.Argument(metavar="[DIR]...", help="By default, results.")
+]
+OnlySuite = Annotated[str | None, typer.Option(metavar="NAME", help="Only this suite.")]
+
+
+def rank(
+    results: Folders = None,
+    *,
+    suite: OnlySuite = None,
+    line_time: LineTime = None,
+    as_json: AsJson = False,
+) -> None:
+    """Print the ranking of stored results. It computes nothing, and needs no plugin."""
+    from readoutbench._results.folders import read_folders
+    from readoutbench._results.ranking import ranking_rows
+
+    stored = read_folders(results or [Path("results")])
+    if suite is not None and suite not in stored:
+        raise UserError(unknown("suite", suite, stored))
+    chosen = [each for name, each in stored.items() if suite in (None, name)]
+    if as_json:
+        print_json(ranking_rows(chosen, line_time))
+        return
+    for each in chosen:
+        print_ranking(ranking_rows([each], line_time), each.edition.headline, each.edition.rank_by)
 
 
 def merge(
@@ -43,9 +71,7 @@ def merge(
 
 
 def export(
-    results: Annotated[
-        list[Path] | None, typer.Argument(metavar="[DIR]...", help="By default, results.")
-    ] = None,
+    results: Folders = None,
     *,
     out: Annotated[
         Path, typer.Option("--out", "-o", metavar="FILE", help="A .csv, .parquet or .tex file.")
@@ -53,18 +79,22 @@ def export(
     cases: Annotated[
         bool, typer.Option("--cases", help="Every setting on every scene, instead of the ranking.")
     ] = False,
-    suite: Annotated[str | None, typer.Option(metavar="NAME", help="Only this suite.")] = None,
+    suite: OnlySuite = None,
     division: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this division.")
     ] = None,
     tier: Annotated[
         str | None, typer.Option(metavar="NAME", help="Only this tier of the ranking.")
     ] = None,
+    line_time: LineTime = None,
 ) -> None:
     """Write the ranking, or every measurement, as CSV, Parquet or a LaTeX table."""
     if cases and tier:
         raise UserError("only the ranking has tiers; leave out --cases or --tier")
-    table = (rb.load_results if cases else rb.rank)(*results or [Path("results")])
+    if cases and line_time:
+        raise UserError("--cases has the figures of both line times; leave out --line-time")
+    folders = results or [Path("results")]
+    table = rb.load_results(*folders) if cases else rb.rank(*folders, line_time=line_time)
     for column, wanted in ("suite", suite), ("division", division), ("tier", tier):
         if wanted is not None:
             if wanted not in set(table[column]):

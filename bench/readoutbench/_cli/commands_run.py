@@ -1,24 +1,27 @@
 """The `run` command."""
 
 import difflib
-import itertools
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from readoutbench._cli.flags import AsJson, Jobs, PluginFiles, Results, Techniques, Timeout
+from readoutbench._cli.flags import (
+    AsJson,
+    Jobs,
+    LineTime,
+    PluginFiles,
+    Results,
+    Techniques,
+    Timeout,
+)
 from readoutbench._cli.output import (
     notify,
-    output_width,
     print_json,
-    print_table,
-    printable,
     progress_bar,
 )
+from readoutbench._cli.ranking_tables import print_ranking
 from readoutbench._plugins.registry import plugin_files, registry
-
-_WIDE_ENOUGH_FOR_SETTINGS = 110
 
 
 def run(
@@ -35,6 +38,7 @@ def run(
         ),
     ] = None,
     out: Results = Path("results"),
+    line_time: LineTime = None,
     jobs: Jobs = None,
     timeout: Timeout = 120,
     scheduler: Annotated[
@@ -76,13 +80,13 @@ def run(
             again = "the same command" + " without --recompute" * recompute
             notify(f"interrupted; what was done is kept, and {again} goes on from there")
             raise
-        rows = ranking_rows(report.suites)
+        rows = ranking_rows(report.suites, line_time)
         if as_json:
             print_json(rows)
         else:
             for suite in report.suites:
                 ours = [row for row in rows if row["suite"] == suite.edition.name]
-                _print_ranking(ours, suite.edition.headline, suite.edition.rank_by)
+                print_ranking(ours, suite.edition.headline, suite.edition.rank_by)
         notify(f"computed {report.computed} cases; results are in {out}")
         for page in [] if no_site else registry().call("readoutbench_publish", folder=out):
             notify(f"leaderboard: {Path(page).resolve()}")
@@ -107,50 +111,3 @@ def _sort_words(
         else:
             suites.append(word)
     return suites, techniques, images
-
-
-def _print_ranking(rows: list[dict[str, Any]], headline: str, rank_by: str) -> None:
-    """The headline tier in full, and beside it the ranked figure at each other tier."""
-    others = [tier for tier in dict.fromkeys(row["tier"] for row in rows) if tier != headline]
-    figures = {(row["technique"], row["tier"]): row[rank_by] for row in rows}
-    what = "speed-up over the plain ramp" if rank_by == "speedup" else f"{rank_by} a pixel"
-    leading = [row for row in rows if row["tier"] == headline]
-    unranked = ("not applicable", "failed", "disputed", "incomplete")
-    standing = [row for row in leading if row["status"] not in unranked]
-    for division, group in itertools.groupby(standing, key=lambda row: row["division"]):
-        entries, tiers = list(group), [headline, *others]
-        headings = ["#", "technique", *tiers, "status"]
-        cells = [
-            [
-                row["rank"],
-                row["technique"],
-                *(figures[row["technique"], t] for t in tiers),
-                row["status"],
-            ]
-            for row in entries
-        ]
-        title = f"{rows[0]['suite']}, {division}: {what}"
-        notes = {row["technique"]: _note(row) for row in entries}
-        if output_width() >= _WIDE_ENOUGH_FOR_SETTINGS:
-            print_table(
-                [*headings, f"at {headline}"], ([*row, notes[row[1]]] for row in cells), title=title
-            )
-        else:
-            print_table(headings, cells, title=title)
-            if noted := [(name, note) for name, note in notes.items() if note]:
-                print_table(["technique", f"at {headline}"], noted)
-    if priced := [row for row in standing if row["joules"] is not None]:
-        keys = "technique", "joules", "watts_per_column", "noise_energy", "frame_rate"
-        print_table(
-            keys, ([row[key] for key in keys] for row in priced), title=f"Energy at {headline}"
-        )
-    barred = sorted(
-        (r["status"], r["reason"], r["technique"]) for r in leading if r not in standing
-    )
-    for (status, reason), alike in itertools.groupby(barred, key=lambda each: each[:2]):
-        print(printable(f"{status}: {', '.join(each[2] for each in alike)}: {reason}"))
-
-
-def _note(row: dict[str, Any]) -> str:
-    explained = row["status"] in ("unmet", "post-processed")
-    return str(row["reason"] if explained else row["settings"].replace(",", ", "))

@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from readoutbench._cli.flags import AsJson, Jobs, Plot, PluginFiles, Results, Techniques, Timeout
+from readoutbench._cli.flags import (
+    AsJson,
+    Jobs,
+    LineTime,
+    Plot,
+    PluginFiles,
+    Results,
+    Techniques,
+    Timeout,
+)
 from readoutbench._cli.output import notify, print_json, print_table, printable, progress_bar
 from readoutbench._plugins.registry import plugin_files
 
@@ -16,7 +25,6 @@ if TYPE_CHECKING:
     from readoutbench.plots import Chart
 
 _MOST_SERIES = 8
-_WORDS = {"speedup": "speed-up over the plain ramp", "frame_rate": "frames a second"}
 
 
 def what_if(
@@ -35,6 +43,7 @@ def what_if(
         str | None, typer.Option(metavar="NAME", help="By default, the suite's headline.")
     ] = None,
     technique: Techniques = None,
+    line_time: LineTime = None,
     out: Results = Path("results"),
     plot: Plot = None,
     jobs: Jobs = None,
@@ -59,13 +68,14 @@ def what_if(
             load_suite(suite),
             Request(out=out, techniques=names, jobs=jobs, timeout=timeout),
         )
+        loaded = loaded.model_copy(update={"line_time": line_time or loaded.line_time})
         found = running.what_if(loaded, vary, tier, request, progress)
     if as_json:
         shown = {
             "key": found.key,
             "values": found.values,
             "tier": found.tier,
-            "figure": found.figure,
+            "figure": found.column,
         }
         print_json({**shown, "ranking": found.rows, "changes_of_lead": [*found.changes_of_lead()]})
     else:
@@ -89,12 +99,13 @@ def _figures(found: WhatIf) -> dict[str, dict[str, list[Any]]]:
         if row["rank"]:
             division = figures.setdefault(row["division"], {})
             line = division.setdefault(row["technique"], [None] * len(found.values))
-            line[found.values.index(row["value"])] = row[found.figure]
+            line[found.values.index(row["value"])] = row[found.column]
     return figures
 
 
 def _label(found: WhatIf) -> str:
-    return _WORDS.get(found.figure, f"{found.figure} a pixel")
+    words = {"speedup": "speed-up over the plain ramp", "frame_rate": "frames a second"}
+    return words.get(found.figure, f"{found.figure} a pixel")
 
 
 def _print(found: WhatIf) -> None:

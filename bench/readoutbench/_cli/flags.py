@@ -1,7 +1,7 @@
 """Options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -15,6 +15,10 @@ PluginFiles = Annotated[
 Techniques = Annotated[
     list[str] | None,
     typer.Option("--technique", "-t", metavar="NAME", help="Only these, and the baselines."),
+]
+LineTime = Annotated[
+    Literal["variable", "fixed"] | None,
+    typer.Option(help="Rank by the mean row, or by the slowest. By default, as the suite says."),
 ]
 Results = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
 Jobs = Annotated[int | None, typer.Option(metavar="N", help="Workers; by default, one a core.")]

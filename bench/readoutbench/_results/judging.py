@@ -1,13 +1,16 @@
 """Which setting stands for a technique at a tier, and whether it may be ranked."""
 
+import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from readoutbench._circuit.energy import EVENTS, Events
+from readoutbench._circuit.timing import LineTime
 from readoutbench._referee.status import POST_PROCESSED, status_of
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case, ResultFile
-from readoutbench._suites.edition import Edition, Tier
+from readoutbench._suites.edition import Edition, SceneInfo, Tier
 
 WITH_FIGURES = ("refereed", "declared", "post-processed")
 
@@ -18,11 +21,21 @@ class Entry:
 
     settings: str
     cases: Sequence[Case]
+    line_time: LineTime
 
-    @property
+    @cached_property
     def clocks(self) -> float:
         """The range over this is the harmonic mean of the scenes' speed-ups."""
         return mean([case.clocks for case in self.cases])
+
+    @cached_property
+    def slowest(self) -> float:
+        return max(case.slowest for case in self.cases)
+
+    @property
+    def line_clocks(self) -> float:
+        """What the chip must allow for a row."""
+        return self.slowest if self.line_time == "fixed" else self.clocks
 
     @property
     def events(self) -> Events:
@@ -33,14 +46,8 @@ class Entry:
         return {name: mean([each[name] for each in counted]) for name in EVENTS}
 
     def cost(self, edition: Edition) -> float:
-        """What the suite ranks by; less is better. Infinite where that was not counted."""
-        if edition.rank_by == "speedup":
-            return self.clocks
-        if not (events := self.events):
-            return math.inf
-        if edition.energy and edition.rank_by == "joules":
-            return edition.energy.joules(events)
-        return events[edition.rank_by]
+        """What the suite ranks by; less is better."""
+        return self.line_clocks if edition.rank_by == "speedup" else edition.cost_of(self.events)
 
     def mean_of(self, metric: str) -> float | None:
         """Over the scenes with a finite value: one exact scene must not make a PSNR infinite."""
@@ -50,21 +57,28 @@ class Entry:
         return values[0] if values else None
 
     def meets(self, tier: Tier) -> bool:
+        return self.margin(tier) >= 0
+
+    def margin(self, tier: Tier) -> float:
+        """The quality to spare, or to make up if below 0. NaN where none can be stated."""
         if tier.metric is None:
-            return all(case.exact for case in self.cases)
-        quality = self.mean_of(tier.metric)
-        return quality is not None and tier.is_met_by(quality) and not self.hidden_fault(tier)
+            return 0 if all(case.exact for case in self.cases) else math.nan
+        if (quality := self.mean_of(tier.metric)) is None or self.hidden_fault(tier):
+            return math.nan
+        return tier.margin_of(quality) if math.isfinite(quality) else 0
 
     def hidden_fault(self, tier: Tier) -> str | None:
-        """What a mean would hide: a scene that is endlessly bad, or that could not be scored."""
-        assert tier.metric
-        for case in self.cases:
-            value, reason = case.value(tier.metric), case.reason(tier.metric)
-            if value is not None and math.isinf(value) and not tier.is_met_by(value):
-                return f"it is {value} on a scene"
-            if reason.startswith((LOST_IN_CONVERSION, METRIC_FAILED)):
-                return reason
-        return None
+        return next(filter(None, (fault_of(case, tier) for case in self.cases)), None)
+
+
+def fault_of(case: Case, tier: Tier) -> str | None:
+    """What a mean would hide: a scene that is endlessly bad, or that could not be scored."""
+    assert tier.metric
+    if (value := case.value(tier.metric)) is not None:
+        endless = math.isinf(value) and not tier.is_met_by(value)
+        return f"it is {value} on a scene" if endless else None
+    reason = case.reason(tier.metric)
+    return reason if reason.startswith((LOST_IN_CONVERSION, METRIC_FAILED)) else None
 
 
 def mean(values: Sequence[float]) -> float:
@@ -91,19 +105,37 @@ def missing_scenes(file: ResultFile, edition: Edition) -> list[str]:
     return [info.name for info in edition.scenes if not is_whole(info.name, info.pixels)]
 
 
-def entries(file: ResultFile, edition: Edition) -> list[Entry]:
+def entries(file: ResultFile, edition: Edition, line_time: LineTime | None = None) -> list[Entry]:
     """Every setting, the fastest first. No scene may be missing."""
-    lines = [file.lines[info.name] for info in edition.scenes]
-    found = [Entry(label, [line.cases[label] for line in lines]) for label in file.header.settings]
-    return sorted(found, key=lambda entry: entry.clocks)
+    scenes = [cases_of(file, info, edition) for info in edition.scenes]
+    found = [
+        Entry(label, [cases[label] for cases in scenes], line_time or edition.line_time)
+        for label in file.header.settings
+    ]
+    return sorted(found, key=lambda entry: (entry.line_clocks, entry.clocks))
+
+
+def cases_of(file: ResultFile, scene: SceneInfo, edition: Edition) -> dict[str, Case]:
+    """A pixel array's clocks are stored for a row of the scene, and ranked for a row of the chip.
+
+    Otherwise its speed-up would be the height of the test picture in disguise.
+    """
+    cases = file.lines[scene.name].cases
+    if file.header.technique.division != "pixel-parallel":
+        return cases
+    scale = scene.shape[0] / edition.timing.rows
+    return {
+        label: dataclasses.replace(case, clocks=case.clocks * scale, slowest=case.slowest * scale)
+        for label, case in cases.items()
+    }
 
 
 def winners(candidates: Sequence[Entry], edition: Edition) -> dict[str, Entry]:
     """By tier, the cheapest setting that meets it; of equals the fastest, and then the best."""
 
-    def order(entry: Entry, tier: Tier) -> tuple[float, float, float]:
+    def order(entry: Entry, tier: Tier) -> tuple[float, ...]:
         quality = (entry.mean_of(tier.metric) or 0) if tier.metric else 0
-        return entry.cost(edition), entry.clocks, -quality if tier.better == "higher" else quality
+        return entry.cost(edition), entry.line_clocks, -tier.margin_of(quality), entry.clocks
 
     found = {}
     for tier in edition.tiers:

@@ -4,17 +4,24 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._circuit.timing import LINE_TIMES, LineTime
 from readoutbench._referee.technique import DIVISIONS
 from readoutbench._results import judging
+from readoutbench._results.at_tier import Resampled, at_tier
 from readoutbench._results.costs import COST_COLUMNS, cost_figures
+from readoutbench._results.flags import flags_of
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.judging import Entry
 from readoutbench._results.records import ResultFile, TechniqueInfo
+from readoutbench._results.resampling import CERTAIN, Resampling, share_ahead
 from readoutbench._suites.edition import Edition, Tier
 
 if TYPE_CHECKING:
@@ -22,7 +29,6 @@ if TYPE_CHECKING:
 
 Row = dict[str, Any]
 
-_RESAMPLES = 2000
 _CCM_BANDS = {"speedup_ccm_low": 0.35, "speedup_ccm_mid": 0.6, "speedup_ccm_high": math.inf}
 COLUMNS = (
     *("suite", "division", "tier", "rank", "technique", "settings", "speedup", "status", "reason"),
@@ -31,10 +37,12 @@ COLUMNS = (
     *("quality", "worst_quality", "worst_scene", "baseline", "references"),
     *COST_COLUMNS,
     "unverified",
+    *("line_time", "speedup_at_tier", "cost_at_tier", "ahead_of_next", "flags"),
+    *("variable_line_speedup", "fixed_line_speedup", "full_name", "release"),
 )
 _TEXT = (
     *("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene"),
-    *("unverified", "energy_status"),
+    *("unverified", "energy_status", "line_time", "flags", "full_name", "release"),
 )
 _OTHER_TYPES = {
     "suite_version": "int64",
@@ -44,12 +52,23 @@ _OTHER_TYPES = {
 }
 
 
-def rank(results: str | PathLike[str], *more: str | PathLike[str]) -> pd.DataFrame:
+@dataclass
+class _Rival:
+    row: Row
+    cost: float = math.inf
+    resampled_costs: Array | None = None
+
+
+def rank(
+    results: str | PathLike[str], *more: str | PathLike[str], line_time: LineTime | None = None
+) -> pd.DataFrame:
     """The leaderboard: a row for each suite, tier and technique, best first in each division.
 
-    `rank` is missing where an entry is only listed; `reason` then says why.
+    Techniques that the scenes cannot tell apart share a `rank`. It is missing where an entry is
+    only listed; `reason` then says why. `line_time` is "variable" or "fixed"; by default, each
+    suite's own.
     """
-    return as_table(ranking_rows(read_folders([results, *more]).values()))
+    return as_table(ranking_rows(read_folders([results, *more]).values(), line_time))
 
 
 def as_table(rows: list[Row]) -> pd.DataFrame:
@@ -60,75 +79,109 @@ def as_table(rows: list[Row]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype(types)
 
 
-def ranking_rows(suites: Iterable[SuiteResults]) -> list[Row]:
+def check_line_time(line_time: Any) -> None:
+    if line_time not in (None, *LINE_TIMES):
+        raise UserError(unknown("line time", str(line_time), LINE_TIMES))
+
+
+def ranking_rows(suites: Iterable[SuiteResults], line_time: LineTime | None = None) -> list[Row]:
+    check_line_time(line_time)
     ranked = []
     for suite in suites:
-        rows = [row for file in suite.files.values() for row in _rows_of(file, suite.edition)]
-        for tier in suite.edition.tiers:
+        edition, resampling = suite.edition, Resampling(suite.edition.scenes)
+        rivals = [
+            rival
+            for file in suite.files.values()
+            for rival in _rivals_of(file, edition, line_time or edition.line_time, resampling)
+        ]
+        for tier in edition.tiers:
             for division in DIVISIONS:
-                rivals = [r for r in rows if r["tier"] == tier.name and r["division"] == division]
-                ranked += _placed(rivals, suite.edition.rank_by)
+                place = tier.name, division
+                ranked += _placed(r for r in rivals if (r.row["tier"], r.row["division"]) == place)
     return ranked
 
 
-def _placed(rivals: list[Row], rank_by: str) -> list[Row]:
-    def cost(row: Row) -> float:
-        if row[rank_by] is None:
-            return math.inf
-        return float(-row[rank_by] if rank_by == "speedup" else row[rank_by])
+def _placed(rivals: Iterable[_Rival]) -> list[Row]:
+    """A new rank starts only where the step down to the next technique is more than chance."""
+    ordered = sorted(rivals, key=lambda r: (bool(r.row["reason"]), r.cost, r.row["technique"]))
+    ranked = [rival for rival in ordered if not rival.row["reason"]]
+    for place, rival in enumerate(ranked):
+        rival.row["rank"] = place + 1
+        if place:
+            above = ranked[place - 1]
+            assert above.resampled_costs is not None
+            assert rival.resampled_costs is not None
+            ahead = share_ahead(above.resampled_costs, rival.resampled_costs)
+            above.row["ahead_of_next"] = ahead
+            if ahead < CERTAIN:
+                rival.row["rank"] = above.row["rank"]
+    return [rival.row for rival in ordered]
 
-    costs = [cost(row) for row in rivals if not row["reason"]]
-    for row in rivals:
-        if not row["reason"]:
-            row["rank"] = 1 + sum(each < cost(row) for each in costs)
-    return sorted(rivals, key=lambda r: (r["rank"] is None, cost(r), r["technique"]))
 
-
-def _rows_of(file: ResultFile, edition: Edition) -> Iterator[Row]:
-    info = file.header.technique
-    status, reason = judging.standing(file, edition)
-    candidates = judging.entries(file, edition) if status in judging.WITH_FIGURES else []
+def _rivals_of(
+    file: ResultFile, edition: Edition, line_time: LineTime, resampling: Resampling
+) -> Iterator[_Rival]:
+    info, plain = file.header.technique, edition.chip.plain_clocks
+    common = _common_columns(file, edition) | {"line_time": line_time}
+    if common["status"] not in judging.WITH_FIGURES:
+        yield from (_Rival(common | {"tier": tier.name}) for tier in edition.tiers)
+        return
+    sweeps = {each: judging.entries(file, edition, each) for each in LINE_TIMES}
+    candidates = sweeps[line_time]
     won = judging.winners(candidates, edition)
+    resampled = Resampled(candidates, edition, resampling.draws)
     for tier in edition.tiers:
-        row: Row = dict.fromkeys(COLUMNS)
-        row.update(suite=edition.name, division=info.division, tier=tier.name, technique=info.name)
-        row.update(
-            suite_version=edition.version,
-            settings="",
-            status=status,
-            reason=reason,
-            baseline=info.baseline,
-            unverified=file.unverified,
-        )
-        if tier.name in won:
-            row.update(
-                _figures(won[tier.name], edition, info), **_quality(won[tier.name], edition, tier)
-            )
-            if status == "declared" and info.division == "shared-ramp":
-                row["reason"] = "this division ranks only clocks that the referee has counted"
-            elif status == "declared" and edition.rank_by != "speedup":
-                row["reason"] = "this suite ranks only events that the referee has counted"
-        elif candidates:
-            row.update(status="unmet", reason=_why_unmet(candidates, tier))
-        yield row
+        row = common | {"tier": tier.name}
+        if not (best := won.get(tier.name)):
+            yield _Rival(row | {"status": "unmet", "reason": _why_unmet(candidates, tier)})
+            continue
+        by_line_time = {each: at_tier(sweep, edition, tier) for each, sweep in sweeps.items()}
+        found, (clocks, costs) = by_line_time[line_time], resampled.at(tier)
+        row |= _figures(best, edition, info) | _quality(best, edition, tier)
+        row |= {f"{each}_line_speedup": plain / at.clocks for each, at in by_line_time.items()}
+        row["speedup_at_tier"] = plain / found.clocks
+        row["speedup_low"], row["speedup_high"] = resampling.interval(plain / clocks)
+        row["flags"] = flags_of(best, found, file.header, edition)
+        if edition.rank_by != "speedup" and math.isfinite(found.cost):
+            row["cost_at_tier"] = found.cost
+        if row["status"] == "declared" and info.division == "shared-ramp":
+            row["reason"] = "this division ranks only clocks that the referee has counted"
+        elif row["status"] == "declared" and edition.rank_by != "speedup":
+            row["reason"] = "this suite ranks only events that the referee has counted"
+        yield _Rival(row, found.cost, costs)
+
+
+def _common_columns(file: ResultFile, edition: Edition) -> Row:
+    info, (status, reason) = file.header.technique, judging.standing(file, edition)
+    return dict.fromkeys(COLUMNS) | {
+        "suite": edition.name,
+        "suite_version": edition.version,
+        "division": info.division,
+        "technique": info.name,
+        "full_name": info.full_name,
+        "baseline": info.baseline,
+        "release": file.header.release,
+        "status": status,
+        "reason": reason,
+        "unverified": file.unverified,
+        "settings": "",
+        "flags": "",
+    }
 
 
 def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
     plain = edition.chip.plain_clocks
-    clocks = np.array([case.clocks for case in entry.cases])
-    draws = np.random.default_rng(0).integers(len(clocks), size=(_RESAMPLES, len(clocks)))
-    low, high = np.quantile(plain / np.sort(clocks)[draws].mean(axis=1), [0.025, 0.975])
-    band = np.digitize([scene.ccm for scene in edition.scenes], list(_CCM_BANDS.values()))
+    bands = np.digitize([scene.ccm for scene in edition.scenes], list(_CCM_BANDS.values()))
+
+    def in_band(band: int) -> float | None:
+        cases = [case for case, each in zip(entry.cases, bands, strict=True) if each == band]
+        return plain / Entry(entry.settings, cases, entry.line_time).line_clocks if cases else None
+
     return {
         "settings": entry.settings,
-        "speedup": plain / entry.clocks,
-        "speedup_low": float(low),
-        "speedup_high": float(high),
-        "slowest_row_speedup": plain / max(case.slowest for case in entry.cases),
-        **{
-            name: plain / judging.mean(list(clocks[band == index])) if index in band else None
-            for index, name in enumerate(_CCM_BANDS)
-        },
+        "speedup": plain / entry.line_clocks,
+        "slowest_row_speedup": plain / entry.slowest,
+        **{name: in_band(band) for band, name in enumerate(_CCM_BANDS)},
         "references": max(case.references or 0 for case in entry.cases) or None,
         **cost_figures(entry, edition, info),
         **{metric: entry.mean_of(metric) for metric in edition.metrics if metric not in COLUMNS},

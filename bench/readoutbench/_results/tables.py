@@ -15,6 +15,7 @@ if TYPE_CHECKING:
 _COLUMNS = (
     *("suite", "suite_version", "division", "technique", "settings", "scene", "pixels"),
     *("scene_ccm", "status", "speedup", "slowest_row_speedup", "lossless", "replayed"),
+    "release",
 )
 
 
@@ -35,14 +36,17 @@ def _rows(suite: SuiteResults) -> Iterator[dict[str, Any]]:
     for name, file in sorted(suite.files.items()):
         edition, (status, _) = file.header.suite, judging.standing(file, suite.edition)
         plain = edition.chip.plain_clocks
-        ccm = {scene.name: scene.ccm for scene in edition.scenes}
+        infos = {info.name: info for info in edition.scenes}
+        chip = edition.model_copy(update={"timing": suite.edition.timing})
         for scene, line in sorted(file.lines.items()):
-            for label, case in line.cases.items():
+            info = infos.get(scene)
+            cases = judging.cases_of(file, info, chip) if info else line.cases
+            for label, case in cases.items():
                 figures = (
                     *(edition.name, edition.version, file.header.technique.division, name, label),
-                    *(scene, line.pixels, ccm.get(scene), status),
+                    *(scene, line.pixels, info and info.ccm, status),
                     *(plain / case.clocks, plain / case.slowest),
-                    *(case.exact, case.references is not None),
+                    *(case.exact, case.references is not None, file.header.release),
                 )
                 metrics = {metric: case.value(metric) for metric in case.metrics}
                 yield metrics | (case.events or {}) | dict(zip(_COLUMNS, figures, strict=True))

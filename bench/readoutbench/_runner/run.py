@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from readoutbench._base.errors import ReadoutWarning, UserError
+from readoutbench._circuit.timing import LineTime
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._results.describe import drop_old_previews, keep_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
-from readoutbench._results.ranking import as_table, ranking_rows
+from readoutbench._results.ranking import as_table, check_line_time, ranking_rows
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED
 from readoutbench._results.store import write_edition
 from readoutbench._runner import guard, pools
@@ -44,6 +45,7 @@ def run(
     scheduler: str | None = None,
     skip_unreadable: bool = False,
     recompute: bool = False,
+    line_time: LineTime | None = None,
     **read_options: Any,
 ) -> pd.DataFrame:
     """Run suites, by name or file (`standard` if none), and return their ranking as `rank` does.
@@ -53,6 +55,7 @@ def run(
     are read with `read_options`, the keywords of `load_image`. `timeout` is the seconds that one
     conversion may take.
     """
+    check_line_time(line_time)
     request = Request(
         suites=suites,
         out=Path(out),
@@ -65,7 +68,7 @@ def run(
         skip_unreadable=skip_unreadable,
         recompute=recompute,
     )
-    return as_table(ranking_rows(carry_out(request).suites))
+    return as_table(ranking_rows(carry_out(request).suites, line_time))
 
 
 @dataclass(frozen=True, kw_only=True)

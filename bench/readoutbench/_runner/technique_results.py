@@ -5,6 +5,7 @@ import secrets
 from pathlib import Path
 
 from readoutbench._results import judging
+from readoutbench._results.at_tier import settings_behind_figures
 from readoutbench._results.records import METRIC_FAILED, Header, ResultFile, SceneLine
 from readoutbench._results.store import append_line, write_file
 from readoutbench._runner.task import Job, Outcome
@@ -38,16 +39,17 @@ class TechniqueResults:
         """For the settings that will be ranked: the referee's replay, and every metric."""
         if not self.in_play:
             return {}
-        entries = judging.entries(self.file, self._edition)
-        featured = judging.featured(entries, self._edition).settings
-        won = [entry.settings for entry in judging.winners(entries, self._edition).values()]
-        header = self.file.header
+        edition, header = self._edition, self.file.header
+        featured = judging.featured(judging.entries(self.file, edition), edition).settings
+        won, leant_on = settings_behind_figures(self.file, edition)
         metrics = tuple(name for name, info in header.metrics.items() if not info.unavailable)
         replay = header.technique.has_controller
-        labels = dict.fromkeys([featured, *won])
-        return self._work(
-            [Job(label, metrics, replay, label == featured, events=replay) for label in labels]
-        )
+        jobs = {
+            label: Job(label, metrics, replay, label == featured, events=replay)
+            for label in [featured, *won]
+        }
+        others = [Job(label, (), replay) for label in leant_on if replay and label not in jobs]
+        return self._work([*jobs.values(), *others])
 
     def _work(self, wanted: list[Job]) -> Work:
         scenes = self._edition.scenes if self.in_play else []

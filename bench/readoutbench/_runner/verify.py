@@ -10,6 +10,7 @@ from readoutbench._plugins.source import Sources
 from readoutbench._referee.status import status_of
 from readoutbench._referee.technique import has_controller
 from readoutbench._results import judging
+from readoutbench._results.at_tier import settings_behind_figures
 from readoutbench._results.records import Case, ResultFile, TechniqueInfo
 from readoutbench._runner import pools
 from readoutbench._runner.task import Job, Outcome, Setup, Task
@@ -27,7 +28,7 @@ class Unverifiable(UserError):
 def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
     """For each file: None if a sample came out the same, else what differed or was lacking.
 
-    The sample is every ranked setting and one other, on two scenes that are drawn anew each time.
+    The sample is every setting behind a figure and one other, on two scenes drawn anew each time.
     """
     installed = registry().techniques
     names = {file.header.technique.name for file in files} & set(installed)
@@ -72,13 +73,10 @@ def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
     status, _ = judging.standing(file, edition)
     if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
-    entries = judging.entries(file, edition)
-    sampled = [*judging.winners(entries, edition).values(), random.choice(entries)]
+    won, leant_on = settings_behind_figures(file, edition)
     metrics = tuple(edition.ranking_metrics)
-    jobs = [
-        Job(label, metrics, replay=True, events=True)
-        for label in {entry.settings for entry in sampled}
-    ]
+    sampled = {*won, *leant_on, random.choice(file.header.settings)}
+    jobs = [Job(label, metrics, replay=True, events=True) for label in sampled]
     for scene in random.sample(edition.scenes, min(_SCENES, len(edition.scenes))):
         if scene.dataset is None:
             raise UserError("its scenes are someone's own images")

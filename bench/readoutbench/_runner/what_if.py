@@ -32,10 +32,16 @@ class WhatIf:
     values: list[Value]
     tier: str
     figure: str
-    """The column of the ranking that is shown against the key."""
+    """What is shown against the key: the suite's `rank_by`, or `frame_rate`."""
     rows: list[Row]
     """The ranking's, each with its `value`."""
     computed: int
+
+    @property
+    def column(self) -> str:
+        """The ranking's column for that figure."""
+        by_speed = {"speedup": "speedup_at_tier", "frame_rate": "frame_rate"}
+        return by_speed.get(self.figure, "cost_at_tier")
 
     def leaders(self, division: str, value: Value) -> list[str]:
         first = (r for r in self.rows if r["rank"] == 1 and r["division"] == division)

@@ -1,6 +1,7 @@
 """A suite as it was run: its rules and its very pixels, with no path in it."""
 
-from typing import Literal
+import math
+from typing import Any, Literal
 
 from pydantic import Field
 
@@ -9,7 +10,7 @@ from readoutbench._base.hashing import host_source
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
-from readoutbench._circuit.energy import Energy, RankBy
+from readoutbench._circuit.energy import Energy, Events, RankBy
 from readoutbench._circuit.timing import LineTime, Timing
 from readoutbench._referee.technique import Division
 
@@ -49,7 +50,11 @@ class Tier(Model):
     better: Literal["higher", "lower"] = "higher"
 
     def is_met_by(self, quality: float) -> bool:
-        return quality >= self.limit if self.better == "higher" else quality <= self.limit
+        return bool(self.margin_of(quality) >= 0)
+
+    def margin_of(self, quality: Any) -> Any:
+        """How much better a quality is than it need be. It may be an array."""
+        return quality - self.limit if self.better == "higher" else self.limit - quality
 
 
 class SceneInfo(Model):
@@ -94,6 +99,14 @@ class Edition(Model):
     @property
     def ranking_metrics(self) -> list[str]:
         return list(dict.fromkeys(tier.metric for tier in self.tiers if tier.metric))
+
+    def cost_of(self, events: Events | None) -> float:
+        """In a suite that ranks by energy. Infinite where the events were not counted."""
+        if not events:
+            return math.inf
+        if self.energy and self.rank_by == "joules":
+            return self.energy.joules(events)
+        return events[self.rank_by]
 
     def other_conditions(self, other: "Edition") -> str | None:
         """How `other` was run otherwise, so that none of its figures holds here."""

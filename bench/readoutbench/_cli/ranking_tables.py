@@ -1,0 +1,87 @@
+"""A ranking, as the terminal shows it."""
+
+import itertools
+from typing import Any
+
+from readoutbench._cli.output import output_width, print_table, printable
+
+Row = dict[str, Any]
+
+_WIDE_ENOUGH_FOR_NAMES = 130
+_WITHOUT_FIGURES = ("not applicable", "failed", "disputed", "incomplete")
+
+
+def print_ranking(rows: list[Row], headline: str, rank_by: str) -> None:
+    """Of one suite: the headline tier in full, and the ranked figure at each other tier."""
+    leading = [row for row in rows if row["tier"] == headline]
+    standing = [row for row in leading if row["status"] not in _WITHOUT_FIGURES]
+    for _, division in itertools.groupby(standing, key=lambda row: row["division"]):
+        _print_division(list(division), rows, rank_by)
+    if priced := [row for row in standing if row["joules"] is not None]:
+        keys = "technique", "joules", "watts_per_column", "noise_energy", "frame_rate"
+        print_table(
+            keys, ([row[key] for key in keys] for row in priced), title=f"Energy at {headline}"
+        )
+    if any(_is_tied(row, standing) for row in standing):
+        print("= marks a tie: on other scenes of this kind, the order could well be another.")
+    barred = sorted(
+        (r["status"], r["reason"], r["technique"]) for r in leading if r not in standing
+    )
+    for (status, reason), alike in itertools.groupby(barred, key=lambda each: each[:2]):
+        print(printable(f"{status}: {', '.join(each[2] for each in alike)}: {reason}"))
+
+
+def _print_division(entries: list[Row], rows: list[Row], rank_by: str) -> None:
+    def column(key: str) -> list[Any]:
+        return [row[key] for row in entries]
+
+    first, by_speed = entries[0], rank_by == "speedup"
+    headline, figure = first["tier"], "speedup_at_tier" if by_speed else "cost_at_tier"
+    figures = {(row["technique"], row["tier"]): row[figure] for row in rows}
+    tiers = {
+        tier: [figures[name, tier] for name in column("technique")]
+        for tier in dict.fromkeys(row["tier"] for row in rows)
+    }
+    names = {"technique": column("technique")}
+    full_names = {"full name": column("full_name")} if any(column("full_name")) else {}
+    ranks = [f"{row['rank'] or ''}{'=' * _is_tied(row, entries)}" for row in entries]
+    main = {headline: tiers.pop(headline)}
+    if first["division"] == "pixel-parallel":
+        main["clocks a frame"] = column("frame_clocks")
+    elif by_speed:
+        other = "variable" if first["line_time"] == "fixed" else "fixed"
+        main["95% interval"] = [_interval(row) for row in entries]
+        main[f"if {other}"] = column(f"{other}_line_speedup")
+    status, notes = {"status": column("status")}, {f"at {headline}": [*map(_note, entries)]}
+    what = "speed-up over the plain ramp" if by_speed else f"{rank_by} a pixel"
+    title = f"{first['suite']}, {first['division']}, {first['line_time']} line time: {what}"
+    if output_width() >= _WIDE_ENOUGH_FOR_NAMES:
+        _print_columns({"#": ranks} | names | full_names | main | tiers | status, title)
+        _print_columns(names | notes)
+    else:
+        _print_columns({"#": ranks} | names | main | status, title)
+        _print_columns(names | full_names | tiers)
+        _print_columns(names | notes)
+
+
+def _print_columns(columns: dict[str, list[Any]], title: str | None = None) -> None:
+    """Less the rows that hold only a name."""
+    if rows := [row for row in zip(*columns.values(), strict=True) if any(row[1:])]:
+        print_table(list(columns), rows, title=title)
+
+
+def _is_tied(row: Row, rivals: list[Row]) -> bool:
+    alike = [r for r in rivals if (r["division"], r["rank"]) == (row["division"], row["rank"])]
+    return row["rank"] is not None and len(alike) > 1
+
+
+def _interval(row: Row) -> str:
+    low, high = row["speedup_low"], row["speedup_high"]
+    return "" if low is None else f"{low:.3g}-{high:.3g}"
+
+
+def _note(row: Row) -> str:
+    if row["status"] in ("unmet", "post-processed"):
+        return str(row["reason"])
+    flags = f" ({row['flags']})" if row["flags"] else ""
+    return f"{row['settings'].replace(',', ', ')}{flags}".strip()

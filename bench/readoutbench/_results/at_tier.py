@@ -1,0 +1,139 @@
+"""A technique's figure exactly at a tier, between two of its settings.
+
+A chip can alternate a setting that is better than it need be with one that is not good enough.
+Time, energy and quality are then the means of the two, weighted by their shares of the rows.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._circuit.timing import LINE_TIMES
+from readoutbench._results.judging import Entry, entries, fault_of, winners
+from readoutbench._results.records import ResultFile
+from readoutbench._suites.edition import Edition, Tier
+
+
+class AtTier(NamedTuple):
+    clocks: float
+    cost: float
+    between: list[Entry]
+    """The setting that meets the tier, and the one beyond it, if one helps."""
+
+
+class _Mix(NamedTuple):
+    """For each draw of the scenes: two settings, by their places, and the second one's share."""
+
+    meeting: Array
+    beyond: Array
+    share: Array
+    is_met: Array
+
+    def of(self, figures: Array) -> Array:
+        draws = np.arange(len(figures))
+        with np.errstate(invalid="ignore"):
+            first, second = figures[draws, self.meeting], figures[draws, self.beyond]
+            mixed = np.where(self.share > 0, first + self.share * (second - first), first)
+        return np.where(self.is_met, mixed, np.inf)
+
+
+def at_tier(candidates: Sequence[Entry], edition: Edition, tier: Tier) -> AtTier:
+    """On the suite's own scenes. One of the candidates must meet the tier."""
+    clocks = np.array([[entry.line_clocks for entry in candidates]])
+    costs = np.array([[entry.cost(edition) for entry in candidates]])
+    mix = _cheapest_mix(costs, np.array([[entry.margin(tier) for entry in candidates]]))
+    places = [*mix.meeting, *mix.beyond[mix.share > 0]]
+    return AtTier(mix.of(clocks).item(), mix.of(costs).item(), [candidates[at] for at in places])
+
+
+def settings_behind_figures(file: ResultFile, edition: Edition) -> tuple[list[str], list[str]]:
+    """Under either line time: those that are ranked, and those that are interpolated between."""
+    won, leant_on = [], []
+    for line_time in LINE_TIMES:
+        candidates = entries(file, edition, line_time)
+        best = winners(candidates, edition)
+        for tier in edition.tiers:
+            if tier.name in best:
+                won.append(best[tier.name].settings)
+                leant_on += [each.settings for each in at_tier(candidates, edition, tier).between]
+    return list(dict.fromkeys(won)), list(dict.fromkeys(leant_on))
+
+
+class Resampled:
+    """A technique's sweep on each draw of the scenes. Its arrays are by draw and setting."""
+
+    def __init__(self, candidates: Sequence[Entry], edition: Edition, draws: Array) -> None:
+        self._edition, self._draws, self._line_time = edition, draws, candidates[0].line_time
+        self._cases = list(zip(*(entry.cases for entry in candidates), strict=True))
+
+    def at(self, tier: Tier) -> tuple[Array, Array]:
+        """The clocks and the cost in each draw, with the settings chosen anew."""
+        mix = _cheapest_mix(self._costs, self._margins(tier))
+        return mix.of(self._clocks), mix.of(self._costs)
+
+    @cached_property
+    def _clocks(self) -> Array:
+        if self._line_time == "variable":
+            return self._mean(np.array([[case.clocks for case in row] for row in self._cases]))
+        slowest = np.zeros((len(self._draws), len(self._cases[0])))
+        for drawn, row in zip(self._draws.T > 0, self._cases, strict=True):
+            np.maximum(slowest, [case.slowest for case in row], out=slowest, where=drawn[:, None])
+        return slowest
+
+    @cached_property
+    def _costs(self) -> Array:
+        if self._edition.rank_by == "speedup":
+            return self._clocks
+        costs = [[self._edition.cost_of(case.events) for case in row] for row in self._cases]
+        return np.nan_to_num(self._mean(np.array(costs)), nan=np.inf)
+
+    def _margins(self, tier: Tier) -> Array:
+        """As `Entry.margin`."""
+        if tier.metric is None:
+            inexact = [[not case.exact for case in row] for row in self._cases]
+            return np.where(self._draws @ inexact > 0, np.nan, 0)
+        values = np.array([[case.value(tier.metric) for case in row] for row in self._cases], float)
+        faults = [[bool(fault_of(case, tier)) for case in row] for row in self._cases]
+        margins = tier.margin_of(self._mean(values))
+        if np.isinf(values).any():
+            margins[np.isnan(margins) & (self._draws @ np.isinf(values) > 0)] = 0
+        if np.any(faults):
+            margins[self._draws @ faults > 0] = np.nan
+        return margins
+
+    def _mean(self, values: Array) -> Array:
+        """Over the drawn scenes with a finite value."""
+        finite = np.isfinite(values)
+        counted = self._draws.sum(axis=1, keepdims=True) if finite.all() else self._draws @ finite
+        with np.errstate(invalid="ignore"):
+            return self._draws @ np.where(finite, values, 0) / counted
+
+
+def _cheapest_mix(costs: Array, margins: Array) -> _Mix:
+    """Where the lower convex hull of cost against margin crosses a margin of 0.
+
+    From the cheapest setting that meets the tier, take tangents to either side in turn. That ends
+    within a few steps, where trying every pair in every draw would take seconds.
+    """
+    draws, meets = np.arange(len(costs)), margins >= 0
+    meeting = np.where(meets, costs, np.inf).argmin(axis=1)
+
+    def slopes(start: Array, allowed: Array) -> Array:
+        rise = costs - costs[draws, start][:, None]
+        run = np.abs(margins - margins[draws, start][:, None])
+        return np.where(allowed, rise / run, np.inf)
+
+    with np.errstate(invalid="ignore", divide="ignore"):
+        cheaper = (margins < 0) & (costs < costs[draws, meeting][:, None])
+        helps, beyond = cheaper.any(axis=1) & meets.any(axis=1), meeting
+        for _ in range(costs.shape[1] if helps.any() else 0):
+            beyond, before = slopes(meeting, cheaper).argmin(axis=1), meeting
+            meeting = np.where(helps, slopes(beyond, meets).argmin(axis=1), before)
+            if np.array_equal(meeting, before):
+                break
+        spare, lacking = margins[draws, meeting], -margins[draws, beyond]
+        share = np.where(helps, spare / (spare + lacking), 0)
+    return _Mix(meeting, beyond, share, meets[draws, meeting])

@@ -1,0 +1,50 @@
+"""Signs that a technique's figure owes something to the grid of its sweep."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from readoutbench._plugins.settings import parse_label
+from readoutbench._results.at_tier import AtTier
+from readoutbench._results.judging import Entry
+from readoutbench._results.records import Header
+from readoutbench._suites.edition import Edition
+
+_FAR = 1.1
+_FEWEST_RUNGS = 3
+
+
+def flags_of(best: Entry, found: AtTier, header: Header, edition: Edition) -> str:
+    flags = []
+    # No wider sweep helps a setting that gains nothing, such as a lossless accelerated ramp.
+    if best.line_clocks < edition.chip.plain_clocks and (keys := [*_edges(best.settings, header)]):
+        flags.append(f"at the edge of its sweep in {' and '.join(keys)}")
+    if best.cost(edition) > _FAR * found.cost:
+        flags.append("no setting near the tier")
+    unchecked = any(case.references is None for e in [best, *found.between] for case in e.cases)
+    if unchecked and header.technique.has_controller:
+        flags.append("a setting was not replayed")
+    return "; ".join(flags)
+
+
+def _edges(label: str, header: Header) -> Iterator[str]:
+    """Its settings that are the first or last of a ladder, and that could have gone further."""
+    ours = parse_label(label)
+    family = [each for each in map(parse_label, header.settings) if _kind(each) == _kind(ours)]
+    allowed = {each.name: each.allowed for each in header.technique.parameters}
+    for key, value in ours.items():
+        if _is_number(value):
+            rungs = sorted({each[key] for each in family})
+            bounds = map(float, re.findall(r"-?\d[\d.]*(?:e[-+]?\d+)?", allowed.get(key, "")))
+            at_an_end = len(rungs) >= _FEWEST_RUNGS and value in (rungs[0], rungs[-1])
+            if at_an_end and value not in bounds:
+                yield key
+
+
+def _kind(settings: dict[str, Any]) -> dict[str, Any]:
+    """A sweep may hold several grids; they differ in their keys or their words."""
+    return {key: None if _is_number(value) else [value] for key, value in settings.items()}
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool)

@@ -1,0 +1,50 @@
+"""Drawing a suite's scenes anew, to see how much of a ranking is chance."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._suites.edition import SceneInfo
+
+RESAMPLES = 2000
+CERTAIN = 0.95
+"""A technique ranks above the next if it is ahead in this share of the resamples."""
+
+_ROUNDING = 1e-9
+
+
+class Resampling:
+    """The same draws serve every technique. Scenes cut from one frame are drawn together."""
+
+    def __init__(self, scenes: Sequence[SceneInfo]) -> None:
+        names = [f"frame {s.cut_from}" if s.cut_from else f"scene {s.name}" for s in scenes]
+        frames, frame_of = np.unique(names, return_inverse=True)
+        drawn = np.random.default_rng(0).integers(len(frames), size=(RESAMPLES, len(frames)))
+        counts = np.zeros(drawn.shape)
+        np.add.at(counts, (np.arange(RESAMPLES)[:, None], drawn), 1)
+        self.draws: Array = counts[:, frame_of]
+        """By resample and scene, how often it is drawn."""
+        self._tail = _tail(len(frames))
+
+    def interval(self, figures: Array) -> tuple[float, float]:
+        """From a figure in each resample, its 95% interval."""
+        low, high = np.quantile(figures, [self._tail, 1 - self._tail])
+        return float(low), float(high)
+
+
+def _tail(frames: int) -> float:
+    """Resamples of a few frames spread too little, so less than 2.5% is cut off each end.
+
+    This is the normal tail beyond Student's t, with the variance made unbiased.
+    """
+    from scipy.special import ndtr, stdtrit
+
+    if frames == 1:
+        return 0
+    return float(ndtr(math.sqrt(frames / (frames - 1)) * stdtrit(frames - 1, 0.025)))
+
+
+def share_ahead(costs: Array, rival_costs: Array) -> float:
+    return float(np.mean(costs < rival_costs * (1 - _ROUNDING)))
