@@ -15,6 +15,7 @@ nav:
       - plugins.md
       - your-chip.md
       - images.md
+      - colour.md
       - suites.md
       - fetch.md
       - cluster.md

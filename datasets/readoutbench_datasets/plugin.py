@@ -17,16 +17,16 @@ def readoutbench_readers() -> Iterable[rb.Reader]:
 
 @rb.hookimpl
 def readoutbench_datasets() -> Iterable[rb.Dataset]:
-    from readoutbench_datasets import charts, gb82, photos
+    from readoutbench_datasets import camera_frames, charts, gb82, photos
 
-    return [photos.DATASET, gb82.DATASET, charts.DATASET]
+    return [photos.DATASET, gb82.DATASET, charts.DATASET, camera_frames.DATASET]
 
 
 @rb.hookimpl
 def readoutbench_downloads() -> Iterable[rb.Download]:
-    from readoutbench_datasets import gb82, photos
+    from readoutbench_datasets import camera_frames, gb82, photos
 
-    return [gb82.DOWNLOAD, photos.DOWNLOAD]
+    return [gb82.DOWNLOAD, photos.DOWNLOAD, camera_frames.DOWNLOAD]
 
 
 @rb.hookimpl

@@ -142,6 +142,18 @@ def test_from_its_home_and_then_from_the_cache(server):
     assert len(server.requests) == 1
 
 
+def test_files_from_several_homes_and_a_second_try_that_goes_on(server, other):
+    files = {"a": sha256(DATA), "b": sha256(MEMBER)}
+    urls = {"a": f"{server.url}/one/a", "b": f"{other.url}/two/named-otherwise"}
+    wanted = rb.Download(name="m", files=files, urls=urls)
+    server.files["/one/a"] = DATA
+    assert "did not arrive" in failure(wanted, "download")
+    other.files["/two/named-otherwise"] = MEMBER
+    assert fetch(wanted, ["download"]) == "download"
+    assert [path.read_bytes() for path in wanted.paths()] == [DATA, MEMBER]
+    assert server.requests == ["/one/a"]
+
+
 @pytest.mark.parametrize(
     ("body", "cut_off", "message"),
     [
@@ -190,7 +202,7 @@ def test_the_command_says_what_to_do_when_no_route_answers(server):
 
 def test_the_published_files_have_the_recorded_checksums(reference_data, tmp_path):
     done = cli("fetch", "--from", reference_data, env={"READOUTBENCH_CACHE": tmp_path})
-    assert done.stdout.count("ready, from the folder") == 3
+    assert done.stdout.count("ready, from the folder") == 4
     assert len(list(tmp_path.glob("gb82/*.png"))) == 21
 
 

@@ -13,7 +13,9 @@ from readoutbench._plugins.registry import registry
 def fetch(
     names: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[NAME]...", help="brisque, niqe, gb82, photos; by default all."),
+        typer.Argument(
+            metavar="[NAME]...", help="brisque, niqe, gb82, photos, camera-12; by default all."
+        ),
     ] = None,
     source: Annotated[
         Path | None, typer.Option("--from", metavar="DIR", help="Take the files from this folder.")
@@ -25,7 +27,7 @@ def fetch(
         ),
     ] = None,
 ) -> None:
-    """Get optional data: the BRISQUE and NIQE models, and photographs."""
+    """Get optional data: the BRISQUE and NIQE models, photographs and raw frames."""
     from readoutbench._fetch import routes
 
     if route not in (None, *routes.ROUTES):

@@ -30,7 +30,10 @@ def _flag(name: str, kind: type, metavar: str | None, text: str) -> inspect.Para
 _FLAGS = (
     _flag("bits", int, "N", "Depth of the codes, where the file does not state it."),
     _flag("align", str, "low|high", "End of a wider word at which the codes sit."),
-    _flag("white", float, "VALUE", "Floating-point value that becomes the top code."),
+    _flag("white", float, "VALUE", "Value that is white: of floating-point data, or with --black."),
+    _flag("black", float, "CODE", "Black level to take off."),
+    _flag("dither", bool, None, "As a sensor's light, spread each code over its own width."),
+    _flag("cfa", str, "PATTERN", "Bayer pattern: rggb, grbg, gbrg, bggr or none."),
     _flag("clip", bool, None, "Clip values outside the range instead of refusing them."),
     _flag("page", int, "N", "Page of a stack, counted from 1."),
     _flag("planes", str, "colour|frames", "What the planes of an array are."),

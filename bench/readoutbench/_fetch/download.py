@@ -3,7 +3,7 @@
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
@@ -31,6 +31,8 @@ class Download:
     files: Mapping[str, str]
     """Each file's name and SHA-256."""
     base_url: str = ""
+    urls: Mapping[str, str] = field(default_factory=dict)
+    """By name, the addresses of files that are not at `base_url` + name."""
     release: Release | None = None
     summary: str = ""
     notice: str = ""

@@ -57,12 +57,14 @@ def _from_folder(download: Download, source: Path) -> None:
 
 
 def _from_home(download: Download, settings: PipSettings) -> None:
-    if not download.base_url:
+    if not download.base_url and download.files.keys() - download.urls.keys():
         raise UserError("it has no address of its own")
     # pip's certificates may be good for a site's mirror alone; its proxy is the way out.
     with Client(PipSettings(proxy=settings.proxy)) as client:
         for name, digest in download.files.items():
-            client.save(download.base_url + name, digest, download.folder / name)
+            if sha256_of(download.folder / name) != digest:  # else an earlier try got it
+                url = download.urls.get(name, download.base_url + name)
+                client.save(url, digest, download.folder / name)
 
 
 def _from_index(download: Download, settings: PipSettings) -> None:

@@ -1,4 +1,4 @@
-"""From the samples that a file stores to grey codes."""
+"""From the samples that a file stores to the codes of a grey image or a mosaic."""
 
 import math
 from dataclasses import replace
@@ -7,8 +7,10 @@ import numpy as np
 
 from readoutbench._base.arrays import MAX_BITS, Array, code_type
 from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.mosaic import Pattern, as_pattern, through_filters
 from readoutbench._images.bands import bands, map_bands
 from readoutbench._images.depth import Words, depth_and_shift, likely_depth
+from readoutbench._images.light import with_light
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile, MissingFlag, Samples
 from readoutbench._images.scene import Image
@@ -21,7 +23,25 @@ _RED, _GREEN, _BLUE, _MILLION = 298_936, 587_043, 114_021, 1_000_000
 def develop(samples: Samples, file: ImageFile, light_bits: int | None = None) -> Image:
     options, values = file.options, _channels(samples)
     file.check_size(*values.shape[:2])
-    samples = replace(samples, values=values)
+    cfa = _pattern(samples, options)
+    if cfa and samples.colour == "rgb":
+        samples, values = replace(samples, colour="grey"), through_filters(values, cfa)[..., None]
+    image = _codes(replace(samples, values=values), options, light_bits)
+    return replace(image, cfa=cfa)
+
+
+def _pattern(samples: Samples, options: ReadOptions) -> Pattern | None:
+    stated = as_pattern(samples.cfa)
+    cfa = as_pattern(options.cfa) if options.cfa else stated
+    if cfa and stated and cfa != stated:
+        raise UserError(f"states the pattern {stated}, not {cfa}; leave --cfa out")
+    if cfa and samples.colour == "cmyk":
+        raise UserError("has no red, green and blue to make a mosaic of; save it as RGB")
+    return cfa
+
+
+def _codes(samples: Samples, options: ReadOptions, light_bits: int | None) -> Image:
+    values = samples.values
     low, high = values.min().item(), values.max().item()
     if not np.isfinite([low, high]).all():
         row, column, _ = np.argwhere(~np.isfinite(values))[0] + 1
@@ -36,7 +56,13 @@ def develop(samples: Samples, file: ImageFile, light_bits: int | None = None) ->
     if values.dtype.kind == "f":
         is_light = samples.linear and light_bits is not None and options.bits is None
         if is_light or _is_analog(samples, options):
-            return _quantise(samples, high, options, light_bits)
+            image = _quantise(samples, high, options, light_bits)
+            if options.black is None:  # fractions have no coarse codes to spread
+                return image
+            if options.black >= (white := options.white or 1):
+                raise UserError(f"--black {options.black:g} must be below white, {white:g}")
+            top = (1 << image.bits) - 1
+            return with_light(image, options.black * top / white, top, dither=False)
     return _take_codes(samples, int(low), max(int(high), 0), options)
 
 
@@ -78,7 +104,12 @@ def _take_codes(samples: Samples, low: int, high: int, options: ReadOptions) -> 
         codes = band.astype(np.uint32, copy=False) >> shift if shift else band
         return _grey(codes.astype(np.int64) if colour != "grey" else codes, colour, top)
 
-    return Image(map_bands(grey, values, code_type(bits)), bits)
+    image = Image(map_bands(grey, values, code_type(bits)), bits)
+    if options.black is None and not options.dither:
+        return image
+    black, white = (level / (1 << shift) for level in samples.levels or (0, top << shift))
+    black = black if options.black is None else options.black
+    return with_light(image, black, options.white or min(white, top), dither=options.dither)
 
 
 def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: int | None) -> Image:

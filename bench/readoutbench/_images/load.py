@@ -25,9 +25,9 @@ def load_image(path: str | os.PathLike[str], *, bits: int | None = None, **optio
     """Read an image file as grey codes, each as it was stored.
 
     `bits` is the depth, where the file does not state it. The other keywords are the command
-    line's reading flags: `align`, `white`, `clip`, `page`, `planes`, `variable`, `labels`,
-    `shape`, `byte_order`, `offset`, `stride` and `packing`. A file that is damaged or ambiguous
-    raises `UserError`.
+    line's reading flags: `align`, `white`, `black`, `dither`, `cfa`, `clip`, `page`, `planes`,
+    `variable`, `labels`, `shape`, `byte_order`, `offset`, `stride` and `packing`. A file that is
+    damaged or ambiguous raises `UserError`.
     """
     if not isinstance(path, str | os.PathLike):
         raise UserError(f"load_image takes the path of a file, not a {type(path).__name__}")

@@ -16,7 +16,13 @@ class ReadOptions(Model):
     align: Literal["low", "high"] | None = None
     """The end of a wider word at which the codes sit."""
     white: float | None = Field(default=None, gt=0)
-    """The floating-point value that becomes the top code."""
+    """The floating-point value that becomes the top code; with `black` or `dither`, also a code."""
+    black: float | None = Field(default=None, ge=0)
+    """The code of no light, which is taken off."""
+    dither: bool = False
+    """Take the codes as linear light for a sensor, each spread over its own width."""
+    cfa: Literal["rggb", "grbg", "gbrg", "bggr", "none"] | None = None
+    """The Bayer pattern. A colour picture is seen through it."""
     clip: bool = False
     """Clip values outside the range instead of refusing them."""
     page: int | None = Field(default=None, ge=1)
@@ -38,7 +44,7 @@ class ReadOptions(Model):
     packing: Literal["bytes", "words", "mipi", "mono10p", "mono12p", "mono12packed"] | None = None
     """How the bytes of a camera's buffer hold its codes."""
 
-    @field_validator("packing", "planes", mode="before")
+    @field_validator("packing", "planes", "cfa", mode="before")
     @classmethod
     def _as_spelt_elsewhere(cls, word: Any) -> Any:
         return word.lower().replace("color", "colour") if isinstance(word, str) else word

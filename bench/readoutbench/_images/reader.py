@@ -84,6 +84,10 @@ class Samples:
     colour: Literal["grey", "min-is-white", "rgb", "cmyk"] = "grey"
     linear: bool = False
     """Floating-point values are linear light. With `bits` as well, white is at 1."""
+    cfa: str | None = None
+    """The Bayer pattern, if the file states it, such as `"rggb"`."""
+    levels: tuple[float, float] | None = None
+    """The codes of black and of white, if the file states them."""
 
 
 @dataclass(frozen=True, kw_only=True)

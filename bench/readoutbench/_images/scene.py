@@ -8,13 +8,15 @@ from readoutbench._base.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """A grey image with its depth."""
+    """A grey image or a Bayer mosaic, with its depth."""
 
     pixels: Array
     """2-D codes: uint8 up to 8 bits, uint16 above."""
     bits: int
     light: Array | None = None
     """Linear light with white at 1, where the source holds more than `pixels` can."""
+    cfa: str | None = None
+    """A mosaic's filters on the top left 2×2 pixels, row by row: rggb, grbg, gbrg or bggr."""
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array, as_codes, depth_of
 from readoutbench._base.errors import UserError, describe, unknown
+from readoutbench._base.mosaic import as_pattern, shifted
 from readoutbench._circuit.chip import Chip, Sensor
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
@@ -39,6 +40,7 @@ def load_scene(scene: Scene, crop: tuple[int, int] | None = None) -> Image:
         image = scene.load()
         bits = depth_of(image.pixels, image.bits, lowest=1)
         pixels, light = as_codes(image.pixels, bits, f"scene {scene.name}"), image.light
+        cfa = as_pattern(image.cfa)
     except UserError:
         raise
     except Exception as error:
@@ -46,7 +48,8 @@ def load_scene(scene: Scene, crop: tuple[int, int] | None = None) -> Image:
     if crop:
         box = centre(pixels.shape, crop)
         pixels, light = pixels[box].copy(), None if light is None else light[box].copy()
-    return Image(pixels, bits, light)
+        cfa = cfa and shifted(cfa, box[0].start, box[1].start)
+    return Image(pixels, bits, light, cfa)
 
 
 def centre(shape: Iterable[int], size: Iterable[int]) -> tuple[slice, ...]:
@@ -60,6 +63,8 @@ def pixels_hash(image: Image) -> str:
     digest.update(np.ascontiguousarray(image.pixels).data)
     if image.light is not None:
         digest.update(np.ascontiguousarray(image.light, dtype=np.float32).data)
+    if image.cfa:
+        digest.update(image.cfa.encode())
     return digest.hexdigest()[:16]
 
 
