@@ -1,6 +1,7 @@
 """The GB82 set of CC0 photographs, which `readoutbench fetch` gets."""
 
 from functools import partial
+from pathlib import Path
 
 import readoutbench as rb
 
@@ -44,9 +45,13 @@ def scenes(bits: int) -> list[rb.Scene]:
     if not paths:
         raise rb.UserError("its photographs are not here yet; run readoutbench fetch gb82")
     return [
-        rb.Scene(name, partial(rb.load_image, path), _CREDIT)
+        rb.Scene(name, partial(rb.load_image, path), _CREDIT, load_mosaic=partial(_mosaic, path))
         for name, path in zip(_SHA256, paths, strict=True)
     ]
+
+
+def _mosaic(path: Path, cfa: str) -> rb.Image:
+    return rb.load_image(path, cfa=cfa)
 
 
 DATASET = rb.Dataset(name="gb82", scenes=scenes, summary="21 CC0 photographs, fetched once")

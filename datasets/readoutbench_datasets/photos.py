@@ -132,17 +132,22 @@ def scenes(bits: int) -> list[rb.Scene]:
             "no installed scikit-image has its photographs; run readoutbench fetch photos"
         )
     return [
-        rb.Scene(name, partial(_load, path, photo), f"{photo.credit}; from scikit-image")
+        rb.Scene(
+            name,
+            partial(_load, path, photo),
+            f"{photo.credit}; from scikit-image",
+            load_mosaic=partial(_load, path, photo),
+        )
         for (name, photo), path in zip(_PHOTOS.items(), paths, strict=True)
     ]
 
 
-def _load(path: Path, photo: _Photo) -> rb.Image:
+def _load(path: Path, photo: _Photo, cfa: str | None = None) -> rb.Image:
     """Not by `rb.load_image`: Pillow's JPEG pixels depend on the libjpeg that it was built with."""
     import imagecodecs
 
     decode = imagecodecs.jpeg8_decode if path.suffix == ".jpg" else imagecodecs.png_decode
-    pixels = decode(path.read_bytes())
+    pixels = stored = decode(path.read_bytes())
     if pixels.ndim == 3:
         weighted = pixels @ np.array(_GREY_WEIGHTS, np.int32)
         pixels = ((weighted + _MILLION // 2) // _MILLION).astype(np.uint8)
@@ -151,7 +156,11 @@ def _load(path: Path, photo: _Photo) -> rb.Image:
             f"this build of imagecodecs decodes {photo.file} to other pixels than everyone "
             "else's; run pip install --force-reinstall --no-deps imagecodecs"
         )
-    return rb.Image(pixels, 8)
+    if cfa and stored.ndim == 3:
+        for site, colour in enumerate(cfa):
+            plane = np.s_[site // 2 :: 2, site % 2 :: 2]
+            pixels[plane] = stored[..., "rgb".index(colour)][plane]
+    return rb.Image(pixels, 8, cfa=cfa)
 
 
 DATASET = rb.Dataset(

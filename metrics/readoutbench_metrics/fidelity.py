@@ -47,6 +47,7 @@ METRICS = [
     rb.Metric(
         name="mse",
         compute=mse,
+        by_plane=False,
         summary="Mean squared error",
         needs="reference",
         better="lower",
@@ -56,6 +57,7 @@ METRICS = [
     rb.Metric(
         name="psnr",
         compute=psnr,
+        by_plane=False,
         summary="Peak signal-to-noise ratio; infinite for equal images",
         needs="reference",
         better="higher",

@@ -42,6 +42,7 @@ METRICS = [
     rb.Metric(
         name="ccm",
         compute=ccm,
+        by_plane=False,  # a ramp serves the whole row, whatever its colours
         summary="Conversion complexity: near 1 where a ramp can skip most codes of each row",
         range=(0, 1),
         citation='Elmezayen, "Smart Readout Electronics for CMOS Image Sensors", PhD thesis, '

@@ -9,10 +9,20 @@ import readoutbench as rb
 
 @rb.hookimpl
 def readoutbench_metrics() -> list[rb.Metric | rb.MetricFamily]:
-    from readoutbench_metrics import brisque, fidelity, histogram, niqe, piqe, pyiqa_family, sensor
+    from readoutbench_metrics import (
+        brisque,
+        fidelity,
+        histogram,
+        niqe,
+        piqe,
+        pyiqa_family,
+        row_noise,
+        sensor,
+    )
 
     blind = [brisque.METRIC, niqe.METRIC, piqe.METRIC]
-    return [*histogram.METRICS, *fidelity.METRICS, *blind, *sensor.METRICS, pyiqa_family.FAMILY]
+    against_ideal = [*fidelity.METRICS, row_noise.METRIC]
+    return [*histogram.METRICS, *against_ideal, *blind, *sensor.METRICS, pyiqa_family.FAMILY]
 
 
 @rb.hookimpl

@@ -27,7 +27,7 @@ FUNCTIONS = {
     "row_ccm": "codes bits",
     "run": "suites out techniques images jobs timeout scheduler skip_unreadable "
     "recompute line_time read_options",
-    "score": "metric image reference bits options",
+    "score": "metric image reference bits cfa options",
     "setting": "default description bounds",
 }
 

@@ -90,7 +90,9 @@ def _match(a: Technique, candidates: list[Technique], image: Image, chip: Chip) 
 
     def ssim(conversion: Conversion) -> float:
         try:
-            return score("ssim", conversion.codes, reference=image.pixels, bits=image.bits)
+            return score(
+                "ssim", conversion.codes, reference=image.pixels, bits=image.bits, cfa=image.cfa
+            )
         except NoValue:
             return math.nan
 

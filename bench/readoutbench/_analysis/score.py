@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array, as_codes, depth_of
 from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.mosaic import as_pattern
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
 from readoutbench._sensor.frame import Frame
@@ -23,11 +24,13 @@ def score(
     *,
     reference: ArrayLike | Frame | None = None,
     bits: int | None = None,
+    cfa: str | None = None,
     **options: Any,
 ) -> float:
     """One metric of one image. Raises `NoValue`, with the reason, where the metric has none.
 
-    `reference` is the ideal image, or the sensor frame that was converted.
+    `reference` is the ideal image, or the sensor frame that was converted. `cfa` is the Bayer
+    pattern of a mosaic, such as `"rggb"`; a frame knows its own.
     """
     found = find_metric(metric)
     allowed = list(inspect.signature(found.compute).parameters)[1:]
@@ -36,6 +39,8 @@ def score(
     frame = reference if isinstance(reference, Frame) else None
     if frame and bits is None:
         bits = frame.chip.bits
+    if frame and cfa is None:
+        cfa = frame._cfa
     bits = depth_of(image, bits, lowest=1)
     codes = as_codes(image, bits)
     ideal: Array | None = None
@@ -44,4 +49,5 @@ def score(
         ideal = as_codes(pixels, bits, "the reference")
         if ideal.shape != codes.shape:
             raise UserError(f"the image has shape {codes.shape} and its reference {ideal.shape}")
-    return measure(found, Trial(codes=codes, bits=bits, reference=ideal, frame=frame), **options)
+    trial = Trial(codes=codes, bits=bits, reference=ideal, frame=frame, cfa=as_pattern(cfa))
+    return measure(found, trial, **options)

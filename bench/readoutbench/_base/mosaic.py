@@ -9,16 +9,17 @@ from readoutbench._base.errors import UserError
 
 Pattern = Literal["rggb", "grbg", "gbrg", "bggr"]
 PATTERNS: tuple[Pattern, ...] = get_args(Pattern)
+_SAMPLE, _SMALLEST_SAMPLE, _MOSAIC_CONTRAST = 1024, 32, 1.25
 SITES = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
 def as_pattern(cfa: Any) -> Pattern | None:
     """None, or `"none"`, is a grey image."""
-    word = cfa.lower() if isinstance(cfa, str) else cfa
-    if word is None or (isinstance(word, str) and word == "none"):
+    word = "none" if cfa is None else str(cfa).lower()
+    if word == "none":
         return None
-    if not isinstance(word, str) or word not in PATTERNS:
-        raise UserError(f"cfa cannot be {cfa!r:.60}; allowed: {', '.join(PATTERNS)} or none")
+    if word not in PATTERNS:
+        raise UserError(f"{cfa!r:.60} is no Bayer pattern; allowed: {', '.join(PATTERNS)} or none")
     return word
 
 
@@ -39,3 +40,22 @@ def through_filters(rgb: Array, cfa: Pattern) -> Array:
     for target, source, colour in zip(planes(mosaic), planes(rgb), cfa, strict=True):
         target[...] = source[..., "rgb".index(colour)]
     return mosaic
+
+
+def looks_like_a_mosaic(pixels: Array) -> bool:
+    """In a picture, next neighbours are the most alike; in a mosaic, the next but one."""
+    if min(pixels.shape) < _SMALLEST_SAMPLE:
+        return False
+    top, left = (max(side - _SAMPLE, 0) // 2 for side in pixels.shape)
+    sample = pixels[top : top + _SAMPLE, left : left + _SAMPLE].astype(np.int32)
+    return all(
+        abs(each[1:] - each[:-1]).mean() > _MOSAIC_CONTRAST * abs(each[2:] - each[:-2]).mean()
+        for each in (sample, sample.T)
+    )
+
+
+def mosaic_warning(name: str) -> str:
+    return (
+        f"{name} looks like a Bayer mosaic, whose pattern misleads SSIM; "
+        "name the pattern, as in --cfa rggb, or pass --cfa none"
+    )

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
+from readoutbench._base.mosaic import Pattern, as_pattern
 from readoutbench._base.validation import Model
 from readoutbench._circuit.circuit import Circuit
 
@@ -38,6 +39,12 @@ class Sensor(Model):
     doublings: int = Field(
         default=0, ge=0, le=15, description="how often the exposure may be doubled and resampled"
     )
+    cfa: Pattern | None = Field(default=None, description="the Bayer pattern of a colour sensor")
+
+    @field_validator("cfa", mode="before")
+    @classmethod
+    def _in_any_case(cls, cfa: object) -> Pattern | None:
+        return as_pattern(cfa)
 
 
 @dataclass(frozen=True, kw_only=True)

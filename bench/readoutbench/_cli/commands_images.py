@@ -80,6 +80,7 @@ def convert(
         "settings": label_of(type(configured)(**configured.model_dump(exclude_none=True))),
         "status": status_of(verdict.dispute) if verdict else "declared",
         "bits": loaded.bits,
+        **({"cfa": loaded.cfa} if loaded.cfa else {}),
         "clocks": clocks,
         "speedup": result.speedup,
         "slowest_row_speedup": frame.chip.plain_clocks / result.cycles.max(),
@@ -111,6 +112,8 @@ def score(
     read_options: dict[str, Any],
 ) -> None:
     """Score an image with quality metrics."""
+    from readoutbench._base.mosaic import looks_like_a_mosaic, mosaic_warning
+
     if more_metrics and not metric:
         raise UserError(f"score takes one image; to compare, write --reference {more_metrics[0]}")
     with plugin_files(*plugin or ()):
@@ -130,11 +133,16 @@ def score(
         ideal = rb.load_image(reference, **read_options) if reference else None
         if ideal and ideal.bits != loaded.bits:
             raise UserError(f"{image} has {loaded.bits} bits and {reference} has {ideal.bits}")
+        cfa = _pattern_of(loaded, ideal)
+        if not cfa and "cfa" not in read_options and looks_like_a_mosaic(loaded.pixels):
+            notify(f"warning: {mosaic_warning(str(image))}")
         values: dict[str, float | None] = {}
         for name in names:
             try:
                 pixels = ideal.pixels if ideal else None
-                values[name] = rb.score(name, loaded.pixels, reference=pixels, bits=loaded.bits)
+                values[name] = rb.score(
+                    name, loaded.pixels, reference=pixels, bits=loaded.bits, cfa=cfa
+                )
             except NoValue as reason:
                 values[name] = None
                 notify(f"{name} has no value: {reason}")
@@ -143,3 +151,11 @@ def score(
     else:
         shown = [(name, "" if value is None else f"{value:.6g}") for name, value in values.items()]
         print_table(["metric", "value"], shown)
+
+
+def _pattern_of(image: "rb.Image", ideal: "rb.Image | None") -> str | None:
+    """Converted codes state no pattern, and take that of their reference."""
+    theirs = ideal.cfa if ideal else None
+    if image.cfa and theirs and image.cfa != theirs:
+        raise UserError(f"the image has the pattern {image.cfa} and its reference {theirs}")
+    return image.cfa or theirs

@@ -1,12 +1,13 @@
 """From the samples that a file stores to the codes of a grey image or a mosaic."""
 
 import math
+import warnings
 from dataclasses import replace
 
 import numpy as np
 
 from readoutbench._base.arrays import MAX_BITS, Array, code_type
-from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.errors import ReadoutWarning, UserError, unknown
 from readoutbench._base.mosaic import Pattern, as_pattern, through_filters
 from readoutbench._images.bands import bands, map_bands
 from readoutbench._images.depth import Words, depth_and_shift, likely_depth
@@ -24,6 +25,13 @@ def develop(samples: Samples, file: ImageFile, light_bits: int | None = None) ->
     options, values = file.options, _channels(samples)
     file.check_size(*values.shape[:2])
     cfa = _pattern(samples, options)
+    if options.dither and samples.colour in ("rgb", "cmyk") and not samples.linear:
+        warnings.warn(
+            "the codes of colour pictures are taken as linear light, which they seldom are; "
+            "--dither and camera-12 are for raw frames, and sensor-12 is for photographs",
+            ReadoutWarning,
+            stacklevel=2,
+        )
     if cfa and samples.colour == "rgb":
         samples, values = replace(samples, colour="grey"), through_filters(values, cfa)[..., None]
     image = _codes(replace(samples, values=values), options, light_bits)

@@ -4,7 +4,7 @@ import os
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,7 @@ from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._images.load import NoImage, count_pages, printable, read_image, reader_of
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile
-from readoutbench._images.scene import Scene
+from readoutbench._images.scene import Image, Scene
 
 _SITE_MARK = ".readoutbench-site"
 _EDITION_START = re.compile(rb'\W*"format":\s*\d+,\s*"suite":')
@@ -144,7 +144,13 @@ def _scenes(
                 name = f"{wanted} ({copy})"
             taken.add(name)
             of_page = options.model_copy(update={"page": page})
-            yield Scene(name, partial(read, image.path, of_page))
+            load = partial(read, image.path)
+            mosaic = None if options.cfa else partial(_mosaic, load, of_page)
+            yield Scene(name, partial(load, of_page), load_mosaic=mosaic)
+
+
+def _mosaic(load: Callable[[ReadOptions], Image], options: ReadOptions, cfa: str) -> Image:
+    return load(options.model_copy(update={"cfa": cfa}))
 
 
 def _some(names: list[str]) -> str:

@@ -28,6 +28,8 @@ class Scene:
     credit: str = ""
     cut_from: str = ""
     """Scenes that name the same frame here are resampled as one."""
+    load_mosaic: Callable[[str], Image] | None = None
+    """The scene through the filters of a given Bayer pattern, if it has colours."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,8 +5,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from readoutbench._base.arrays import Array
+import numpy as np
+
+from readoutbench._base.arrays import Array, read_only
 from readoutbench._base.errors import NoValue, UserError
+from readoutbench._base.mosaic import planes
 from readoutbench._sensor.frame import Frame
 
 
@@ -23,6 +26,8 @@ class Trial:
     """The converter's input; set for metrics that need a sensor."""
     convert: Callable[[Frame], Array] | None = None
     """The same converter, to try on a `frame.retake`; set for metrics that need a sensor."""
+    cfa: str | None = None
+    """The Bayer pattern, if `codes` is a whole mosaic."""
     shared: dict[Any, Any] = field(default_factory=dict)
     """Lasts through a sweep over one reference: keep here what depends on that alone."""
 
@@ -36,6 +41,8 @@ class Metric:
     """Takes a `Trial`, and the metric's own options by keyword."""
     summary: str = ""
     needs: Literal["image", "reference", "sensor"] = "image"
+    by_plane: bool = True
+    """A mosaic gets the mean over its four planes, each a grey image. Not with a needed sensor."""
     better: Literal["higher", "lower"] | None = None
     range: tuple[float, float] = (-math.inf, math.inf)
     unit: str = ""
@@ -62,7 +69,32 @@ def measure(metric: Metric, trial: Trial, **options: Any) -> float:
         raise UserError(f"{metric.name} needs a simulated sensor; run a suite that has one")
     if reason := metric.unavailable():
         raise NoValue(reason)
-    value = float(metric.compute(trial, **options))
+    if trial.cfa and metric.by_plane and metric.needs != "sensor":
+        value = _mean_over_planes(metric, trial, options)
+    else:
+        value = float(metric.compute(trial, **options))
     if math.isnan(value):
         raise NoValue(f"{metric.name} is undefined for this image")
     return value
+
+
+def _mean_over_planes(metric: Metric, trial: Trial, options: dict[str, Any]) -> float:
+    if min(trial.codes.shape) < 2:
+        raise NoValue("a mosaic needs 2 rows and 2 columns to have all its planes")
+
+    def plane(mosaic: Array, index: int) -> Array:
+        return read_only(np.ascontiguousarray(planes(mosaic)[index]))
+
+    values = []
+    for index in range(4):
+        if (key := ("plane", index)) not in trial.shared:
+            ideal = None if trial.reference is None else plane(trial.reference, index)
+            trial.shared[key] = ideal, {}
+        ideal, shared = trial.shared[key]
+        codes = plane(trial.codes, index)
+        of_plane = Trial(codes=codes, bits=trial.bits, reference=ideal, shared=shared)
+        try:
+            values.append(float(metric.compute(of_plane, **options)))
+        except NoValue as reason:
+            raise NoValue(f"in a colour plane, {reason}") from None
+    return sum(values) / len(values)

@@ -11,6 +11,7 @@ import numpy as np
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing
+from readoutbench._base.mosaic import planes
 from readoutbench._images.scene import Image
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.records import Exhibit
@@ -19,6 +20,7 @@ from readoutbench._suites.scenes import centre, frame_for, load_dataset, load_sc
 
 EXHIBIT_SIZE = (96, 128)
 _THUMBNAIL_SIDE = 192
+_WIDEST_STRIP = 4
 
 
 def describe_results(results: str | PathLike[str], *more: str | PathLike[str]) -> dict[str, Any]:
@@ -44,7 +46,8 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
             "exhibit": _unpacked(line.exhibit) if line and line.exhibit and current else None,
         }
     previews = {info.name: _previews(suite, info) for info in edition.scenes}
-    return edition.model_dump() | {
+    # Sites take the sensor's values for numbers; the scenes tell the pattern.
+    return edition.model_dump(exclude={"sensor": {"cfa"}}) | {
         "techniques": techniques,
         "thumbnails": {name: each["thumbnail"] for name, each in previews.items() if each},
         "before": previews.get(edition.showcase, {}).get("before"),
@@ -89,7 +92,7 @@ def _previews(suite: SuiteResults, info: SceneInfo) -> dict[str, Array]:
             with np.load(_preview_path(suite.folder, info), allow_pickle=False) as stored:
                 return dict(stored)
         [scene] = load_dataset(f"{info.dataset}/{info.name}", bits=edition.bits)
-        image = load_scene(scene, edition.crop)
+        image = load_scene(scene, edition.crop, edition.sensor)
     except (OSError, UserError):
         return {}
     return _make_previews(edition, info, image) if pixels_hash(image) == info.pixels else {}
@@ -98,10 +101,7 @@ def _previews(suite: SuiteResults, info: SceneInfo) -> dict[str, Array]:
 def _make_previews(edition: Edition, info: SceneInfo, image: Image) -> dict[str, Array]:
     import PIL.Image
 
-    stride = max(1, max(info.shape) // (4 * _THUMBNAIL_SIDE))
-    share = image.pixels[::stride, ::stride] / ((1 << image.bits) - 1)
-    if image.light is not None:
-        share = np.clip(image.light[::stride, ::stride], 0, 1) ** (1 / 2.2)
+    share = _mosaic_as_picture(image) if image.cfa else _picture(image)
     thumbnail = PIL.Image.fromarray((share * 255 + 0.5).astype(np.uint8))
     thumbnail.thumbnail((_THUMBNAIL_SIDE, _THUMBNAIL_SIDE))
     previews = {"thumbnail": np.asarray(thumbnail)}
@@ -109,3 +109,28 @@ def _make_previews(edition: Edition, info: SceneInfo, image: Image) -> dict[str,
         codes = frame_for(edition, info.name, image).codes
         previews["before"] = codes[centre(codes.shape, EXHIBIT_SIZE)].copy()
     return previews
+
+
+def _picture(image: Image) -> Array:
+    stride = _stride(image.pixels)
+    if image.light is not None:
+        return np.clip(image.light[::stride, ::stride], 0, 1) ** (1 / 2.2)
+    return image.pixels[::stride, ::stride] / ((1 << image.bits) - 1)
+
+
+def _mosaic_as_picture(image: Image) -> Array:
+    """A pixel for each 2×2 cell. Raw frames are dark and linear, so they are exposed anew."""
+    mosaic = image.pixels if image.light is None else image.light
+    rows, columns = (side // 2 * 2 for side in mosaic.shape)
+    if not rows or not columns:
+        return _picture(image)
+    # Of a strip, the middle: the whole of it would be a few pixels high.
+    mosaic = mosaic[centre(mosaic.shape, (rows, min(columns, _WIDEST_STRIP * rows)))]
+    stride = _stride(planes(mosaic)[0])
+    cells = np.mean([plane[::stride, ::stride] for plane in planes(mosaic)], axis=0)
+    share = np.clip(cells / (np.quantile(cells, 0.99) or 1), 0, 1)
+    return share if image.light is None and image.bits <= 8 else share ** (1 / 2.2)
+
+
+def _stride(pixels: Array) -> int:
+    return max(1, max(pixels.shape) // (4 * _THUMBNAIL_SIDE))

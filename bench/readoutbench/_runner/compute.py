@@ -44,7 +44,11 @@ class Computation:
         # A copy, so that a technique which writes to its input cannot move the goal.
         self._ideal = read_only(self._frame.codes.copy())
         self._trial = Trial(
-            codes=self._ideal, bits=task.edition.bits, reference=self._ideal, frame=self._frame
+            codes=self._ideal,
+            bits=task.edition.bits,
+            reference=self._ideal,
+            frame=self._frame,
+            cfa=task.image.cfa,
         )
         self._outcome = Outcome()
 

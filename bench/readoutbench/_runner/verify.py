@@ -81,7 +81,7 @@ def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
         if scene.dataset is None:
             raise UserError("its scenes are someone's own images")
         [found] = load_dataset(f"{scene.dataset}/{scene.name}", bits=edition.bits)
-        image = load_scene(found, edition.crop)
+        image = load_scene(found, edition.crop, edition.sensor)
         if pixels_hash(image) != scene.pixels:
             raise UserError(f"the scene {scene.name} has other pixels here")
         yield Task(setup, edition, info.name, scene.name, scene.pixels, image, jobs)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._base.errors import UserError
+from readoutbench._base.mosaic import through_filters
 from readoutbench._circuit.chip import Chip, Sensor
 from readoutbench._sensor.frame import Frame
 
@@ -32,8 +33,13 @@ def expose_chip(light: ArrayLike, chip: Chip, seed: int) -> Frame:
     sensor = chip.sensor
     assert sensor is not None
     light = np.asarray(light, dtype=np.float32)
+    if sensor.cfa and light.ndim == 3 and light.shape[2] == 3:
+        light = through_filters(light, sensor.cfa)
     if light.ndim != 2 or light.size == 0 or not (np.isfinite(light).all() and light.min() >= 0):
-        raise UserError("light must be a 2-D array of finite values, none below 0")
+        raise UserError(
+            "light must be a 2-D array of finite values, none below 0; "
+            "a sensor with a cfa also takes rows by columns by red, green and blue"
+        )
     if sensor.black_level >= chip.full_scale:
         raise UserError(f"black_level must be below {chip.full_scale}, the range at this depth")
     die = _Die(chip, sensor, (light.shape[0], light.shape[1]), seed)
@@ -73,6 +79,7 @@ class SensorFrame(Frame):
 
     def __init__(self, photoelectrons: Array, die: _Die, take: tuple[int, ...]) -> None:
         self._die, self._take, self._seed = die, take, die.seed
+        self._cfa = die.sensor.cfa
         self._read_noise = die.sensor.read_noise * die.chip.gain
         self._mean = photoelectrons * die.response + np.float32(die.sensor.dark_current)
         self._charges: list[Array] = []

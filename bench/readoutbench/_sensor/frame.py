@@ -21,6 +21,7 @@ class Frame:
     _take: tuple[int, ...] = ()
     _read_noise = 0.0
     """In codes."""
+    _cfa: str | None = None
 
     def __init__(self, pixels: Array, chip: Chip) -> None:
         self.chip = chip

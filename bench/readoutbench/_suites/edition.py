@@ -7,6 +7,7 @@ from pydantic import Field
 
 from readoutbench._base.arrays import MAX_BITS, MIN_BITS
 from readoutbench._base.hashing import host_source
+from readoutbench._base.mosaic import Pattern
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
@@ -65,6 +66,7 @@ class SceneInfo(Model):
     dataset: str | None = None
     credit: str = ""
     cut_from: str = ""
+    cfa: Pattern | None = None
 
 
 class Edition(Model):
@@ -124,6 +126,9 @@ class Edition(Model):
         if not differing:
             return None
         name = differing[0]
+        patterns = [each.cfa for e in (self, other) for each in e.scenes if each.name == name]
+        if len(set(patterns)) > 1:
+            return f"cfa {patterns[1] or 'none'} in scene {name}, not {patterns[0] or 'none'}"
         return (
             f"other pixels in scene {name}"
             if name in ours and name in theirs

@@ -9,6 +9,7 @@ import numpy as np
 
 from readoutbench._base.arrays import MIN_BITS
 from readoutbench._base.errors import ReadoutWarning, UserError, unknown
+from readoutbench._base.mosaic import looks_like_a_mosaic, mosaic_warning
 from readoutbench._images.folders import find_scenes
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
@@ -32,7 +33,7 @@ class ResolvedSuite:
         """One scene at a time, the largest first, so that no worker is left with a long tail."""
         for info in sorted(self.edition.scenes, key=lambda info: -info.shape[0] * info.shape[1]):
             if wanted(info):
-                image = load_scene(self.scenes[info.name], self.edition.crop)
+                image = load_scene(self.scenes[info.name], self.edition.crop, self.edition.sensor)
                 if pixels_hash(image) != info.pixels:
                     raise UserError(f"scene {info.name} changed during the run; run it again")
                 yield info, image
@@ -108,14 +109,17 @@ def _read_scenes(
 ) -> tuple[dict[str, Scene], list[SceneInfo], dict[int, str]]:
     scenes: dict[str, Scene] = {}
     infos, depths, problems = [], dict[int, str](), []
+    unnamed_mosaic = None
     for dataset, scene in _listed(suite):
         if scene.name in scenes:
             raise UserError(f"two scenes are named {scene.name}; rename one or leave it out")
         try:
-            image = load_scene(scene, suite.crop)
+            image = load_scene(scene, suite.crop, suite.sensor)
         except UserError as error:
             problems.append(str(error))
             continue
+        if not (dataset or image.cfa or suite.read.cfa or unnamed_mosaic):
+            unnamed_mosaic = scene.name if looks_like_a_mosaic(image.pixels) else None
         digest = pixels_hash(image)
         scenes[scene.name] = scene
         depths.setdefault(image.bits, scene.name)
@@ -130,6 +134,7 @@ def _read_scenes(
                     "pixels": digest,
                     "shape": (rows, columns),
                     "ccm": ccm,
+                    "cfa": image.cfa,
                 },
                 f"scene {scene.name}",
             )
@@ -139,6 +144,8 @@ def _read_scenes(
         raise UserError("\n".join(problems) + (f"{mend} such files" if mend else ""))
     for problem in problems:
         warnings.warn(f"skipped: {problem}", ReadoutWarning, stacklevel=2)
+    if unnamed_mosaic:
+        warnings.warn(mosaic_warning(unnamed_mosaic), ReadoutWarning, stacklevel=2)
     if not infos:
         raise UserError('it has no scenes; add datasets = ["photos"] or images = ["FOLDER"]')
     return scenes, infos, depths

@@ -1,7 +1,9 @@
 """From a suite's scenes to the frames that converters see."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,22 +36,36 @@ def load_dataset(name: str, *, bits: int = 8) -> list[Scene]:
     return [scenes[only]] if only else list(scenes.values())
 
 
-def load_scene(scene: Scene, crop: tuple[int, int] | None = None) -> Image:
-    """Load, check and crop. A dataset's faults are the user's to hear about, in one line."""
+def load_scene(
+    scene: Scene, crop: tuple[int, int] | None = None, sensor: Sensor | None = None
+) -> Image:
+    """Load, check and crop. A colour sensor gives its pattern to a scene that has none yet."""
+    image = _checked(scene.name, scene.load)
+    box = centre(image.pixels.shape, crop or image.pixels.shape)
+    corner = box[0].start, box[1].start
+    if sensor and sensor.cfa and not image.cfa:
+        before_the_crop = shifted(sensor.cfa, *corner)
+        if scene.load_mosaic:
+            image = _checked(scene.name, partial(scene.load_mosaic, before_the_crop))
+        image = replace(image, cfa=before_the_crop)
+    if not crop:
+        return image
+    light = None if image.light is None else image.light[box].copy()
+    cfa = as_pattern(image.cfa)
+    return Image(image.pixels[box].copy(), image.bits, light, cfa and shifted(cfa, *corner))
+
+
+def _checked(name: str, load: Callable[[], Image]) -> Image:
+    """A dataset's faults are the user's to hear about, in one line."""
     try:
-        image = scene.load()
+        image = load()
         bits = depth_of(image.pixels, image.bits, lowest=1)
-        pixels, light = as_codes(image.pixels, bits, f"scene {scene.name}"), image.light
-        cfa = as_pattern(image.cfa)
+        pixels = as_codes(image.pixels, bits, f"scene {name}")
+        return Image(pixels, bits, image.light, as_pattern(image.cfa))
     except UserError:
         raise
     except Exception as error:
-        raise UserError(f"scene {scene.name}: {describe(error)}") from error
-    if crop:
-        box = centre(pixels.shape, crop)
-        pixels, light = pixels[box].copy(), None if light is None else light[box].copy()
-        cfa = cfa and shifted(cfa, box[0].start, box[1].start)
-    return Image(pixels, bits, light, cfa)
+        raise UserError(f"scene {name}: {describe(error)}") from error
 
 
 def centre(shape: Iterable[int], size: Iterable[int]) -> tuple[slice, ...]:
@@ -73,7 +89,8 @@ def expose(
 ) -> Frame:
     """Simulate one exposure. `light` is linear and 2-D, with the scene's white at 1.
 
-    `sensor` may name a suite, whose sensor and depth are then used.
+    `sensor` may name a suite, whose sensor and depth are then used. One with a `cfa` also takes
+    rows by columns by red, green and blue.
     """
     if isinstance(sensor, str):
         suite = load_suite(sensor)

@@ -1,11 +1,17 @@
 """Camera raw files, through LibRaw: the mosaic as the sensor gave it, with its black level."""
 
+import warnings
+from typing import Any
+
+import numpy as np
+
 import readoutbench as rb
 from readoutbench_datasets.readers.common import depth_unless_word, import_extra, starts_with
 from readoutbench_datasets.readers.tiff import is_tiff
 from readoutbench_datasets.readers.tiff_pages import opened
 
 _SUFFIXES = (".dng", ".nef", ".nrw", ".cr2", ".cr3", ".arw", ".orf", ".rw2", ".raf", ".pef", ".srw")
+_BAYER = ("rggb", "grbg", "gbrg", "bggr")
 _MOSAIC = 32803  # the photometric interpretation of a colour filter array
 
 # Canon (two generations), Olympus, Panasonic and Fujifilm.
@@ -41,7 +47,27 @@ def _read(file: rb.ImageFile) -> rb.Samples:
         if mosaic.ndim != 2:
             raise rb.UserError("holds a demosaiced picture and no mosaic; export it as TIFF")
         top = max(raw.white_level, int(mosaic.max()))
-    return rb.Samples(mosaic, bits=depth_unless_word(top.bit_length()))
+        levels = float(np.mean(raw.black_level_per_channel)), float(raw.white_level)
+        cfa = None if file.options.cfa == "none" else _pattern(raw, file)
+    return rb.Samples(mosaic, bits=depth_unless_word(top.bit_length()), cfa=cfa, levels=levels)
+
+
+def _pattern(raw: Any, file: rb.ImageFile) -> str | None:
+    if raw.num_colors == 1:
+        return None
+    # From the visible pixels, since the masked border may be odd.
+    filters = np.array(list(raw.color_desc.decode().lower()))[raw.raw_colors_visible[:24, :24]]
+    cfa = "".join(filters[:2, :2].flat)
+    repeats = (filters[2:] == filters[:-2]).all() and (filters[:, 2:] == filters[:, :-2]).all()
+    if repeats and cfa in _BAYER:
+        return cfa
+    warnings.warn(
+        f"{file.path.name} has no Bayer pattern, so its mosaic is scored as a grey image; "
+        "--cfa none says so",
+        rb.ReadoutWarning,
+        stacklevel=2,
+    )
+    return None
 
 
 CAMERA_RAW = rb.Reader(

@@ -62,7 +62,7 @@ def respond(
 
 
 def _finite_score(metric: str, codes: rb.Array, original: rb.Image) -> float:
-    value = rb.score(metric, codes, reference=original.pixels, bits=original.bits)
+    value = rb.score(metric, codes, reference=original.pixels, bits=original.bits, cfa=original.cfa)
     if math.isinf(value):
         raise rb.NoValue(f"{metric} is infinite")
     return value
