@@ -15,7 +15,7 @@ from readoutbench._metrics.metric import measure
 from readoutbench._suites.resolve import resolve_suite
 from readoutbench._suites.scenes import load_scene
 from readoutbench._suites.suite import load_suite
-from support import cli, mistake, write
+from support import cli, write
 
 PATTERNS = ["rggb", "grbg", "gbrg", "bggr"]
 ORANGE = {"r": 200, "g": 120, "b": 30}
@@ -188,7 +188,7 @@ def test_a_run_stores_the_pattern_and_scores_by_it(tmp_path, mosaic):
         assert quality["ssim-0.9"] == pytest.approx(expected)
         assert quality["row-noise-0.5"] < 0.01
     merging = "merge", tmp_path / "a", tmp_path / "b", "--out", tmp_path / "c"
-    assert "cfa rggb in scene a.png, not none" in mistake(*merging)
+    assert "cfa rggb in scene a.png, not none" in cli(*merging, status=2).stderr
 
     thumbnail = rb.describe_results(tmp_path / "b")["s"]["thumbnails"]["a.png"]
     grey = skimage.data.chelsea()[:200, :300].reshape(100, 2, 150, 2, 3).mean(axis=(1, 3, 4))

@@ -63,7 +63,7 @@ def test_a_code_page_is_not_guessed(tmp_path):
         ('datasets = ["gb82"]', "run readoutbench fetch gb82"),
         ('name = "../up"', "name cannot be"),
         ("bits = 40", "at least 4, at most 16"),
-        ("format = 3", "upgrade readoutbench"),
+        ("format = 99", "upgrade readoutbench"),
         ("bits = ", "not valid TOML"),
     ],
     ids=lambda value: value[:30],

@@ -30,7 +30,9 @@ def _flag(name: str, kind: type, metavar: str | None, text: str) -> inspect.Para
 _FLAGS = (
     _flag("bits", int, "N", "Depth of the codes, where the file does not state it."),
     _flag("align", str, "low|high", "End of a wider word at which the codes sit."),
-    _flag("white", float, "VALUE", "Value that is white: of floating-point data, or with --black."),
+    _flag(
+        "white", float, "VALUE", "White of floating-point data, or of a camera's codes as light."
+    ),
     _flag("black", float, "CODE", "Black level to take off."),
     _flag("dither", bool, None, "As a sensor's light, spread each code over its own width."),
     _flag("cfa", str, "PATTERN", "Bayer pattern: rggb, grbg, gbrg, bggr or none."),

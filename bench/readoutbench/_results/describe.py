@@ -21,6 +21,7 @@ from readoutbench._suites.scenes import centre, frame_for, load_dataset, load_sc
 EXHIBIT_SIZE = (96, 128)
 _THUMBNAIL_SIDE = 192
 _WIDEST_STRIP = 4
+_BRIGHTEST_MEDIAN = 0.3
 
 
 def describe_results(results: str | PathLike[str], *more: str | PathLike[str]) -> dict[str, Any]:
@@ -128,8 +129,12 @@ def _mosaic_as_picture(image: Image) -> Array:
     mosaic = mosaic[centre(mosaic.shape, (rows, min(columns, _WIDEST_STRIP * rows)))]
     stride = _stride(planes(mosaic)[0])
     cells = np.mean([plane[::stride, ::stride] for plane in planes(mosaic)], axis=0)
-    share = np.clip(cells / (np.quantile(cells, 0.99) or 1), 0, 1)
-    return share if image.light is None and image.bits <= 8 else share ** (1 / 2.2)
+    if image.light is None and image.bits <= 8:
+        return cells / ((1 << image.bits) - 1)
+    if image.light is None:
+        cells = cells - cells.min()  # the black level is not known
+    white = max(float(np.quantile(cells, 0.99)), float(np.median(cells)) / _BRIGHTEST_MEDIAN)
+    return np.clip(cells / (white or 1), 0, 1) ** (1 / 2.2)
 
 
 def _stride(pixels: Array) -> int:
