@@ -41,9 +41,9 @@ class CcmSwitch(rb.Technique):
         exact = sweeps.lossless_margin(chip)
         yield {}
         yield {"snm": exact, "main_snm": exact}
-        for snm in sweeps.margins(chip, [*np.arange(0.3, 0.76, 0.05), 0.9, 1, 1.1, 1.2, 1.4]):
-            for ratio, threshold in (1.5, 128), (2, 48), (2.5, 96), (4, 16):
-                main = float(f"{snm * ratio:.3g}")
+        for snm in sweeps.margins(chip, [*np.arange(0.3, 0.76, 0.05), 0.9, 1.05, 1.2, 1.4, 1.7]):
+            for ratio, share in (1, 1), (1.5, 1 / 4), (2, 3 / 32), (2.5, 3 / 16):
+                main, [threshold] = float(f"{snm * ratio:.3g}"), sweeps.thresholds(chip, [share])
                 margins = {"snm": snm, "main_snm": main, "fallback_snm": main}
                 yield {**margins, "reconstruct": "middle", "threshold": threshold}
 

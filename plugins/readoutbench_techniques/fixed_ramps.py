@@ -70,10 +70,11 @@ class DualSlope(FixedRamp):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         top = chip.full_scale
+        narrowest = max(sweeps.visible_step(chip) / 2, 2)
         yield {"step": 1}
         yield from rb.grid(
-            knee=sweeps.whole_ladder(top / 32, top / 4, 3),
-            step=sweeps.whole_ladder(2, top / 16, 21),
+            knee=[0, *sweeps.whole_ladder(top / 64, top / 8, 3)],
+            step=sweeps.whole_ladder(narrowest, narrowest * 12, 15),
         )
 
     def objection(self, chip: rb.Chip) -> str | None:

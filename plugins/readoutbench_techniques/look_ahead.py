@@ -40,11 +40,10 @@ class SSLAR(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         top = chip.full_scale
         yield from rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
-        # Noise is a far stricter judge than SSIM, so with a sensor the windows are narrower.
-        narrowest = top / 1024 if chip.sensor else top / 64
+        narrowest = max(sweeps.visible_step(chip), 2)
         yield from rb.grid(
-            step=sweeps.whole_ladder(max(narrowest, 2), max(narrowest, 2) * 5.3, 8),
-            threshold=[8, 32, 64, 96, 128, 256, 512],
+            step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 8),
+            threshold=sweeps.thresholds(chip, [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 1]),
         )
 
     def prepare(self, chip: rb.Chip) -> float:
@@ -116,12 +115,15 @@ class ASSLAR(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
         yield {"main_snm": sweeps.lossless_margin(chip)}
-        if chip.sensor:  # noise is a stricter judge than SSIM
-            yield from rb.grid(main_snm=[0.35, 0.45], fallback_snm=[1], threshold=[16])
         yield from rb.grid(
-            main_snm=sweeps.margins(chip, [0.5, 0.75, 1, 1.5, 2]),
-            fallback_snm=sweeps.margins(chip, [1, 2, 3]),
-            threshold=[16, 48, 64, 128],
+            main_snm=sweeps.margins(chip, [0.45, 0.6, 0.75, 1, 1.25, 1.6, 2.4]),
+            fallback_snm=sweeps.margins(chip, [1, 2]),
+            threshold=sweeps.thresholds(chip, [1 / 64, 1 / 16, 1 / 8]),
+        )
+        # With a fixed line time, every fall-back is time lost.
+        yield from rb.grid(
+            main_snm=sweeps.margins(chip, np.geomspace(0.28, 1.7, 20)),
+            threshold=sweeps.thresholds(chip, [1]),
         )
 
     def prepare(self, chip: rb.Chip) -> AsslarLayout:

@@ -120,7 +120,7 @@ class PredictiveSAR(rb.Technique):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(upper_bits=range(2, min(chip.bits, 8)))
+        return rb.grid(upper_bits=range(1, min(chip.bits, 8)))
 
     def objection(self, chip: rb.Chip) -> str | None:
         if self.upper_bits > chip.bits:

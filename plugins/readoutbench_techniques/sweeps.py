@@ -1,4 +1,4 @@
-"""Ladders of settings that keep their meaning at any depth."""
+"""Ladders of settings that keep their meaning at any depth and width, and on any sensor."""
 
 import math
 from collections.abc import Iterable
@@ -6,6 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 import readoutbench as rb
+from readoutbench_techniques import fitting
 
 
 def whole_ladder(low: float, high: float, count: int) -> list[int]:
@@ -22,3 +23,22 @@ def margins(chip: rb.Chip, at_8_bits: Iterable[float]) -> list[float]:
 def lossless_margin(chip: rb.Chip) -> float:
     """A margin so small that every step of the accelerated ramp is one code."""
     return float(f"{1 / math.sqrt(chip.gain * chip.full_scale):.1g}")
+
+
+def level_counts(chip: rb.Chip) -> list[int]:
+    """For a ramp that places its levels freely: by the noise, or else by what SSIM can see."""
+    sigmas = fitting.in_sigmas(chip)[-1]
+    fewest, most = (sigmas / 4, sigmas * 3) if chip.sensor else (8, 96)
+    return whole_ladder(*np.clip([fewest, most], 2, chip.full_scale - 1), 40)
+
+
+def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:
+    """Counts of columns, from shares of a row. At a share of 1 a ramp never falls back."""
+    return sorted({max(1, round(share * chip.typical_width)) for share in shares})
+
+
+def visible_step(chip: rb.Chip) -> float:
+    """About the narrowest step, in codes, that a tier notices: by the noise, or else by SSIM."""
+    if chip.sensor is None:
+        return chip.full_scale / 64
+    return 1 / (13 * float(np.diff(fitting.in_sigmas(chip))[-1]))

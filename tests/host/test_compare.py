@@ -1,7 +1,10 @@
+import json
+
 import numpy as np
 import pytest
 
 import readoutbench as rb
+from support import cli
 
 
 def scene(name):
@@ -15,6 +18,8 @@ def test_the_case_study_has_asslar_behind_on_complex_scenes_and_ahead_on_simple_
     assert below["speedup_b"] < below["speedup_a"] < above["speedup_b"]
     assert above["ssim_b"] == pytest.approx(above["ssim_a"], abs=0.01)
     assert 0.3 < found.crossing < 0.6
+    bare = json.loads(cli("compare", "ar", "asslar", "--json").stdout)
+    assert [row["speedup_b"] for row in bare["scenes"]] == found.scenes["speedup_b"].tolist()
 
 
 def test_the_match_is_by_the_ccm_of_the_outputs():

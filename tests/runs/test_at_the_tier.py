@@ -105,7 +105,8 @@ def test_scenes_cut_from_one_frame_count_as_one():
         ([128, 66, 64], [0, 0.9, 1.1], ""),
         ([128, 64, 32], [0, 0.5, 0.9], "at the edge of its sweep in step"),
         ([256, 128, 16], [0, 0.1, 1.1], "no setting near the tier"),
-        ([128, 127, 126], [1, 2, 3], ""),  # no step is smaller than 1
+        ([126, 127, 128], [0, 0, 0], ""),  # no step is smaller than 1
+        ([126, 127, 128], [3, 2, 1], ""),  # a larger one would only be slower
     ],
 )
 def test_flags(clocks, loss, flags):

@@ -1,5 +1,7 @@
 """The ranking rules, against figures worked out here from single conversions."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -171,3 +173,18 @@ def test_every_technique_sees_the_same_noise(tmp_path):
     assert {"sar", "drss", "mrss"} <= set(exact["technique"])
     assert (exact.groupby("scene")["snr-loss"].nunique() == 1).all()
     assert exact["snr-loss"].nunique() == 2
+
+
+def test_sweeps_follow_the_scenes_so_that_a_wider_sensor_ranks_the_same(tmp_path):
+    """A row that is repeated side by side has the same shares of its columns in each window."""
+    rankings = []
+    for times in 1, 8:
+        for name in "camera", "clock":
+            pixels = rb.load_dataset(f"photos/{name}")[0].load().pixels[140:148, :384]
+            np.save(write(tmp_path / f"x{times}" / f"{name}.npy", ""), np.tile(pixels, times))
+        keys = f'images = "x{times}"\ntiers = ["mse-3"]\nmetrics = []'
+        suite, names = write(tmp_path / "wide.toml", keys), ["sslar", "asslar", "fitted-ramp"]
+        with warnings.catch_warnings(action="ignore", category=rb.ReadoutWarning):
+            ranking = rb.run(suite, out=tmp_path / str(times), techniques=names)
+        rankings.append(ranking.set_index("technique").loc[names, "speedup_at_tier"].tolist())
+    assert rankings[1] == pytest.approx(rankings[0], rel=0.03)

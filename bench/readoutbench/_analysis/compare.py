@@ -72,7 +72,7 @@ def compare(
     rows = []
     for scene in load_dataset(scenes) if isinstance(scenes, str) else scenes:
         image = load_scene(scene)
-        chip = Chip(bits=image.bits, **conditions)
+        chip = Chip(bits=image.bits, typical_width=image.pixels.shape[1], **conditions)
         scanned = [fixed | each for each in grid(**values)]
         tried = scanned if values else [{**each, **fixed} for each in kind.sweep(chip)]
         candidates = list(

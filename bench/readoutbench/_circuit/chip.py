@@ -55,6 +55,10 @@ class Chip:
     overheads: Overheads = field(default_factory=Overheads)
     sensor: Sensor | None = None
     circuit: Circuit = field(default_factory=Circuit)
+    typical_width: int = 512
+    """For `sweep`: the median width of the suite's scenes."""
+    typical_histogram: tuple[float, ...] = field(default=(), repr=False)
+    """For `sweep`: each code's share of their pixels, if there is a suite."""
 
     @property
     def full_scale(self) -> int:

@@ -32,7 +32,7 @@ def usable_settings(
     for settings in sweep:
         # numpy's ranges give 0.30000000000000004, which would stand in every table.
         tidy = {k: float(f"{v:.12g}") if isinstance(v, float) else v for k, v in settings.items()}
-        technique = configure(kind, tidy)
+        technique = configure(kind, {**tidy, **kind.when_ranked})
         label = label_of(technique)
         # Workers, and users who reproduce an entry, have only the label.
         if configure(kind, parse_label(label)) != technique:

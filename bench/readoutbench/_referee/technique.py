@@ -42,6 +42,8 @@ class Technique(Model):
     """Whether ranking it on bare images would miss what it is for."""
     baseline: ClassVar[bool] = False
     """Whether it joins every run."""
+    when_ranked: ClassVar[Mapping[str, Any]] = {}
+    """Settings that hold in every ranking, whatever the sweep says."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

@@ -1,7 +1,7 @@
 """Signs that a technique's figure owes something to the grid of its sweep."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from readoutbench._plugins.settings import parse_label
@@ -14,10 +14,11 @@ _FAR = 1.1
 _FEWEST_RUNGS = 3
 
 
-def flags_of(best: Entry, found: AtTier, header: Header, edition: Edition) -> str:
+def flags_of(
+    best: Entry, meeting: Sequence[Entry], found: AtTier, header: Header, edition: Edition
+) -> str:
     flags = []
-    # No wider sweep helps a setting that gains nothing, such as a lossless accelerated ramp.
-    if best.line_clocks < edition.chip.plain_clocks and (keys := [*_edges(best.settings, header)]):
+    if keys := list(_edges(best.settings, {entry.settings for entry in meeting}, header)):
         flags.append(f"at the edge of its sweep in {' and '.join(keys)}")
     if best.cost(edition) > _FAR * found.cost:
         flags.append("no setting near the tier")
@@ -27,17 +28,20 @@ def flags_of(best: Entry, found: AtTier, header: Header, edition: Edition) -> st
     return "; ".join(flags)
 
 
-def _edges(label: str, header: Header) -> Iterator[str]:
+def _edges(label: str, meeting: set[str], header: Header) -> Iterator[str]:
     """Its settings that are the first or last of a ladder, and that could have gone further."""
     ours = parse_label(label)
-    family = [each for each in map(parse_label, header.settings) if _kind(each) == _kind(ours)]
+    sweep = {each: parse_label(each) for each in header.settings}
+    family = {each: settings for each, settings in sweep.items() if _kind(settings) == _kind(ours)}
     allowed = {each.name: each.allowed for each in header.technique.parameters}
     for key, value in ours.items():
         if _is_number(value):
-            rungs = sorted({each[key] for each in family})
+            rungs = sorted({each[key] for each in family.values()})
             bounds = map(float, re.findall(r"-?\d[\d.]*(?:e[-+]?\d+)?", allowed.get(key, "")))
             at_an_end = len(rungs) >= _FEWEST_RUNGS and value in (rungs[0], rungs[-1])
-            if at_an_end and value not in bounds:
+            # If no other rung meets the tier, those beyond would only be better than need be.
+            had_a_choice = any(family[each][key] != value for each in meeting & family.keys())
+            if at_an_end and had_a_choice and value not in bounds:
                 yield key
 
 

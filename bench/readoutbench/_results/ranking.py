@@ -141,7 +141,8 @@ def _rivals_of(
         row |= {f"{each}_line_speedup": plain / at.clocks for each, at in by_line_time.items()}
         row["speedup_at_tier"] = plain / found.clocks
         row["speedup_low"], row["speedup_high"] = resampling.interval(plain / clocks)
-        row["flags"] = flags_of(best, found, file.header, edition)
+        meeting = [entry for entry in candidates if entry.meets(tier)]
+        row["flags"] = flags_of(best, meeting, found, file.header, edition)
         if edition.rank_by != "speedup" and math.isfinite(found.cost):
             row["cost_at_tier"] = found.cost
         if row["status"] == "declared" and info.division == "shared-ramp":

@@ -29,7 +29,7 @@ Announce = Callable[[str, float, str | None], None]
 
 def answer(query: SweepQuery, announce: Announce) -> Outcome:
     announce("in its sweep() or objection()", query.setup.timeout, None)
-    kind, chip = registry().techniques[query.technique], query.edition.chip
+    kind, chip = registry().techniques[query.technique], query.chip
     try:
         labels, objection = usable_settings(kind, query.sweep or declared_sweep(kind, chip), chip)
     except BaseException as error:

@@ -85,7 +85,7 @@ def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = 
     entries = {name: _entry(name, plan.edition, sources) for name in plan.sweeps}
     # A plugin's sweep and objection may hang or crash, so a worker calls them.
     queries = [
-        SweepQuery(pool.setup, plan.rules, name, plan.sweeps[name])
+        SweepQuery(pool.setup, plan.suite.chip_for_sweeps, name, plan.sweeps[name])
         for name, entry in entries.items()
         if not (entry.get("failure") or entry.get("not_applicable"))
     ]

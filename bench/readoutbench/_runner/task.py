@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from readoutbench._circuit.chip import Chip
 from readoutbench._images.scene import Image
 from readoutbench._results.records import Case, Exhibit
 from readoutbench._suites.edition import Edition
@@ -45,7 +46,7 @@ class SweepQuery:
     """Asks which settings a technique has on a suite's chip. Its own code answers that."""
 
     setup: Setup
-    edition: Edition
+    chip: Chip
     technique: str
     sweep: list[dict[str, Any]] | None
     """The suite's, if it gives one."""

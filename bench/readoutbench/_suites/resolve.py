@@ -10,12 +10,14 @@ import numpy as np
 from readoutbench._base.arrays import MIN_BITS
 from readoutbench._base.errors import ReadoutWarning, UserError, unknown
 from readoutbench._base.mosaic import looks_like_a_mosaic, mosaic_warning
+from readoutbench._circuit.chip import Chip
 from readoutbench._images.folders import find_scenes
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
 from readoutbench._suites.edition import METHOD, Edition, SceneInfo, Tier
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
 from readoutbench._suites.suite import Suite
+from readoutbench._suites.typical import chip_for_sweeps, sample_of
 
 _IMAGE_TIERS = ["lossless", "ssim-0.99", "ssim-0.98", "ssim-0.95"]
 _SENSOR_TIERS = ["snr-0.1", "snr-0.5"]
@@ -28,6 +30,7 @@ _NARROW_CCM_SPAN = 0.3
 class ResolvedSuite:
     edition: Edition
     scenes: Mapping[str, Scene]
+    chip_for_sweeps: Chip
 
     def images(self, wanted: Callable[[SceneInfo], bool]) -> Iterator[tuple[SceneInfo, Image]]:
         """One scene at a time, the largest first, so that no worker is left with a long tail."""
@@ -48,15 +51,17 @@ def resolve_suite(
     if headline not in names:
         raise UserError(unknown("headline", headline, names))
     metrics = _metrics(suite, tiers)
-    scenes, infos, depths = _read_scenes(suite, known_ccm, skip_unreadable)
+    scenes, infos, samples = _read_scenes(suite, known_ccm, skip_unreadable)
     showcase = suite.showcase or infos[0].name
     if showcase not in scenes:
         raise UserError(unknown("showcase", showcase, scenes))
+    depths = {samples[info.name].bits: info.name for info in reversed(infos)}
     copied = {key: getattr(suite, key) for key in Edition.model_fields if hasattr(suite, key)}
     derived = {"bits": _depth(suite, depths), "method": METHOD, "scenes": infos}
     chosen = {"tiers": tiers, "headline": headline, "metrics": metrics, "showcase": showcase}
     _warn_if_narrow(suite, infos)
-    return ResolvedSuite(Edition.model_validate(copied | derived | chosen), scenes)
+    edition = Edition.model_validate(copied | derived | chosen)
+    return ResolvedSuite(edition, scenes, chip_for_sweeps(edition, list(samples.values())))
 
 
 def tier_names(suite: Suite) -> list[str]:
@@ -106,9 +111,9 @@ def _metrics(suite: Suite, tiers: list[Tier]) -> list[str]:
 
 def _read_scenes(
     suite: Suite, known_ccm: Mapping[str, float], skip_unreadable: bool
-) -> tuple[dict[str, Scene], list[SceneInfo], dict[int, str]]:
+) -> tuple[dict[str, Scene], list[SceneInfo], dict[str, Image]]:
     scenes: dict[str, Scene] = {}
-    infos, depths, problems = [], dict[int, str](), []
+    infos, samples, problems = [], dict[str, Image](), []
     unnamed_mosaic = None
     for dataset, scene in _listed(suite):
         if scene.name in scenes:
@@ -121,24 +126,12 @@ def _read_scenes(
         if not (dataset or image.cfa or suite.read.cfa or unnamed_mosaic):
             unnamed_mosaic = scene.name if looks_like_a_mosaic(image.pixels) else None
         digest = pixels_hash(image)
-        scenes[scene.name] = scene
-        depths.setdefault(image.bits, scene.name)
+        scenes[scene.name], samples[scene.name] = scene, sample_of(image)
         ccm = known_ccm[digest] if digest in known_ccm else ccm_of(image)
-        rows, columns = image.pixels.shape
         facts = {key: getattr(scene, key) for key in ("name", "credit", "cut_from")}
-        infos.append(
-            SceneInfo._parse(
-                {
-                    **facts,
-                    "dataset": dataset,
-                    "pixels": digest,
-                    "shape": (rows, columns),
-                    "ccm": ccm,
-                    "cfa": image.cfa,
-                },
-                f"scene {scene.name}",
-            )
-        )
+        facts |= {"dataset": dataset, "pixels": digest, "shape": image.pixels.shape}
+        facts |= {"ccm": ccm, "cfa": image.cfa}
+        infos.append(SceneInfo._parse(facts, f"scene {scene.name}"))
     if problems and not (skip_unreadable and infos):
         mend = "; --skip-unreadable runs without" if infos else ""
         raise UserError("\n".join(problems) + (f"{mend} such files" if mend else ""))
@@ -148,7 +141,7 @@ def _read_scenes(
         warnings.warn(mosaic_warning(unnamed_mosaic), ReadoutWarning, stacklevel=2)
     if not infos:
         raise UserError('it has no scenes; add datasets = ["photos"] or images = ["FOLDER"]')
-    return scenes, infos, depths
+    return scenes, infos, samples
 
 
 def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene]]:

@@ -1,0 +1,34 @@
+"""What a designer would know of a suite's scenes before choosing settings."""
+
+import dataclasses
+import statistics
+from collections.abc import Sequence
+
+import numpy as np
+
+from readoutbench._circuit.chip import Chip
+from readoutbench._images.scene import Image
+from readoutbench._suites.edition import Edition
+from readoutbench._suites.scenes import frame_for
+
+_SAMPLED = 4096
+_GOLDEN_RATIO = (5**0.5 - 1) / 2
+
+
+def sample_of(image: Image) -> Image:
+    """A row of its pixels. An even stride would meet only one colour of a mosaic."""
+    places = (np.arange(_SAMPLED) * _GOLDEN_RATIO % 1 * image.pixels.size).astype(int)[None]
+    light = None if image.light is None else image.light.flat[places]
+    return Image(image.pixels.flat[places], image.bits, light)
+
+
+def chip_for_sweeps(edition: Edition, samples: Sequence[Image]) -> Chip:
+    counts = np.zeros(edition.chip.full_scale)
+    for sample in samples:
+        codes = frame_for(edition, "", sample).noise_free.astype(int)
+        counts += np.bincount(codes.ravel(), minlength=len(counts))
+    return dataclasses.replace(
+        edition.chip,
+        typical_width=statistics.median_high(scene.shape[1] for scene in edition.scenes),
+        typical_histogram=tuple((counts / counts.sum()).tolist()),
+    )
