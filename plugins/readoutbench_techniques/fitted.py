@@ -1,0 +1,69 @@
+"""A fixed ramp that is laid out once, for the scenes of a suite."""
+
+import string
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pydantic import Field
+
+import readoutbench as rb
+from readoutbench_techniques import fitting, sweeps, windows
+
+_CELLS = 32
+_LETTERS_AN_OCTAVE = 5
+
+
+class FittedRamp(rb.Technique):
+    """The same ramp for every row, with its levels laid out once for the pooled histogram of the
+    suite's scenes, by the predictive ramp's own rule. It too stops once every column has tripped.
+
+    It is a control, and no proposal. What the predictive ramp gains over it is the gain of adapting
+    from row to row; the rest comes from knowing what scenes are like.
+    """
+
+    name = "fitted-ramp"
+    full_name = "Fixed ramp fitted to the scenes"
+    citation = "A control added by the readoutbench project"
+    assumptions = (
+        "It is laid out for the very scenes that it is ranked on, which flatters it.",
+        "A detector tells within the clock that the last column has tripped.",
+    )
+
+    levels: int = rb.setting(64, "levels of the ramp", ge=2, le=65536)
+    layout: str = Field(
+        "aa",
+        pattern="^[a-z]{2,256}$",
+        description="a letter for each cell from dark to bright, the cells equally wide in noise; "
+        "a has the most levels, and every fifth letter half as many",
+    )
+
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield {"levels": chip.full_scale}
+        layout = {"layout": [_layout_for(chip)]} if chip.typical_histogram else {}
+        yield from rb.grid(levels=sweeps.level_counts(chip), **layout)
+
+    def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array]:
+        cells = fitting.noise_cells(chip, len(self.layout))
+        letters = np.array([string.ascii_lowercase.index(each) for each in self.layout])
+        # At a low depth some cells are too narrow to hold a code.
+        places = np.linspace(0, len(letters) - 1, len(cells) - 1).round().astype(int)
+        edges = np.zeros(min(self.levels, chip.full_scale) + 1, np.int64)
+        fitting.lay_out(cells, 2.0 ** (-letters[places] / _LETTERS_AN_OCTAVE), edges)
+        return edges, windows.middles(edges)
+
+    def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
+        (edges, reads), window = layout, 0
+        while ramp.waiting:
+            ramp.step_to(edges[window + 1])
+            ramp.latch(reads[window])
+            window += 1
+
+
+def _layout_for(chip: rb.Chip) -> str:
+    """As a setting, so that a ranked entry can be converted again from its label alone."""
+    shares = np.add.reduceat(chip.typical_histogram, fitting.noise_cells(chip, _CELLS)[:-1])
+    weights = np.cbrt(shares + fitting.FLOOR / len(shares))
+    letters = np.round(_LETTERS_AN_OCTAVE * np.log2(weights.max() / weights)).astype(int)
+    return "".join(string.ascii_lowercase[each] for each in letters)
