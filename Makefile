@@ -29,8 +29,8 @@ bench: $(VENV)/.installed-test
 
 ## Bring the published results, and the README's picture of them, up to date.
 results: $(VENV)/.installed
-	$(BIN)/readoutbench fetch photos brisque niqe gb82 $(FETCH)
-	$(BIN)/readoutbench run standard gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site
+	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 $(FETCH)
+	$(BIN)/readoutbench run standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site
 	$(BIN)/python leaderboard/draw_readme_picture.py
 
 ## The manual and the published leaderboard, in site/.

@@ -10,6 +10,8 @@ from readoutbench_techniques import predictive_budget, predictive_levels, sweeps
 
 Prepared = tuple[predictive_budget.State, predictive_levels.State, bool]
 
+_CELLS = 64
+
 
 class PredictiveRamp(rb.Technique):
     """Neighbouring rows look alike, so the rows already converted tell where the next row's pixels
@@ -54,7 +56,7 @@ class PredictiveRamp(rb.Technique):
     snm: float | None = rb.setting(None, "size the cells by the shot noise instead", gt=0, le=10)
     pipelined: bool = rb.setting(False, "plan from the row before last, as `levels` always does")
     levels: int | None = rb.setting(None, "levels in every row, and no budget", ge=2, le=65536)
-    cells: int = rb.setting(64, "with `levels`, the number of cells", ge=2, le=4096)
+    cells: int = rb.setting(_CELLS, "with `levels`, the number of cells", ge=2, le=4096)
     charged: bool = rb.setting(False, "pay for planning, as `levels` and every ranking always do")
 
     @classmethod
@@ -62,12 +64,13 @@ class PredictiveRamp(rb.Technique):
         yield {"levels": chip.full_scale, "cells": 2}
         for levels in sweeps.level_counts(chip):
             # With fewer cells than levels, planning hides behind a ramp that stops early.
-            yield {"levels": levels, "cells": min(max(round(0.6 * levels), 2), 64)}
+            cells = max(round(0.6 * levels), 2)
+            yield {"levels": levels} | ({"cells": cells} if cells < _CELLS else {})
 
     def objection(self, chip: rb.Chip) -> str | None:
         if self.levels and (stray := self._budget_settings()):
             return f"{stray[0]} belongs to planning by a budget; leave out {stray[0]} or levels"
-        if not self.levels and self.cells != type(self).model_fields["cells"].default:
+        if not self.levels and self.cells != _CELLS:
             return "cells needs levels; with a budget, size the cells by cell or snm"
         if len(self._budget_cells(chip)) < 3:
             return f"cell must be below {chip.full_scale} at {chip.bits} bits"

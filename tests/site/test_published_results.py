@@ -25,9 +25,9 @@ BUILT_IN = [
 
 @pytest.fixture(params=SUITES)
 def suite(request, tmp_path, monkeypatch):
-    if request.param == "gb82":
+    if request.param in ("gb82", "camera-12"):
         monkeypatch.setenv("READOUTBENCH_CACHE", str(tmp_path / "cache"))
-        cli("fetch", "gb82", "--from", request.getfixturevalue("reference_data"))
+        cli("fetch", request.param, "--from", request.getfixturevalue("reference_data"))
     return request.param
 
 
