@@ -35,16 +35,42 @@ def test_results_1():
     assert exhibit["error"].shape == (16, 64)
 
 
-@pytest.mark.parametrize("path", sorted(HERE.glob("results-1/*/*.jsonl")), ids=lambda p: p.stem)
-def test_nothing_of_results_1_is_lost_on_the_way_through(path, tmp_path):
+def holds(new, old):
+    """Whether every old value is in its place; there may be new keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
+@pytest.mark.parametrize(
+    "path", sorted(HERE.glob("results-*/*/*.jsonl")), ids=lambda p: f"{p.parts[-3]}-{p.stem}"
+)
+def test_nothing_is_lost_on_the_way_through(path, tmp_path):
     write_file(tmp_path / "again.jsonl", read_file(path))
-    before, after = (
+    (old, *old_lines), (new, *new_lines) = (
         [*map(json.loads, p.read_text("utf-8").splitlines())]
         for p in (path, tmp_path / "again.jsonl")
     )
-    added = {"circuit": rb.Circuit().model_dump(), "energy": None, "rank_by": "speedup"}
-    before[0] |= {"format": 2, "suite": before[0]["suite"] | added}
-    assert after == before
+    assert new_lines == old_lines
+    assert holds(new, old | {"format": RESULT_FORMAT})
+
+
+def test_what_results_1_meant_by_the_keys_that_they_lack():
+    header = read_file(HERE / "results-1/sample/ssr.jsonl").header
+    suite = header.suite
+    assert (suite.circuit, suite.energy, suite.rank_by) == (rb.Circuit(), None, "speedup")
+    assert (header.release, suite.line_time, suite.scenes[0].cfa) == ("0.1.0", "variable", None)
+
+
+def test_results_1_rank_under_a_fixed_line_time_too():
+    ranking = rb.rank(HERE / "results-1", line_time="fixed").query("tier == 'lossless'")
+    [sslar] = ranking.query("technique == 'sslar'").itertuples()
+    cases = rb.load_results(HERE / "results-1").query("technique == 'sslar'")
+    lossless = cases.groupby("settings").filter(lambda scenes: scenes["lossless"].all())
+    assert sslar.speedup_at_tier == lossless.groupby("settings")["slowest_row_speedup"].min().max()
+    assert sslar.status == "refereed"
 
 
 def test_results_1_have_no_counted_events():
@@ -61,6 +87,21 @@ def test_results_2():
     assert rb.describe_results(HERE / "results-2")["sample"]["energy"]["samples"] == 7e-15
 
 
+def test_results_3():
+    [sslar] = rb.rank(HERE / "results-3").query("technique == 'sslar'").itertuples()
+    assert (sslar.line_time, sslar.release, sslar.status) == ("fixed", "0.2.0", "refereed")
+    assert sslar.full_name == "Single-slope look-ahead ramp"
+    described = rb.describe_results(HERE / "results-3")["sample"]
+    assert [scene["cfa"] for scene in described["scenes"]] == ["rggb", "rggb"]
+    assert described["techniques"]["sslar"]["papers"][0]["year"] == "2020"
+
+
+def test_suite_3():
+    suite = load_suite(HERE / "suite-3.toml")
+    assert (suite.line_time, suite.sensor.cfa) == ("fixed", "rggb")
+    assert (suite.read.cfa, suite.read.black, suite.read.dither) == ("gbrg", 4, True)
+
+
 def test_suite_2():
     suite = load_suite(HERE / "suite-2.toml")
     assert (suite.circuit.slew, suite.energy.samples, suite.rank_by) == (16, 7e-15, "joules")
@@ -73,6 +114,7 @@ def test_suite_1():
         "circuit",
         "energy",
         "rank_by",
+        "line_time",
     }
     assert list(suite.sweep("sslar")) == [{"step": 4, "threshold": 0}, {"step": 8, "threshold": 9}]
     assert (suite.sensor.full_well, suite.timing.rows, suite.overheads.jump_cost) == (900, 480, 1.5)
