@@ -80,19 +80,34 @@ def _settings_of(name: str) -> list[dict[str, Any]]:
 def new_plugin(
     name: Annotated[str, typer.Argument(help="The technique's name, such as my-ramp.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where; by default ./NAME.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Where; by default ./NAME, or here for a .m file."),
     ] = None,
+    language: Annotated[
+        str, typer.Option(metavar="NAME", help="python for a package, or matlab for one .m file.")
+    ] = "python",
 ) -> None:
-    """Write an installable plugin package, with a working converter to start from."""
-    from readoutbench._scaffold import write_plugin
+    """Write a plugin, with a working converter to start from."""
+    from readoutbench._scaffold import write_matlab_plugin, write_plugin
 
+    if language.lower() in ("matlab", "octave"):
+        file = write_matlab_plugin(name, out or Path())
+        place = _quoted(file.as_posix())
+        print(f"Wrote {file}. Next:\n  readoutbench run quick -t {name} --plugin {place}")
+        return
+    if language.lower() != "python":
+        raise UserError(unknown("language", language, ["python", "matlab"]))
     folder = out or Path(name)
     write_plugin(name, folder)
     # pip takes a bare word for a name on the package index.
-    place = folder.as_posix() if folder.is_absolute() else f"./{folder.as_posix()}"
-    if not re.fullmatch(r"[\w./:-]+", place):  # cmd.exe knows only double quotes
-        place = f'"{place}"' if sys.platform == "win32" else shlex.quote(place)
+    place = _quoted(folder.as_posix() if folder.is_absolute() else f"./{folder.as_posix()}")
     print(f"Wrote {folder}. Next:\n  pip install -e {place}\n  readoutbench run quick -t {name}")
+
+
+def _quoted(path: str) -> str:
+    if re.fullmatch(r"[\w./:-]+", path):
+        return path
+    return f'"{path}"' if sys.platform == "win32" else shlex.quote(path)  # cmd.exe knows no other
 
 
 def check(

@@ -10,7 +10,7 @@ SPEC_HELP = 'A name, with settings if you like: "sslar:step=8,threshold=4".'
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 PluginFiles = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", metavar="FILE", help="Load a .py file as a plugin. May be repeated."),
+    typer.Option("--plugin", metavar="FILE", help="Load a .py or .m plugin. May be repeated."),
 ]
 Techniques = Annotated[
     list[str] | None,

@@ -87,7 +87,11 @@ def installed() -> list[Plugin]:
 
 
 def from_file(path: Path) -> Plugin:
-    """A loose `.py` file. It was asked for by name, so its faults are errors and not warnings."""
+    """A loose file. It was asked for by name, so its faults are errors and not warnings."""
+    if path.suffix.lower() == ".m":
+        return _from_matlab(path)
+    if path.suffix.lower() in (".mlx", ".p"):
+        raise UserError(f"plugin {path.name}: not loaded: save its code as a plain .m file")
     source = read_text(path)
     module = ModuleType("readoutbench_file_" + re.sub(r"\W", "_", path.stem))
     module.__file__ = str(path)
@@ -99,6 +103,26 @@ def from_file(path: Path) -> Plugin:
         _check_hooks(module)
     except (Exception, SystemExit) as error:
         raise UserError(f"plugin {path.name}: not loaded: {for_the_record(error)}") from error
+    return Plugin(path.name, "", module)
+
+
+def _from_matlab(path: Path) -> Plugin:
+    """A module stands for the file, which is then hashed and sent to workers as a `.py` file is."""
+    from readoutbench._matlab.script import Script
+    from readoutbench._matlab.technique import technique_of
+
+    module = ModuleType("readoutbench_matlab_" + re.sub(r"\W", "_", path.stem))
+    module.__file__ = str(path)
+    try:
+        script = Script(path)
+        technique = technique_of(script, module.__name__)
+    except UserError as error:
+        raise UserError(f"plugin {path.name}: not loaded: {error}") from None
+    vars(module).update(
+        readoutbench_techniques=hookspecs.hookimpl(lambda: [technique]),
+        readoutbench_files=hookspecs.hookimpl(lambda: script.dependencies),
+    )
+    sys.modules[module.__name__] = module
     return Plugin(path.name, "", module)
 
 

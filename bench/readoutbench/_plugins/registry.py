@@ -32,7 +32,7 @@ class Catalogue(dict[str, Item], Generic[Item]):
         self.plugins: dict[str, Plugin] = {}
 
     def __missing__(self, name: str) -> Item:
-        hint = "; one in a .py file needs --plugin FILE" if self.kind == "technique" else ""
+        hint = "; one in a .py or .m file needs --plugin FILE" if self.kind == "technique" else ""
         raise UserError(unknown(self.kind, name, self) + hint)
 
 
@@ -204,7 +204,7 @@ def registry() -> Registry:
 
 @contextmanager
 def plugin_files(*files: str | PathLike[str]) -> Iterator[None]:
-    """Load loose `.py` files as plugins, for the length of a `with` block."""
+    """Load loose `.py` and `.m` files as plugins, for the length of a `with` block."""
     paths = dict.fromkeys([*registry().files, *(Path(file).resolve() for file in files)])
     token = _active.set(Registry(paths) if files else registry())
     try:

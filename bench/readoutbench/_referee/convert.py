@@ -63,7 +63,7 @@ def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) ->
     """`plain` keeps a controller from being compiled."""
     controller = controller_of(type(technique))
     if controller == "drive_ramp":
-        codes, clocks, events = drive_ramp(technique, frame, plain=plain)
+        codes, clocks, events = drive_ramp(technique._stand_in(frame), frame, plain=plain)
     elif controller == "drive_column":
         codes, clocks, events = drive_column(technique, frame, plain=plain)
     else:

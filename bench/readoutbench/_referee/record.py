@@ -1,6 +1,7 @@
 """What a controller asks while it converts one row, for drawing."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +24,7 @@ def record_ramp(technique: Technique, frame: Frame, row: int) -> list[Line]:
     """Of the darkest, the middle and the brightest column; one line if they share it."""
     controller, levels = controller_of(type(technique)), frame.levels[row]
     if controller == "drive_ramp":
-        return [record_row(technique, frame, row)]
+        return [_record_shared(technique, frame, row)]
     ranks = np.linspace(0, len(levels) - 1, _FOLLOWED_COLUMNS).astype(int)
     followed = np.argsort(levels, kind="stable")[ranks]
     if controller == "drive_column":
@@ -33,6 +34,15 @@ def record_ramp(technique: Technique, frame: Frame, row: int) -> list[Line]:
     return list(
         {references.tobytes(): (clocks, references) for clocks, references in lines}.values()
     )
+
+
+def _record_shared(technique: Technique, frame: Frame, row: int) -> Line:
+    if type(technique)._stand_in is Technique._stand_in:
+        return record_row(technique, frame, row)
+    # A log holds for one draw of the noise, and recording would draw it anew.
+    circuit = frame.chip.circuit.model_copy(update={"comparator_noise": 0})
+    quiet = Frame(frame.levels[: row + 1], replace(frame.chip, circuit=circuit))
+    return record_row(technique._stand_in(quiet), quiet, row)
 
 
 def _record_control(technique: Technique, frame: Frame, row: int, followed: Array) -> list[Line]:

@@ -91,6 +91,10 @@ class Technique(Model):
         """
         raise NotImplementedError
 
+    def _stand_in(self, frame: Frame) -> "Technique":
+        """What the host drives through this frame. A controller that runs elsewhere is replayed."""
+        return self
+
 
 def controller_of(technique: type[Technique]) -> str | None:
     """The name of its controller. A subclass's takes the place of one that it inherits."""

@@ -7,6 +7,7 @@ import os
 import pickle
 import signal
 import sys
+import tempfile
 import time
 import warnings
 from pathlib import Path
@@ -37,6 +38,7 @@ def main() -> None:
     warnings.simplefilter("ignore", ReadoutWarning)  # the parent has said it all
 
     notices = _Notices(Path(sys.argv[1]))
+    tempfile.tempdir = str(Path(sys.argv[1]).parent)  # we end by a kill; the guard clears this
 
     def send(message: Outcome | str) -> None:
         pickle.dump(message, replies)

@@ -1,0 +1,79 @@
+"""The log of what a `.m` controller did on a frame, and its replay through the host's own ramp."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._base.errors import TechniqueError
+from readoutbench._base.files import writing
+from readoutbench._circuit.chip import Chip
+from readoutbench._matlab.engine import borrowed_engine
+from readoutbench._matlab.script import MoreSamples, Script
+from readoutbench._referee.scalar.ramp import Ramp
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import RowSamples
+
+# An entry is a value and a kind, as in readoutbench_rows.m. A kind from 0 up is a question's answer.
+_LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW = range(-1, -7, -1)
+_MOST_SAMPLES = 256
+_DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
+
+
+def log_of(script: Script, frame: Frame, arguments: Mapping[str, Any]) -> Array:
+    """One request for the whole frame: a round trip for each question would be ten times slower."""
+    (height, width), samples = frame.shape, 1
+    with borrowed_engine() as engine:
+        while True:
+            with writing(path := engine.folder / "levels.bin"), path.open("wb") as file:
+                for row in range(height):
+                    file.write(_sorted_levels(frame, row, samples).tobytes())
+            sizes = {"width": width, "samples": samples, "most_samples": _MOST_SAMPLES}
+            try:
+                script.call_in(engine, "convert", {**arguments, **sizes})
+                break
+            except MoreSamples:
+                samples *= 2
+        log = np.fromfile(engine.folder / "log.bin").reshape(-1, 2)
+    if np.count_nonzero(log[:, 1] == _END_OF_ROW) != height:
+        raise TechniqueError(f"its log lacks some rows; see that {engine.folder.parent} has room")
+    return log
+
+
+def _sorted_levels(frame: Frame, row: int, samples: int) -> Array:
+    """As the host's comparators will see them, noise and all."""
+    source = RowSamples(frame, row)
+    taken = [frame.levels[row], *(source.fresh() for _ in range(samples - 1))]
+    return np.sort([source.compared(levels) for levels in taken]).astype(np.float64)
+
+
+class Replay(Technique):
+    """Gives the orders of a log again. So clocks, events and codes are all the host's."""
+
+    name = "replay"
+    entries: Any
+
+    def prepare(self, chip: Chip) -> tuple[Array, Array]:
+        return self.entries, np.zeros(1, np.int64)
+
+    def drive_ramp(self, ramp: Ramp, prepared: tuple[Array, Array]) -> None:
+        log, done = prepared
+        kind = 0.0
+        while kind != _END_OF_ROW:
+            value, kind = log[done[0], 0], log[done[0], 1]
+            done[0] += 1
+            if kind >= 0:
+                if ramp.step_to(value) != kind:
+                    raise TechniqueError(_DISAGREES)
+            elif kind == _LATCH:
+                ramp.latch(value)
+            elif kind == _LATCH_REST:
+                ramp.latch_rest(value)
+            elif kind == _RESAMPLE:
+                ramp.resample()
+            elif kind == _IDLE:
+                ramp.idle(value)
+            elif kind == _CCM and not abs(ramp.ccm() - value) < 1e-9:
+                raise TechniqueError(_DISAGREES)

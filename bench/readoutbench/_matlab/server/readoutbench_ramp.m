@@ -1,0 +1,58 @@
+classdef readoutbench_ramp
+    % What a controller holds. The work is done in readoutbench_rows.
+    % The two busy operations are handles: in Octave, a method would take twice as long.
+
+    properties (SetAccess = private)
+        step_to
+        latch
+        width
+        full_scale
+        bits
+        gain
+        black_level
+    end
+
+    properties (Dependent)
+        waiting
+    end
+
+    properties (Access = private)
+        row
+    end
+
+    methods
+        function ramp = readoutbench_ramp(row, chip, width)
+            ramp.row = row;
+            ramp.step_to = row.step_to;
+            ramp.latch = row.latch;
+            ramp.width = width;
+            ramp.full_scale = chip.full_scale;
+            ramp.bits = chip.bits;
+            ramp.gain = chip.gain;
+            ramp.black_level = chip.black_level;
+        end
+
+        function count = get.waiting(ramp)
+            count = ramp.row.waiting();
+        end
+
+        function latch_rest(ramp, code)
+            ramp.row.latch_rest(code);
+        end
+
+        function resample(ramp)
+            ramp.row.resample();
+        end
+
+        function idle(ramp, clocks)
+            if nargin < 2
+                clocks = 1;
+            end
+            ramp.row.idle(clocks);
+        end
+
+        function score = ccm(ramp)
+            score = ramp.row.ccm();
+        end
+    end
+end

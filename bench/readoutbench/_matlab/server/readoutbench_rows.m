@@ -1,0 +1,154 @@
+function rows = readoutbench_rows(adc, request, home)
+% Takes the controller through every row, answers its questions, and logs what it does.
+% It counts nothing: the host replays the log, and checks each answer.
+%
+% An entry is a value and a kind. A kind from 0 up is a question's answer; log.py names the rest.
+% The state is in variables that nested functions share, which Octave reaches fastest.
+LATCH = -1; LATCH_REST = -2; RESAMPLE = -3; IDLE = -4; CCM = -5; END_OF_ROW = -6;
+FAR = 2^30;
+width = request.width;
+full_scale = request.chip.full_scale;
+most_entries = 2 * request.most_samples * (full_scale + width);
+
+room = 1024;
+values = zeros(1, room);
+kinds = zeros(1, room);
+entries = 0;
+levels = [];  % of this sample, rising, and then FAR
+[sample, latched, tripped, ever_tripped, last, next_level, first_entry] = deal(0);
+
+operations = struct('step_to', @step_to, 'latch', @latch, 'latch_rest', @latch_rest, ...
+    'resample', @resample, 'idle', @idle, 'ccm', @ccm, 'waiting', @waiting);
+ramp = readoutbench_ramp(operations, request.chip, width);
+prepared = {};
+if isfield(adc, 'prepare')
+    prepared = {adc.prepare(request.settings, request.chip)};
+end
+remembers = ~isempty(prepared) && nargout(adc.drive_ramp) > 0;
+
+source = fopen(fullfile(home, 'levels.bin'), 'r');
+samples = reshape(fread(source, Inf, 'double'), width, request.samples, []);
+fclose(source);
+rows = size(samples, 3);
+logs = cell(1, rows);
+for row = 1:rows
+    entries = 0;
+    take_sample(1);
+    if remembers
+        prepared = {adc.drive_ramp(request.settings, ramp, prepared{1})};
+    else
+        adc.drive_ramp(request.settings, ramp, prepared{:});
+    end
+    note(END_OF_ROW, 0);
+    logs{row} = [values(1:entries); kinds(1:entries)];
+end
+target = fopen(fullfile(home, 'log.bin'), 'w');
+for row = 1:rows
+    fwrite(target, logs{row}, 'double');
+end
+fclose(target);
+
+    function answer = step_to(reference)
+        entries = entries + 1;
+        if entries > room
+            make_room();
+        end
+        try
+            values(entries) = double(reference);
+        catch
+            error('step_to() takes one number');
+        end
+        if ~(reference >= last && reference <= next_level)
+            if ~(reference > -FAR && reference < FAR && isreal(reference))
+                error('step_to() takes a finite, real reference');
+            end
+            tripped = nnz(levels < values(entries));
+            if tripped > ever_tripped
+                ever_tripped = tripped;
+            elseif tripped < latched
+                tripped = latched;
+            end
+            next_level = levels(tripped + 1);
+        end
+        last = values(entries);
+        answer = tripped - latched;
+        kinds(entries) = answer;
+    end
+
+    function latch(code)
+        if tripped > latched
+            give(LATCH, code);
+        end
+    end
+
+    function latch_rest(code)
+        tripped = ever_tripped;
+        next_level = levels(tripped + 1);
+        if tripped > latched
+            give(LATCH_REST, code);
+        end
+    end
+
+    function give(kind, code)
+        if ~(isscalar(code) && isreal(code) && mod(code, 1) == 0)
+            error('latch() takes one whole code; round it, as in floor(step / 2)');
+        end
+        note(kind, code);
+        latched = tripped;
+    end
+
+    function resample()
+        if sample == request.most_samples
+            error('a row can be sampled at most %d times', sample);
+        elseif sample == request.samples
+            error('readoutbench:samples', 'the host must send more samples of each row');
+        end
+        note(RESAMPLE, 0);
+        take_sample(sample + 1);
+    end
+
+    function idle(clocks)
+        if ~(isscalar(clocks) && isreal(clocks) && clocks >= 0 && clocks < Inf)
+            error('idle(): a controller can only wait 0 clocks or more');
+        end
+        note(IDLE, clocks);
+    end
+
+    function score = ccm()
+        since = first_entry:entries;
+        codes = values(since(kinds(since) == LATCH | kinds(since) == LATCH_REST));
+        score = readoutbench_ccm(min(max(codes, 0), full_scale - 1), width, full_scale);
+        note(CCM, score);
+    end
+
+    function count = waiting()
+        count = width - latched;
+    end
+
+    function take_sample(number)
+        sample = number;
+        levels = [samples(:, sample, row); FAR];
+        [latched, tripped, ever_tripped] = deal(0);
+        last = FAR;
+        next_level = -FAR;
+        first_entry = entries + 1;
+    end
+
+    function note(kind, value)
+        entries = entries + 1;
+        if entries > room
+            make_room();
+        end
+        values(entries) = double(value);
+        kinds(entries) = kind;
+    end
+
+    function make_room()
+        if entries > most_entries
+            error('a row does not end; see that every loop latches or moves on');
+        end
+        room = min(2 * room, most_entries);
+        values(room) = 0;
+        kinds(room) = 0;
+    end
+end

@@ -1,0 +1,90 @@
+function readoutbench_serve()
+% Answers the host's requests until the host ends this process.
+% They come as files, since MATLAB in batch mode cannot read its standard input.
+home = pwd();
+addpath(home);
+if exist('OCTAVE_VERSION', 'builtin')
+    warning('off', 'Octave:function-name-clash');  % the plugin runs under a name of ours
+    warning('off', 'backtrace');
+end
+send(home, struct('value', 'ready'));
+while true
+    request = receive(home);
+    try
+        reply = readoutbench_json(struct('value', {perform(home, request)}));
+    catch problem
+        reply = struct('error', problem.message, 'identifier', problem.identifier);
+        reply.files = {problem.stack.file};
+        reply.lines = {problem.stack.line};
+    end
+    send(home, reply);
+end
+end
+
+function value = perform(home, request)
+cd(fullfile(home, request.folder));
+forget(request.functions{:});
+adc = readoutbench_plugin();
+switch request.action
+    case 'describe'
+        value = adc;
+    case 'sweep'
+        value = adc.sweep(request.chip);
+    case 'objection'
+        value = adc.objection(request.settings, request.chip);
+    case 'convert'
+        value = readoutbench_rows(adc, request, home);
+end
+end
+
+function forget(varargin)
+% Nothing may pass from one conversion to the next, or a result would depend on their order.
+clear('global');
+clear(varargin{:});
+end
+
+function request = receive(home)
+name = fullfile(home, 'request.json');
+waited = 0;
+file = fopen(name, 'r');
+while file < 0
+    nap = min(0.001 + waited / 20, 0.1);
+    pause(nap);
+    waited = waited + nap;
+    file = fopen(name, 'r');
+end
+text = fread(file, [1, Inf], '*char');
+fclose(file);
+request = exact(jsondecode(text));
+delete_file(name);
+end
+
+function delete_file(name)
+if exist('OCTAVE_VERSION', 'builtin')
+    unlink(name);  % its delete() would take brackets in the path for a pattern
+else
+    recycle('off');
+    delete(name);
+end
+end
+
+function value = exact(value)
+% Numbers come as their bits, since jsondecode may round the last digit.
+if isstruct(value) && isfield(value, 'bits_in_hex')
+    value = hex2num(value.bits_in_hex);
+elseif isstruct(value)
+    for name = fieldnames(value)'
+        value.(name{1}) = exact(value.(name{1}));
+    end
+end
+end
+
+function send(home, reply)
+% The line's end tells the host that the reply is whole.
+if isstruct(reply)
+    reply = readoutbench_json(reply);
+end
+file = fopen(fullfile(home, 'reply.json'), 'w', 'n', 'UTF-8');
+fprintf(file, '%s\n', reply);
+fclose(file);
+end
