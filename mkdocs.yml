@@ -13,6 +13,7 @@ nav:
   - Manual:
       - first-run.md
       - plugins.md
+      - matlab.md
       - your-chip.md
       - images.md
       - colour.md

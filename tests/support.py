@@ -129,3 +129,11 @@ def wait_until(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.02)
+
+
+def matlab_ramp(path, body=None, top=""):
+    """A `.m` plugin with `top` on line 3, and from line 6 a `body`, by default an exact ramp."""
+    body = body or "for c = 1:ramp.full_scale, ramp.step_to(c); ramp.latch(c - 1); end"
+    lines = ["function adc = plugin()", "adc.drive_ramp = @drive_ramp;", top, "end"]
+    lines += ["function drive_ramp(settings, ramp)", body, "end", ""]
+    return write(path, "\n".join(lines))

@@ -11,15 +11,20 @@ from readoutbench._base.files import writing
 from readoutbench._circuit.chip import Chip
 from readoutbench._matlab.engine import borrowed_engine
 from readoutbench._matlab.script import MoreSamples, Script
+from readoutbench._referee.scalar.controller import Endless
 from readoutbench._referee.scalar.ramp import Ramp
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
 
-# An entry is a value and a kind, as in readoutbench_rows.m. A kind from 0 up is a question's answer.
+# An entry is a value and a kind, as in readoutbench_rows.m. A kind from 0 up is an answer.
 _LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW = range(-1, -7, -1)
 _MOST_SAMPLES = 256
 _DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
+
+
+class _Disagreement(Endless):
+    """There is no line to be found by replaying it again in Python."""
 
 
 def log_of(script: Script, frame: Frame, arguments: Mapping[str, Any]) -> Array:
@@ -66,7 +71,7 @@ class Replay(Technique):
             done[0] += 1
             if kind >= 0:
                 if ramp.step_to(value) != kind:
-                    raise TechniqueError(_DISAGREES)
+                    raise _Disagreement(_DISAGREES)
             elif kind == _LATCH:
                 ramp.latch(value)
             elif kind == _LATCH_REST:
@@ -76,4 +81,4 @@ class Replay(Technique):
             elif kind == _IDLE:
                 ramp.idle(value)
             elif kind == _CCM and not abs(ramp.ccm() - value) < 1e-9:
-                raise TechniqueError(_DISAGREES)
+                raise _Disagreement(_DISAGREES)

@@ -9,7 +9,7 @@ end
 if ischar(value)
     text = jsonencode(value);
 elseif isa(value, 'function_handle')
-    text = sprintf('{"inputs": %d}', nargin(value));
+    text = sprintf('{"inputs": %d}', inputs_of(value));
 elseif iscell(value)
     text = ['[', strjoin(cellfun(@readoutbench_json, value(:)', 'UniformOutput', false), ','), ']'];
 elseif ~(isstruct(value) || islogical(value) || (isnumeric(value) && isreal(value)))
@@ -23,6 +23,14 @@ elseif islogical(value)
     text = mat2str(value);
 else
     text = strrep(sprintf('%.17g', double(value)), 'Inf', 'Infinity');
+end
+end
+
+function count = inputs_of(handle)
+try
+    count = nargin(handle);
+catch
+    error('there is no function @%s of your own', func2str(handle));
 end
 end
 

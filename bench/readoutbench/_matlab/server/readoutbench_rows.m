@@ -1,9 +1,10 @@
-function rows = readoutbench_rows(adc, request, home)
+function rows = readoutbench_rows(adc, request, home, careful)
 % Takes the controller through every row, answers its questions, and logs what it does.
 % It counts nothing: the host replays the log, and checks each answer.
 %
 % An entry is a value and a kind. A kind from 0 up is a question's answer; log.py names the rest.
 % The state is in variables that nested functions share, which Octave reaches fastest.
+% Unless it is `careful`, the two busy operations leave their arguments unchecked until the row ends.
 LATCH = -1; LATCH_REST = -2; RESAMPLE = -3; IDLE = -4; CCM = -5; END_OF_ROW = -6;
 FAR = 2^30;
 width = request.width;
@@ -19,6 +20,10 @@ levels = [];  % of this sample, rising, and then FAR
 
 operations = struct('step_to', @step_to, 'latch', @latch, 'latch_rest', @latch_rest, ...
     'resample', @resample, 'idle', @idle, 'ccm', @ccm, 'waiting', @waiting);
+if careful
+    operations.step_to = @careful_step_to;
+    operations.latch = @careful_latch;
+end
 ramp = readoutbench_ramp(operations, request.chip, width);
 prepared = {};
 if isfield(adc, 'prepare')
@@ -39,8 +44,14 @@ for row = 1:rows
     else
         adc.drive_ramp(request.settings, ramp, prepared{:});
     end
+    if latched < width
+        error('drive_ramp() left columns without a code; step to ramp.full_scale, and latch');
+    end
     note(END_OF_ROW, 0);
     logs{row} = [values(1:entries); kinds(1:entries)];
+    if ~(careful || is_sound(values(1:entries), kinds(1:entries) == LATCH, FAR))
+        error('an argument needs a closer look');
+    end
 end
 target = fopen(fullfile(home, 'log.bin'), 'w');
 for row = 1:rows
@@ -53,16 +64,9 @@ fclose(target);
         if entries > room
             make_room();
         end
-        try
-            values(entries) = double(reference);
-        catch
-            error('step_to() takes one number');
-        end
-        if ~(reference >= last && reference <= next_level)
-            if ~(reference > -FAR && reference < FAR && isreal(reference))
-                error('step_to() takes a finite, real reference');
-            end
-            tripped = nnz(levels < values(entries));
+        values(entries) = reference;
+        if reference > next_level || reference < last
+            tripped = nnz(levels < reference);
             if tripped > ever_tripped
                 ever_tripped = tripped;
             elseif tripped < latched
@@ -70,14 +74,33 @@ fclose(target);
             end
             next_level = levels(tripped + 1);
         end
-        last = values(entries);
+        last = reference;
         answer = tripped - latched;
         kinds(entries) = answer;
     end
 
     function latch(code)
         if tripped > latched
-            give(LATCH, code);
+            latched = tripped;
+            entries = entries + 1;
+            values(entries) = code;
+            kinds(entries) = LATCH;
+        end
+    end
+
+    function answer = careful_step_to(reference)
+        if ~(is_number(reference) && abs(double(reference)) < FAR)
+            error('step_to() takes one finite number');
+        end
+        answer = step_to(double(reference));
+    end
+
+    function careful_latch(code)
+        if tripped > latched
+            if ~(is_number(code) && mod(double(code), 1) == 0)
+                error('latch() takes one whole code; round it, as in floor(step / 2)');
+            end
+            latch(double(code));
         end
     end
 
@@ -85,16 +108,9 @@ fclose(target);
         tripped = ever_tripped;
         next_level = levels(tripped + 1);
         if tripped > latched
-            give(LATCH_REST, code);
+            careful_latch(code);
+            kinds(entries) = LATCH_REST;
         end
-    end
-
-    function give(kind, code)
-        if ~(isscalar(code) && isreal(code) && mod(code, 1) == 0)
-            error('latch() takes one whole code; round it, as in floor(step / 2)');
-        end
-        note(kind, code);
-        latched = tripped;
     end
 
     function resample()
@@ -108,7 +124,7 @@ fclose(target);
     end
 
     function idle(clocks)
-        if ~(isscalar(clocks) && isreal(clocks) && clocks >= 0 && clocks < Inf)
+        if ~(is_number(clocks) && clocks >= 0 && clocks < Inf)
             error('idle(): a controller can only wait 0 clocks or more');
         end
         note(IDLE, clocks);
@@ -147,8 +163,18 @@ fclose(target);
         if entries > most_entries
             error('a row does not end; see that every loop latches or moves on');
         end
-        room = min(2 * room, most_entries);
-        values(room) = 0;
-        kinds(room) = 0;
+        room = min(2 * entries, most_entries);
+        values(entries:room) = 0;
+        kinds(entries:room) = 0;
     end
+end
+
+function yes = is_number(value)
+yes = (isnumeric(value) || islogical(value)) && isscalar(value) && isreal(value);
+end
+
+function yes = is_sound(values, is_code, far)
+% In Octave, one integer or single turns the whole log into its own class.
+yes = isa(values, 'double') && isreal(values) && all(abs(values) < far) ...
+    && all(mod(values(is_code), 1) == 0);
 end

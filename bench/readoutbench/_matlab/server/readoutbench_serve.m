@@ -33,7 +33,12 @@ switch request.action
     case 'objection'
         value = adc.objection(request.settings, request.chip);
     case 'convert'
-        value = readoutbench_rows(adc, request, home);
+        try
+            value = readoutbench_rows(adc, request, home, false);
+        catch  % again and slowly, so that a wrong argument is met on the line that gave it
+            forget(request.functions{:});
+            value = readoutbench_rows(readoutbench_plugin(), request, home, true);
+        end
 end
 end
 
