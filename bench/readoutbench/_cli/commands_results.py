@@ -9,7 +9,7 @@ import typer
 import readoutbench as rb
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import AsJson, LineTime, PluginFiles
-from readoutbench._cli.output import notify, print_json, print_table
+from readoutbench._cli.output import alike, notify, print_json, print_table
 from readoutbench._cli.ranking_tables import print_ranking
 from readoutbench._plugins.registry import plugin_files
 
@@ -35,7 +35,7 @@ def rank(
         raise UserError(unknown("suite", suite, stored))
     chosen = [each for name, each in stored.items() if suite in (None, name)]
     if as_json:
-        print_json(ranking_rows(chosen, line_time))
+        print_json(alike(ranking_rows(chosen, line_time)))
         return
     for each in chosen:
         print_ranking(ranking_rows([each], line_time), each.edition.headline, each.edition.rank_by)

@@ -16,6 +16,7 @@ from readoutbench._cli.flags import (
     Timeout,
 )
 from readoutbench._cli.output import (
+    alike,
     notify,
     print_json,
     progress_bar,
@@ -82,7 +83,7 @@ def run(
             raise
         rows = ranking_rows(report.suites, line_time)
         if as_json:
-            print_json(rows)
+            print_json(alike(rows))
         else:
             for suite in report.suites:
                 ours = [row for row in rows if row["suite"] == suite.edition.name]

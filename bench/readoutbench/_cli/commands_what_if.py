@@ -17,7 +17,7 @@ from readoutbench._cli.flags import (
     Techniques,
     Timeout,
 )
-from readoutbench._cli.output import notify, print_json, print_table, printable, progress_bar
+from readoutbench._cli.output import alike, notify, print_json, print_table, printable, progress_bar
 from readoutbench._plugins.registry import plugin_files
 
 if TYPE_CHECKING:
@@ -77,7 +77,8 @@ def what_if(
             "tier": found.tier,
             "figure": found.column,
         }
-        print_json({**shown, "ranking": found.rows, "changes_of_lead": [*found.changes_of_lead()]})
+        changes = [*found.changes_of_lead()]
+        print_json({**shown, "ranking": alike(found.rows), "changes_of_lead": changes})
     else:
         _print(found)
     notify(f"computed {found.computed} cases; results are in {out / 'what-if'}")

@@ -18,6 +18,12 @@ def print_json(data: Any) -> None:
     print(json.dumps(_plain(data), indent=2, allow_nan=False))
 
 
+def alike(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """The same keys in every row; without them, MATLAB's `jsondecode` gives no struct array."""
+    keys = dict.fromkeys(key for row in rows for key in row)
+    return [keys | dict(row) for row in rows]
+
+
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str | None = None
 ) -> None:
