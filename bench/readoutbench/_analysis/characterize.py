@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from readoutbench._base.arrays import Array, depth_of
+from readoutbench._charts.chart import Chart, Series, picture
 from readoutbench._circuit.chip import Chip
 from readoutbench._plugins.settings import resolve
 from readoutbench._referee.convert import convert_frame
@@ -41,6 +42,21 @@ class Linearity:
             for end, pick in (("min", np.min), ("max", np.max))
         }
         return {**extremes, "missing_codes": len(self.missing_codes), "enob": self.enob}
+
+    def _charts(self) -> list[Chart]:
+        summary = f"ENOB {self.enob:.2f}, missing codes: {len(self.missing_codes)}"
+        curves = [
+            (f"Transfer curve; {summary}", "level, in codes", "code", self.levels, self.transfer),
+            ("DNL", "code", "LSB", self.codes, self.dnl),
+            ("INL", "code", "LSB", self.codes, self.inl),
+        ]
+        return [
+            Chart(title, across, up, [Series("", x, y, "line")], size=(7, 2.2))
+            for title, across, up, x, y in curves
+        ]
+
+    def _repr_png_(self) -> bytes:
+        return picture(self._charts())
 
 
 def characterize(

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 
 from readoutbench._analysis.score import score
 from readoutbench._base.errors import NoValue, UserError
+from readoutbench._charts.chart import Chart, Series, picture
 from readoutbench._circuit.chip import Chip
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.settings import configure, label_of, resolve, split_spec, take_conditions
@@ -28,6 +29,7 @@ class Comparison:
     scenes: pd.DataFrame
     """A row for each scene, by rising CCM: `scene`, `ccm`, B's matched `settings`, the
     `ccm_difference` that remains, `speedup_a`, `speedup_b`, `ssim_a` and `ssim_b`."""
+    _names: tuple[str, str] = field(default=("A", "B"), repr=False)
 
     @property
     def means(self) -> pd.DataFrame:
@@ -48,10 +50,26 @@ class Comparison:
         zero = float(-intercept / slope) if slope else math.nan
         return zero if ccm.min() <= zero <= ccm.max() else None
 
+    def _charts(self, a: str, b: str) -> list[Chart]:
+        def chart(figure: str, label: str) -> Chart:
+            shown = self.scenes.dropna(subset=[f"{figure}_a", f"{figure}_b"])
+            series = []
+            for name, values in (a, shown[f"{figure}_a"]), (b, shown[f"{figure}_b"]):
+                pairs = zip(shown["scene"], values, strict=True)
+                hover = [f"{name} on {scene}: {value:.4g}" for scene, value in pairs]
+                series.append(Series(name, shown["ccm"], values, labels=hover))
+            title = f"{label} at matched CCM"
+            return Chart(title, "CCM of the scene", label, series, x_marks=[_SIMPLE_ABOVE])
+
+        return [chart("speedup", "Speed-up"), chart("ssim", "SSIM")]
+
+    def _repr_png_(self) -> bytes:
+        return picture(self._charts(*self._names))
+
 
 def compare(
-    a: str,
-    b: str,
+    a: str | Technique | type[Technique],
+    b: str | type[Technique],
     *,
     scenes: str | Iterable[Scene] = "photos",
     scan: Mapping[str, Iterable[Any]] | None = None,
@@ -62,7 +80,7 @@ def compare(
     B's free settings are those that its text leaves out and A does not have. They take the values
     of `scan`, or else of B's sweep. Overheads, wherever they are given, hold for both.
     """
-    kind, fixed = split_spec(b)
+    kind, fixed = split_spec(b) if isinstance(b, str) else (b, {})
     first, conditions = resolve(a, take_conditions(kind, fixed) | overheads)
     if kind is not type(first):
         fixed = {key: value for key, value in first if key in kind.model_fields} | fixed
@@ -81,7 +99,8 @@ def compare(
         rows.append({"scene": scene.name, **_match(first, candidates, image, chip)})
     if not rows:
         raise UserError("there are no scenes to compare on")
-    return Comparison(pd.DataFrame(rows).sort_values("ccm", ignore_index=True))
+    names = (a if isinstance(a, str) else a.name, b if isinstance(b, str) else b.name)
+    return Comparison(pd.DataFrame(rows).sort_values("ccm", ignore_index=True), names)
 
 
 def _match(a: Technique, candidates: list[Technique], image: Image, chip: Chip) -> dict[str, Any]:

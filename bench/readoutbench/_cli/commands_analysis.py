@@ -138,7 +138,7 @@ def characterize(
         raise UserError("--kind and --variable describe a file; name it with --record FILE")
 
     from readoutbench._plugins.settings import resolve
-    from readoutbench.plots import Chart, Series, save
+    from readoutbench.plots import save
 
     with plugin_files(*plugin or ()), blaming(technique):
         if bits is None:
@@ -147,14 +147,5 @@ def characterize(
             bits = next(depths, 12)
         measured = rb.characterize(technique, bits=bits)
     if plot:
-        curves = [
-            ("Transfer curve", "level, in codes", "code", measured.levels, measured.transfer),
-            ("DNL", "code", "LSB", measured.codes, measured.dnl),
-            ("INL", "code", "LSB", measured.codes, measured.inl),
-        ]
-        charts = [
-            Chart(title, across, up, [Series("", x, y, "line")], size=(7, 2.2))
-            for title, across, up, x, y in curves
-        ]
-        save(charts, plot)
+        save(measured._charts(), plot)
     print_figures({"technique": technique, "bits": bits, **measured.figures()}, as_json)

@@ -54,6 +54,7 @@ def what_if(
     """Rank a suite at each value of one key, and show where the lead changes hands."""
     from readoutbench import plots
     from readoutbench._base.errors import UserError
+    from readoutbench._charts.chart import check_format
     from readoutbench._runner import what_if as running
     from readoutbench._runner.run import Request
     from readoutbench._suites.suite import load_suite
@@ -61,7 +62,7 @@ def what_if(
     if more_techniques and not technique:
         raise UserError(f"what-if takes one suite; for a technique, write -t {more_techniques[0]}")
     if plot:
-        plots._check_format(plot)
+        check_format(plot)
     names = [*(technique or []), *(more_techniques or [])]
     with plugin_files(*plugin or ()), progress_bar() as progress:
         loaded, request = (

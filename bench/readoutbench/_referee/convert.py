@@ -44,6 +44,11 @@ class Conversion:
         """What costs energy, for each pixel. Empty where the host has seen no controller."""
         return self._events() if callable(self._events) else self._events
 
+    def _repr_png_(self) -> bytes:
+        from readoutbench._charts.frame import frame_picture
+
+        return frame_picture(self.codes, self.cycles, self.bits, self.speedup)
+
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_events": self.events}
 

@@ -1,0 +1,49 @@
+"""What a chart has alike on a screen and on paper."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from readoutbench._charts.chart import Chart, Series
+
+MARKERS = "osD^vP<>X"
+MUTED = "#8a8a8a"
+INK = "#010101"  # stands for the page's text colour, and is replaced by it in SVG
+
+
+def shape_of(series: Series, marker: str) -> dict[str, Any]:
+    """The keywords of matplotlib's `plot` that the series' style decides."""
+    shapes: dict[str, dict[str, Any]] = {
+        "line": {},
+        "steps": {"drawstyle": "steps-pre"},
+        "line and points": {"marker": marker},
+        "points": {"marker": marker, "linestyle": "none"},
+        "rug": {"marker": "_", "markersize": 10, "alpha": 0.6, "linestyle": "none"},
+    }
+    return shapes[series.style]
+
+
+def set_scales(chart: Chart, axes: Axes) -> None:
+    """After the series are drawn."""
+    from matplotlib import ticker
+
+    for x in chart.x_marks:
+        axes.axvline(x, color=MUTED, linewidth=0.8, linestyle=":")
+    axes.autoscale_view()  # to take in the marks
+    if not any(isinstance(x, str) for series in chart.series for x in list(series.x)[:1]):
+        axes.locator_params(nbins=6)
+    if chart.log_y:
+        axes.set_yscale("log")
+        low, high = axes.get_ylim()
+        axes.yaxis.set_major_locator(
+            ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,))
+        )
+        axes.yaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+        axes.yaxis.set_minor_locator(ticker.NullLocator())
+    if chart.y_from_zero:
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    axes.grid(color=MUTED, alpha=0.25, linewidth=0.5)

@@ -1,0 +1,113 @@
+"""A chart as data, and the files that it becomes."""
+
+import io
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+from xml.sax.saxutils import escape
+
+from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.files import replacing
+from readoutbench._charts import column, screen
+from readoutbench._charts.axes import INK
+
+_FORMATS = (".png", ".svg", ".pdf")
+
+
+@dataclass(frozen=True)
+class Series:
+    name: str
+    x: Any
+    y: Any
+    style: Literal["points", "line", "steps", "line and points", "rug"] = "points"
+    labels: Sequence[str] = ()
+    """What each point says on hover."""
+    muted: bool = False
+    """Grey and dashed, for baselines."""
+    bold: bool = False
+    """Heavier than the rest, in a paper's column."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_y: bool = False
+    y_from_zero: bool = False
+    x_marks: Sequence[float] = ()
+    size: tuple[float, float] = (5.4, 3.2)
+
+    def svg(self) -> str:
+        """An `<svg>` element that takes its ink from the page, and names its points on hover."""
+        text = _render([self], "svg").decode()
+        text = text[text.index("<svg") :].replace(INK, "currentColor")
+        text = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>", "", text, flags=re.DOTALL)
+
+        def named(group: re.Match[str]) -> str:
+            labels = iter(self.series[int(group[1])].labels)
+
+            def titled(point: re.Match[str]) -> str:
+                return f"{point[1]}><title>{_one_line(next(labels, ''))}</title></use>"
+
+            return "<g>" + re.sub(r"(<use [^>]*)/>", titled, group[2])
+
+        text = re.sub(r'<g id="hover-(\d+)">(.*?</g>)', named, text, flags=re.DOTALL)
+        text = re.sub(r'<g id="[^"]*"', "<g", text)  # several charts share a page
+        label = f'<svg role="img" aria-label="{_one_line(self.title)}" stroke-linejoin="round"'
+        return re.sub(r">\s+<", "><", text).replace("<svg", label, 1).replace("\n", "")
+
+    def _repr_png_(self) -> bytes:
+        return picture([self])
+
+
+def save(charts: Sequence[Chart], path: str | Path, *, one_column: bool = False) -> None:
+    """One above the other, as `.png`, `.svg` or `.pdf`.
+
+    `one_column` draws for a paper: as wide as an IEEE column, without titles, and legible in grey.
+    """
+    path = Path(path)
+    check_format(path)
+    with replacing(path) as scratch:
+        scratch.write_bytes(_render(charts, path.suffix.lower()[1:], one_column))
+
+
+def picture(charts: Sequence[Chart]) -> bytes:
+    """A PNG for a notebook. Its white ground suits a dark theme too."""
+    return _render(charts, "png", dpi=100)
+
+
+def check_format(path: Path) -> None:
+    if path.suffix.lower() not in _FORMATS:
+        raise UserError(f"{path}: {unknown('kind of plot', path.suffix, _FORMATS)}")
+
+
+def _one_line(text: str) -> str:
+    printable = "".join(character if character.isprintable() else " " for character in text)
+    return escape(printable, {'"': "&quot;"})
+
+
+def _render(
+    charts: Sequence[Chart], file_format: str, one_column: bool = False, dpi: int = 160
+) -> bytes:
+    import matplotlib
+
+    style: dict[Any, Any] = {
+        **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], INK),
+        **dict.fromkeys(["xtick.color", "ytick.color"], INK),
+        **dict.fromkeys(["axes.spines.top", "axes.spines.right", "text.parse_math"], False),
+        "svg.fonttype": "none",
+        "svg.hashsalt": "readoutbench",
+        "pdf.fonttype": 42,  # publishers refuse the default, Type 3
+        **(column.STYLE if one_column else screen.STYLE),
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # in SVG, the viewer's fonts draw the text
+        buffer = io.BytesIO()
+        figure = column.figure(charts) if one_column else screen.figure(charts)
+        figure.savefig(buffer, format=file_format, dpi=dpi, transparent=file_format == "svg")
+    return buffer.getvalue()
