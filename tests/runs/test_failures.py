@@ -8,7 +8,6 @@ import sys
 import psutil
 import pytest
 
-import readoutbench as rb
 from support import CRASH, CRASHED, WINDOWS, cli, plugin_source, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("failures")  # one worker makes the shared run
@@ -137,14 +136,6 @@ def test_no_main_guard_is_needed(tmp_path, how):
     words = [sys.executable, write(tmp_path / "script.py", source) if how == "script" else "-"]
     done = subprocess.run(words, input=source, capture_output=True, text=True, cwd=tmp_path)
     assert done.stdout == "12\n", done.stderr
-
-
-def test_a_class_from_a_notebook_is_told_why_not(tmp_path):
-    class Mine(rb.Technique):
-        name = "mine"
-
-    with pytest.raises(rb.UserError, match="save the class in a file"):
-        rb.run("quick", techniques=[Mine], out=tmp_path)
 
 
 def test_it_works_with_no_place_for_numba_to_cache(tmp_path):

@@ -4,11 +4,12 @@ import json
 import math
 import shutil
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Literal
 
 from readoutbench._base.errors import UserError, for_the_record
+from readoutbench._runner import progress
 
 _LONG, _NARROWEST = 24, 12
 
@@ -73,19 +74,10 @@ def blaming(technique: str) -> Iterator[None]:
         raise SystemExit(1) from error
 
 
-@contextmanager
-def progress_bar() -> Iterator[Callable[[str, int, int], None]]:
-    if not sys.stderr.isatty():
-        yield lambda doing, done, total: notify(f"{doing}: {total} tasks") if done == 1 else None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task("reading the scenes", total=None)
-        yield lambda doing, done, total: bar.update(
-            task, description=doing, completed=done, total=total
-        )
+def progress_bar() -> AbstractContextManager[progress.Progress]:
+    return progress.progress_bar(
+        lambda doing, done, total: notify(f"{doing}: {total} tasks") if done == 1 else None
+    )
 
 
 def print_figures(figures: dict[str, Any], as_json: bool) -> None:

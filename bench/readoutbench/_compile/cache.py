@@ -22,7 +22,8 @@ def keep_on_disk(compiled: Any, home: Any, made_from: Any) -> None:
     It is compiled again when the `fingerprint` of `made_from` changes.
     """
     if hasattr(compiled, "py_func"):  # it has none under NUMBA_DISABLE_JIT
-        with suppress(RuntimeError):
+        # There may be no place, or for a notebook's cell no text or no IPython to name one.
+        with suppress(RuntimeError, OSError, ImportError):
             compiled._cache = _Cache(home, made_from)
 
 

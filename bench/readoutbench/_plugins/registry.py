@@ -48,7 +48,7 @@ class Registry:
 
     @cached_property
     def techniques(self) -> Catalogue[type[rb.Technique]]:
-        return self._collect("technique", _technique_name)
+        return self._collect("technique", technique_name)
 
     @cached_property
     def metrics(self) -> Catalogue[rb.Metric | rb.MetricFamily]:
@@ -148,7 +148,7 @@ def _name_of(*types: type) -> Callable[[Any], str]:
     return name
 
 
-def _technique_name(technique: Any) -> str:
+def technique_name(technique: Any) -> str:
     from readoutbench._base.validation import NAME_PATTERN, NAME_RULE
     from readoutbench._referee.technique import DIVISIONS
 

@@ -21,6 +21,8 @@ class Sources:
 
     def of_technique(self, name: str) -> str:
         techniques = self._registry.techniques
+        if given := getattr(techniques.plugins[name].module, "__readoutbench_source__", None):
+            return str(given)  # of a class that has no file
         modules = [base.__module__ for base in techniques[name].__mro__]
         # A technique that inherits from another plugin's changes when that one does.
         inherited = [each for each in modules if each.split(".")[0] not in _NOT_PLUGINS]

@@ -110,11 +110,6 @@ def _warn(text: str) -> None:
 def _technique_names(suite: Suite, chosen: Sequence[str]) -> list[str]:
     installed = registry().techniques
     for name in chosen:
-        if not isinstance(name, str):
-            raise UserError(
-                "techniques are named by text, since workers must import them; save the class in "
-                "a file, and run inside `with readoutbench.plugin_files(FILE):`"
-            )
         if ":" in name:
             raise UserError(f"a run sweeps its techniques; put {name!r} under [sweeps] in a suite")
     wanted = {installed[name].name for name in chosen or suite.techniques or installed}

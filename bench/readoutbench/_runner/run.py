@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -14,14 +14,17 @@ from readoutbench._circuit.timing import LineTime
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
+from readoutbench._referee.technique import Technique
 from readoutbench._results.describe import drop_old_previews, keep_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
 from readoutbench._results.ranking import as_table, check_line_time, ranking_rows
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED
 from readoutbench._results.store import write_edition
 from readoutbench._runner import guard, pools
+from readoutbench._runner.classes import as_names
 from readoutbench._runner.cluster import cluster_pool
 from readoutbench._runner.plan import Plan, make_plan, open_results
+from readoutbench._runner.progress import Progress, progress_bar
 from readoutbench._runner.task import Task
 from readoutbench._runner.technique_results import TechniqueResults, Work
 from readoutbench._sensor.exposure import PUBLISHED_NOISE, noise_fingerprint
@@ -31,14 +34,12 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Place = str | PathLike[str]
-Progress = Callable[[str, int, int], None]
-"""Told what is going on, the tasks done, and the tasks in all."""
 
 
 def run(
     *suites: Place,
     out: Place = "results",
-    techniques: Iterable[str] = (),
+    techniques: Iterable[str | type[Technique]] = (),
     images: Place | Iterable[Place] = (),
     jobs: int | None = None,
     timeout: float = pools.DEFAULT_TIMEOUT,
@@ -54,21 +55,26 @@ def run(
     baselines join any choice of `techniques`. `images` take the place of the suites' scenes, and
     are read with `read_options`, the keywords of `load_image`. `timeout` is the seconds that one
     conversion may take.
+
+    A technique is a name or a class. A class that no plugin offers, such as one of a notebook's
+    cell, is computed anew in every run.
     """
     check_line_time(line_time)
-    request = Request(
-        suites=suites,
-        out=Path(out),
-        techniques=[techniques] if isinstance(techniques, str) else list(techniques),
-        images=[images] if isinstance(images, str | PathLike) else list(images),
-        read_options=read_options,
-        jobs=jobs,
-        timeout=timeout,
-        scheduler=scheduler,
-        skip_unreadable=skip_unreadable,
-        recompute=recompute,
-    )
-    return as_table(ranking_rows(carry_out(request).suites, line_time))
+    chosen = [techniques] if isinstance(techniques, str | type | Technique) else techniques
+    with as_names(chosen) as names, progress_bar() as progress:
+        request = Request(
+            suites=suites,
+            out=Path(out),
+            techniques=names,
+            images=[images] if isinstance(images, str | PathLike) else list(images),
+            read_options=read_options,
+            jobs=jobs,
+            timeout=timeout,
+            scheduler=scheduler,
+            skip_unreadable=skip_unreadable,
+            recompute=recompute,
+        )
+        return as_table(ranking_rows(carry_out(request, progress).suites, line_time))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,8 @@ from readoutbench._circuit.chip import Overheads
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.timing import Timing
 from readoutbench._results.ranking import Row, ranking_rows
-from readoutbench._runner.run import Progress, Request, carry_out
+from readoutbench._runner.progress import Progress
+from readoutbench._runner.run import Request, carry_out
 from readoutbench._suites.resolve import headline_of, tier_names
 from readoutbench._suites.suite import Suite
 
