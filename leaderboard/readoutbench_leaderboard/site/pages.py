@@ -10,6 +10,7 @@ import readoutbench as rb
 from readoutbench.plots import comparison_charts
 from readoutbench_leaderboard.papers import Reproduction
 from readoutbench_leaderboard.papers.background import reproducing
+from readoutbench_leaderboard.pareto import pareto_charts
 from readoutbench_leaderboard.site import summary
 from readoutbench_leaderboard.site.board import Board, read_board
 from readoutbench_leaderboard.site.drawing import drawing
@@ -41,7 +42,7 @@ def _write(board: Board, writer: Writer, reproduction: Callable[[], Reproduction
     rb.export(board.cases, writer.folder / "assets" / "cases.csv")
     metrics = _metrics(board)
     common = {"board": board, "divisions": DIVISIONS}
-    pareto = {suite.name: summary.pareto_charts(suite) for suite in board.suites}
+    pareto = {suite.name: pareto_charts(suite) for suite in board.suites}
     front = {"leaders": _leaders(board), "sentences": summary.sentences, "pareto": pareto}
     rows = board.ranking.to_dict("records")
     return [

@@ -1,15 +1,10 @@
-"""What a ranking shows, in a few sentences and a plot."""
+"""What a ranking shows, in a few sentences."""
 
 from collections.abc import Iterator
 from typing import Any
 
-import pandas as pd
-
-from readoutbench.plots import Chart, Series
 from readoutbench_leaderboard.site.board import Suite
 from readoutbench_leaderboard.site.writer import number
-
-_MOST_SERIES = 12
 
 
 def sentences(suite: Suite) -> Iterator[str]:
@@ -71,55 +66,3 @@ def _against_the_baseline(rivals: list[dict[Any, Any]]) -> Iterator[str]:
 
 def _times(row: dict[Any, Any]) -> str:
     return f"{number(row['speedup'])}×"
-
-
-def pareto_charts(suite: Suite) -> dict[str, Chart]:
-    """By division: each technique's settings that none of its others beats on both counts."""
-    tiers = suite.graded_tiers
-    if not tiers or suite.cases.empty:
-        return {}
-    metric, higher = tiers[0]["metric"], tiers[0]["better"] == "higher"
-    limits = [tier["limit"] for tier in tiers]
-    keys = ["division", "technique", "settings"]
-    means = (
-        suite.cases.assign(time=1 / suite.cases["speedup"]).groupby(keys)[["time", metric]].mean()
-    )
-    points = (
-        pd.DataFrame({"speedup": 1 / means["time"], "quality": means[metric]})
-        .dropna()
-        .reset_index()
-    )
-    # Far beyond the loosest tier nobody would build, and those points would squeeze the rest.
-    slack = 0.25 * (max(limits) - min(limits) or abs(points["quality"].median() - limits[0]))
-    points = points[
-        points["quality"] >= min(limits) - slack
-        if higher
-        else points["quality"] <= max(limits) + slack
-    ]
-
-    charts = {}
-    for division, entries in suite.headline.groupby("division", sort=False):
-        series: list[Series] = []
-        for entry in entries.to_dict("records"):
-            own = points[points["technique"] == entry["technique"]]
-            if len(own) and (len(series) < _MOST_SERIES or entry["baseline"]):
-                series.append(_frontier(own, entry, metric, higher))
-        if series:
-            title = f"{suite.name}, {division}: speed against quality"
-            label = f"mean {metric} ({'higher' if higher else 'lower'} is better)"
-            up = "speed-up over the plain ramp"
-            charts[str(division)] = Chart(
-                title, label, up, series, log_y=True, x_marks=limits, size=(6.4, 3.9)
-            )
-    return charts
-
-
-def _frontier(points: pd.DataFrame, entry: dict[Any, Any], metric: str, higher: bool) -> Series:
-    ordered = points.sort_values(["quality", "speedup"], ascending=[not higher, False])
-    best = ordered[ordered["speedup"] > ordered["speedup"].cummax().shift(fill_value=0)]
-    labels = [
-        f"{row['technique']} {row['settings']}: {_times(row)} at {metric} {row['quality']:.4g}"
-        for row in best.to_dict("records")
-    ]
-    name, muted = entry["technique"], entry["baseline"]
-    return Series(name, best["quality"], best["speedup"], "line and points", labels, muted)
