@@ -46,3 +46,5 @@ from ._runner.run import run as run
 from ._sensor.frame import Frame as Frame
 from ._suites.scenes import expose as expose
 from ._suites.scenes import load_dataset as load_dataset
+
+__version__: str

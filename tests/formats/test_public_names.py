@@ -4,6 +4,7 @@ import inspect
 
 import readoutbench as rb
 import readoutbench.plots
+import readoutbench.tex
 
 NAMES = """Array Chip Circuit Column Columns Comparison Conversion Dataset Download Frame Image
 ImageFile Linearity Metric MetricFamily NoValue Overheads Ramp Reader ReadoutWarning Release
@@ -35,6 +36,7 @@ FUNCTIONS = {
 def test_the_public_names():
     assert set(rb.__all__) == {*NAMES.split(), *FUNCTIONS}
     assert all(getattr(rb, name) is not None for name in rb.__all__)
+    assert readoutbench.tex.__all__ == ["column_table", "text"]
     assert readoutbench.plots.__all__ == [
         "Chart",
         "Series",
