@@ -20,6 +20,7 @@ nav:
       - suites.md
       - fetch.md
       - cluster.md
+      - paper.md
       - submit.md
   - Reference:
       - commands.md

@@ -21,7 +21,9 @@ from readoutbench._suites.suite import Suite
 from support import ROOT, cli, write
 
 BLOCK = re.compile(r'(<!--.*-->\n *)?```(\w+)(?: title="(add to )?(.+)")?\n((?s:.*?))```')
-WITH_EXAMPLES = "first-run your-chip plugins controllers images colour suites submit hooks python"
+WITH_EXAMPLES = (
+    "first-run your-chip plugins controllers images colour suites paper submit hooks python"
+)
 
 
 def page(name):

@@ -1,9 +1,9 @@
-"""The `site` and `reproduce` commands."""
+"""The `site`, `paper` and `reproduce` commands."""
 
 import dataclasses
 import itertools
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -41,6 +41,50 @@ def site(
     print(build.build_site(folders, target, classic=classic, html=not markdown).resolve())
     if serve:
         build.serve(target, port)
+
+
+def paper(
+    results: Annotated[
+        list[Path] | None, typer.Argument(metavar="[DIR]...", help="Results; by default, results.")
+    ] = None,
+    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where.")] = Path("paper"),
+    technique: Annotated[
+        list[str] | None,
+        typer.Option("--technique", "-t", metavar="NAME", help="Yours, to mark as this work."),
+    ] = None,
+    suite: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default, the first that has yours.")
+    ] = None,
+    tier: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default, the suite's headline.")
+    ] = None,
+    division: Annotated[
+        str | None, typer.Option(metavar="NAME", help="By default yours, or else the first.")
+    ] = None,
+    line_time: Annotated[
+        Literal["variable", "fixed"] | None,
+        typer.Option(
+            help="Rank by the mean row, or by the slowest. By default, as the suite says."
+        ),
+    ] = None,
+) -> None:
+    """Write a paper's comparison section: table, plots, paragraph and bibliography."""
+    from readoutbench_leaderboard.manuscript.folder import write_section
+    from readoutbench_leaderboard.manuscript.selection import select
+
+    chosen = select(
+        results or [Path("results")],
+        technique or [],
+        suite=suite,
+        tier=tier,
+        division=division,
+        line_time=line_time,
+    )
+    written = write_section(chosen, out)
+    title = f"{chosen.suite.name}, {chosen.division}, {chosen.tier['name']}"
+    rb.print_table(
+        ["wrote"], [[str(path)] for path in written], title=f"{title}, {chosen.line_time} line time"
+    )
 
 
 def reproduce(

@@ -19,13 +19,11 @@ def pareto_charts(suite: Suite) -> dict[str, Chart]:
     metric, higher = tiers[0]["metric"], tiers[0]["better"] == "higher"
     limits = [tier["limit"] for tier in tiers]
     keys = ["division", "technique", "settings"]
-    means = (
-        suite.cases.assign(time=1 / suite.cases["speedup"]).groupby(keys)[["time", metric]].mean()
-    )
+    grouped = suite.cases.assign(time=1 / suite.cases["speedup"]).groupby(keys)
+    fixed = suite.ranking["line_time"].iloc[0] == "fixed"
+    speedup = grouped["slowest_row_speedup"].min() if fixed else 1 / grouped["time"].mean()
     points = (
-        pd.DataFrame({"speedup": 1 / means["time"], "quality": means[metric]})
-        .dropna()
-        .reset_index()
+        pd.DataFrame({"speedup": speedup, "quality": grouped[metric].mean()}).dropna().reset_index()
     )
     # Far beyond the loosest tier nobody would build, and those points would squeeze the rest.
     slack = 0.25 * (max(limits) - min(limits) or abs(points["quality"].median() - limits[0]))

@@ -9,7 +9,7 @@ from readoutbench_leaderboard import commands
 
 @rb.hookimpl
 def readoutbench_commands() -> list[Callable[..., None]]:
-    return [commands.site, commands.reproduce]
+    return [commands.site, commands.paper, commands.reproduce]
 
 
 @rb.hookimpl

@@ -13,7 +13,7 @@ import PIL.Image
 import pytest
 
 import readoutbench as rb
-from support import ROOT, tiny_suite, write
+from support import ROOT, cli, tiny_suite, write
 
 COARSE = """
 class Coarse(rb.Technique):
@@ -32,9 +32,13 @@ def speedup():
 
 
 @pytest.fixture(scope="module")
-def outputs(tmp_path_factory):
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("notebook")
+
+
+@pytest.fixture(scope="module")
+def outputs(folder):
     """By cell: the example's, and then those of a user who edits a class."""
-    folder = tmp_path_factory.mktemp("notebook")
     tiny_suite(folder)
     write(folder / "beside.py", "def four():\n    return 4\n")
     book = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
@@ -61,6 +65,13 @@ def test_a_cells_class_is_compiled_and_ranked_under_a_progress_bar(outputs):
     assert '<progress value="1">' in bar.data["text/html"]
     [row] = [row for row in table.data["text/html"].split("<tr>") if ">knee<" in row]
     assert "refereed" in row
+
+
+def test_the_class_reaches_a_paper_without_its_notebook(outputs, folder):
+    cli("paper", "results", "--out", "paper", "-t", "knee", cwd=folder)
+    table = (folder / "paper" / "table.tex").read_text("utf-8")
+    assert r"\textbf{Knee ramp with early stop (this work)}" in table
+    assert r"\cite{otaka2005accelerated,snoeij2005lowpower}" in table
 
 
 def test_a_redefined_class_is_computed_anew(outputs):

@@ -17,9 +17,10 @@ if TYPE_CHECKING:
 # STIX looks like the Times of IEEE's text. DejaVu has the letters that it lacks.
 STYLE = {"font.size": 8, "font.family": ["STIXGeneral", "DejaVu Sans"], "axes.linewidth": 0.6}
 
-_WIDTH, _HEIGHT = 252 / 72.27, 2.2  # inches
+_WIDTH, _HEIGHT = 252 / 72.27, 2.5  # inches
 _LEGEND_POINTS = 7
 _LEGEND_LETTERS = 30
+_MOST_MARKERS = 8
 _DARK_COLOURS = ("#14508c", "#a34700", "#0b6b4d", "#9c1f33", "#5b3a94")
 _DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (4, 1, 1, 1)))
 
@@ -56,6 +57,8 @@ def _draw(chart: Chart, axes: Axes) -> list[Any]:
     lines, plain, muted = [], 0, 0
     for series in chart.series:
         look: dict[str, Any] = {"linewidth": 0.8, "markersize": 3.6, "markeredgewidth": 0.7}
+        if series.style == "line and points":
+            look["markevery"] = max(1, -(-len(series.x) // _MOST_MARKERS))
         if series.muted:
             marker = "x+"[muted % 2]
             look |= {"color": MUTED, "linestyle": "--"}
@@ -63,7 +66,7 @@ def _draw(chart: Chart, axes: Axes) -> list[Any]:
         else:
             marker = MARKERS[plain % len(MARKERS)]
             look |= {"color": _DARK_COLOURS[plain % len(_DARK_COLOURS)], "markerfacecolor": "white"}
-            look["linestyle"] = _DASHES[plain % len(_DASHES)]
+            look["linestyle"] = "-" if series.bold else _DASHES[plain % len(_DASHES)]
             plain += 1
         if series.bold:
             look |= {"color": "black", "markerfacecolor": "black", "linewidth": 1.4, "zorder": 3}

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import pandas as pd
 
 import readoutbench as rb
 
 _BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
-_BARRED = ("not applicable", "failed", "disputed", "post-processed", "incomplete")
+BARRED = ("not applicable", "failed", "disputed", "post-processed", "incomplete")
 
 
 @dataclass(frozen=True)
@@ -62,10 +62,12 @@ class Board:
         return infos
 
 
-def read_board(results: Sequence[Path]) -> Board:
+def read_board(
+    results: Sequence[Path], line_time: Literal["variable", "fixed"] | None = None
+) -> Board:
     described, ranking, cases = (
         rb.describe_results(*results),
-        rb.rank(*results),
+        rb.rank(*results, line_time=line_time),
         rb.load_results(*results),
     )
 
@@ -76,6 +78,6 @@ def read_board(results: Sequence[Path]) -> Board:
     suites = []
     for name in sorted(described, key=order):
         current = cases["scene"].isin([scene["name"] for scene in described[name]["scenes"]])
-        standing = cases[(cases["suite"] == name) & current & ~cases["status"].isin(_BARRED)]
+        standing = cases[(cases["suite"] == name) & current & ~cases["status"].isin(BARRED)]
         suites.append(Suite(described[name], ranking[ranking["suite"] == name], standing))
     return Board(suites, pd.concat([suite.ranking for suite in suites]), cases)

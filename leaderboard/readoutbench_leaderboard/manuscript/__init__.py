@@ -1,0 +1,1 @@
+"""The comparison section of a paper, from stored results."""

@@ -1,0 +1,117 @@
+"""The conditions and the outcome, in words. Each statement comes from the results."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+import readoutbench as rb
+from readoutbench import tex
+from readoutbench_leaderboard.manuscript import bibliography, table, wording
+from readoutbench_leaderboard.manuscript.selection import Row, Selection
+from readoutbench_leaderboard.manuscript.wording import counted, figure, listed
+
+_LINE_TIMES = {
+    "variable": "each row takes only the clocks that it needs",
+    "fixed": "every row is given the clocks of the slowest row of any scene",
+}
+
+
+def paragraph(selection: Selection) -> str:
+    releases = _text(listed(selection.releases))
+    ranked_with = (
+        "" if selection.releases == [rb.__version__] else f", ranked with {rb.__version__},"
+    )
+    tier = selection.tier
+    ranks = (
+        f"ranks the {selection.division} converters at the tier “{tier['name']}”, "
+        f"that is, with {wording.demand_of(tier)}."
+    )
+    sentences = [
+        "Behavioural models of the converters were run with "
+        rf"readoutbench {releases}{ranked_with} \cite{{{bibliography.KEY}}} "
+        + _text(_scenes(selection.facts)),
+        *map(_text, _conditions(selection)),
+        rf"Table~\ref{{{table.LABEL}}} {_text(ranks)}",
+        *map(_text, _method(selection)),
+        *(_text(_outcome(row, selection)) for row in selection.featured),
+    ]
+    unbroken: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
+    return "".join(textwrap.fill(sentence, 99, **unbroken) + "\n" for sentence in sentences)
+
+
+def _text(words: str) -> str:
+    return tex.text(words, breakable=True)
+
+
+def _scenes(facts: dict[str, Any]) -> str:
+    text = (
+        f"on the suite “{facts['name']}”, version {facts['version']}: "
+        f"{counted(len(facts['scenes']), 'scene')} at {facts['bits']} bits"
+    )
+    if all(scene["cfa"] for scene in facts["scenes"]):
+        text += ", as Bayer mosaics"
+    if sensor := facts["sensor"]:
+        text += (
+            f", from a simulated sensor with a full well of {sensor['full_well']:g} electrons "
+            f"and a read noise of {sensor['read_noise']:g} electrons rms"
+        )
+    return text + "."
+
+
+def _conditions(selection: Selection) -> Iterator[str]:
+    circuit, costs = selection.facts["circuit"], selection.facts["overheads"]
+    grain = "half a code" if circuit["settle_to"] == "code" else "half a step"
+    flaws = {
+        "slew": "a reference that slews by at most {:g} codes a clock",
+        "settling": f"a time constant of {{:g}} clocks for settling to within {grain}",
+        "comparator_noise": "a comparator noise of {:g} codes rms",
+        "reference_mismatch": "a reference mismatch of {:g} codes rms",
+    }
+    if has := [words.format(circuit[key]) for key, words in flaws.items() if circuit[key]]:
+        yield f"The circuit has {listed(has)}."
+    else:
+        yield "The circuit is ideal: it has no slew limit, settling, comparator noise or mismatch."
+    overheads = [f"a fall-back costs {counted(costs['fallback_cost'], 'clock')}"]
+    overheads.append(f"a jump {costs['jump_cost']:g}")
+    if costs["switch_cost"]:
+        overheads.append(f"a switch of references {costs['switch_cost']:g}")
+    yield listed(overheads).capitalize() + "."
+    yield f"The line time is {selection.line_time}: {_LINE_TIMES[selection.line_time]}."
+
+
+def _method(selection: Selection) -> Iterator[str]:
+    text = "Speed-up is over the plain single-slope ramp in the same circuit"
+    if selection.tier["metric"]:
+        text += ", interpolated to the tier where settings lie on either side of it"
+    yield text + "."
+    if selection.facts["rank_by"] == "joules":
+        yield "Energy is the counted events times the suite's own figure for each."
+    if selection.has_intervals:
+        yield (
+            "The 95% intervals come from resampling the scenes, and a converter shares the rank of "
+            "the one above it unless the resamples tell the two apart."
+        )
+    else:
+        yield "A single frame gives no interval."
+
+
+def _outcome(row: Row, selection: Selection) -> str:
+    name = wording.name_of(row)
+    subject = f"This work ({name})" if row["technique"] in selection.mine else name
+    if pd.isna(row["rank"]):
+        return f"{subject} is not ranked: {row['reason']}."
+    reached = f"a speed-up of {figure(row['speedup_at_tier'])}×"
+    if selection.has_intervals:
+        reached += f" (95% interval {wording.interval_of(row)})"
+    if (rank_by := selection.facts["rank_by"]) != "speedup":
+        unit, size = wording.cost_unit(rank_by, selection.rows)
+        reached = f"{figure(row['cost_at_tier'] / size)} {unit} per pixel, at {reached}"
+    place = f"rank {row['rank']} of {len(selection.ranked)}"
+    tied = len(selection.tied_with(row))
+    standing = f"shares {place} with {counted(tied, 'other')}" if tied else f"has {place}"
+    return (
+        f"{subject} reaches {reached}, and {standing}. Its best measured setting "
+        f"({wording.settings_of(row['settings'])}) gives {figure(row['speedup'])}×."
+    )

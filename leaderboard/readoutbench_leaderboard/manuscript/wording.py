@@ -1,0 +1,69 @@
+"""The results' names and figures as a reader of a paper wants them, in plain text."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+import readoutbench as rb
+from readoutbench_leaderboard.manuscript.selection import Row
+from readoutbench_leaderboard.site.writer import number
+
+_ACRONYMS = r"\b(ssim|psnr|mse|snr|fpn|ccm|niqe|piqe|brisque|dac)\b"
+_PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
+
+
+def name_of(row: Row) -> str:
+    return row["full_name"].strip() or row["technique"]
+
+
+def spelt_out(name: str) -> str:
+    """A metric's or an event's name: `snr-loss` is SNR loss."""
+    return re.sub(_ACRONYMS, lambda word: word[0].upper(), re.sub("[-_]", " ", name))
+
+
+def unit_of(metric: str) -> str:
+    try:
+        return rb.find_metric(metric).unit
+    except rb.UserError:  # results need no plugin
+        return ""
+
+
+def demand_of(tier: dict[str, Any]) -> str:
+    if not tier["metric"]:
+        return "every code exact"
+    bound = "at least" if tier["better"] == "higher" else "at most"
+    limit = f"{tier['limit']:g} {unit_of(tier['metric'])}".strip()
+    return f"a mean {spelt_out(tier['metric'])} of {bound} {limit}"
+
+
+def cost_unit(rank_by: str, rows: Sequence[Row]) -> tuple[str, float]:
+    """The unit of what a suite ranks by, and how many of the stored unit it holds."""
+    if rank_by != "joules":
+        return spelt_out(rank_by), 1
+    least = min((row["cost_at_tier"] for row in rows if row["cost_at_tier"] > 0), default=1)
+    power = min(max(3 * math.floor(math.log10(least) / 3), min(_PREFIXES)), 0)
+    return f"{_PREFIXES[power]}J", 10.0**power
+
+
+def figure(value: float) -> str:
+    return "–" if pd.isna(value) else number(value)
+
+
+def interval_of(row: Row) -> str:
+    ends = row["speedup_low"], row["speedup_high"]
+    return "–" if pd.isna(ends[0]) else "–".join(map(figure, ends))
+
+
+def settings_of(label: str) -> str:
+    return label.replace(",", ", ") or "default settings"
+
+
+def listed(items: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{count:g} {noun}{'' if count == 1 else 's'}"
