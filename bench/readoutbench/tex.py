@@ -8,6 +8,7 @@ __all__ = ["column_table", "text"]
 
 _COLUMN_POINTS = 252  # IEEE's
 _WIDEST_WORD = 10  # ems
+_PIECE = "[^_=/]{0,9}."
 _BOX = r"\rbtable"
 
 _ACCENTS = dict(
@@ -79,11 +80,11 @@ def text(words: str, *, breakable: bool = False) -> str:
     parts = []
     for word in re.split("( |-+)", " ".join(printable.split())):
         wide = sum(0.55 if c.isascii() and not c.isupper() and c not in "mw%" else 1 for c in word)
-        pieces = re.findall(".{1,4}", word) if breakable and wide > _WIDEST_WORD else [word]
+        pieces = re.findall(_PIECE, word) if breakable and wide > _WIDEST_WORD else [word]
         if word.startswith("-"):
             parts.append("{}".join(word))  # or TeX would make one dash of several
         else:
-            parts.append(r"\penalty9 ".join("".join(map(_spelt, piece)) for piece in pieces))
+            parts.append(r"\penalty999 ".join("".join(map(_spelt, piece)) for piece in pieces))
     return "".join(parts)
 
 

@@ -141,7 +141,7 @@ def test_old_results_name_both_releases_and_cite_what_they_hold(tmp_path):
     with pytest.warns(rb.ReadoutWarning, match="left out (raises|wishful)"):
         paper([OLD], tmp_path)
     said = read(tmp_path, "paragraph.tex")
-    assert f"readoutbench 0.1.0, ranked with {rb.__version__}," in said
+    assert rf"readoutbench 0.1.0 \cite{{readoutbench}} (ranked with {rb.__version__})" in said
     for fact in "sample", "version 3", "circuit is ideal", "SNR loss of at most 0.5 dB":
         assert fact in said
     assert "Smart Readout Electronics" in read(tmp_path, "readoutbench.bib")

@@ -38,9 +38,8 @@ def set_scales(chart: Chart, axes: Axes) -> None:
     if chart.log_y:
         axes.set_yscale("log")
         low, high = axes.get_ylim()
-        axes.yaxis.set_major_locator(
-            ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,))
-        )
+        decades = ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,))
+        axes.yaxis.set_major_locator(decades if high > 4 * low else ticker.MaxNLocator(5))
         axes.yaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
         axes.yaxis.set_minor_locator(ticker.NullLocator())
     if chart.y_from_zero:

@@ -41,10 +41,12 @@ def figure(charts: Sequence[Chart]) -> Figure:
 
 
 def _names(chart: Chart) -> list[str]:
-    return [
-        textwrap.fill(series.name, _LEGEND_LETTERS, max_lines=3, placeholder="…")
-        for series in chart.series
-    ]
+    def wrapped(name: str) -> str:
+        wide = sum(c.isupper() or c in "mw" or not c.isascii() for c in name) / max(len(name), 1)
+        letters = round(_LEGEND_LETTERS / max(1, 0.8 + 1.2 * wide))
+        return textwrap.fill(name, letters, max_lines=3, placeholder="…")
+
+    return [wrapped(series.name) for series in chart.series]
 
 
 def _legend_height(chart: Chart) -> float:

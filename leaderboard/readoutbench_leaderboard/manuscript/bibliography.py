@@ -41,7 +41,8 @@ class Bibliography:
 
     def _cited(self, row: Row, selection: Selection) -> list[str]:
         info = selection.info(row)
-        if info["papers"] or row["technique"] in selection.mine:
+        # The user's own may have inherited its citation from the converter that it varies.
+        if info["papers"] or (row["technique"] in selection.mine and info["package"] != KEY):
             return [self._add(paper) for paper in info["papers"]]
         if info["package"] == KEY and (_PROJECT in info["citation"] or not info["citation"]):
             return [KEY]

@@ -20,9 +20,7 @@ _LINE_TIMES = {
 
 def paragraph(selection: Selection) -> str:
     releases = _text(listed(selection.releases))
-    ranked_with = (
-        "" if selection.releases == [rb.__version__] else f", ranked with {rb.__version__},"
-    )
+    ranked_with = f" (ranked with {rb.__version__})" * (selection.releases != [rb.__version__])
     tier = selection.tier
     ranks = (
         f"ranks the {selection.division} converters at the tier “{tier['name']}”, "
@@ -30,7 +28,7 @@ def paragraph(selection: Selection) -> str:
     )
     sentences = [
         "Behavioural models of the converters were run with "
-        rf"readoutbench {releases}{ranked_with} \cite{{{bibliography.KEY}}} "
+        rf"readoutbench {releases} \cite{{{bibliography.KEY}}}{ranked_with} "
         + _text(_scenes(selection.facts)),
         *map(_text, _conditions(selection)),
         rf"Table~\ref{{{table.LABEL}}} {_text(ranks)}",

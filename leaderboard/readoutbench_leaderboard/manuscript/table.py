@@ -30,15 +30,17 @@ def table(selection: Selection, bibliography: Bibliography) -> str:
     for row, cells in zip(rows, body, strict=True):
         marks = ",".join(sorted(_mark(notes.index(note)) for note in _notes(row)))
         cells[1] += _raised(marks) * bool(marks) + bibliography.cite(row)
-    caption = (
-        f"The {selection.division} converters with {wording.demand_of(selection.tier)}, "
-        f"on the suite “{selection.suite.name}”"
+    caption = tex.text(
+        f"The {selection.division} converters on the suite “{selection.suite.name}”", breakable=True
     )
+    demand = f"({wording.demand_of(selection.tier)})"
+    # Small capitals would make DB of dB.
+    caption += rf" \textnormal{{{tex.text(demand, breakable=True)}}}"
     footnotes = [*map(tex.text, _legend(selection))]
     footnotes += [_raised(_mark(at)) + tex.text(n, breakable=True) for at, n in enumerate(notes)]
     lines = [
         r"\begin{table}[!t]",
-        rf"\caption{{{tex.text(caption, breakable=True)}}}",
+        rf"\caption{{{caption}}}",
         rf"\label{{{LABEL}}}",
         r"\centering",
         tex.column_table(heading, body) + r"\par\smallskip",
