@@ -29,7 +29,8 @@ def level_counts(chip: rb.Chip) -> list[int]:
     """For a ramp that places its levels freely: by the noise, or else by what SSIM can see."""
     sigmas = fitting.in_sigmas(chip)[-1]
     fewest, most = (sigmas / 4, sigmas * 3) if chip.sensor else (8, 96)
-    return whole_ladder(*np.clip([fewest, most], 2, chip.full_scale - 1), 40)
+    low, high = np.clip([fewest, most], 2, chip.full_scale - 1)
+    return whole_ladder(low, high, 40)
 
 
 def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:
