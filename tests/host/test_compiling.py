@@ -156,3 +156,18 @@ def test_the_manuals_sslar_is_the_built_in_one():
         ours, theirs = (rb.convert(PIXELS, name, threshold=1) for name in ("my-sslar", "sslar"))
     assert np.array_equal(ours.codes, theirs.codes)
     assert np.array_equal(ours.cycles, theirs.cycles)
+
+
+def test_a_mistake_on_one_image_does_not_slow_the_next():
+    class StopsShort(rb.Technique):
+        name = "stops-short"
+
+        def drive_ramp(self, ramp):
+            for code in range(200):
+                ramp.step_to(code + 1)
+                ramp.latch(code)
+
+    with pytest.raises(Exception, match="left columns without a code"):
+        rb.convert(np.full((2, 2), 250, np.uint8), StopsShort)
+    # The notice that it runs as plain Python is an error here.
+    assert rb.convert(np.full((2, 2), 20, np.uint8), StopsShort).speedup == 256 / 200

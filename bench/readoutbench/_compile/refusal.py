@@ -2,6 +2,7 @@
 
 import linecache
 import re
+import traceback
 from collections.abc import Collection
 from pathlib import PurePath
 
@@ -10,6 +11,12 @@ _CULPRITS = (
     r"Unknown attribute '([^']+)'",
     r"unsupported NumPy function '([^']+)'",
 )
+
+
+def is_refusal(error: Exception) -> bool:
+    """Whether the compiler raised it, and not the machine code."""
+    frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
+    return any(frame.f_globals.get("__name__") == "numba.core.dispatcher" for frame in frames)
 
 
 def why_refused(error: Exception, files: Collection[str]) -> str:

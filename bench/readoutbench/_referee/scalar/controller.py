@@ -12,7 +12,7 @@ import numpy as np
 from readoutbench._base.arrays import read_only
 from readoutbench._base.errors import NotCompiled, TechniqueError
 from readoutbench._compile.methods import Loop, compile_method
-from readoutbench._compile.refusal import why_refused
+from readoutbench._compile.refusal import is_refusal, why_refused
 from readoutbench._referee.technique import Technique, controller_of
 from readoutbench._sensor.frame import Frame
 
@@ -99,8 +99,8 @@ class Controller:
             except (StartAgain, Endless):
                 raise
             except Exception as error:
-                if error.__traceback__ and error.__traceback__.tb_next is None:
-                    raise _NeedsPython() from None  # raised by the machine code
+                if not is_refusal(error):
+                    raise _NeedsPython() from None
                 method.refusals[types] = why_refused(error, method.files)
                 raise _NeedsPython(method.refusals[types]) from None
 
