@@ -1,6 +1,5 @@
 """Techniques that are given as classes. Workers cannot import a cell, so each becomes a plugin."""
 
-import linecache
 import pickle
 import sys
 import tempfile
@@ -70,12 +69,6 @@ def _name_of(kind: Any, others: dict[str, type[Technique]]) -> str:
 def _pack(classes: list[type[Technique]]) -> bytes:
     import cloudpickle
 
-    # A cell's text is in no file. With it, workers can quote it, and cache what they compile.
-    cells = {
-        name: entry
-        for name, entry in list(linecache.cache.items())
-        if name.startswith("<ipython-") or Path(name).parent.name.startswith("ipykernel_")
-    }
     for kind in classes:
         try:
             cloudpickle.dumps(kind)
@@ -86,13 +79,12 @@ def _pack(classes: list[type[Technique]]) -> bytes:
             ) from error
     # Workers get the rest of the search path, but not its "", by which a notebook finds its folder.
     here = [str(Path.cwd())] if "" in sys.path else []
-    return pickle.dumps((cells, here, cloudpickle.dumps(classes)))
+    return pickle.dumps((here, cloudpickle.dumps(classes)))
 
 
 def unpack(source: str, packed: bytes) -> list[type[Technique]]:
     if source in _originals:  # unpickling here would overwrite the methods of the user's class
         return _originals[source]
-    cells, here, classes = pickle.loads(packed)
+    here, classes = pickle.loads(packed)
     sys.path += here
-    linecache.cache.update(cells)
     return pickle.loads(classes)
