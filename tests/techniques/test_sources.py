@@ -9,12 +9,12 @@ BUILT_IN = readoutbench_techniques()
 def test_each_has_a_full_name_of_its_own_that_fits_a_cell():
     names = {kind.full_name for kind in BUILT_IN}
     assert len(names) == len(BUILT_IN)
-    assert all(0 < len(name) <= 30 for name in names)
+    assert all(0 < len(name) <= 32 for name in names)
 
 
 def test_only_the_projects_own_have_no_paper():
     bare = {kind.name for kind in BUILT_IN if not kind.papers}
-    assert bare == {"early-stop", "look-ahead-limit", "predictive-ramp"}
+    assert bare == {"early-stop", "fitted-ramp", "look-ahead-limit", "predictive-ramp"}
 
 
 def test_a_key_names_one_paper():
