@@ -33,7 +33,7 @@ class CcmSwitch(rb.Technique):
     reconstruct: Literal["lower", "middle"] = rb.setting("lower", "where that ramp reads a window")
     main_snm: float = rb.setting(2.0, "ASSLAR's main margin", gt=0, le=1000)
     fallback_snm: float = rb.setting(2.0, "ASSLAR's fall-back margin", gt=0, le=1000)
-    threshold: int = rb.setting(1, "ASSLAR's threshold", ge=0, le=100_000_000)
+    threshold: int = rb.setting(1, "ASSLAR's threshold", ge=0, le=sweeps.NEVER)
     switch_at: float = rb.setting(0.5, "the CCM above which ASSLAR takes over", ge=0, le=1)
 
     @classmethod

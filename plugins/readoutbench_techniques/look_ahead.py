@@ -30,11 +30,12 @@ class SSLAR(rb.Technique):
         "A window with exactly `threshold` columns is jumped. The thesis's prose says fewer; "
         "its code, which made its figures, says at most.",
         "The event detector counts columns exactly.",
+        "At the sweep's largest threshold it never falls back, and is the coarse ramp.",
         "The look-ahead ramp is patented.",
     )
 
     step: int = rb.setting(8, "the window, in codes", ge=1, le=65536)
-    threshold: int = rb.setting(4, "the most columns that a jump may pass", ge=0, le=100_000_000)
+    threshold: int = rb.setting(4, "the most columns that a jump may pass", ge=0, le=sweeps.NEVER)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -109,7 +110,7 @@ class ASSLAR(rb.Technique):
 
     main_snm: float = rb.setting(2.0, "shot-noise margin of the main ramp", gt=0, le=1000)
     fallback_snm: float = rb.setting(2.0, "shot-noise margin of a fall-back", gt=0, le=1000)
-    threshold: int = rb.setting(1, "the most columns that a jump may pass", ge=0, le=100_000_000)
+    threshold: int = rb.setting(1, "the most columns that a jump may pass", ge=0, le=sweeps.NEVER)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -123,7 +124,7 @@ class ASSLAR(rb.Technique):
         # With a fixed line time, every fall-back is time lost.
         yield from rb.grid(
             main_snm=sweeps.margins(chip, np.geomspace(0.28, 1.7, 20)),
-            threshold=sweeps.thresholds(chip, [1]),
+            threshold=[sweeps.NEVER],
         )
 
     def prepare(self, chip: rb.Chip) -> AsslarLayout:

@@ -8,6 +8,9 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_techniques import fitting
 
+NEVER = 100_000_000
+"""The largest threshold, at which a look-ahead ramp never falls back."""
+
 
 def whole_ladder(low: float, high: float, count: int) -> list[int]:
     """At most `count` whole numbers from `low` to `high`, evenly spaced in ratio."""
@@ -34,8 +37,9 @@ def level_counts(chip: rb.Chip) -> list[int]:
 
 
 def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:
-    """Counts of columns, from shares of a row. At a share of 1 a ramp never falls back."""
-    return sorted({max(1, round(share * chip.typical_width)) for share in shares})
+    """Counts of columns, from shares of a row. A share of 1 is the whole of even the widest."""
+    counts = (round(share * chip.typical_width) if share < 1 else NEVER for share in shares)
+    return sorted({max(1, count) for count in counts})
 
 
 def visible_step(chip: rb.Chip) -> float:

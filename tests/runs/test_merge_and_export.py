@@ -67,7 +67,7 @@ def flatter(header, lines):
         (lambda _, lines: lines[0].update(pixels="00"), "incomplete"),
         (lambda h, _: h["metrics"]["ssim"].update(version="0"), "ssim version 0"),
         (lambda h, _: h["technique"].update(name="../../evil"), "damaged header"),
-        (lambda h, _: h.update(format=3), "result format 3"),
+        (lambda h, _: h.update(format=99), "result format 99"),
         (lambda h, _: h["technique"].update(division="column-dac"), "gives division as"),
         (flatter, "a rerun differs: clocks"),
     ],
