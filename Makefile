@@ -31,6 +31,7 @@ bench: $(VENV)/.installed-test
 results: $(VENV)/.installed
 	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 $(FETCH)
 	$(BIN)/readoutbench run standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site
+	$(BIN)/python -m readoutbench_leaderboard.papers.store
 	$(BIN)/python leaderboard/draw_readme_picture.py
 
 ## The manual and the published leaderboard, in site/.

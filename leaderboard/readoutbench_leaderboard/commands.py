@@ -1,7 +1,6 @@
 """The `site`, `paper` and `reproduce` commands."""
 
 import dataclasses
-import itertools
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -93,14 +92,18 @@ def reproduce(
         str, typer.Option(metavar="NAME", help="The scenes that stand in for the thesis's.")
     ] = "photos",
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")] = False,
+    only_counts: Annotated[
+        bool, typer.Option("--counts", help="Print only how many of each kind got each verdict.")
+    ] = False,
 ) -> None:
     """Recompute the figures of the five papers, and set them beside the published ones."""
     from readoutbench_leaderboard import papers
+    from readoutbench_leaderboard.papers import counts, printing
 
     rows = papers.reproduce(classic, dataset).rows
     if as_json:
-        rb.print_json([dataclasses.asdict(row) for row in rows])
+        rb.print_json(counts.count(rows) if only_counts else [*map(dataclasses.asdict, rows)])
         return
-    for paper, ours in itertools.groupby(rows, key=lambda row: row.paper):
-        cells = [(row.figure, row.published, row.ours, row.verdict, row.reason) for row in ours]
-        rb.print_table(["figure", "paper", "ours", "verdict", "reason"], cells, title=paper)
+    if not only_counts:
+        printing.print_rows(rows)
+    printing.print_counts(rows)

@@ -32,11 +32,13 @@ def _sslar_report(images: Mapping[str, rb.Image]) -> Iterator[Row]:
     ]
     yield SSLAR_REPORT.claim(
         "Figure 4: mean of the best and worst speed-up, at the best step, h = 1, 2, 3",
-        "could reach 6",
+        "at least 6",
         ", ".join(f"{peak:.1f}" for peak in peaks),
-        max(peaks) >= 6,
-        "Steps in powers of two. It is a mean of ratios: a frame of half best and half worst rows "
-        "is under twice as fast.",
+        [peak >= 6 for peak in peaks],
+        "The report's equation 5, with steps in powers of two; other steps would bring h = 2 "
+        "just over 6, but not h = 3. It is a mean of ratios: a frame of half best and half "
+        "worst rows is under twice as fast.",
+        kind="arithmetic",
     )
     typical = [
         rb.convert(i.pixels, "sslar:step=16,threshold=32", bits=i.bits) for i in images.values()
@@ -53,21 +55,27 @@ def _sslar_report(images: Mapping[str, rb.Image]) -> Iterator[Row]:
 
 def _cyclic() -> Iterator[Row]:
     power, noise, gain, rate = 3.0, 3.6, 4, 7680 * 4320 * 240
-    arithmetic = "Arithmetic on the paper's own measurements."
     for figure, published, ours in (
         ("Pixel rate, Gpixel/s", "7.96", rate / 1e9),
         ("Line time for 4500 lines at 240 fps, µs", "0.92", 1e6 / (240 * 4500)),
         ("Figure of merit 1, e−·nJ", "1.36", power * noise / rate * 1e9),
         ("Figure of merit 2, e−·pJ a step", "1.32", power * noise * gain / (rate * 4096) * 1e12),
     ):
-        yield CYCLIC.numbers(figure, published, ours, why=arithmetic)
+        yield CYCLIC.numbers(figure, published, ours, kind="arithmetic")
     needed = [20 * math.log10(4 << bits) for bits in (12, 9)]
-    yield CYCLIC.numbers("Amplifier gains for a quarter of an LSB, dB", "84, 66", *needed)
+    yield CYCLIC.numbers(
+        "Amplifier gains for a quarter of an LSB, dB", "84, 66", *needed, kind="arithmetic"
+    )
     tested = rb.characterize("cyclic-cyclic-sar", first_gain_db=85, second_gain_db=84.4)
     dnl = f"{tested.dnl.max():+.2f}/{tested.dnl.min():+.2f}"
     holds = np.abs(tested.dnl).max() < 1 and not len(tested.missing_codes)
     yield CYCLIC.claim(
-        "DNL with gains of 85 and 84.4 dB", "within 1 LSB, no missing code", dnl, holds
+        "DNL with gains of 85 and 84.4 dB",
+        "within 1 LSB, no missing code",
+        dnl,
+        holds,
+        "The gains exceed those needed, and the model is given no other error.",
+        kind="construction",
     )
     yield CYCLIC.unchecked(
         "Measured DNL and INL, LSB",
@@ -80,6 +88,7 @@ def _cyclic() -> Iterator[Row]:
         "Speed over the two-stage predecessor",
         "2.0",
         new.speedup / old.speedup,
+        kind="prediction",
         why="Ours counts cycles, 6 against 8; a faster cycle must make up the rest.",
     )
 
@@ -93,21 +102,41 @@ def _gain_correction() -> Iterator[Row]:
     # The 511th pulse of coefficient 511 wraps the counter, which is no error of the multiplier.
     inl = [np.abs(passed(c) - pulses * c / 511)[:-1].max() for c in range(512)]
     yield PIXEL_CDS.numbers(
-        "Coefficient 341: pulses passed of 511, of 26", "341, 17", *passed(341)[[511, 26]]
+        "Coefficient 341: pulses passed of 511, of 26",
+        "341, 17",
+        *passed(341)[[511, 26]],
+        kind="construction",
+        why="The worked example of the rule that the model follows.",
     )
-    yield PIXEL_CDS.numbers("INL of coefficients 341 and 511, LSB", "1.4, 0", inl[341], inl[511])
+    yield PIXEL_CDS.numbers(
+        "INL of coefficients 341 and 511, LSB",
+        "1.4, 0",
+        inl[341],
+        inl[511],
+        kind="prediction",
+        why="Against the paper's simulation. Only the 1.4 could have failed: 511 blocks no pulse.",
+    )
     holds = math.isclose(inl[341], max(inl))
     yield PIXEL_CDS.claim(
-        "The worst INL of any coefficient", "that of 341", f"{max(inl):.2f}", holds
+        "The worst INL of any coefficient",
+        "that of 341",
+        f"{max(inl):.2f}",
+        holds,
+        kind="prediction",
     )
     yield PIXEL_CDS.numbers(
         "DNL of the multiplier, LSB",
         "0.6",
         np.abs(np.diff(passed(341).astype(int)) - 341 / 511).max(),
+        kind="prediction",
         why="Ours is the error of one pulse at coefficient 341; the paper gives no definition.",
     )
     yield PIXEL_CDS.numbers(
-        "Lowest gain of a 6-bit circuit", "0.875", passed(512 - 64)[511] / 511, why="448/511."
+        "Lowest gain of a 6-bit circuit",
+        "0.875",
+        passed(512 - 64)[511] / 511,
+        kind="arithmetic",
+        why="448/511.",
     )
 
 
@@ -121,17 +150,19 @@ def _fixed_pattern_noise() -> Iterator[Row]:
         trial = rb.Trial(codes=convert(frame), bits=9, frame=frame, convert=convert)
         return rb.find_metric(metric).compute(trial)
 
-    given = "No prediction: these figures set the sensor's parameters."
+    given = "These figures set the sensor's parameters."
     for metric, name, published in ("dark-fpn", "Dark", "12, 0.8"), ("light-fpn", "Light", "14, 7"):
         ours = [fpn(metric, "pixel-cds", cds=cds) for cds in (False, True)]
         yield PIXEL_CDS.numbers(
-            f"{name} FPN without and with CDS, LSB", published, *ours, why=given
+            f"{name} FPN without and with CDS, LSB", published, *ours, kind="fit", why=given
         )
     yield PIXEL_CDS.numbers(
         "Light FPN with gain correction, LSB",
         "1",
         fpn("light-fpn", "pixel-cds-gc"),
-        why="A prediction: calibrated at half scale, measured at 400 LSB. The paper says about 1.",
+        kind="prediction",
+        why="Calibrated at half scale, measured at 400 LSB. The paper says only about 1, so the "
+        "test is a loose one.",
     )
 
 
@@ -147,8 +178,11 @@ def _floating_point() -> Iterator[Row]:
         ("exponents", "2, 1, 0", [f"{word >> 2}" for word in words("float")]),
         ("mantissas", "11, 10, 01", [f"{word & 3:02b}" for word in words("float")]),
     ):
-        text, why = ", ".join(ours), "For 0.9, 0.3 and 0.09 of full scale at T."
-        yield FLOATING_POINT.claim(f"Table 1: {figure}", published, text, text == published, why)
+        holds = [mine == printed for mine, printed in zip(ours, published.split(", "), strict=True)]
+        why = "The worked example, at levels chosen to suit it: 0.9, 0.3 and 0.09 of full scale."
+        yield FLOATING_POINT.claim(
+            f"Table 1: {figure}", published, ", ".join(ours), holds, why, kind="construction"
+        )
     sweep = np.arange(65536)[None]
     codes = rb.convert(sweep, "floating-point", bits=16, mantissa_bits=8).codes[0]
     darkest_seen = sweep[0, np.argmax(codes > 0)]
@@ -156,7 +190,8 @@ def _floating_point() -> Iterator[Row]:
         "Digital dynamic range with m = k = 8",
         "65536",
         (int(codes.max()) + 1) / darkest_seen,
-        why="Without noise. The hdr suite measures it with noise.",
+        kind="construction",
+        why="Any 16 bits span it, without noise. The hdr suite measures it with noise.",
     )
     yield FLOATING_POINT.unchecked(
         "Frame rate at 8 bits", "250 fps", "No clock or comparison count is stated."

@@ -1,12 +1,17 @@
 """The thesis's chapter 4: metrics of the classic test images."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-import readoutbench as rb
-from readoutbench_leaderboard.papers.verdicts import THESIS, Row
+from readoutbench_leaderboard.papers.classic import (
+    HISTOGRAM_METRICS,
+    MISPRINTED_SHIFT,
+    SHIFTS,
+    measure,
+    stored,
+)
+from readoutbench_leaderboard.papers.verdicts import THESIS, Kind, Row
 
 _TABLE_4_2 = {
     "lena": "0.622, 0.297, 0.239",
@@ -14,7 +19,6 @@ _TABLE_4_2 = {
     "barbara": "0.560, 0.277, 0.313",
     "baboon": "0.484, 0.254, 0.352",
 }
-_SHIFTS = (40, 80, 120, 160, 220)
 _TABLE_4_7 = {
     "ssim": "0.8980, 0.7672, 0.6328, 0.5009, 0.3709",
     "mse": "1598.49, 6117.30, 12812.52, 19611.28, 26242.6",
@@ -25,22 +29,26 @@ _TABLE_4_7 = {
 }
 _REMARKS = {
     "ssim": "Averaged over the whole frame, as MATLAB does.",
+    "mse": "The last shift, 220, was found from this row; the other rows take it over.",
     **dict.fromkeys(["ccm", "hfm", "hs"], "No cause was found for any difference."),
 }
 
 
 def rows(classic: Path | None) -> Iterator[Row]:
-    if classic and not classic.is_dir():
-        raise rb.UserError(f"{classic} is not a folder; --classic names the one with the images")
-    images = {name: _find(classic, name) for name in _TABLE_4_2}
+    fresh = measure(classic)
+    figures = stored() | fresh
+
+    def row(
+        image: str, figure: str, published: str, keys: Iterable[str], kind: Kind, why: str
+    ) -> Row:
+        ours = (figures[image][key] for key in keys)
+        judged = THESIS.numbers(figure, published, *ours, kind=kind, why=why)
+        return replace(judged, stored=image not in fresh)
+
     for name, published in _TABLE_4_2.items():
-        figure, image = f"Table 4.2, {name}: HFM, HS, CCM", images[name]
-        if image is None:
-            yield THESIS.unchecked(figure, published, _needs(name))
-        else:
-            yield THESIS.numbers(
-                figure, published, *(rb.score(m, image) for m in ("hfm", "hs", "ccm"))
-            )
+        figure = f"Table 4.2, {name}: HFM, HS, CCM"
+        why = "HFM leaves out empty bins, as one of them would make it 0." if name == "lena" else ""
+        yield row(name, figure, published, HISTOGRAM_METRICS, "prediction", why)
     yield THESIS.unchecked(
         "Table 4.3: five 16-bit images", "CCM 0.01 to 0.79", "They are not named."
     )
@@ -50,37 +58,23 @@ def rows(classic: Path | None) -> Iterator[Row]:
         "The ranges of the distortions are not stated. `readoutbench study` shows them beside "
         "ours.",
     )
-    yield from _table_4_7(images["lena"])
-
-
-def _table_4_7(lena: rb.Array | None) -> Iterator[Row]:
-    def score(metric: str, image: rb.Array, shift: int) -> float:
-        brighter = np.minimum(image.astype(int) + shift, 255)
-        options = {"border": "replicate"} if metric == "ssim" else {}
-        return rb.score(metric, brighter, reference=image, bits=8, **options)
-
-    tables: list[tuple[str, tuple[int, ...], str, str]] = [
-        (metric, _SHIFTS, row, _REMARKS.get(metric, "")) for metric, row in _TABLE_4_7.items()
-    ]
-    tables.append(("mse", (200,), "26242.6", "The column headed +200 is Lena plus 220."))
-    for metric, shifts, published, why in tables:
-        figure = f"Table 4.7, {metric.upper()} of Lena plus {', '.join(map(str, shifts))}"
-        if lena is None:
-            yield THESIS.unchecked(figure, published, _needs("lena"))
-        else:
-            yield THESIS.numbers(
-                figure, published, *(score(metric, lena, s) for s in shifts), why=why
-            )
+    for metric, published in _TABLE_4_7.items():
+        yield row(
+            "lena",
+            f"Table 4.7, {metric.upper()} of Lena plus {', '.join(map(str, SHIFTS))}",
+            published,
+            [f"{metric}+{shift}" for shift in SHIFTS],
+            "fit" if metric == "mse" else "prediction",
+            _REMARKS.get(metric, ""),
+        )
+    yield row(
+        "lena",
+        f"Table 4.7, MSE of Lena plus {MISPRINTED_SHIFT}",
+        "26242.6",
+        [f"mse+{MISPRINTED_SHIFT}"],
+        "prediction",
+        "The column headed +200 is Lena plus 220.",
+    )
     yield THESIS.unchecked(
         "Table 4.7, BRISQUE and NIQE of Lena", "10.1529, 4.5957", "MATLAB's models are not public."
     )
-
-
-def _needs(name: str) -> str:
-    return f"It needs the image {name}, which is not ours to ship; see `reproduce --classic`."
-
-
-def _find(folder: Path | None, name: str) -> rb.Array | None:
-    files = sorted(folder.iterdir()) if folder else []
-    path = next((path for path in files if path.stem.lower() == name), None)
-    return rb.load_image(path, bits=8).pixels if path else None

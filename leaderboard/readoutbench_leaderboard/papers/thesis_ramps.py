@@ -8,7 +8,7 @@ import numpy as np
 
 import readoutbench as rb
 from readoutbench_leaderboard.papers.case_study import STANDARD_COST, THESIS_COST, CaseStudy
-from readoutbench_leaderboard.papers.verdicts import THESIS, Row
+from readoutbench_leaderboard.papers.verdicts import THESIS, Kind, Row
 
 _MARGINS = (1, 2, 4, 6)
 # By mode: mean speed-up, and mean SSIM in per cent.
@@ -50,12 +50,14 @@ def _frame_rates() -> Iterator[Row]:
         f"The stated 5 MHz clock would give {5e6 / (150 * plain):.1f} fps, so these three are "
         f"fitted: a step of {step / 150 * 1e6:.2f} µs, a jump of {jump / step:.2f} steps, and an "
         f"overhead of {overhead / step / plain:.0%} of the ramp.",
+        kind="fit",
     )
     yield THESIS.numbers(
-        "Figure 3.14: its frame rate at step 64, in fps",
+        "Figure 3.14: the chip's frame rate at step 64, in fps",
         "22.5",
         1 / (jumps(64) * jump + overhead),
-        why="It follows from that fit, if every jump is granted.",
+        kind="prediction",
+        why="It was left out of the fit to the other three rates. Every jump is taken as granted.",
         same_input=False,
     )
 
@@ -69,22 +71,28 @@ def best_and_worst(step: int, cost: int) -> tuple[float, float]:
 def _survey() -> Iterator[Row]:
     ideal = "Ours is an ideal count; the chip also has to settle and to overlap its ramps."
     yield THESIS.numbers(
-        "ResolvedSuite: time-stretched, clocks at 10 bits", "80", clocks("time-stretched", 10)
+        "Survey: time-stretched, clocks at 10 bits",
+        "80",
+        clocks("time-stretched", 10),
+        kind="construction",
+        why="The model counts 1024/16 + 16.",
     )
-    for name, bits, published, why in (
-        ("two-step", 10, "10", "With the doubled fine range."),
-        ("drss", 14, "2", ""),
-        ("mrss", 10, "3.3", ideal),
-        ("smsr", 10, "2", f"With 8 slopes, as the survey gives no number. {ideal}"),
-    ):
+    speedups: tuple[tuple[str, int, str, Kind, str], ...] = (
+        ("two-step", 10, "10", "arithmetic", "The survey's formula, with the doubled fine range."),
+        ("drss", 14, "2", "construction", "One coarse bit halves the ramp."),
+        ("mrss", 10, "3.3", "prediction", ideal),
+        ("smsr", 10, "2", "prediction", f"With 8 slopes, as the survey gives no number. {ideal}"),
+    )
+    for name, bits, published, kind, why in speedups:
         speedup = (1 << bits) / clocks(name, bits)
         yield THESIS.numbers(
-            f"ResolvedSuite: {name}, speed-up at {bits} bits", published, speedup, why=why
+            f"Survey: {name}, speed-up at {bits} bits", published, speedup, kind=kind, why=why
         )
     yield THESIS.numbers(
-        "ResolvedSuite: MRMS over MRSS, per cent faster",
+        "Survey: MRMS over MRSS, per cent faster",
         "25",
         100 * (clocks("mrss", 10) / clocks("mrms", 10) - 1),
+        kind="prediction",
         why="Ours is at a margin of 0.5 and one electron a code; the chip's are not given.",
     )
 
@@ -103,19 +111,33 @@ def _look_ahead_equations() -> Iterator[Row]:
             f"Equation {name}, at 10 bits, k = 16, h = 1, 2, 3",
             ", ".join(f"{value:.4g}" for value in by_formula),
             *by_converter,
-            why="The formula, against the converter on such a row.",
+            kind="construction",
+            why="The formula, against a converter that is charged the same costs.",
         )
 
 
 def _accelerated_ramp() -> Iterator[Row]:
     steps = [clocks("ar", 8, snm=snm) for snm in (0.5, 1, 2)]
-    yield THESIS.numbers("AR, steps at 8 bits, margin 0.5", "61", steps[0], why="Halves round up.")
+    yield THESIS.numbers(
+        "AR, steps at 8 bits, margin 0.5",
+        "61",
+        steps[0],
+        kind="fit",
+        why="Halves were made to round up to get 61; rounding them to even gives 62.",
+    )
     speedups = [256 / count for count in steps]
-    yield THESIS.numbers("AR, speed-up at margins 0.5, 1, 2", "4.19, 8, 14.2", *speedups)
+    yield THESIS.numbers(
+        "AR, speed-up at margins 0.5, 1, 2",
+        "4.19, 8, 14.2",
+        *speedups,
+        kind="arithmetic",
+        why="256 over the steps of the thesis's own rule.",
+    )
     yield THESIS.numbers(
         "AR, steps at 12 bits, margin 0.5",
         "606",
         clocks("ar", 12),
+        kind="arithmetic",
         why="The thesis's own rule takes a code for an electron; 606 needs another gain.",
     )
 
@@ -140,6 +162,7 @@ def _table_5_1(images: Mapping[str, rb.Image], other_scenes: str) -> Iterator[Ro
             _TABLE_5_1[index],
             speedup,
             ssim,
+            kind="fit",
             why=f"{other_scenes} {fitted}" if index == 0 else "As for mode 1.",
             same_input=False,
         )
@@ -148,7 +171,8 @@ def _table_5_1(images: Mapping[str, rb.Image], other_scenes: str) -> Iterator[Ro
         "Figure 5.7: per cent gained by a fall-back cost of 0.5 instead of 2",
         "22.9",
         100 * (cheap_mean / dear_mean - 1),
-        why=other_scenes,
+        kind="fit",
+        why=f"{other_scenes} It uses the speed-ups that were fitted to table 5.1.",
         same_input=False,
     )
 
@@ -157,22 +181,35 @@ def _case_study(study: CaseStudy, other_scenes: str) -> Iterator[Row]:
     for cost in THESIS_COST, STANDARD_COST:
         below, above = study.lead(cost, "below"), study.lead(cost, "above")
         name = f"Case study at fall-back cost {cost}"
+        kind: Kind = "prediction"
         why = other_scenes
         if cost == STANDARD_COST:
+            kind = "context"
             why = "The thesis ran it at 0.5; 2 is what it gives for the SSLAR design."
         if np.isnan(below + above):
             yield THESIS.unchecked(name, "", "The scenes do not lie on both sides of CCM 0.5.")
             continue
+        scenes = study.by_cost[cost].scenes
+        # The thesis says it of images, and not of their mean.
+        holds = (scenes["speedup_b"] > scenes["speedup_a"]) == (scenes["ccm"] > 0.5)
         yield THESIS.claim(
             f"{name}: ASSLAR against AR, below and above CCM 0.5",
             "behind, ahead",
             f"{below:+.1f}%, {above:+.1f}%",
-            below < 0 < above,
-            why,
+            holds.tolist(),
+            f"Each scene is a case; the figures are means. {why}",
+            kind=kind,
         )
         yield THESIS.numbers(
-            f"{name}: per cent ahead above CCM 0.5", "20", above, why=why, same_input=False
+            f"{name}: per cent ahead above CCM 0.5",
+            "20",
+            above,
+            kind=kind,
+            why=why,
+            same_input=False,
         )
     ssim = study.by_cost[THESIS_COST].scenes[["ssim_a", "ssim_b"]].mean()
     figure = "Case study: mean SSIM % of AR and ASSLAR"
-    yield THESIS.numbers(figure, "98.6, 98.6", *(100 * ssim), why=other_scenes, same_input=False)
+    yield THESIS.numbers(
+        figure, "98.6, 98.6", *(100 * ssim), kind="prediction", why=other_scenes, same_input=False
+    )

@@ -1,10 +1,14 @@
 """One rule that judges every figure, so that no verdict is chosen by hand."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
-Verdict = Literal["reproduced", "close", "differs", "cannot be checked"]
+Verdict = Literal["reproduced", "close", "partly true", "differs", "cannot be checked"]
+# What went into a row decides its kind, and never whether it agrees. A row that names none is
+# context, so that nothing counts as a prediction by oversight.
+Kind = Literal["prediction", "arithmetic", "fit", "construction", "context"]
 
 CLOSE = 0.1
 
@@ -17,6 +21,8 @@ class Row:
     ours: str
     verdict: Verdict
     reason: str
+    kind: Kind = "context"
+    stored: bool = False  # ours was measured earlier, on an image that is not at hand
 
 
 @dataclass(frozen=True)
@@ -24,7 +30,13 @@ class Paper:
     title: str
 
     def numbers(
-        self, figure: str, published: str, *ours: float, why: str = "", same_input: bool = True
+        self,
+        figure: str,
+        published: str,
+        *ours: float,
+        kind: Kind = "context",
+        why: str = "",
+        same_input: bool = True,
     ) -> Row:
         """`published` is as printed, several separated by commas.
 
@@ -39,16 +51,34 @@ class Paper:
         off = f"Off by {'up to ' * (len(ours) > 1)}{worst:.1%}."
         reason = f"{'It agrees to the printed digits.' if equal else off} {why}".strip()
         shown = ", ".join(_beside(printed, mine) for printed, mine in pairs)
-        return Row(self.title, figure, published, shown, verdict, reason)
+        return Row(self.title, figure, published, shown, verdict, reason, kind)
 
-    def claim(self, figure: str, published: str, ours: str, holds: bool, why: str = "") -> Row:
-        reason = f"The claim {'holds' if holds else 'does not hold'}. {why}".strip()
-        return Row(
-            self.title, figure, published, ours, "reproduced" if holds else "differs", reason
-        )
+    def claim(
+        self,
+        figure: str,
+        published: str,
+        ours: str,
+        holds: bool | Sequence[bool],
+        why: str = "",
+        *,
+        kind: Kind = "context",
+    ) -> Row:
+        """`holds` has an answer for each case that the claim covers."""
+        cases = holds if isinstance(holds, Sequence) else [holds]
+        verdict: Verdict
+        if all(cases):
+            verdict, finding = "reproduced", "holds"
+        elif any(cases):
+            verdict, finding = "partly true", f"holds in {sum(cases)} of {len(cases)} cases"
+        else:
+            verdict, finding = "differs", "does not hold"
+        reason = f"The claim {finding}. {why}".strip()
+        return Row(self.title, figure, published, ours, verdict, reason, kind)
 
-    def unchecked(self, figure: str, published: str, why: str, ours: str = "") -> Row:
-        return Row(self.title, figure, published, ours, "cannot be checked", why)
+    def unchecked(
+        self, figure: str, published: str, why: str, ours: str = "", *, kind: Kind = "context"
+    ) -> Row:
+        return Row(self.title, figure, published, ours, "cannot be checked", why, kind)
 
 
 def _decimals(printed: Decimal) -> int:

@@ -1,14 +1,13 @@
 """Every page of a leaderboard, as plain Markdown with its assets."""
 
 import itertools
-from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 import readoutbench as rb
 from readoutbench.plots import comparison_charts
-from readoutbench_leaderboard.papers import Reproduction
+from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
 from readoutbench_leaderboard.pareto import pareto_charts
 from readoutbench_leaderboard.site import summary
@@ -109,10 +108,17 @@ def _paper_pages(writer: Writer, found: Reproduction) -> Navigation:
         for cost, comparison in found.case_study.by_cost.items()
     }
     by_paper = [
-        (paper, list(rows)) for paper, rows in itertools.groupby(found.rows, lambda r: r.paper)
+        (paper, sorted(rows, key=lambda row: list(counts.KINDS).index(row.kind)))
+        for paper, rows in itertools.groupby(found.rows, lambda row: row.paper)
     ]
-    verdicts = Counter(row.verdict for row in found.rows)
+    reproduction = {
+        "by_paper": by_paper,
+        "headline": counts.headline(found.rows),
+        "counts": counts.count(found.rows),
+        "kinds": counts.KINDS,
+        "stored": sum(row.stored for row in found.rows),
+    }
     return [
         {"Case study": writer.page("case-study.md", study=found.case_study, charts=charts)},
-        {"Reproduction": writer.page("reproduction.md", by_paper=by_paper, verdicts=verdicts)},
+        {"Reproduction": writer.page("reproduction.md", **reproduction)},
     ]
