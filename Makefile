@@ -27,12 +27,13 @@ bench: $(VENV)/.installed-test
 	@$(FETCH_MODELS)
 	$(BIN)/pytest benchmarks
 
-## Bring the published results, and the README's picture of them, up to date.
+## Bring the published results, and the pictures of the README and the manual, up to date.
 results: $(VENV)/.installed
 	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 $(FETCH)
 	$(BIN)/readoutbench run standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site
 	$(BIN)/python -m readoutbench_leaderboard.papers.store
 	$(BIN)/python leaderboard/draw_readme_picture.py
+	$(BIN)/python leaderboard/draw_manual_pictures.py
 
 ## The manual and the published leaderboard, in site/.
 site: $(VENV)/.installed
