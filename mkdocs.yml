@@ -11,25 +11,31 @@ validation:
 
 nav:
   - Manual:
+      - how-it-works.md
       - first-run.md
       - plugins.md
       - matlab.md
-      - your-chip.md
+      - matlab-results.md
       - images.md
       - colour.md
+      - your-chip.md
       - suites.md
-      - fetch.md
-      - cluster.md
       - paper.md
       - submit.md
+      - fetch.md
+      - cluster.md
   - Reference:
       - commands.md
+      - technique-class.md
       - controllers.md
+      - matlab-reference.md
+      - suite-reference.md
       - circuit.md
-      - hooks.md
-      - python.md
-      - formats.md
+      - image-formats.md
       - metrics.md
       - measurements.md
+      - python.md
+      - hooks.md
+      - formats.md
       - performance.md
       - architecture.md

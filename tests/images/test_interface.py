@@ -16,7 +16,7 @@ from readoutbench._cli.read_flags import with_read_flags
 from readoutbench._images.options import ReadOptions
 from readoutbench_datasets.readers import READERS
 
-PAGE = (Path(__file__).parents[2] / "docs" / "images.md").read_text(encoding="utf-8")
+PAGE = (Path(__file__).parents[2] / "docs" / "image-formats.md").read_text(encoding="utf-8")
 FLAGS = [f"--{name.replace('_', '-')}" for name in ReadOptions.model_fields]
 
 

@@ -14,7 +14,7 @@ import readoutbench as rb
 from readoutbench._matlab import technique
 from support import ROOT, cli, matlab_ramp, posix_only, wait_until, write, write_scene
 
-PAGE = (ROOT / "docs" / "matlab.md").read_text("utf-8")
+PAGE = "".join(path.read_text("utf-8") for path in sorted(ROOT.glob("docs/matlab*.md")))
 
 
 def hanging(file, pid_file, where="body"):
