@@ -25,6 +25,7 @@ nav:
       - fetch.md
       - cluster.md
   - Reference:
+      - rules.md
       - commands.md
       - technique-class.md
       - controllers.md

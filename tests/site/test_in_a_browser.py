@@ -41,7 +41,7 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
-PAGES = """index ranking techniques technique-sslar technique-pixel-cds scenes measures method
+PAGES = """index ranking techniques technique-sslar technique-pixel-cds scenes measures rules
 case-study reproduction plugins"""
 
 

@@ -15,6 +15,7 @@ import yaml
 import readoutbench as rb
 from readoutbench_leaderboard.site.pages import write_pages
 from readoutbench_leaderboard.site.renew import MARK
+from readoutbench_leaderboard.site.rules import copy_rules
 
 _THEME = Path(__file__).with_name("theme.yml")
 
@@ -36,6 +37,7 @@ def build_site(
             project = Path(scratch, "project")
             config = yaml.safe_load(_THEME.read_text(encoding="utf-8"))
             config["nav"] = write_pages(results, project / "docs", classic=classic)
+            config["nav"].append({"Rules": copy_rules(project / "docs")})
             (project / "mkdocs.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
             made = _run_mkdocs(project, Path(scratch, "html")) if html else project
             shutil.rmtree(target, ignore_errors=True)

@@ -29,7 +29,7 @@ DIVISIONS = {
 def write_pages(
     results: Sequence[Path], folder: Path, *, classic: Path | None = None
 ) -> Navigation:
-    """Write into `folder`, and return the `nav` of a `mkdocs.yml`."""
+    """Write into `folder`, and return the `nav` of a `mkdocs.yml`. The pages link to rules.md."""
     with reproducing(classic) as reproduction, drawing() as drawings:
         return _write(read_board(results), Writer(folder, drawings), reproduction)
 
@@ -50,7 +50,6 @@ def _write(board: Board, writer: Writer, reproduction: Callable[[], Reproduction
         {"Techniques": _technique_pages(writer, techniques)},
         {
             "Method": [
-                {"Rules and limits": writer.page("method.md", **common)},
                 {"Scenes": writer.page("scenes.md", **common)},
                 {"Metrics": writer.page("measures.md", metrics=metrics)},
                 *_paper_pages(writer, reproduction()),

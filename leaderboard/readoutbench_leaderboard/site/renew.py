@@ -5,6 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from readoutbench_leaderboard.freshness import kept_folder, stamp
+from readoutbench_leaderboard.site import rules
 
 MARK = ".readoutbench-site"
 
@@ -27,7 +28,7 @@ def renew_site(results: Path) -> Path:
 
 def _state(results: Path, site: Path | None) -> str:
     """Of the results, what adds pictures and words to them, and the site's own files."""
-    stored = [p for p in results.glob("*/*") if p.parent.name != "site"]
+    stored = [rules.SOURCE, *(p for p in results.glob("*/*") if p.parent.name != "site")]
     plugins = sorted(
         (point.value, (point.dist and point.dist.version) or "")
         for point in importlib.metadata.entry_points(group="readoutbench")
