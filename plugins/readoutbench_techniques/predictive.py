@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import predictive_budget, predictive_levels, sweeps, windows
+from readoutbench_techniques import fitting, predictive_budget, predictive_levels, sweeps, windows
 
 Prepared = tuple[predictive_budget.State, predictive_levels.State, bool]
 
-_CELLS = 64
+_BUDGET, _CELLS = 0.6, 64
 
 
 class PredictiveRamp(rb.Technique):
@@ -19,9 +19,9 @@ class PredictiveRamp(rb.Technique):
     and coarsely where it expects few, reads window middles, and stops once every column has
     tripped. The histogram's bins are called cells. There are two ways to plan.
 
-    With `levels`, every row gets that many, which suits a fixed line time. The cells are equally
-    wide in noise, and share the levels as the cube root of the histogram. Odd and even rows have a
-    histogram each, as a colour mosaic needs, so a row is planned from the row before last.
+    With `levels`, every row gets that many, which suits a fixed line time. The cells share them as
+    the cube root of the histogram. Odd and even rows have a histogram each, as a colour mosaic
+    needs, so a row is planned from the row before last.
 
     Without it, a window grows cell by cell until its expected share of the row, times its width to
     the power 1.5, would exceed a `budget`. That gives simple rows fewer levels. With a guard, a
@@ -49,14 +49,16 @@ class PredictiveRamp(rb.Technique):
     )
     when_ranked = {"charged": True}
 
-    budget: float = rb.setting(0.6, "share times width^1.5 that a window may hold", gt=0, le=1e6)
+    budget: float = rb.setting(_BUDGET, "share times width^1.5 that a window holds", gt=0, le=1e6)
     guard: float | None = rb.setting(None, "fall back above this many budgets", ge=0, le=1e6)
     persistence: float = rb.setting(0.5, "what a row leaves of the histogram", ge=0, lt=1)
-    cell: int | None = rb.setting(None, "codes in a cell; 256 cells if unset", ge=1, le=4096)
+    cell: int | None = rb.setting(None, "codes in a cell, instead of `cells`", ge=1, le=4096)
     snm: float | None = rb.setting(None, "size the cells by the shot noise instead", gt=0, le=10)
     pipelined: bool = rb.setting(False, "plan from the row before last, as `levels` always does")
     levels: int | None = rb.setting(None, "levels in every row, and no budget", ge=2, le=65536)
-    cells: int = rb.setting(_CELLS, "with `levels`, the number of cells", ge=2, le=4096)
+    cells: int | None = rb.setting(
+        None, "how many, equally wide in noise; 64 if unset, or with a budget 256", ge=2, le=4096
+    )
     charged: bool = rb.setting(False, "pay for planning, as `levels` and every ranking always do")
 
     @classmethod
@@ -68,29 +70,25 @@ class PredictiveRamp(rb.Technique):
             yield {"levels": levels} | ({"cells": cells} if cells < _CELLS else {})
 
     def objection(self, chip: rb.Chip) -> str | None:
-        if self.levels and (stray := self._budget_settings()):
-            return f"{stray[0]} belongs to planning by a budget; leave out {stray[0]} or levels"
-        if not self.levels and self.cells != _CELLS:
-            return "cells needs levels; with a budget, size the cells by cell or snm"
-        if len(self._budget_cells(chip)) < 3:
+        if self.levels and (self.guard is not None or self.budget != _BUDGET):
+            return "levels takes the place of a budget and its guard; give one or the other"
+        if len(self._cells(chip)) < 3:
             return f"cell must be below {chip.full_scale} at {chip.bits} bits"
         return None
 
-    def _budget_settings(self) -> list[str]:
-        fields = type(self).model_fields
-        keys = "budget", "guard", "cell", "snm"
-        return [key for key in keys if getattr(self, key) != fields[key].default]
-
-    def _budget_cells(self, chip: rb.Chip) -> rb.Array:
+    def _cells(self, chip: rb.Chip) -> rb.Array:
         top = chip.full_scale
-        if self.snm is None:
-            return np.minimum(windows.even_edges(self.cell or max(1, top // 256), top), top)
-        return np.minimum(windows.accelerated_edges(self.snm, chip.gain, top), top)
+        if self.snm is not None:
+            return np.minimum(windows.accelerated_edges(self.snm, chip.gain, top), top)
+        if self.cell is None and (self.levels or self.cells):
+            return fitting.noise_cells(chip, self.cells or _CELLS)
+        return np.minimum(windows.even_edges(self.cell or max(1, top // 256), top), top)
 
     def prepare(self, chip: rb.Chip) -> Prepared:
+        cells = self._cells(chip)
         return (
-            predictive_budget.prepare(self._budget_cells(chip), self.budget, self.guard),
-            predictive_levels.prepare(chip, self.levels or 2, self.cells),
+            predictive_budget.prepare(cells, self.budget, self.guard),
+            predictive_levels.prepare(cells, self.levels or 2, chip),
             self.levels is not None,
         )
 

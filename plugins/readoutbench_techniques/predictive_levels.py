@@ -18,8 +18,7 @@ class State(NamedTuple):
     rows_done: rb.Array
 
 
-def prepare(chip: rb.Chip, levels: int, cell_count: int) -> State:
-    cells = fitting.noise_cells(chip, cell_count)
+def prepare(cells: rb.Array, levels: int, chip: rb.Chip) -> State:
     count = len(cells) - 1
     edges = np.zeros(min(levels, chip.full_scale) + 1, np.int64)
     # A ramp whose steps zigzag takes longer to settle, so each cell then lends to its neighbours.

@@ -47,3 +47,10 @@ def test_settings_that_both_have_are_held_equal():
 def test_an_absurd_scan_is_refused():
     with pytest.raises(rb.UserError, match="allowed: 1 to 1000"):
         rb.compare("ar", "sslar", scan={"step": range(1, 200), "threshold": range(200)})
+
+
+@pytest.mark.parametrize("b", ["predictive-ramp", "predictive-ramp:budget=1"])
+def test_a_sweep_gives_way_to_the_settings_that_are_held(b):
+    [settings] = rb.compare("ar", b, scenes=scene("text")).scenes["settings"]
+    assert "snm=0.5" in settings
+    assert ("levels" in settings) != ("budget" in b)

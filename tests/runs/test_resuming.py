@@ -158,8 +158,10 @@ def test_an_edited_suite_recomputes_what_the_edit_touches(done, unbroken):
         return computed(cli(*RUN, cwd=done))
 
     assert after("images", 'description = "new words"\nimages') == 0
-    assert after("step = [1, 4]", "step = [1, 4, 200]") == 3
-    assert after("images", "version = 2\nimages") == unbroken[1] + 3
+    assert (
+        after("step = [1, 4]", "step = [1, 4, 200]") == 3 + 3
+    )  # and replayed, as a figure leans on it
+    assert after("images", "version = 2\nimages") == unbroken[1] + 6
 
 
 def test_results_of_other_pixels_are_never_ranked_together(done):
@@ -179,8 +181,8 @@ def test_a_file_of_another_version_is_not_ranked_with_its_neighbours(done):
 
 
 def test_a_newer_format_is_neither_guessed_at_nor_overwritten(done):
-    path = write(done / "results" / "tiny" / "sslar.jsonl", '{"format": 3, "all": "new"}\n')
-    assert "result format 3" in mistake(*RUN, cwd=done)
+    path = write(done / "results" / "tiny" / "sslar.jsonl", '{"format": 99, "all": "new"}\n')
+    assert "result format 99" in mistake(*RUN, cwd=done)
     assert "all" in path.read_text("utf-8")
 
 

@@ -33,7 +33,8 @@ def test_ranking_by_an_event_chooses_other_settings_and_another_leader(tmp_path)
 
     rules = tier + 'rank_by = "dac_decisions"\ndatasets = ["charts/dark"]\ncrop = [24, 64]'
     rows = ranked(tmp_path, rules, techniques)
-    assert rows.loc[["predictive-sar", "sar"], "rank"].tolist() == [1, 2]
+    assert rows.query("division == 'column-dac'").index.tolist() == ["predictive-sar", "sar"]
+    assert rows.loc["predictive-sar", "cost_at_tier"] < rows.loc["sar", "cost_at_tier"] == 8
     cases = rb.load_results(tmp_path / "out").query("technique == 'predictive-sar'")
     means = cases.groupby("settings")["dac_decisions"].mean()
     assert rows.loc["predictive-sar", "settings"] == means.idxmin()

@@ -39,6 +39,12 @@ SETTINGS = {
         "cell": st.sampled_from([None, 1, 3]),
         "snm": st.sampled_from([None, 0.3]),
         "pipelined": st.booleans(),
+        "charged": st.booleans(),
+    },
+    "predictive-ramp with levels": {"levels": st.integers(2, 300), "cells": st.integers(2, 80)},
+    "fitted-ramp": {
+        "levels": st.integers(2, 300),
+        "layout": st.text("abkz", min_size=2, max_size=40),
     },
     "two-step": {"coarse_bits": st.sampled_from([None, 3]), "overlap": st.booleans(), **FLAWS},
     **dict.fromkeys(["drss", "dual-gain", "gain-adaptive"], FLAWS),
@@ -71,7 +77,8 @@ OVERHEADS = st.builds(
 
 
 def assert_equal_paths(data, name, bits, most_rows):
-    technique = registry().techniques[name](**data.draw(st.fixed_dictionaries(SETTINGS[name])))
+    kind = registry().techniques[name.split()[0]]
+    technique = kind(**data.draw(st.fixed_dictionaries(SETTINGS[name])))
     chip = rb.Chip(bits=bits, overheads=data.draw(OVERHEADS))
     generator = np.random.default_rng(data.draw(st.integers(0, 1000)))
     shape = data.draw(st.integers(1, most_rows)), data.draw(st.sampled_from([1, 2, 7, 33, 301]))
@@ -80,9 +87,11 @@ def assert_equal_paths(data, name, bits, most_rows):
         generator.normal(generator.uniform(size=(shape[0], 1)), spread, shape) * chip.full_scale
     )
     levels = levels.clip(0, chip.full_scale - 0.01)
-    kind = data.draw(st.sampled_from(["codes", "analog", "on the edges"]))
+    given_as = data.draw(st.sampled_from(["codes", "analog", "on the edges"]))
     whole = levels.astype(np.uint8 if bits <= 8 else np.uint16)
-    frame = rb.Frame({"codes": whole, "analog": levels, "on the edges": whole * 1.0}[kind], chip)
+    frame = rb.Frame(
+        {"codes": whole, "analog": levels, "on the edges": whole * 1.0}[given_as], chip
+    )
 
     compiled, plain = (by_controller(technique, frame, plain=each) for each in (False, True))
     assert np.array_equal(compiled.codes, plain.codes)
@@ -106,8 +115,9 @@ def test_deep(name, bits, data):
 def test_every_controller_is_among_these_and_is_written_once():
     techniques = registry().techniques
     built_in = [name for name in techniques if techniques.plugins[name].package == "readoutbench"]
-    assert {name for name in built_in if has_controller(techniques[name])} == set(SETTINGS)
-    assert not [name for name in SETTINGS if has_fast_path(techniques[name])]
+    tried = {name.split()[0] for name in SETTINGS}
+    assert {name for name in built_in if has_controller(techniques[name])} == tried
+    assert not [name for name in tried if has_fast_path(techniques[name])]
 
 
 @pytest.mark.parametrize("name", registry().techniques)

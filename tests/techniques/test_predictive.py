@@ -87,7 +87,7 @@ def test_levels_go_as_the_cube_root_of_the_histogram():
         assert (len(used), (used < 2048).sum()) == (300, pytest.approx(200, abs=2))
 
 
-@pytest.mark.parametrize("spec", ["levels=20,budget=1", "levels=20,snm=1", "cells=8"])
+@pytest.mark.parametrize("spec", ["levels=20,budget=1", "levels=20,guard=0"])
 def test_settings_of_the_two_ways_to_plan_are_not_mixed_without_a_word(spec):
     with pytest.raises(rb.UserError, match="budget"):
         rb.convert(np.zeros((2, 8), np.uint8), f"predictive-ramp:{spec}")

@@ -96,6 +96,10 @@ def compare(
         candidates = list(
             {label_of(t): t for t in (configure(kind, each) for each in tried)}.values()
         )
+        if not values:  # a sweep may hold settings that do not go with the fixed ones
+            candidates = [t for t in candidates if not t.objection(chip)] or [
+                configure(kind, fixed)
+            ]
         rows.append({"scene": scene.name, **_match(first, candidates, image, chip)})
     if not rows:
         raise UserError("there are no scenes to compare on")
