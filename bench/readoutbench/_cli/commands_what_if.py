@@ -71,6 +71,7 @@ def what_if(
         )
         loaded = loaded.model_copy(update={"line_time": line_time or loaded.line_time})
         found = running.what_if(loaded, vary, tier, request, progress)
+        summary = running.keep_summary(found, loaded, request)
     if as_json:
         shown = {
             "key": found.key,
@@ -83,6 +84,7 @@ def what_if(
     else:
         _print(found)
     notify(f"computed {found.computed} cases; results are in {out / 'what-if'}")
+    notify(f"summary: {summary}; `readoutbench site` shows it with the results of {loaded.name}")
     if charts := _charts(found):
         plot = plot or out / "what-if" / f"{loaded.name}-{found.key}.png"
         plots.save(charts, plot)

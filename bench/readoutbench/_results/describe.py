@@ -15,6 +15,7 @@ from readoutbench._base.mosaic import planes
 from readoutbench._images.scene import Image
 from readoutbench._results.folders import SuiteResults, read_folders
 from readoutbench._results.records import Exhibit
+from readoutbench._results.what_if import described, read_summaries
 from readoutbench._suites.edition import Edition, SceneInfo
 from readoutbench._suites.scenes import centre, frame_for, load_dataset, load_scene, pixels_hash
 
@@ -31,8 +32,17 @@ def describe_results(results: str | PathLike[str], *more: str | PathLike[str]) -
       and its `exhibit`, whose `error` is an array.
     - `thumbnails`: by scene, a uint8 array, where this machine has the scene.
     - `before`: the ideal codes that exhibits' errors add to, or None where it has not.
+    - `what_if`: the summaries that `what-if` has left. One that no longer fits these results says
+      why under `stale`, and has no `lines`.
     """
-    return {name: _describe(suite) for name, suite in read_folders([results, *more]).items()}
+    suites, places = read_folders([results, *more]), [*map(Path, [results, *more])]
+    beside = [suite.folder.parent for suite in suites.values()]  # a place may be one suite's folder
+    summaries = list(read_summaries([*beside, *places]))
+    return {
+        name: _describe(suite)
+        | {"what_if": [described(each, suite) for each in summaries if each.suite.name == name]}
+        for name, suite in suites.items()
+    }
 
 
 def _describe(suite: SuiteResults) -> dict[str, Any]:

@@ -5,16 +5,23 @@ import itertools
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.release import RELEASE
 from readoutbench._base.validation import Model
 from readoutbench._circuit.chip import Overheads
 from readoutbench._circuit.circuit import Circuit
-from readoutbench._circuit.timing import Timing
+from readoutbench._circuit.timing import LINE_TIMES, Timing
+from readoutbench._plugins.registry import registry
+from readoutbench._plugins.source import Sources
 from readoutbench._results.ranking import Row, ranking_rows
+from readoutbench._results.what_if import FOLDER, Line, Summary, fingerprint, write_summary
+from readoutbench._runner import pools
+from readoutbench._runner.plan import make_plan, open_results
 from readoutbench._runner.progress import Progress
 from readoutbench._runner.run import Request, carry_out
 from readoutbench._suites.resolve import headline_of, tier_names
@@ -37,6 +44,8 @@ class WhatIf:
     rows: list[Row]
     """The ranking's, each with its `value`."""
     computed: int
+    other_rows: list[Row]
+    """The same under the other line time."""
 
     @property
     def column(self) -> str:
@@ -64,16 +73,13 @@ def what_if(
     if tier not in tier_names(suite):
         raise UserError(unknown("tier", tier, tier_names(suite)))
     only_the_tier = {"tiers": [tier], "headline": tier, "metrics": []}
-    given, rows, computed = getattr(suite, table).model_dump(), [], 0
+    given, computed = getattr(suite, table).model_dump(), 0
+    rows: dict[str, list[Row]] = {line_time: [] for line_time in LINE_TIMES}
     changed = [_TABLES[table]._parse(given | {key: value}, "--vary") for value in values]
     for value, conditions in zip(values, changed, strict=True):
         # Timing moves no clock, so its values share their results.
-        place = (
-            request.out
-            / "what-if"
-            / tier
-            / (table if table == "timing" else f"{key}={show(value)}")
-        )
+        name = table if table == "timing" else f"{key}={show(value)}"
+        place = request.out / FOLDER / tier / name
         variant = suite.model_copy(update={table: conditions, **only_the_tier})
 
         def tell(doing: str, done: int, total: int, value: Value = value) -> None:
@@ -82,11 +88,52 @@ def what_if(
         report = carry_out(dataclasses.replace(request, suites=[variant], out=place), tell)
         [results] = report.suites
         ours = {name: file for name, file in results.files.items() if name in report.techniques}
-        ranked = ranking_rows([dataclasses.replace(results, files=ours)])
-        rows += [{"value": value, **row} for row in ranked]
+        for line_time in LINE_TIMES:
+            ranked = ranking_rows([dataclasses.replace(results, files=ours)], line_time)
+            rows[line_time] += [{"value": value, **row} for row in ranked]
         computed += report.computed
     figure = "frame_rate" if table == "timing" and suite.rank_by == "speedup" else suite.rank_by
-    return WhatIf(key, values, tier, figure, rows, computed)
+    return WhatIf(key, values, tier, figure, rows.pop(suite.line_time), computed, *rows.values())
+
+
+def keep_summary(found: WhatIf, suite: Suite, request: Request) -> Path:
+    """With the suite and the sweeps as a plain run would have them, to tell when it is stale."""
+    sources = Sources(registry())
+    suite = suite.model_copy(update={"tiers": [found.tier], "headline": found.tier, "metrics": []})
+    plan = make_plan(
+        suite, request.out / FOLDER, request.techniques, sources, skip_unreadable=False
+    )
+    setup = pools.setup_for(sorted(plan.sweeps), [], sources, request.timeout)
+    with pools.local_pool(setup, jobs=1) as pool:
+        open_results(plan, pool, sources)
+    summary = Summary(
+        release=RELEASE,
+        suite=plan.edition,
+        techniques={name: fingerprint(each.file.header) for name, each in plan.techniques.items()},
+        key=found.key,
+        values=found.values,
+        tier=found.tier,
+        figure=found.figure,
+        lines=list(_lines(found)),
+    )
+    return write_summary(request.out, summary)
+
+
+def _lines(found: WhatIf) -> Iterator[Line]:
+    by_line: dict[tuple[Any, ...], dict[Value, Row]] = {}
+    for row in found.rows + found.other_rows:
+        if row["rank"] and row[found.column] is not None:
+            key = row["technique"], row["division"], row["line_time"]
+            by_line.setdefault(key, {})[row["value"]] = row
+    for (technique, division, line_time), by_value in sorted(by_line.items()):
+        rows = [by_value.get(value) for value in found.values]
+        yield Line(
+            technique=technique,
+            division=division,
+            line_time=line_time,
+            ranks=[row["rank"] if row else None for row in rows],
+            figures=[float(f"{row[found.column]:.6g}") if row else None for row in rows],
+        )
 
 
 def show(value: Value) -> str:
