@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
@@ -12,6 +14,9 @@ if TYPE_CHECKING:
 MARKERS = "osD^vP<>X"
 MUTED = "#8a8a8a"
 INK = "#010101"  # stands for the page's text colour, and is replaced by it in SVG
+
+_BEYOND_ONE = 1.003  # the pole of the spread axis: 1 itself must have a place
+_SPREAD_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 1)
 
 
 def shape_of(series: Series, marker: str) -> dict[str, Any]:
@@ -35,6 +40,8 @@ def set_scales(chart: Chart, axes: Axes) -> None:
     axes.autoscale_view()  # to take in the marks
     if not any(isinstance(x, str) for series in chart.series for x in list(series.x)[:1]):
         axes.locator_params(nbins=6)
+    if chart.spread_near_one:
+        _spread_near_one(axes)
     if chart.log_y:
         axes.set_yscale("log")
         low, high = axes.get_ylim()
@@ -46,3 +53,15 @@ def set_scales(chart: Chart, axes: Axes) -> None:
         axes.set_ylim(0, axes.get_ylim()[1] * 1.05)
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
     axes.grid(color=MUTED, alpha=0.25, linewidth=0.5)
+
+
+def _spread_near_one(axes: Axes) -> None:
+    from matplotlib import ticker
+
+    def spread(x: Any) -> Any:
+        return -np.log(np.maximum(_BEYOND_ONE - x, 1e-9))
+
+    axes.set_xscale("function", functions=(spread, lambda x: _BEYOND_ONE - np.exp(-x)))
+    axes.xaxis.set_major_locator(ticker.FixedLocator(_SPREAD_TICKS))
+    axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    axes.autoscale_view()

@@ -41,6 +41,8 @@ class Chart:
     y_from_zero: bool = False
     x_marks: Sequence[float] = ()
     size: tuple[float, float] = (5.4, 3.2)
+    spread_near_one: bool = False
+    """For an x that is at most 1 and crowds there, as SSIM does."""
 
     def svg(self) -> str:
         """An `<svg>` element that takes its ink from the page, and names its points on hover."""
