@@ -4,9 +4,11 @@ from pathlib import Path
 
 from readoutbench.plots import save
 from readoutbench_leaderboard.site.board import read_board
-from readoutbench_leaderboard.site.summary import pareto_charts
+from readoutbench_leaderboard.site.charts import speed_charts
+from readoutbench_leaderboard.site.names import Names
 
 HERE = Path(__file__).parent
 
-standard = read_board([HERE / "results"]).suites[0]
-save([pareto_charts(standard)["shared-ramp"]], HERE.parent / "docs" / "pareto.png")
+board = read_board([HERE / "results" / "camera-12"], "fixed")
+chart = speed_charts(board.suites[0], Names(board))["shared-ramp"]
+save([chart], HERE.parent / "docs" / "pareto.png")

@@ -27,11 +27,12 @@ def pareto_charts(suite: Suite) -> dict[str, Chart]:
     )
     # Far beyond the loosest tier nobody would build, and those points would squeeze the rest.
     slack = 0.25 * (max(limits) - min(limits) or abs(points["quality"].median() - limits[0]))
-    points = points[
-        points["quality"] >= min(limits) - slack
-        if higher
-        else points["quality"] <= max(limits) + slack
-    ]
+    low, high = points["quality"] < min(limits) - slack, points["quality"] > max(limits) + slack
+    too_poor, too_good = (low, high) if higher else (high, low)
+    points = points[~too_poor]
+    # So would those that are slower than the plain ramp for a quality that no tier asks.
+    fastest = points.groupby("technique")["speedup"].transform("max").clip(upper=1)
+    points = points[~(too_good[~too_poor] & (points["speedup"] < fastest))]
 
     charts = {}
     for division, entries in suite.headline.groupby("division", sort=False):

@@ -224,3 +224,4 @@ def test_the_wheel_runs_from_another_folder(tmp_path):
     cli("run", "quick", "-t", "ar", cwd=tmp_path, env=env)
     cli("new-plugin", "mine", cwd=tmp_path, env=env)
     assert "<svg" in (tmp_path / "results/site/technique-ar.html").read_text("utf-8")
+    assert 'id="at-the-tier"' in (tmp_path / "results/site/rules.html").read_text("utf-8")

@@ -2,16 +2,20 @@
 
 import contextlib
 import csv
+import functools
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 import urllib.request
-from pathlib import Path
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 from xml.etree import ElementTree
 
+import numpy as np
+import pandas as pd
+import PIL.Image
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -41,8 +45,10 @@ QUIET = [
     "--disable-sync",
     "--disable-quic",
 ]
-PAGES = """index ranking techniques technique-sslar technique-pixel-cds scenes measures rules
-case-study reproduction plugins"""
+PAGES = """ranking does-it-hold side-by-side techniques technique-predictive-ramp
+technique-pixel-cds scenes measures rules case-study reproduction plugins"""
+RESULTS = ROOT / "leaderboard" / "results"
+PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 
 
 @pytest.fixture(scope="module")
@@ -69,9 +75,8 @@ def published(tmp_path_factory):
 def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     text = f"{HOSTILE}\n\n```\n# heading\n</p></div>\n```"
-    told = (
-        f"__doc__ = citation = {text!r}\nassumptions = [{text!r}]\nsilicon = {{{text!r}: {text!r}}}"
-    )
+    told = f"__doc__ = citation = full_name = {text!r}\nassumptions = [{text!r}]"
+    told += f"\nsilicon = {{{text!r}: {text!r}}}"
     told += f"\nword: str = rb.setting('', {text!r})"
     told += f"\n@classmethod\ndef sweep(cls, chip): return [dict(word={HOSTILE!r})]"
     source = plugin_source(
@@ -83,31 +88,43 @@ def hostile(tmp_path_factory):
         folder, f"description = {json.dumps(text)}", '["index", "raises", "a._x_.b"]'
     )
     write_scene(folder / "scenes" / f"{scene}.png", spread=5)
+    vary = "--vary", "slew=2,1", "--tier", "lossless", "-t", "index", "--jobs", 1
+    cli("what-if", suite, "--plugin", plugin, *vary, cwd=folder)
     cli("run", suite, "--plugin", plugin, status=1, cwd=folder)
     return folder / "results" / "site"
 
 
-@contextlib.contextmanager
-def opened(browser, path, query="", **options):
-    """Any console error, dialog, or request beyond the site's folder fails the test."""
-    trouble = []
+@pytest.fixture
+def opened(browser):
+    @contextlib.contextmanager
+    def open_page(path, query="", **options):
+        """Any console error, dialog, or request beyond the site's folder fails the test."""
+        trouble = []
 
-    def only_the_site(route):
-        if route.request.url.startswith(path.parent.as_uri()):
-            route.continue_()
-        else:
-            trouble.append(route.request.url)
-            route.abort()
+        def beyond(request):
+            if not request.url.startswith(path.parent.as_uri()):
+                trouble.append(request.url)
 
-    with browser.new_context(**options) as context:
-        context.route("**/*", only_the_site)
-        page = context.new_page()
-        page.on("console", lambda message: message.type == "error" and trouble.append(message.text))
-        page.on("pageerror", lambda error: trouble.append(str(error)))
-        page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
-        page.goto(path.as_uri() + query)
-        yield page
-    assert not trouble, path.name
+        with browser.new_context(offline=True, **options) as context:
+            page = context.new_page()
+            page.on("request", beyond)
+            page.on("console", lambda said: said.type == "error" and trouble.append(said.text))
+            page.on("pageerror", lambda error: trouble.append(str(error)))
+            page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+            page.goto(path.as_uri() + query)
+            yield page
+        assert not trouble, path.name
+
+    return open_page
+
+
+@functools.cache
+def ranking(suite, line_time=None):
+    return rb.rank(RESULTS / suite, line_time=line_time)
+
+
+def rows_of(suite, tier, line_time):
+    return ranking(suite, line_time).query("tier == @tier").dropna(subset="speedup")
 
 
 def column(page, heading):
@@ -116,117 +133,258 @@ def column(page, heading):
     return table.locator(f"tbody tr:visible td:nth-child({index + 1})").all_text_contents()
 
 
-def test_every_page_loads_and_every_link_leads_somewhere(browser, published):
-    pages = sorted(set(published.glob("*.html")) - {published / "404.html"})
-    assert len(pages) > 40
-    for path in pages:
-        with opened(browser, path) as page:
-            links = page.eval_on_selector_all(
-                "article a[href], img", "all => all.map(e => e.href ?? e.src)"
-            )
-        local = [
-            Path(urllib.request.url2pathname(urlsplit(link).path))
-            for link in links
-            if link.startswith("file:")
-        ]
-        assert local
-        assert not [link for link in local if not link.is_file()], path.name
+def figure(text):
+    """The pages give three digits."""
+    return pytest.approx(float(text.rstrip("×")), rel=5.1e-3)
 
 
-def test_the_front_page_names_the_leaders(browser, published):
-    leaders = rb.rank(ROOT / "leaderboard/results/standard").query(
-        "tier == 'ssim-0.98' and rank == 1"
-    )
-    with opened(browser, published / "index.html") as page:
-        assert page.locator(".leader a").all_text_contents()[:3] == list(leaders["technique"])
-        assert page.locator(".leader").count() == 4
-        assert f"{leaders['speedup'].iloc[0]:.1f}×" in page.locator(".beside li").first.inner_text()
+def front_table(page):
+    """By technique: rank, name, speed-up, gain, interval, and the other line time's speed-up."""
+    cells = "rows => rows.map(r => [r.dataset.technique, [...r.cells].map(c => c.textContent)])"
+    return dict(page.locator(".order:visible [data-technique]").evaluate_all(cells))
 
 
-def test_filtering_and_sorting(browser, published):
-    with opened(browser, published / "ranking.html") as page:
-        assert set(column(page, "suite")) == {"standard"}
-        assert set(column(page, "tier")) == {"ssim-0.98"}
+def assert_front_page_shows(page, suite, tier, line_time, overhead):
+    shown, rows = front_table(page), rows_of(suite, tier, line_time)
+    assert list(shown) == list(rows["technique"])
+    # No published circuit slows the plain ramp, which so takes a clock a code.
+    plain = 2 ** json.loads((RESULTS / suite / "suite.json").read_bytes())["suite"]["bits"]
+    other = "fixed" if line_time == "variable" else "variable"
+    for row in rows.to_dict("records"):
+        rank, name, speedup, gain, interval, otherwise = shown[row["technique"]]
+        if pd.isna(row["rank"]):
+            assert rank == ""
+        else:
+            alike = rows[(rows["division"] == row["division"]) & (rows["rank"] == row["rank"])]
+            assert rank == f"{row['rank']}{'=' * (len(alike) > 1)}"
+        assert all(row[key] in name for key in ("technique", "full_name", "flags"))
+        assert row["speedup_at_tier"] == figure(speedup)
+        assert [row["speedup_low"], row["speedup_high"]] == [*map(figure, interval.split("–"))]
+        assert row[f"{other}_line_speedup"] == figure(otherwise)
+        assert (plain + overhead) / (plain / row["speedup_at_tier"] + overhead) == figure(gain)
+
+    leaders = rows[(rows["division"] == rows["division"].iloc[0]) & (rows["rank"] == 1)]
+    lead = page.locator(".story:visible li").first.inner_text().split(". ")[0]
+    assert re.findall(r"\((\S+)\) at", lead) == list(leaders["technique"])
+    assert ("tie for the lead" in lead) == (len(leaders) > 1)
+    return len(leaders)
+
+
+def dead_links(site):
+    pages = {path.name: path.read_text("utf-8") for path in site.glob("*.html")}
+    del pages["404.html"]  # only a server shows it
+    for name, text in pages.items():
+        links = re.findall(r'<(\w+) [^<>]*?\b(?:href|src)="([^"]+)"', text)
+        links += re.findall(r'data-(errors|picture)="([^"]+)"', text)
+        for tag, link in links:
+            parts = urlsplit(link)
+            target = unquote(parts.path) or name
+            if parts.scheme or parts.netloc:
+                alive = tag == "a"
+            elif tag == "a" and parts.fragment:
+                alive = f'id="{parts.fragment}"' in pages.get(target, "")
+            else:
+                alive = (site / target).is_file()
+            if not alive:
+                yield name, link
+
+
+def test_every_link_leads_somewhere_and_nothing_loads_from_outside(published, hostile):
+    assert len([*published.glob("*.html")]) > 40
+    assert not [*dead_links(published)]
+    assert not [*dead_links(hostile)]
+
+
+def test_every_kind_of_page_loads_and_fits_a_phone(opened, published):
+    with opened(published / "index.html", **PHONE) as page:
+        for name in [*PAGES.split(), "index"]:
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, page.url
+            page.goto((published / f"{name}.html").as_uri())
+
+
+def test_the_front_page_answers_as_rank_does(opened, published):
+    with opened(published / "index.html") as page:
+        assert_front_page_shows(page, "camera-12", "snr-0.1", "fixed", 0)
+        leaders = []
+        for suite, tier, line_time, overhead in [
+            ("camera-12", "snr-0.5", "variable", 600),
+            ("standard", "ssim-0.98", "fixed", 12.5),
+            ("standard", "lossless", "variable", 0),
+            ("pixel-9", "fpn-8", "variable", 40),
+        ]:
+            page.select_option("[name=suite]", suite)
+            page.select_option("[name=tier]", tier)
+            page.select_option("[name=line]", line_time)
+            page.fill("[name=overhead]", str(overhead))
+            leaders.append(assert_front_page_shows(page, suite, tier, line_time, overhead))
+        assert min(leaders) == 1 < max(leaders)
+        [clocks] = rows_of(suite, tier, line_time).query("technique == 'pixel-cds'")["frame_clocks"]
+        told = f"For 150 rows. Its best setting takes {clocks:.0f} clocks a frame."
+        assert told in front_table(page)["pixel-cds"][1]
+        assert page.locator(".not-applicable:visible").count() == 1
+        page.reload()
+        assert_front_page_shows(page, suite, tier, line_time, overhead)
+
+
+def test_with_no_second_setting_to_mix_in_the_gain_is_that_of_rank(opened, published):
+    rows = rows_of("standard", "lossless", "variable")
+    with opened(published / "index.html", "?suite=standard&tier=lossless") as page:
+        gains = [figure(cells[3]) for cells in front_table(page).values()]
+    assert list(rows["frame_rate_gain"]) == gains
+
+
+def test_a_silly_overhead_is_refused(opened, published):
+    with opened(published / "index.html", "?suite=standard&tier=none&overhead=%3Cb%3E") as page:
+        for text in "", "-5", "lots", "0x10", "1e999", "1,5":
+            assert "Give the overhead as a number" in page.get_by_role("status").inner_text()
+            assert_front_page_shows(page, "standard", "ssim-0.98", "variable", 155)
+            page.fill("[name=overhead]", text)
+        page.fill("[name=overhead]", "64")
+        page.press("[name=overhead]", "Enter")
+        assert "25% of the plain ramp's 256 clocks" in page.get_by_role("status").inner_text()
+
+
+def test_without_scripts_the_front_page_shows_the_default(opened, published):
+    with opened(published / "index.html", java_script_enabled=False) as page:
+        assert_front_page_shows(page, "camera-12", "snr-0.1", "fixed", 0)
+        assert page.locator("form.choices").is_hidden()
+        assert page.locator(".plot:visible").count() == 1
+        text = page.locator("article").inner_text()
+    rows = ranking("camera-12", "fixed").query("tier == 'snr-0.1'").set_index("technique")
+    ours, control = rows.loc["predictive-ramp"], rows.loc["fitted-ramp"]
+    assert f"is {ours['speedup_at_tier'] / control['speedup_at_tier'] - 1:.0%} faster" in text
+    assert ("more row noise" in text) == (ours["row-noise"] > control["row-noise"])
+    assert "Its planning time is charged." in text
+    assert "none is a night scene" in text
+
+
+def test_does_it_hold(opened, published):
+    with opened(published / "does-it-hold.html") as page:
+        order = page.locator("[data-order=shared-ramp]")
+        suites = order.locator("th[colspan]").evaluate_all("a => a.map(e => e.firstChild.data)")
+        cells = order.locator("tr:has([data-value=sslar]) td").all_text_contents()[1:]
+        for suite, tier in ("camera-12", "snr-0.1"), ("standard", "ssim-0.98"):
+            for place, line_time in enumerate(["fixed", "variable"], 2 * suites.index(suite)):
+                row = rows_of(suite, tier, line_time).set_index("technique").loc["sslar"]
+                rank, speedup = cells[place].split()
+                assert (row["rank"], row["speedup_at_tier"]) == (
+                    int(rank.rstrip("=")),
+                    figure(speedup),
+                )
+        assert page.locator(".what-if .plot").count() == 4
+        assert page.locator(".stale").count() == 0
+        page.select_option("[name=suite]", "gb82")
+        labels = page.locator("[data-suite]:visible .plot").all_text_contents()
+        assert all("gb82" in label and "Accelerated ramp (ar)" in label for label in labels)
+        assert ["row overhead" in labels[0], "SSIM" in labels[1], "energy" in labels[2]] == [
+            True
+        ] * 3
+
+
+def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published):
+    rows = rows_of("standard", "ssim-0.98", "variable").set_index("technique")
+    with opened(published / "side-by-side.html", "?suite=standard&left=ar", **PHONE) as page:
+        wipe = page.locator(".wipe:visible")
+        frame, right = wipe.locator(".frame"), wipe.locator("img.right")
+
+        def split():
+            return right.evaluate("e => getComputedStyle(e).clipPath").split()[-1].rstrip(")")
+
+        def errors_of(name):
+            wipe.locator("[name=right]").select_option(name)
+            return np.asarray(PIL.Image.open(published / right.get_attribute("src")))
+
+        wipe.locator("[name=show]").select_option("errors")
+        assert (errors_of("sar") == 255).all()
+        exhibit = rb.describe_results(RESULTS / "standard" / "sslar.jsonl")["standard"]
+        wrong = exhibit["techniques"]["sslar"]["exhibit"]["error"] != 0
+        assert np.array_equal((errors_of("sslar") < 255).any(axis=2), wrong)
+        qualities = [float(text) for text in wipe.locator(".captions .quality").all_text_contents()]
+        assert qualities == pytest.approx(list(rows.loc[["ar", "sslar"], "quality"]), abs=5e-5)
+
+        wipe.get_by_role("slider").press("ArrowRight")
+        assert split() == "51%"
+        width = frame.bounding_box()["width"]
+        frame.tap(position={"x": width / 4, "y": 20})
+        assert split() == "25%"
+        frame.drag_to(frame, target_position={"x": width * 0.8, "y": 20})
+        assert split() == "80%"
+
+
+def test_filtering_and_sorting(opened, published):
+    with opened(published / "ranking.html") as page:
+        assert set(column(page, "suite")) == {"camera-12"}
+        assert set(column(page, "tier")) == {"snr-0.1"}
+        assert "not applicable" not in "".join(column(page, "status"))
+        assert "pixel-cds-gc" in page.locator(".not-applicable:visible").inner_text()
         page.select_option("[name=suite]", "sensor-12")
         page.select_option("[name=division]", "column-dac")
         page.select_option("[name=tier]", "snr-0.5")
-        assert set(column(page, "technique")) == {
-            "sar",
-            "ss-sar",
-            "sar-ss",
-            "predictive-sar",
-            "sigma-delta",
-            "cyclic-cyclic",
-            "cyclic-cyclic-sar",
-        }
-        assert page.locator(".plot:visible").count() == 1
+        rows = rows_of("sensor-12", "snr-0.5", None).query("division == 'column-dac'")
+        assert column(page, "technique") == list(rows["full_name"] + " " + rows["technique"])
+        assert list(rows["speedup_at_tier"]) == [*map(figure, column(page, "speed-up"))]
+        assert page.locator(".plot:visible").count() == 2
         query = "?" + urlsplit(page.url).query
+        page.select_option("[name=suite]", "low-light")
         page.select_option("[name=division]", "")
         for descending in False, True:
-            page.get_by_role("button", name="speed-up").click()
+            page.locator(".filtered th button", has_text="speed-up").click()
             figures = [float(text) for text in column(page, "speed-up") if text]
             assert figures == sorted(figures, reverse=descending)
-            assert min(figures) < 10 < 100 < max(figures)
+            assert len(set(figures)) > 1
             assert column(page, "speed-up")[-1] == ""
-    with opened(browser, published / "ranking.html", query) as page:
-        assert column(page, "tier") == ["snr-0.5"] * 7
+        page.goto((published / "ranking.html").as_uri() + query)
+        assert column(page, "tier") == ["snr-0.5"] * len(rows)
 
 
-def test_points_have_names_and_plots_and_results_can_be_saved(browser, published):
-    with opened(browser, published / "index.html") as page:
-        point = page.locator(".plot use:has(title)", has_text="predictive-ramp budget=0.94")
+def test_plots(opened, published):
+    """Points have names, the SSIM axis is spread, ink follows the scheme, and all can be saved."""
+
+    def brightness():
+        fill = plot.locator("text").first.evaluate("text => getComputedStyle(text).fill")
+        return int(fill.split("(")[1].split(",")[0])
+
+    with opened(published / "index.html", "?suite=standard", color_scheme="dark") as page:
+        plot = page.locator(".plot:visible")
+        point = plot.locator("use:has(title)", has_text="predictive-ramp levels=").last
         point.scroll_into_view_if_needed()
         box = point.bounding_box()
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        assert "× at ssim 0.98" in page.locator("use:hover title").text_content()
-        saved = page.get_by_text("Save as SVG").get_attribute("href")
+        assert "× at ssim 0.9" in page.locator("use:hover title").text_content()
+        ticks = dict(
+            plot.locator("text").evaluate_all(
+                "all => all.reverse().map(e => [e.textContent, e.getBoundingClientRect().x])"
+            )
+        )
+        assert ticks["1"] - ticks["0.98"] > 2 * (ticks["0.98"] - ticks["0.95"]) > 0
+        saved, dark = plot.get_by_text("Save as SVG").get_attribute("href"), brightness()
+        page.locator("[title='Switch to light']").click()
+        assert brightness() < 60 < 180 < dark
     assert ElementTree.parse(published / saved).getroot().tag == "{http://www.w3.org/2000/svg}svg"
-    rows = list(
-        csv.DictReader((published / "assets/ranking.csv").read_text("utf-8-sig").splitlines())
-    )
-    assert len(rows) == len(rb.rank(ROOT / "leaderboard/results"))
-
-
-def test_plots_take_their_ink_from_the_colour_scheme(browser, published):
-    def brightness(scheme):
-        with opened(browser, published / "index.html", color_scheme=scheme) as page:
-            fill = page.locator(".plot text").first.evaluate("text => getComputedStyle(text).fill")
-        return int(fill.split("(")[1].split(",")[0])
-
-    assert brightness("light") < 60 < 180 < brightness("dark")
-
-
-@pytest.mark.parametrize("name", PAGES.split())
-def test_nothing_is_wider_than_a_phone(browser, published, name):
-    with opened(
-        browser, published / f"{name}.html", viewport={"width": 360, "height": 740}
-    ) as page:
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    rows = csv.DictReader((published / "assets/ranking.csv").read_text("utf-8-sig").splitlines())
+    assert sum(row["suite"] == "standard" for row in rows) == len(ranking("standard", "variable"))
 
 
 @pytest.mark.skipif(WINDOWS, reason="its files cannot have such names")
-def test_names_stay_text(browser, hostile):
+def test_names_stay_text(opened, hostile):
     showing = set()
-    for path in set(hostile.glob("*.html")) - {hostile / "404.html"}:
-        with opened(browser, path) as page:
-            assert (
-                page.locator(
-                    'article :is(script, [onerror], [href^="javascript"], em:text-is("b"))'
-                ).count()
-                == 0
-            )
-            assert "heading" not in "".join(page.locator("h1").all_text_contents())
+    markup = 'article script, [onerror], [href^="javascript"], em:text-is("b")'
+    with opened(hostile / "index.html") as page:
+        for path in set(hostile.glob("*.html")) - {hostile / "404.html", hostile / "method.html"}:
+            page.goto(path.as_uri())
+            assert page.locator(markup).count() == 0, path.name
+            assert page.locator("h1").count() == 1, path.name
             if HOSTILE in page.locator("article").text_content():
                 showing.add(path.stem)
     assert showing >= {
-        "index",
-        "ranking",
-        "scenes",
-        "techniques",
-        "technique-index",
-        "technique-raises",
+        *("index", "ranking", "does-it-hold", "side-by-side", "scenes", "techniques"),
+        *("technique-index", "technique-raises"),
     }
     assert f"'={HOSTILE}" in (hostile / "assets/cases.csv").read_text("utf-8-sig")
+
+
+def test_a_users_own_what_if_is_on_their_site(hostile):
+    assert 'class="what-if" data-key="slew"' in (hostile / "does-it-hold.html").read_text("utf-8")
 
 
 def test_a_users_own_scenes_have_pictures(hostile):

@@ -1,7 +1,8 @@
 """The results, arranged as the pages want them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
 
@@ -9,6 +10,11 @@ import pandas as pd
 
 import readoutbench as rb
 
+Row = dict[Any, Any]
+LineTime = Literal["variable", "fixed"]
+
+LINE_TIMES: tuple[LineTime, ...] = ("fixed", "variable")
+BY_REALISM = ("camera-12", "sensor-12", "standard", "gb82", "low-light", "hdr", "pixel-9", "quick")
 _BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
 BARRED = ("not applicable", "failed", "disputed", "post-processed", "incomplete")
 
@@ -20,6 +26,8 @@ class Suite:
     ranking: pd.DataFrame
     cases: pd.DataFrame
     """Only those of the current scenes, and of techniques that stand."""
+    rankings: dict[str, pd.DataFrame] = field(default_factory=dict)
+    """By line time."""
 
     @property
     def name(self) -> str:
@@ -30,8 +38,49 @@ class Suite:
         return self.ranking[self.ranking["tier"] == self.facts["headline"]]
 
     @property
-    def leaders(self) -> pd.DataFrame:
-        return self.headline[self.headline["rank"].fillna(0) == 1]
+    def line_time(self) -> str:
+        return str(self.ranking["line_time"].iloc[0])
+
+    def under(self, line_time: str) -> "Suite":
+        return replace(self, ranking=self.rankings[line_time])
+
+    def rows(self, tier: str | None = None, line_time: str | None = None) -> list[Row]:
+        """By default, at the headline tier and the suite's own line time."""
+        rows = self._records[line_time or self.line_time]
+        return [row for row in rows if row["tier"] == (tier or self.facts["headline"])]
+
+    def ranked(self, tier: str | None = None, line_time: str | None = None) -> dict[str, list[Row]]:
+        """By division, best first."""
+        divisions: dict[str, list[Row]] = {}
+        for row in self.rows(tier, line_time):
+            if pd.notna(row["rank"]):
+                divisions.setdefault(row["division"], []).append(row)
+        return divisions
+
+    @cached_property
+    def _records(self) -> dict[str, list[Row]]:
+        return {line_time: table.to_dict("records") for line_time, table in self.rankings.items()}
+
+    def tier(self, name: str | None = None) -> dict[str, Any]:
+        return next(t for t in self.facts["tiers"] if t["name"] == (name or self.facts["headline"]))
+
+    @cached_property
+    def plain_clocks(self) -> float:
+        """Of a row of the plain ramp, in this suite's circuit. NaN if nothing has a speed-up."""
+        frames = self.ranking["frame_clocks"] * self.ranking["speedup"]
+        return float(frames.max() / self.facts["timing"]["rows"])
+
+    def gain(self, speedup: float, overhead: float) -> float:
+        """In frame rate, over the plain ramp, when every row takes `overhead` more clocks."""
+        return (self.plain_clocks + overhead) / (self.plain_clocks / speedup + overhead)
+
+    @property
+    def has_intervals(self) -> bool:
+        return len({scene["cut_from"] or scene["name"] for scene in self.facts["scenes"]}) > 1
+
+    @property
+    def releases(self) -> list[str]:
+        return sorted(set(self.ranking["release"]))
 
     @property
     def graded_tiers(self) -> list[dict[str, Any]]:
@@ -46,6 +95,16 @@ class Board:
     suites: list[Suite]
     ranking: pd.DataFrame
     cases: pd.DataFrame
+
+    @cached_property
+    def by_realism(self) -> list[Suite]:
+        """The reader's own suites come first: they are the nearest to the reader's chip."""
+
+        def order(suite: Suite) -> tuple[bool, int, bool]:
+            place = BY_REALISM.index(suite.name) if suite.name in BY_REALISM else -1
+            return not suite.ranked(), place, not suite.facts["sensor"]
+
+        return sorted(self.suites, key=order)
 
     @property
     def techniques(self) -> dict[str, dict[str, Any]]:
@@ -62,14 +121,11 @@ class Board:
         return infos
 
 
-def read_board(
-    results: Sequence[Path], line_time: Literal["variable", "fixed"] | None = None
-) -> Board:
-    described, ranking, cases = (
-        rb.describe_results(*results),
-        rb.rank(*results, line_time=line_time),
-        rb.load_results(*results),
-    )
+def read_board(results: Sequence[Path], line_time: LineTime | None = None) -> Board:
+    """Without a `line_time`, each suite is ranked by its own, and holds the other ranking too."""
+    described, cases = rb.describe_results(*results), rb.load_results(*results)
+    wanted = [line_time] if line_time else LINE_TIMES
+    tables: dict[str, pd.DataFrame] = {each: rb.rank(*results, line_time=each) for each in wanted}
 
     def order(name: str) -> tuple[bool, int]:
         built_in = name in _BUILT_IN_ORDER
@@ -79,5 +135,7 @@ def read_board(
     for name in sorted(described, key=order):
         current = cases["scene"].isin([scene["name"] for scene in described[name]["scenes"]])
         standing = cases[(cases["suite"] == name) & current & ~cases["status"].isin(BARRED)]
-        suites.append(Suite(described[name], ranking[ranking["suite"] == name], standing))
+        rankings = {each: table[table["suite"] == name] for each, table in tables.items()}
+        ranking = rankings[line_time or described[name]["line_time"]]
+        suites.append(Suite(described[name], ranking, standing, rankings))
     return Board(suites, pd.concat([suite.ranking for suite in suites]), cases)

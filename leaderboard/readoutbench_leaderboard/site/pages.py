@@ -7,14 +7,17 @@ from typing import Any
 
 import readoutbench as rb
 from readoutbench.plots import comparison_charts
+from readoutbench_leaderboard.manuscript import wording
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
-from readoutbench_leaderboard.pareto import pareto_charts
-from readoutbench_leaderboard.site import summary
-from readoutbench_leaderboard.site.board import Board, read_board
+from readoutbench_leaderboard.site import holding, summary, what_if
+from readoutbench_leaderboard.site.board import LINE_TIMES, Board, read_board
+from readoutbench_leaderboard.site.charts import charts_of
 from readoutbench_leaderboard.site.drawing import drawing
+from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.technique import technique_values
-from readoutbench_leaderboard.site.writer import Writer
+from readoutbench_leaderboard.site.wipe import wipe_of
+from readoutbench_leaderboard.site.writer import Writer, as_text
 
 Navigation = list[dict[str, Any]]
 
@@ -31,23 +34,36 @@ def write_pages(
 ) -> Navigation:
     """Write into `folder`, and return the `nav` of a `mkdocs.yml`. The pages link to rules.md."""
     with reproducing(classic) as reproduction, drawing() as drawings:
-        return _write(read_board(results), Writer(folder, drawings), reproduction)
+        board = read_board(results)
+        names = Names(board)
+        known = {"names": names, "wording": wording, "line_times": LINE_TIMES}
+        return _write(board, names, Writer(folder, drawings, **known), reproduction)
 
 
-def _write(board: Board, writer: Writer, reproduction: Callable[[], Reproduction]) -> Navigation:
+def _write(
+    board: Board, names: Names, writer: Writer, reproduction: Callable[[], Reproduction]
+) -> Navigation:
     techniques = {name: technique_values(info, board) for name, info in _in_order(board)}
     writer.drawings.expect([chart for values in techniques.values() for chart in values["charts"]])
     rb.export(board.ranking, writer.folder / "assets" / "ranking.csv")
     rb.export(board.cases, writer.folder / "assets" / "cases.csv")
-    metrics = _metrics(board)
-    common = {"board": board, "divisions": DIVISIONS}
-    pareto = {suite.name: pareto_charts(suite) for suite in board.suites}
-    front = {"leaders": _leaders(board), "sentences": summary.sentences, "pareto": pareto}
-    rows = board.ranking.to_dict("records")
+    suites, metrics = board.by_realism, _metrics(board)
+    charts = {suite.name: charts_of(suite, names) for suite in suites}
+    common = {"suites": suites, "divisions": DIVISIONS, "charts": charts}
+    rows = [row for suite in suites for row in suite.ranking.to_dict("records")]
+    holds = {
+        "orders": holding.orders(suites, names),
+        "what_ifs": [each for suite in suites for each in what_if.sections(suite, names)],
+        "overhead_sentence": holding.overhead_sentence,
+    }
+    wipes = [wipe for suite in suites if (wipe := wipe_of(suite))]
+    writer.page("method.html")
     return [
-        {"Overview": writer.page("index.md", **common, **front)},
-        {"Ranking": writer.page("ranking.md", **common, rows=rows, metrics=metrics, pareto=pareto)},
-        {"Techniques": _technique_pages(writer, techniques)},
+        {"Overview": writer.page("index.md", **common, sentences=summary.sentences)},
+        {"Ranking": writer.page("ranking.md", **common, rows=rows, metrics=metrics)},
+        {"Does it hold?": writer.page("does-it-hold.md", **common, **holds)},
+        {"Side by side": writer.page("side-by-side.md", wipes=wipes)},
+        {"Techniques": _technique_pages(writer, techniques, names)},
         {
             "Method": [
                 {"Scenes": writer.page("scenes.md", **common)},
@@ -56,17 +72,6 @@ def _write(board: Board, writer: Writer, reproduction: Callable[[], Reproduction
             ]
         },
     ]
-
-
-def _leaders(board: Board) -> list[dict[str, Any]]:
-    """Each division's, from the first suite that ranks it."""
-    leaders = []
-    for division in DIVISIONS:
-        for suite in board.suites:
-            if tied := suite.leaders[suite.leaders["division"] == division].to_dict("records"):
-                leaders.append({"division": division, "suite": suite.name, "tied": tied})
-                break
-    return leaders
 
 
 def _metrics(board: Board) -> list[dict[str, Any]]:
@@ -88,22 +93,26 @@ def _in_order(board: Board) -> list[tuple[str, dict[str, Any]]]:
     return [each for division in DIVISIONS for each in by_name if each[1]["division"] == division]
 
 
-def _technique_pages(writer: Writer, techniques: dict[str, dict[str, Any]]) -> Navigation:
+def _technique_pages(
+    writer: Writer, techniques: dict[str, dict[str, Any]], names: Names
+) -> Navigation:
+    def entry(name: str) -> dict[str, str]:
+        page = writer.page("technique.md", f"technique-{name}.md", **techniques[name])
+        return {str(as_text(names.plain(name))): page}  # the theme does not escape its menus
+
     infos = {name: values["info"] for name, values in techniques.items()}
-    navigation: Navigation = [
-        {"All": writer.page("techniques.md", infos=infos, divisions=DIVISIONS)}
+    groups = itertools.groupby(infos, lambda name: infos[name]["division"])
+    return [
+        {"All": writer.page("techniques.md", infos=infos, divisions=DIVISIONS)},
+        *({division: [*map(entry, members)]} for division, members in groups),
     ]
-    for division, names in itertools.groupby(infos, lambda name: infos[name]["division"]):
-        pages = [
-            {n: writer.page("technique.md", f"technique-{n}.md", **techniques[n])} for n in names
-        ]
-        navigation.append({division: pages})
-    return navigation
 
 
 def _paper_pages(writer: Writer, found: Reproduction) -> Navigation:
     charts = {
-        cost: comparison_charts(comparison, "ar", "asslar")
+        cost: comparison_charts(
+            comparison, "Accelerated ramp (ar)", "Accelerated look-ahead ramp (asslar)"
+        )
         for cost, comparison in found.case_study.by_cost.items()
     }
     by_paper = [

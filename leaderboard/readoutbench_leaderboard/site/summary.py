@@ -1,68 +1,124 @@
-"""What a ranking shows, in a few sentences."""
+"""What one ranking shows, in a few sentences."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
-from readoutbench_leaderboard.site.board import Suite
+from readoutbench_leaderboard.manuscript.wording import listed, spelt_out, unit_of
+from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
+from readoutbench_leaderboard.site.leads import best_of, not_ours
+from readoutbench_leaderboard.site.names import EARLY_STOP, FITTED_RAMP, OURS, Names
 from readoutbench_leaderboard.site.writer import number
 
 
-def sentences(suite: Suite) -> Iterator[str]:
+def sentences(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:
     """About the first division that has a ranking, where the choice is hardest."""
-    ranked = suite.headline.dropna(subset="rank")
-    if ranked.empty:
-        yield f"No converter reaches {suite.facts['headline']} in {suite.name}."
+    if not (ranked := suite.ranked(tier, line_time)):
+        yield "No converter is ranked at this quality."
         return
-    division = ranked["division"].iloc[0]
-    leader, *others = rivals = ranked[ranked["division"] == division].to_dict("records")
-    name = f"`{leader['technique']}`"
-    if (cost := suite.facts["rank_by"]) != "speedup":
-        fewest = f"the fewest {cost.replace('_', ' ')} a pixel, {leader[cost]:.3g}"
-        yield f"At {leader['tier']}, {name} leads the {division} division with {fewest}."
-        return
-    lead = f"At {leader['tier']}, {name} leads the {division} division at {_times(leader)}"
-    if others:
-        overlap = others[0]["speedup_high"] >= leader["speedup_low"]
-        lead += f"; next is `{others[0]['technique']}` at {_times(others[0])}"
-        lead += ", and their intervals overlap" if overlap else ""
-    yield lead + "."
-    if leader["technique"] == "predictive-ramp":
-        yield "The leader is this project's own proposal, and its planning time is not counted."
-    if not suite.facts["techniques"][leader["technique"]]["silicon"]:
-        built = [row for row in others if suite.facts["techniques"][row["technique"]]["silicon"]]
-        best = (
-            f" The fastest with one is `{built[0]['technique']}`, at {_times(built[0])}."
-            if built
-            else ""
+    division, rivals = next(iter(ranked.items()))
+    story = _Story(suite, names, {row["technique"]: row for row in rivals})
+    yield story.lead(division)
+    yield from story.own_converter()
+    yield from story.silicon()
+    yield from story.baseline()
+    [other] = set(LINE_TIMES) - {line_time}
+    if suite.facts["rank_by"] == "speedup":
+        leaders = best_of(suite.ranked(tier, other)[division])
+        yield f"With a {other} line time instead, the best {story.are(leaders)}."
+
+
+@dataclass(frozen=True)
+class _Story:
+    suite: Suite
+    names: Names
+    rivals: dict[str, Row]
+    """The ranked rows of one division, best first."""
+
+    def figure(self, row: Row) -> str:
+        if (cost := self.suite.facts["rank_by"]) == "speedup":
+            return f"{number(row['speedup_at_tier'])}×"
+        return f"{row['cost_at_tier']:.3g} {spelt_out(cost)} a pixel"
+
+    def with_figures(self, rows: list[Row]) -> str:
+        return listed([f"{self.names.prose(r['technique'])} at {self.figure(r)}" for r in rows])
+
+    def are(self, rows: list[Row]) -> str:
+        return f"{'are tied:' if len(rows) > 1 else 'is'} {self.with_figures(rows)}"
+
+    def lead(self, division: str) -> str:
+        leaders = best_of(self.rivals.values())
+        if len(leaders) > 1:
+            return (
+                f"{self.with_figures(leaders)} tie for the lead of the {division} division: "
+                "these scenes cannot tell each from the next."
+            )
+        lead = f"The {division} division is led by {self.with_figures(leaders)}"
+        if not (following := best_of(row for row in self.rivals.values() if row["rank"] > 1)):
+            return f"{lead}; no other is ranked in it."
+        return f"{lead}. The next {self.are(following)}."
+
+    def own_converter(self) -> Iterator[str]:
+        if not (ours := self.rivals.get(OURS)):
+            return
+        # Results of release 0.1.0, and a suite's own sweep, may leave the planning unpaid.
+        charged = "charged=true" in ours["settings"] or "levels=" in ours["settings"]
+        planning = (
+            f"Its planning time is {'charged' if charged else 'not counted in these results'}."
         )
-        yield f"No measured chip is on record here for {name}.{best}"
-    yield from _against_the_baseline(rivals)
-    steady = max(rivals, key=lambda row: row["slowest_row_speedup"])
-    if leader["slowest_row_speedup"] < 0.9 * leader["speedup"]:
-        slowest, best = (f"{number(row['slowest_row_speedup'])}×" for row in (leader, steady))
-        rival = "" if steady is leader else f"; `{steady['technique']}` does better there, {best}"
-        yield f"With a fixed line time, {name} gives only its slowest row's {slowest}{rival}."
-    table = suite.ranking
-    exact = table[(table["tier"] == "lossless") & (table["division"] == division)].dropna(
-        subset="rank"
-    )
-    if not exact.empty:
-        row = exact.to_dict("records")[0]
-        yield f"If every code must be exact, `{row['technique']}` gives the most, {_times(row)}."
+        yield f"{self.names.prose(OURS)} is this project's own proposal. {planning}"
+        if ours["rank"] == 1 and (theirs := best_of(not_ours(self.rivals.values(), self.names))):
+            yield f"Without it and its controls, the best {self.are(theirs)}."
+        if stop := self.rivals.get(EARLY_STOP):
+            yield (
+                f"{self.names.prose(EARLY_STOP)} is a control. It shows what merely stopping after "
+                f"the brightest pixel gives: {self.figure(stop)}."
+            )
+        if fitted := self.rivals.get(FITTED_RAMP):
+            yield (
+                f"{self.names.prose(FITTED_RAMP)} is a control. It shows what one ramp for all "
+                f"rows gives, if it knows these scenes in advance: {self.figure(fitted)}. "
+                + self._worth_of_adapting(ours, fitted)
+            )
+        yield from self._stripes(ours)
 
+    def _worth_of_adapting(self, ours: Row, fitted: Row) -> str:
+        if ours["rank"] == fitted["rank"]:
+            return "It ties with this project's converter, which adapts from row to row."
+        if ours["rank"] > fitted["rank"]:
+            return "That beats this project's converter, which adapts from row to row."
+        if self.suite.facts["rank_by"] != "speedup":
+            return "This project's converter, which adapts from row to row, does better."
+        more = ours["speedup_at_tier"] / fitted["speedup_at_tier"] - 1
+        return f"This project's converter, which adapts from row to row, is {more:.0%} faster."
 
-def _against_the_baseline(rivals: list[dict[Any, Any]]) -> Iterator[str]:
-    baseline = next((row for row in rivals if row["technique"] == "ssr"), None)
-    if baseline is None:
-        return
-    slower = [
-        f"`{r['technique']}`"
-        for r in rivals
-        if 1 < r["speedup"] <= baseline["speedup"] and not r["baseline"]
-    ]
-    fails = f", which is no slower than {', '.join(slower)}" if slower else ""
-    yield f"Merely coarsening the plain ramp gives {_times(baseline)}{fails}."
+    def _stripes(self, ours: Row) -> Iterator[str]:
+        theirs = not_ours(self.rivals.values(), self.names)
+        others = [row for name, row in self.rivals.items() if name == FITTED_RAMP] + theirs[:1]
+        if calmer := [row for row in others if ours.get("row-noise", 0) > row.get("row-noise", 0)]:
+            against = [
+                f"{row['row-noise']:.2g} for {self.names.prose(row['technique'])}" for row in calmer
+            ]
+            noise = f"{ours['row-noise']:.2g} {unit_of('row-noise')}".strip()
+            yield (
+                "This project's converter has more row noise, which the eye sees as stripes: "
+                f"{noise}, against {listed(against)}."
+            )
 
+    def silicon(self) -> Iterator[str]:
+        infos = self.suite.facts["techniques"]
+        built = best_of(row for name, row in self.rivals.items() if infos[name]["silicon"])
+        if built and built[0]["rank"] > 1:
+            yield f"Of those with a measured chip on record here, the best {self.are(built)}."
 
-def _times(row: dict[Any, Any]) -> str:
-    return f"{number(row['speedup'])}×"
+    def baseline(self) -> Iterator[str]:
+        if (plain := self.rivals.get("ssr")) is None or plain["speedup_at_tier"] <= 1:
+            return
+        # Those that save no clock at all are built for something else than speed.
+        behind = [
+            name
+            for name, row in self.rivals.items()
+            if row["rank"] >= plain["rank"] and row["speedup_at_tier"] > 1 and not row["baseline"]
+        ]
+        verb = "does" if len(behind) == 1 else "do"
+        rest = f" {self.names.listed(behind)} {verb} not rank above that." * bool(behind)
+        yield f"Merely coarsening the plain ramp gives {self.figure(plain)}.{rest}"

@@ -8,13 +8,13 @@ import numpy as np
 
 import readoutbench as rb
 from readoutbench.plots import Chart, Series, ramp_chart
-from readoutbench_leaderboard.site.board import Board, Suite
+from readoutbench_leaderboard.site.board import BY_REALISM, Board, Suite
+from readoutbench_leaderboard.site.pictures import error_colours
 
-_BUILT_IN_SUITES = ("quick", "standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
+_ALIKE = 1.02  # a plot of speed-ups that differ by less is a flat line
 _EDGE_TRIALS = (
-    "predictive-ramp:budget=1",
-    "predictive-ramp:budget=1,pipelined=true",
-    "predictive-ramp:budget=1,guard=16",
+    "predictive-ramp:levels=25,cells=15",
+    "predictive-ramp:levels=50,cells=30",
     "sslar:step=8,threshold=96",
     "ssr:step=5",
 )
@@ -22,17 +22,26 @@ _EDGE_TRIALS = (
 
 def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
     suite, exhibit, name = info["suite"], info["exhibit"], info["name"]
-    entries = board.ranking[board.ranking["technique"] == name]
-    measured = entries.dropna(subset="speedup")
-    barred = entries[~entries["suite"].isin(measured["suite"])].drop_duplicates("suite")
+    entries = []
+    for each in board.by_realism:
+        rows = [row for tier in each.facts["tiers"] for row in each.rows(tier["name"])]
+        rows = [row for row in rows if row["technique"] == name]
+        measured = [row for row in rows if row["speedup"] > 0]
+        entries += [(each, row) for row in measured or [row | {"tier": ""} for row in rows[:1]]]
     return {
         "info": info,
-        "entries": [*measured.to_dict("records"), *barred.assign(tier="").to_dict("records")],
+        "entries": [entry for entry in entries if entry[1]["status"] != "not applicable"],
+        "elsewhere": [row for _, row in entries if row["status"] == "not applicable"],
+        "linear": bool(exhibit) and _is_linear(exhibit),
         "charts": _charts(info, suite) if exhibit else [],
         "crops": _crops(exhibit["error"], suite) if exhibit else [],
         "commands": _commands(info, suite),
         "edges": _edge_trials() if name == "predictive-ramp" else [],
     }
+
+
+def _is_linear(exhibit: dict[str, Any]) -> bool:
+    return not any(exhibit["dnl"]["y"]) and not any(exhibit["inl"]["y"])
 
 
 def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
@@ -43,7 +52,7 @@ def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
         charts.append(ramp_chart(title, ramps, exhibit["row_quantiles"]))
     cases = suite.cases
     cases = cases[(cases["technique"] == info["name"]) & (cases["settings"] == exhibit["settings"])]
-    if len(cases):
+    if cases["speedup"].max() > _ALIKE * cases["slowest_row_speedup"].min():
         labels = [f"{case['scene']}: {case['speedup']:.3g}×" for case in cases.to_dict("records")]
         series = [
             Series("whole frame", cases["scene_ccm"], cases["speedup"], labels=labels),
@@ -58,7 +67,7 @@ def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
         charts.append(
             Chart("Speed-up against CCM", "CCM of the scene", "speed-up", series, y_from_zero=True)
         )
-    for key in "dnl", "inl":
+    for key in () if _is_linear(exhibit) else ("dnl", "inl"):
         curve = Series("", exhibit[key]["x"], exhibit[key]["y"], "line")
         charts.append(Chart(key.upper(), "code", "LSB", [curve], size=(5.4, 2.2)))
     return charts
@@ -66,13 +75,10 @@ def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
 
 def _crops(error: rb.Array, suite: Suite) -> list[tuple[str, rb.Array]]:
     largest = int(np.abs(error).max(initial=0))
-    # White where exact, red where too high, blue where too low.
-    over, under = (np.clip(sign * error / max(largest, 1), 0, 1) for sign in (1, -1))
-    colours = np.stack([1 - under, 1 - 0.75 * (over + under), 1 - over], axis=-1)
     caption = (
         f"Error: red up to +{largest}, blue down to −{largest} codes" if largest else "Error: none"
     )
-    crops = [(caption, (colours * 255).astype(np.uint8))]
+    crops = [(caption, error_colours(error, largest))]
     before = suite.facts["before"]
     if before is None or before.shape != error.shape:
         return crops
@@ -85,9 +91,9 @@ def _crops(error: rb.Array, suite: Suite) -> list[tuple[str, rb.Array]]:
 
 
 def _commands(info: dict[str, Any], suite: Suite) -> list[str]:
-    loose = ["--plugin", info["package"]] if info["package"].endswith(".py") else []
+    loose = ["--plugin", info["package"]] if info["package"].endswith((".py", ".m")) else []
     base = "standard" if suite.name == "images" else suite.name.removesuffix("-images")
-    words = ["readoutbench", "run", base if base in _BUILT_IN_SUITES else f"{base}.toml"]
+    words = ["readoutbench", "run", base if base in BY_REALISM else f"{base}.toml"]
     words += ["--images", "FOLDER"] if base != suite.name else []
     commands = [[*words, "-t", info["name"], *loose]]
     if info["exhibit"]:

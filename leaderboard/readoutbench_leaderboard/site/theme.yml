@@ -26,4 +26,4 @@ markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true}
 extra_css: [assets/leaderboard.css]
-extra_javascript: [assets/leaderboard.js]
+extra_javascript: [assets/leaderboard.js, assets/choices.js, assets/wipe.js]

@@ -4,6 +4,7 @@ import math
 import pickle
 import re
 import shutil
+from functools import lru_cache
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -28,7 +29,12 @@ def as_text(value: Any) -> Markup:
         return value
     if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
         return Markup()
-    line = " ".join("".join(c if c.isprintable() else " " for c in str(value)).split())
+    return _escaped(str(value))
+
+
+@lru_cache(maxsize=4096)
+def _escaped(text: str) -> Markup:
+    line = " ".join("".join(c if c.isprintable() else " " for c in text).split())
     return Markup(_MARKUP.sub(lambda match: f"&#{ord(match[0])};", line))
 
 
@@ -47,10 +53,12 @@ def number(value: Any, digits: int = 3) -> str:
 
 
 class Writer:
-    def __init__(self, folder: Path, drawings: Drawings) -> None:
+    def __init__(self, folder: Path, drawings: Drawings, **known: Any) -> None:
+        """Every template may use what is `known`."""
         self.folder, self.drawings = folder, drawings
         self._numbers = count(1)
         self._figures: dict[bytes, Markup] = {}
+        self._pictures: dict[bytes, str] = {}
         shutil.copytree(_HERE / "assets", folder / "assets", copy_function=shutil.copyfile)
         (folder / "assets").chmod(0o755)  # the installation may be read-only
         self._templates = jinja2.Environment(
@@ -63,7 +71,7 @@ class Writer:
         )
         self._templates.filters.update(prose=prose, number=number)
         self._templates.tests.update(value=pd.notna)
-        self._templates.globals.update(plot=self._plot, picture=self._picture)
+        self._templates.globals.update(known, plot=self._plot, picture=self._picture, png=self._png)
 
     def page(self, template: str, file: str | None = None, /, **values: Any) -> str:
         text = self._templates.get_template(template).render(values)
@@ -85,6 +93,11 @@ class Writer:
         return self._figures[key]
 
     def _picture(self, pixels: rb.Array, title: str) -> Markup:
-        asset = self._asset(title, ".png")
-        PIL.Image.fromarray(pixels).save(self.folder / asset)
-        return Markup(f'<img src="{asset}" alt="{as_text(title)}">')
+        return Markup(f'<img src="{self._png(pixels, title)}" alt="{as_text(title)}">')
+
+    def _png(self, pixels: rb.Array, title: str) -> str:
+        key = repr(pixels.shape).encode() + pixels.tobytes()  # all lossless converters look alike
+        if key not in self._pictures:
+            self._pictures[key] = self._asset(title, ".png")
+            PIL.Image.fromarray(pixels).save(self.folder / self._pictures[key], compress_level=3)
+        return self._pictures[key]

@@ -1,0 +1,90 @@
+"""A suite's plots, with the techniques' full names."""
+
+from dataclasses import dataclass, replace
+
+from readoutbench.plots import Chart, Series
+from readoutbench_leaderboard.manuscript.wording import cost_unit, spelt_out, unit_of
+from readoutbench_leaderboard.pareto import pareto_charts
+from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
+from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.writer import number
+
+SIZE = (6.4, 3.9)
+MOST_SERIES = 12
+
+_OVERHEADS = (0, 1, 2, 3, 5, 7.5, 10, 15, 20, 30)  # per cent of the plain ramp's row
+_MOST_LETTERS = 70
+
+
+@dataclass(frozen=True)
+class Charts:
+    speed: dict[str, dict[str, Chart]]
+    """By line time and division."""
+    energy: dict[str, Chart]
+    """By division."""
+    overhead: Chart | None
+
+
+def charts_of(suite: Suite, names: Names) -> Charts:
+    ranked = suite.ranked()
+    energy = {division: _energy_chart(suite, rows) for division, rows in ranked.items()}
+    return Charts(
+        {line_time: speed_charts(suite.under(line_time), names) for line_time in LINE_TIMES},
+        {division: named(chart, names) for division, chart in energy.items() if chart.series},
+        named(_overhead_chart(suite, next(iter(ranked.values()))), names) if ranked else None,
+    )
+
+
+def named(chart: Chart, names: Names) -> Chart:
+    """Of a chart whose series have the techniques' short names."""
+
+    def legend(name: str) -> str:
+        return name if len(names.plain(name)) > _MOST_LETTERS else names.plain(name)
+
+    return replace(chart, series=[replace(s, name=legend(s.name)) for s in chart.series])
+
+
+def speed_charts(suite: Suite, names: Names) -> dict[str, Chart]:
+    charts = {}
+    for division, chart in pareto_charts(suite).items():
+        tier = suite.graded_tiers[0]
+        unit, spread = unit_of(tier["metric"]), tier["metric"] == "ssim"
+        across = f"mean {spelt_out(tier['metric'])}" + f", {unit}" * bool(unit)
+        charts[division] = replace(
+            named(chart, names),
+            title=f"{suite.name}, {division}, {suite.line_time} line time",
+            x_label=f"{across} ({tier['better']} is better{'; spread out near 1' * spread})",
+            spread_near_one=spread,
+        )
+    return charts
+
+
+def _energy_chart(suite: Suite, rows: list[Row]) -> Chart:
+    """Joules if the suite prices its events. Ungated comparator clocks would only repeat speed."""
+    cost = "joules" if suite.facts["energy"] else suite.facts["rank_by"]
+    cost = "gated_comparator_clocks" if cost == "speedup" else cost
+    unit, size = cost_unit(cost, [{"cost_at_tier": row[cost]} for row in rows])
+    series = []
+    for row in [row for row in rows if row[cost] >= 0][:MOST_SERIES]:
+        name, x, y = row["technique"], row[cost] / size, row["speedup"]
+        label = f"{name} {row['settings']}: {number(y)}× with {number(x)} {unit}"
+        series.append(Series(name, [x], [y], labels=[label], muted=row["baseline"]))
+    title = f"{suite.name}, {rows[0]['division']}: speed against energy at {rows[0]['tier']}"
+    up = f"speed-up, {suite.line_time} line time"
+    return Chart(title, f"{unit} a pixel (less is better)", up, series, log_y=True, size=SIZE)
+
+
+def _overhead_chart(suite: Suite, rows: list[Row]) -> Chart:
+    series = [
+        Series(
+            row["technique"],
+            _OVERHEADS,
+            [suite.gain(row["speedup_at_tier"], suite.plain_clocks * n / 100) for n in _OVERHEADS],
+            "line",
+            muted=row["baseline"],
+        )
+        for row in rows[:MOST_SERIES]
+    ]
+    title = f"{suite.name}, {rows[0]['division']}, {rows[0]['tier']}, {suite.line_time} line time"
+    across = f"row overhead, in % of the plain ramp's {suite.plain_clocks:g} clocks"
+    return Chart(title, across, "gain in frame rate", series, y_from_zero=True, size=SIZE)

@@ -1,0 +1,59 @@
+"""The order of each division under every suite and line time."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
+from readoutbench_leaderboard.site.leads import Stage, changes_of_lead, leaders, not_ours
+from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.writer import number
+
+_AN_OVERHEAD = 0.15  # of the plain ramp's row, as an example
+
+
+@dataclass(frozen=True)
+class Order:
+    division: str
+    suites: list[Suite]
+    cells: dict[str, dict[tuple[str, str], Row]]
+    """By technique, and then by suite and line time, where it is ranked."""
+    sentences: list[str]
+
+
+def orders(suites: Sequence[Suite], names: Names) -> list[Order]:
+    found = []
+    for division in dict.fromkeys(each for suite in suites for each in suite.ranked()):
+        ranking = [suite for suite in suites if division in suite.ranked()]
+        cells: dict[str, dict[tuple[str, str], Row]] = {}
+        for suite in ranking:
+            for line_time in LINE_TIMES:
+                for row in suite.ranked(None, line_time)[division]:
+                    cells.setdefault(row["technique"], {})[suite.name, line_time] = row
+        stages = [stage for suite in ranking for stage in _stages(suite, division, names)]
+        sentences = [*changes_of_lead(stages, names, in_order=False)]
+        found.append(Order(division, ranking, cells, sentences))
+    return found
+
+
+def _stages(suite: Suite, division: str, names: Names) -> Iterator[Stage]:
+    """One for the suite, if the line time changes no lead."""
+    tables = {each: suite.ranked(None, each)[division] for each in LINE_TIMES}
+    fixed, variable = ([leaders(rows), leaders(not_ours(rows, names))] for rows in tables.values())
+    if fixed == variable:
+        yield f"`{suite.name}`", tables["fixed"]
+    else:
+        yield from ((f"`{suite.name}` with a {each} line time", tables[each]) for each in tables)
+
+
+def overhead_sentence(suite: Suite, names: Names) -> str:
+    rows = next(iter(suite.ranked().values()))
+    overhead = _AN_OVERHEAD * suite.plain_clocks
+    examples = [
+        f"the speed-up of {number(row['speedup_at_tier'])}× of {names.prose(row['technique'])} "
+        f"gives {number(suite.gain(row['speedup_at_tier'], overhead))}× the frame rate"
+        for row in rows[:2]
+    ]
+    return (
+        f"In `{suite.name}`, at {rows[0]['tier']} and a {suite.line_time} line time, with an "
+        f"overhead of {_AN_OVERHEAD:.0%} ({number(overhead)} clocks), {', and '.join(examples)}."
+    )

@@ -1,0 +1,129 @@
+"""What the pages say, of results made for the purpose."""
+
+import json
+import shutil
+from types import SimpleNamespace
+
+import pandas as pd
+import pytest
+
+import readoutbench as rb
+from readoutbench_leaderboard.site import rules, what_if
+from readoutbench_leaderboard.site.board import read_board
+from readoutbench_leaderboard.site.leads import changes_of_lead
+from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.summary import sentences
+from support import ROOT, cli, tiny_suite, write
+
+pytestmark = pytest.mark.xdist_group("sentences")
+
+RESULTS = ROOT / "leaderboard" / "results"
+NAMES = Names(SimpleNamespace(ranking=pd.DataFrame({"technique": ["a"], "full_name": ["Alpha"]})))
+
+
+def stage(at, **ranks):
+    return at, [{"technique": name.replace("_", "-"), "rank": n} for name, n in ranks.items()]
+
+
+def test_a_tie_that_forms_is_a_change_of_lead_and_a_reordered_tie_is_none():
+    stages = [stage("1", a=1, b=2), stage("2", a=1, b=1), stage("3", b=1, a=1), stage("4")]
+    assert [*changes_of_lead(stages, NAMES, in_order=True)] == [
+        "The lead is held by Alpha (`a`) at 1. "
+        "It changes between 1 and 2, where it is shared by Alpha (`a`) and `b`. "
+        "It changes between 3 and 4, where it is held by none, since none reaches the quality."
+    ]
+
+
+def test_the_lead_is_also_told_without_our_own():
+    stages = [
+        stage("x", predictive_ramp=1, early_stop=2, b=2, c=2),
+        stage("y", predictive_ramp=1, c=2, b=3),
+    ]
+    assert [*changes_of_lead(stages, NAMES, in_order=False)] == [
+        "The lead is held by `predictive-ramp` throughout.",
+        "Without this project's converter and its controls, the lead depends on the conditions. "
+        "In x, it is shared by `b` and `c`. In y, it is held by `c`.",
+    ]
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    """A user's results with a what-if, and a sweep that does not pay for planning."""
+    folder = tmp_path_factory.mktemp("own")
+    more = "[sweeps.predictive-ramp]\nbudget = 1"
+    suite = tiny_suite(folder, more, '["two-step", "drss", "predictive-ramp"]')
+    cli("run", suite, "--no-site", "--jobs", 1, cwd=folder)
+    vary = "--vary", "slew=64,1", "--tier", "lossless", "-t", "two-step", "drss", "--jobs", 1
+    cli("what-if", suite, *vary, cwd=folder)
+    return folder / "results"
+
+
+def test_a_users_own_suite_opens_first_and_then_the_most_realistic(own):
+    files = [RESULTS / suite / "ssr.jsonl" for suite in ("standard", "sensor-12", "camera-12")]
+    order = [suite.name for suite in read_board([*files, own]).by_realism]
+    assert order == ["tiny", "camera-12", "sensor-12", "standard"]
+
+
+def test_planning_that_was_not_paid_for_is_named(own):
+    board = read_board([own])
+    told = " ".join(sentences(board.suites[0], "ssim-0.95", "variable", Names(board)))
+    assert "Its planning time is not counted in these results." in told
+
+
+def test_a_what_if_is_told_from_low_to_high(own):
+    board = read_board([own])
+    [section] = what_if.sections(board.suites[0], Names(board))
+    panels = [panel for panel in section.panels if panel.division == "multi-ramp"]
+    assert [panel.line_time for panel in panels] == ["fixed", "variable"]
+    assert panels[1].sentences == [
+        "The lead is held by Differential-ramp single slope (`drss`) at slew 1. It changes between "
+        "slew 1 and slew 64, where it is held by Two-step single slope (`two-step`)."
+    ]
+
+
+@pytest.mark.parametrize(
+    ("file", "keys", "value", "reason"),
+    [
+        ("suite.json", ["suite", "overheads", "fallback_cost"], 7, "other overheads"),
+        ("suite.json", ["suite", "scenes", 0, "pixels"], "00", "other pixels"),
+        ("suite.json", ["suite", "method"], 99, "method"),
+        ("suite.json", ["suite", "tiers", 0, "name"], "other", "tier lossless has changed"),
+        ("drss.jsonl", ["technique", "source"], "00", "another version or sweep of drss"),
+        ("two-step.jsonl", ["settings"], [""], "another version or sweep of two-step"),
+    ],
+)
+def test_a_stale_what_if_has_no_figures(own, tmp_path, file, keys, value, reason):
+    path = shutil.copytree(own, tmp_path / "results") / "tiny" / file
+    first, rest = path.read_text("utf-8").split("\n", 1)
+    part = header = json.loads(first)
+    for key in keys[:-1]:
+        part = part[key]
+    part[keys[-1]] = value
+    write(path, f"{json.dumps(header)}\n{rest}")
+    [summary] = rb.describe_results(tmp_path / "results")["tiny"]["what_if"]
+    assert reason in summary["stale"]
+    assert summary["lines"] == []
+
+
+def test_a_damaged_what_if_is_passed_over(own, tmp_path):
+    write(shutil.copytree(own, tmp_path / "results") / "what-if" / "torn.json", '{"format": 1')
+    with pytest.warns(rb.ReadoutWarning, match="torn.json is damaged"):
+        assert len(rb.describe_results(tmp_path / "results")["tiny"]["what_if"]) == 1
+
+
+def test_results_of_the_first_release_have_only_short_names():
+    board = read_board([ROOT / "tests" / "formats" / "results-1"])
+    suite = board.suites[0]
+    told = " ".join(sentences(suite, suite.facts["headline"], "fixed", Names(board)))
+    assert "`sslar` at" in told
+    assert "(`" not in told
+
+
+def test_the_rules_keep_only_links_that_a_site_without_the_manual_has(tmp_path, monkeypatch):
+    text = (
+        "[a](circuit.md#energy) [b\nc](scenes.md) ![d](ramp.svg) [e](#flags) [f](https://x.org/f)"
+    )
+    monkeypatch.setattr(rules, "SOURCE", write(tmp_path / "docs" / "rules.md", text))
+    write(tmp_path / "scenes.md", "")
+    copied = (tmp_path / rules.copy_rules(tmp_path)).read_text("utf-8")
+    assert copied == "a [b\nc](scenes.md)  [e](#flags) [f](https://x.org/f)"
