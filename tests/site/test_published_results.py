@@ -1,18 +1,36 @@
 """`make results` mends any failure here."""
 
-import json
+import copy
+import dataclasses
+import functools
+import os
+import random
 import re
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 import readoutbench as rb
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
+from readoutbench._results.at_tier import at_tier
+from readoutbench._results.describe import _unpacked
 from readoutbench._results.folders import read_folders
+from readoutbench._results.judging import entries
+from readoutbench._results.records import ResultFile, SceneLine
+from readoutbench._runner.compute import Computation, answer
 from readoutbench._runner.plan import make_plan, open_results
-from readoutbench._runner.pools import local_pool, setup_for
+from readoutbench._runner.pools import setup_for
+from readoutbench._runner.task import Job, Task
 from readoutbench._suites.suite import load_suite
 from support import ROOT, cli
+
+# The suites are read once for the whole file, and computed in this process: workers start slowly.
+pytestmark = [
+    pytest.mark.xdist_group("published"),
+    pytest.mark.filterwarnings("ignore:.*needs its trained model"),
+]
 
 RESULTS = ROOT / "leaderboard" / "results"
 SUITES = sorted(set(registry().suites) - {"quick"})
@@ -21,40 +39,162 @@ BUILT_IN = [
     for name, plugin in registry().techniques.plugins.items()
     if plugin.package == "readoutbench"
 ]
+FETCHED = ["gb82", "camera-12", "brisque", "niqe"]
+CLOSE_LOOKS = 4  # in each suite, the techniques whose exhibit and every metric are made again
 
 
-@pytest.fixture(params=SUITES)
-def suite(request, tmp_path, monkeypatch):
-    if request.param in ("gb82", "camera-12"):
-        monkeypatch.setenv("READOUTBENCH_CACHE", str(tmp_path / "cache"))
-        cli("fetch", request.param, "--from", request.getfixturevalue("reference_data"))
-    return request.param
+@pytest.fixture(scope="module")
+def cache(request, tmp_path_factory):
+    """Without reference data, only what is offline can be checked."""
+    folder = tmp_path_factory.mktemp("fetched")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("READOUTBENCH_CACHE", str(folder))
+        if os.environ.get("READOUTBENCH_REFERENCE_DATA"):
+            cli("fetch", *FETCHED, "--from", request.getfixturevalue("reference_data"))
+        yield
 
 
-@pytest.mark.filterwarnings("ignore:.*needs its trained model")
-def test_they_are_of_todays_suites_techniques_and_sweeps(suite, tmp_path):
+@pytest.fixture(scope="module")
+def published(request, cache, tmp_path_factory):
     sources = Sources(registry())
-    plan = make_plan(load_suite(suite), tmp_path, BUILT_IN, sources, skip_unreadable=False)
-    with local_pool(setup_for(BUILT_IN, [], sources, 60), jobs=1) as pool:
+    setup = setup_for(BUILT_IN, [], sources, 60)
+    pool = SimpleNamespace(
+        setup=setup, outcomes=lambda queries: [(q, answer(q, lambda *_: None)) for q in queries]
+    )
+
+    @functools.cache
+    def of(suite):
+        if suite in FETCHED:
+            request.getfixturevalue("reference_data")
+        empty = tmp_path_factory.mktemp("none")
+        plan = make_plan(load_suite(suite), empty, BUILT_IN, sources, skip_unreadable=False)
         open_results(plan, pool, sources)
-    stored = read_folders([RESULTS / suite])[suite]
-    assert stored.edition == plan.edition
-    for name, results in plan.techniques.items():
-        # An edit that changes no figure and no word of a page does not make them stale.
-        unchecked = {"metrics": True, "technique": {"source", "version"}}
-        assert stored.files[name].header.model_dump(
-            exclude=unchecked
-        ) == results.file.header.model_dump(exclude=unchecked)
+        images = {info.name: image for info, image in plan.suite.images(lambda info: True)}
+
+        def rerun(technique, scene, jobs, edition=plan.edition):
+            [pixels] = [info.pixels for info in edition.scenes if info.name == scene]
+            task = Task(setup, edition, technique, scene, pixels, images[scene], jobs)
+            outcome = Computation(task, lambda *_: None).run()
+            assert not outcome.failure
+            return SceneLine(
+                scene=scene, pixels=pixels, cases=outcome.cases, exhibit=outcome.exhibit
+            )
+
+        return SimpleNamespace(
+            plan=plan, stored=read_folders([RESULTS / suite])[suite], rerun=rerun
+        )
+
+    return of
 
 
-def test_a_sample_of_them_comes_out_the_same(suite, tmp_path):
-    receipts = json.loads(
-        cli("merge", RESULTS / suite, "--verify", "--json", "--out", tmp_path).stdout
+def made_again(suite, technique, line, label, exhibit=False):
+    """With every figure that is stored of the case, but for metrics whose model is not here."""
+    case = line.cases[label]
+    metrics = tuple(name for name in case.metrics if not registry().metric(name).unavailable())
+    job = Job(label, metrics, exhibit=exhibit, events=case.events is not None)
+    return suite.rerun(technique, line.scene, [job])
+
+
+def assert_same(stored, fresh):
+    for label, now in fresh.cases.items():
+        was = stored.cases[label]
+        assert (was.clocks, was.slowest, was.exact) == pytest.approx(
+            (now.clocks, now.slowest, now.exact), rel=1e-9
+        ), "clocks"
+        assert (was.events or {}) == pytest.approx(now.events or {}, rel=1e-6), "events"
+        # Some metrics sum in single precision, and processors differ in its last digits.
+        metrics = {name: was.metrics[name] for name in now.metrics}
+        assert metrics == pytest.approx(now.metrics, rel=1e-5, abs=1e-7), "metrics"
+    if fresh.exhibit:
+        was, now = _unpacked(stored.exhibit), _unpacked(fresh.exhibit)
+        assert np.array_equal(was.pop("error"), now.pop("error")), "exhibit"
+        assert was == now, "exhibit"
+
+
+@pytest.mark.parametrize("name", SUITES)
+def test_they_are_of_todays_suites_techniques_and_sweeps(published, name):
+    suite = published(name)
+    assert suite.stored.edition == suite.plan.edition
+    # An edit that changes no figure and no word of a page does not make them stale.
+    unchecked = {"metrics": True, "technique": {"source", "version"}}
+    for technique, results in suite.plan.techniques.items():
+        stored, now = suite.stored.files[technique].header, results.file.header
+        assert stored.model_dump(exclude=unchecked) == now.model_dump(exclude=unchecked)
+
+
+@pytest.mark.parametrize("name", SUITES)
+def test_a_seeded_sample_of_them_comes_out_the_same(published, name):
+    suite, dice = published(name), random.Random(name)
+    files = {t: file for t in sorted(BUILT_IN) if (file := suite.stored.files[t]).lines}
+    for technique, file in files.items():
+        line = file.lines[dice.choice(sorted(file.lines))]
+        label = dice.choice(file.header.settings)
+        assert_same(line, made_again(suite, technique, line, label))
+    for technique in dice.sample(sorted(files), CLOSE_LOOKS):
+        line = files[technique].lines[suite.stored.edition.showcase]
+        assert set(line.cases[line.exhibit.settings].metrics) == set(suite.stored.edition.metrics)
+        assert_same(line, made_again(suite, technique, line, line.exhibit.settings, exhibit=True))
+
+
+def test_any_changed_figure_is_noticed(published):
+    suite = published("sensor-12")
+    line = suite.stored.files["ar"].lines[suite.stored.edition.showcase]
+    label = line.exhibit.settings
+    fresh = made_again(suite, "ar", line, label, exhibit=True)
+    assert_same(line, fresh)
+
+    def noticed(what, **changes):
+        with pytest.raises(AssertionError, match=what):
+            assert_same(line.model_copy(update=changes), fresh)
+
+    case = line.cases[label]
+    for key in "clocks", "slowest":
+        noticed(
+            "clocks", cases={label: dataclasses.replace(case, **{key: getattr(case, key) + 1e-3})}
+        )
+    for table in "metrics", "events":
+        for key, value in getattr(case, table).items():
+            changed = copy.deepcopy(case)
+            getattr(changed, table)[key] = value * 1.0001 + 1e-6
+            noticed(table, cases={label: changed})
+    other = suite.stored.files["ssr"].lines[line.scene].exhibit
+    for key in "ramps", "error", "dnl", "inl", "missing_codes", "enob":
+        noticed("exhibit", exhibit=line.exhibit.model_copy(update={key: getattr(other, key)}))
+
+
+@pytest.mark.parametrize("key", ["slew", "settling"])
+def test_the_what_if_curves_are_current(published, key):
+    suite, dice = published("standard"), random.Random(key)
+    [summary] = [each for each in what_ifs_of_standard() if each["key"] == key]
+    assert not summary["stale"]
+    assert {line["technique"] for line in summary["lines"]} == {
+        name
+        for name, file in suite.stored.files.items()
+        if file.header.technique.division == "shared-ramp" and file.header.technique.has_controller
+    }
+
+    # A figure at the tier needs a whole sweep on every scene, so there is time for only one.
+    name, place = (
+        dice.choice(summary["lines"])["technique"],
+        dice.randrange(1, len(summary["values"])),
     )
-    ranking = rb.rank(RESULTS / suite).query(
-        "status != 'not applicable' and technique in @BUILT_IN"
-    )
-    assert sum(receipt["verified"] for receipt in receipts) == ranking["technique"].nunique() > 0
+    edition = suite.plan.edition
+    circuit = edition.circuit.model_copy(update={key: summary["values"][place]})
+    edition = edition.model_copy(update={"circuit": circuit})
+    header = suite.stored.files[name].header.model_copy(update={"suite": edition})
+    jobs = [Job(label, ("ssim",)) for label in header.settings]
+    lines = {info.name: suite.rerun(name, info.name, jobs, edition) for info in edition.scenes}
+    [tier] = [tier for tier in edition.tiers if tier.name == summary["tier"]]
+    for line in summary["lines"]:
+        if line["technique"] == name:
+            sweep = entries(ResultFile(header, lines), edition, line["line_time"])
+            speedup = edition.chip.plain_clocks / at_tier(sweep, edition, tier).clocks
+            assert line["figures"][place] == pytest.approx(speedup, rel=1e-4)
+
+
+@functools.cache
+def what_ifs_of_standard():
+    return rb.describe_results(RESULTS / "standard")["standard"]["what_if"]
 
 
 def test_every_technique_stands_somewhere_and_none_is_barred():
