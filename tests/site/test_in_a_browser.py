@@ -3,6 +3,7 @@
 import contextlib
 import csv
 import functools
+import html
 import json
 import os
 import re
@@ -177,7 +178,7 @@ def dead_links(site):
         links = re.findall(r'<(\w+) [^<>]*?\b(?:href|src)="([^"]+)"', text)
         links += re.findall(r'data-(errors|picture)="([^"]+)"', text)
         for tag, link in links:
-            parts = urlsplit(link)
+            parts = urlsplit(html.unescape(link))
             target = unquote(parts.path) or name
             if parts.scheme or parts.netloc:
                 alive = tag == "a"

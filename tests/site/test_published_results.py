@@ -103,8 +103,9 @@ def assert_same(stored, fresh):
         ), "clocks"
         assert (was.events or {}) == pytest.approx(now.events or {}, rel=1e-6), "events"
         # Some metrics sum in single precision, and processors differ in its last digits.
-        metrics = {name: was.metrics[name] for name in now.metrics}
-        assert metrics == pytest.approx(now.metrics, rel=1e-5, abs=1e-7), "metrics"
+        for name, value in now.metrics.items():
+            near = value if isinstance(value, str) else pytest.approx(value, rel=1e-5, abs=1e-7)
+            assert was.metrics[name] == near, f"metrics: {name}"
     if fresh.exhibit:
         was, now = _unpacked(stored.exhibit), _unpacked(fresh.exhibit)
         assert np.array_equal(was.pop("error"), now.pop("error")), "exhibit"

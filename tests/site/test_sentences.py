@@ -48,12 +48,11 @@ def test_the_lead_is_also_told_without_our_own():
 
 @pytest.fixture(scope="module")
 def own(tmp_path_factory):
-    """A user's results with a what-if, and a sweep that does not pay for planning."""
+    """A user's results with a what-if."""
     folder = tmp_path_factory.mktemp("own")
-    more = "[sweeps.predictive-ramp]\nbudget = 1"
-    suite = tiny_suite(folder, more, '["two-step", "drss", "predictive-ramp"]')
+    suite = tiny_suite(folder, techniques='["two-step", "drss"]')
     cli("run", suite, "--no-site", "--jobs", 1, cwd=folder)
-    vary = "--vary", "slew=64,1", "--tier", "lossless", "-t", "two-step", "drss", "--jobs", 1
+    vary = "--vary", "slew=64,1", "--tier", "lossless", "--jobs", 1
     cli("what-if", suite, *vary, cwd=folder)
     return folder / "results"
 
@@ -64,9 +63,11 @@ def test_a_users_own_suite_opens_first_and_then_the_most_realistic(own):
     assert order == ["tiny", "camera-12", "sensor-12", "standard"]
 
 
-def test_planning_that_was_not_paid_for_is_named(own):
-    board = read_board([own])
-    told = " ".join(sentences(board.suites[0], "ssim-0.95", "variable", Names(board)))
+def test_planning_that_was_not_paid_for_is_named(tmp_path):
+    text = (RESULTS / "standard" / "predictive-ramp.jsonl").read_text("utf-8")
+    as_first_released = text.replace("levels=", "budget=").replace(",charged=true", "")
+    board = read_board([write(tmp_path / "old.jsonl", as_first_released)])
+    told = " ".join(sentences(board.suites[0], "ssim-0.98", "variable", Names(board)))
     assert "Its planning time is not counted in these results." in told
 
 
