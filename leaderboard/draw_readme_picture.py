@@ -10,5 +10,5 @@ from readoutbench_leaderboard.site.names import Names
 HERE = Path(__file__).parent
 
 board = read_board([HERE / "results" / "camera-12"], "fixed")
-chart = speed_charts(board.suites[0], Names(board))["shared-ramp"]
+chart = speed_charts(board.suites[0], "fixed", Names(board))["shared-ramp"]
 save([chart], HERE.parent / "docs" / "pareto.png")

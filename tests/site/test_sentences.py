@@ -10,7 +10,7 @@ import pytest
 import readoutbench as rb
 from readoutbench_leaderboard.site import rules, what_if
 from readoutbench_leaderboard.site.board import read_board
-from readoutbench_leaderboard.site.leads import changes_of_lead
+from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.summary import sentences
 from support import ROOT, cli, tiny_suite, write
@@ -21,28 +21,34 @@ RESULTS = ROOT / "leaderboard" / "results"
 NAMES = Names(SimpleNamespace(ranking=pd.DataFrame({"technique": ["a"], "full_name": ["Alpha"]})))
 
 
-def stage(at, **ranks):
-    return at, [{"technique": name.replace("_", "-"), "rank": n} for name, n in ranks.items()]
+def stage(at, detail="", **ranks):
+    rows = [{"technique": name.replace("_", "-"), "rank": n} for name, n in ranks.items()]
+    return Stage(at, rows, detail)
 
 
 def test_a_tie_that_forms_is_a_change_of_lead_and_a_reordered_tie_is_none():
-    stages = [stage("1", a=1, b=2), stage("2", a=1, b=1), stage("3", b=1, a=1), stage("4")]
+    stages = [stage("1", a=1, b=2), stage("2", a=1, b=1), stage("3", b=1, a=1)]
+    stages += [stage("4", a=1, b=1, c=1), stage("5", c=1, b=1, a=3), stage("6")]
     assert [*changes_of_lead(stages, NAMES, in_order=True)] == [
         "The lead is held by Alpha (`a`) at 1. "
-        "It changes between 1 and 2, where it is shared by Alpha (`a`) and `b`. "
-        "It changes between 3 and 4, where it is held by none, since none reaches the quality."
+        "Between 1 and 2 it changes, and then is shared by Alpha (`a`) and `b`. "
+        "Between 3 and 4, the tie takes in `c`. "
+        "Between 4 and 5, the tie loses Alpha (`a`). "
+        "Between 5 and 6 it changes, and then is held by none, since none reaches the quality."
     ]
 
 
 def test_the_lead_is_also_told_without_our_own():
     stages = [
-        stage("x", predictive_ramp=1, early_stop=2, b=2, c=2),
-        stage("y", predictive_ramp=1, c=2, b=3),
+        stage("x", "if hot", predictive_ramp=1, early_stop=2, b=2, c=2),
+        stage("x", "if cold", predictive_ramp=1, c=2, b=3),
+        stage("y", "if hot", predictive_ramp=1, c=2, b=3),
+        stage("y", "if cold", predictive_ramp=1, c=2, b=3),
     ]
     assert [*changes_of_lead(stages, NAMES, in_order=False)] == [
         "The lead is held by `predictive-ramp` throughout.",
         "Without this project's converter and its controls, the lead depends on the conditions. "
-        "In x, it is shared by `b` and `c`. In y, it is held by `c`.",
+        "In x if hot, it is shared by `b` and `c`. In x if cold and y, it is held by `c`.",
     ]
 
 
@@ -77,8 +83,8 @@ def test_a_what_if_is_told_from_low_to_high(own):
     panels = [panel for panel in section.panels if panel.division == "multi-ramp"]
     assert [panel.line_time for panel in panels] == ["fixed", "variable"]
     assert panels[1].sentences == [
-        "The lead is held by Differential-ramp single slope (`drss`) at slew 1. It changes between "
-        "slew 1 and slew 64, where it is held by Two-step single slope (`two-step`)."
+        "The lead is held by Differential-ramp single slope (`drss`) at slew 1. Between slew 1 "
+        "and slew 64 it changes, and then is held by Two-step single slope (`two-step`)."
     ]
 
 

@@ -29,30 +29,34 @@ def charts_of(suite: Suite, names: Names) -> Charts:
     ranked = suite.ranked()
     energy = {division: _energy_chart(suite, rows) for division, rows in ranked.items()}
     return Charts(
-        {line_time: speed_charts(suite.under(line_time), names) for line_time in LINE_TIMES},
-        {division: named(chart, names) for division, chart in energy.items() if chart.series},
-        named(_overhead_chart(suite, next(iter(ranked.values()))), names) if ranked else None,
+        {line_time: speed_charts(suite, line_time, names) for line_time in LINE_TIMES},
+        {key: named(chart, suite, names) for key, chart in energy.items() if chart.series},
+        named(_overhead_chart(suite, next(iter(ranked.values()))), suite, names)
+        if ranked
+        else None,
     )
 
 
-def named(chart: Chart, names: Names) -> Chart:
-    """Of a chart whose series have the techniques' short names."""
+def named(chart: Chart, suite: Suite, names: Names) -> Chart:
+    """Of a chart with short names. In the suite's order, a technique keeps its colour in all."""
+    places = {row["technique"]: place for place, row in enumerate(suite.rows())}
+    series = sorted(chart.series, key=lambda each: places.get(each.name, len(places)))
 
     def legend(name: str) -> str:
         return name if len(names.plain(name)) > _MOST_LETTERS else names.plain(name)
 
-    return replace(chart, series=[replace(s, name=legend(s.name)) for s in chart.series])
+    return replace(chart, series=[replace(s, name=legend(s.name)) for s in series])
 
 
-def speed_charts(suite: Suite, names: Names) -> dict[str, Chart]:
+def speed_charts(suite: Suite, line_time: str, names: Names) -> dict[str, Chart]:
     charts = {}
-    for division, chart in pareto_charts(suite).items():
+    for division, chart in pareto_charts(suite.under(line_time)).items():
         tier = suite.graded_tiers[0]
         unit, spread = unit_of(tier["metric"]), tier["metric"] == "ssim"
         across = f"mean {spelt_out(tier['metric'])}" + f", {unit}" * bool(unit)
         charts[division] = replace(
-            named(chart, names),
-            title=f"{suite.name}, {division}, {suite.line_time} line time",
+            named(chart, suite, names),
+            title=f"{suite.name}, {division}, {line_time} line time",
             x_label=f"{across} ({tier['better']} is better{'; spread out near 1' * spread})",
             spread_near_one=spread,
         )

@@ -1,10 +1,11 @@
 """The order of each division under every suite and line time."""
 
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
-from readoutbench_leaderboard.site.leads import Stage, changes_of_lead, leaders, not_ours
+from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.writer import number
 
@@ -25,24 +26,15 @@ def orders(suites: Sequence[Suite], names: Names) -> list[Order]:
     for division in dict.fromkeys(each for suite in suites for each in suite.ranked()):
         ranking = [suite for suite in suites if division in suite.ranked()]
         cells: dict[str, dict[tuple[str, str], Row]] = {}
-        for suite in ranking:
-            for line_time in LINE_TIMES:
-                for row in suite.ranked(None, line_time)[division]:
-                    cells.setdefault(row["technique"], {})[suite.name, line_time] = row
-        stages = [stage for suite in ranking for stage in _stages(suite, division, names)]
+        stages = []
+        for suite, line_time in itertools.product(ranking, LINE_TIMES):
+            rows = suite.ranked(None, line_time)[division]
+            stages.append(Stage(f"`{suite.name}`", rows, f"with a {line_time} line time"))
+            for row in rows:
+                cells.setdefault(row["technique"], {})[suite.name, line_time] = row
         sentences = [*changes_of_lead(stages, names, in_order=False)]
         found.append(Order(division, ranking, cells, sentences))
     return found
-
-
-def _stages(suite: Suite, division: str, names: Names) -> Iterator[Stage]:
-    """One for the suite, if the line time changes no lead."""
-    tables = {each: suite.ranked(None, each)[division] for each in LINE_TIMES}
-    fixed, variable = ([leaders(rows), leaders(not_ours(rows, names))] for rows in tables.values())
-    if fixed == variable:
-        yield f"`{suite.name}`", tables["fixed"]
-    else:
-        yield from ((f"`{suite.name}` with a {each} line time", tables[each]) for each in tables)
 
 
 def overhead_sentence(suite: Suite, names: Names) -> str:

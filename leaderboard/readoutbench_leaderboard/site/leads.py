@@ -2,13 +2,26 @@
 
 import itertools
 from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 from readoutbench_leaderboard.manuscript.wording import listed
 from readoutbench_leaderboard.site.board import Row
 from readoutbench_leaderboard.site.names import Names
 
-Stage = tuple[str, list[Row]]
-"""Some conditions in words, and the rows that are ranked under them."""
+MOST_NAMED = 3  # a longer list of full names cannot be read; the table beside it has them
+
+
+class Stage(NamedTuple):
+    """Some conditions in words, and the rows that are ranked under them."""
+
+    at: str
+    rows: list[Row]
+    detail: str = ""
+    """Tells apart the stages of one `at`, and is said only where their leaders differ."""
+
+    @property
+    def leaders(self) -> tuple[str, ...]:
+        return tuple(sorted(row["technique"] for row in best_of(self.rows)))
 
 
 def best_of(rows: Iterable[Row]) -> list[Row]:
@@ -18,45 +31,57 @@ def best_of(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if row["rank"] == best]
 
 
-def leaders(rows: Iterable[Row]) -> list[str]:
-    return sorted(row["technique"] for row in best_of(rows))
-
-
 def not_ours(rows: Iterable[Row], names: Names) -> list[Row]:
     return [row for row in rows if not names.role(row["technique"])]
 
 
 def changes_of_lead(stages: Sequence[Stage], names: Names, *, in_order: bool) -> Iterator[str]:
-    """Among all, and then without the project's own if one of those is ever in the lead."""
-    yield from _changes(stages, names, in_order, "The lead")
-    if any(names.role(row["technique"]) for _, rows in stages for row in best_of(rows)):
-        theirs = [(at, not_ours(rows, names)) for at, rows in stages]
-        subject = "Without this project's converter and its controls, the lead"
-        yield from _changes(theirs, names, in_order, subject)
+    """Among all, and then without the project's own if one of those is ever in the lead.
+
+    `in_order` says that the stages are values along an axis, between which a change lies.
+    """
+    contests = {"The lead": stages}
+    if any(names.role(name) for stage in stages for name in stage.leaders):
+        theirs = [stage._replace(rows=not_ours(stage.rows, names)) for stage in stages]
+        contests["Without this project's converter and its controls, the lead"] = theirs
+    for subject, contest in contests.items():
+        if len({stage.leaders for stage in contest}) > 1:
+            yield " ".join([subject, *(_along if in_order else _by_leader)(contest, names)])
+        elif contest[0].leaders:
+            yield f"{subject} {_held(contest[0].leaders, names)} throughout."
 
 
-def _changes(stages: Sequence[Stage], names: Names, in_order: bool, subject: str) -> Iterator[str]:
-    """`in_order` says that the stages are values along an axis, between which a change lies."""
-    leads = [(at, leaders(rows)) for at, rows in stages]
-    distinct = [*dict.fromkeys(tuple(ahead) for _, ahead in leads)]
-    if len(distinct) == 1:
-        if distinct[0]:
-            yield f"{subject} {_held(distinct[0], names)} throughout."
-        return
-    if in_order:
-        parts = [f"{subject} {_held(leads[0][1], names)} at {leads[0][0]}."]
-        for (start, before), (end, after) in itertools.pairwise(leads):
-            if before != after:
-                parts += [f"It changes between {start} and {end}, where it {_held(after, names)}."]
-    else:
-        parts = [f"{subject} depends on the conditions."]
-        for each in distinct:
-            places = listed([at for at, ahead in leads if tuple(ahead) == each])
-            parts += [f"In {places}, it {_held(each, names)}."]
-    yield " ".join(parts)
+def _along(stages: Sequence[Stage], names: Names) -> Iterator[str]:
+    yield f"{_held(stages[0].leaders, names)} at {stages[0].at}."
+    for start, end in itertools.pairwise(stages):
+        before, after = set(start.leaders), set(end.leaders)
+        between = f"Between {start.at} and {end.at}"
+        if before < after and len(before) > 1:
+            yield f"{between}, the tie takes in {_named(sorted(after - before), names)}."
+        elif after < before and len(after) > 1:
+            yield f"{between}, the tie loses {_named(sorted(before - after), names)}."
+        elif before != after:
+            yield f"{between} it changes, and then {_held(end.leaders, names)}."
 
 
-def _held(ahead: Sequence[str], names: Names) -> str:
-    if len(ahead) > 1:
-        return f"is shared by {names.listed(ahead)}"
-    return f"is held by {names.listed(ahead) or 'none, since none reaches the quality'}"
+def _by_leader(stages: Sequence[Stage], names: Names) -> Iterator[str]:
+    def place(stage: Stage) -> str:
+        alike = all(each.leaders == stage.leaders for each in stages if each.at == stage.at)
+        return stage.at if alike else f"{stage.at} {stage.detail}"
+
+    yield "depends on the conditions."
+    for leaders in dict.fromkeys(stage.leaders for stage in stages):
+        places = dict.fromkeys(place(stage) for stage in stages if stage.leaders == leaders)
+        yield f"In {listed([*places])}, it {_held(leaders, names)}."
+
+
+def _held(leaders: Sequence[str], names: Names) -> str:
+    if not leaders:
+        return "is held by none, since none reaches the quality"
+    return f"is {'shared' if len(leaders) > 1 else 'held'} by {_named(leaders, names)}"
+
+
+def _named(techniques: Sequence[str], names: Names) -> str:
+    if len(techniques) > MOST_NAMED:
+        return listed([f"`{name}`" for name in techniques])
+    return names.listed(techniques)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from readoutbench_leaderboard.manuscript.wording import listed, spelt_out, unit_of
 from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
-from readoutbench_leaderboard.site.leads import best_of, not_ours
+from readoutbench_leaderboard.site.leads import MOST_NAMED, best_of, not_ours
 from readoutbench_leaderboard.site.names import EARLY_STOP, FITTED_RAMP, OURS, Names
 from readoutbench_leaderboard.site.writer import number
 
@@ -43,6 +43,9 @@ class _Story:
         return listed([f"{self.names.prose(r['technique'])} at {self.figure(r)}" for r in rows])
 
     def are(self, rows: list[Row]) -> str:
+        if len(rows) > MOST_NAMED:
+            ends = " to ".join(dict.fromkeys([self.figure(rows[0]), self.figure(rows[-1])]))
+            return f"are {len(rows)} converters that tie, at {ends}"
         return f"{'are tied:' if len(rows) > 1 else 'is'} {self.with_figures(rows)}"
 
     def lead(self, division: str) -> str:

@@ -8,7 +8,7 @@ from readoutbench.plots import Chart, Series
 from readoutbench_leaderboard.manuscript.wording import spelt_out
 from readoutbench_leaderboard.site.board import LINE_TIMES, Suite
 from readoutbench_leaderboard.site.charts import MOST_SERIES, SIZE, named
-from readoutbench_leaderboard.site.leads import changes_of_lead
+from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 
 _KEYS = {
@@ -70,10 +70,7 @@ def _panel(section: Section, division: str, line_time: str, names: Names) -> Pan
     ]
     lines.sort(key=lambda line: sum(rank or len(summary["lines"]) for rank in line["ranks"]))
     stages = [
-        (
-            f"{key} {value}",
-            [{**line, "rank": line["ranks"][n]} for line in lines if line["ranks"][n]],
-        )
+        Stage(f"{key} {value}", [{**x, "rank": x["ranks"][n]} for x in lines if x["ranks"][n]])
         for n, value in enumerate(section.values)
     ]
     infos = section.suite.facts["techniques"]
@@ -91,4 +88,4 @@ def _panel(section: Section, division: str, line_time: str, names: Names) -> Pan
     across = _KEYS.get(summary["key"], key)
     chart = Chart(title, across, section.figure, series, y_from_zero=True, size=SIZE)
     sentences = [*changes_of_lead(stages, names, in_order=True)]
-    return Panel(division, line_time, lines, named(chart, names), sentences)
+    return Panel(division, line_time, lines, named(chart, section.suite, names), sentences)
