@@ -48,6 +48,8 @@ QUIET = [
 ]
 PAGES = """ranking does-it-hold side-by-side techniques technique-predictive-ramp
 technique-pixel-cds scenes measures rules case-study reproduction plugins"""
+TECHNIQUES = """ar dual-gain early-stop fitted-ramp look-ahead-limit pixel-cds pixel-cds-gc
+predictive-ramp sar sigma-delta sslar ssr"""
 RESULTS = ROOT / "leaderboard" / "results"
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 
@@ -64,12 +66,41 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def published(tmp_path_factory):
+def results(tmp_path_factory):
+    """Enough of the published results to have every case; all of them would take much longer."""
+    folder = tmp_path_factory.mktemp("results")
+    for suite in "camera-12", "standard", "pixel-9":
+        (folder / suite).mkdir()
+        for name in ["suite.json", *(f"{name}.jsonl" for name in TECHNIQUES.split())]:
+            shutil.copy(RESULTS / suite / name, folder / suite)
+    shutil.copytree(
+        RESULTS / "what-if", folder / "what-if", ignore=shutil.ignore_patterns("ssim-*")
+    )
+    return folder
+
+
+@pytest.fixture(scope="module")
+def published(tmp_path_factory, results):
+    """With the manual, as `make site` builds it."""
     site = tmp_path_factory.mktemp("published")
-    words = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", site]
-    done = subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
+    words = [sys.executable, "-m", "mkdocs", "build", "--strict", "--site-dir", site, "-f", "-"]
+    config = (ROOT / "mkdocs.yml").read_text("utf-8")
+    config = config.replace("leaderboard/results", json.dumps(str(results)))
+    done = subprocess.run(words, cwd=ROOT, capture_output=True, encoding="utf-8", input=config)
     assert done.returncode == 0, done.stderr
     return site
+
+
+@pytest.fixture(scope="module")
+def rows_of(results):
+    """The rows of `rb.rank` that have figures."""
+    ranking = functools.cache(lambda suite, each: rb.rank(results / suite, line_time=each))
+
+    def rows(suite, tier, line_time):
+        table = ranking(suite, line_time)
+        return table[table["tier"] == tier].dropna(subset="speedup")
+
+    return rows
 
 
 @pytest.fixture(scope="module")
@@ -119,19 +150,11 @@ def opened(browser):
     return open_page
 
 
-@functools.cache
-def ranking(suite, line_time=None):
-    return rb.rank(RESULTS / suite, line_time=line_time)
-
-
-def rows_of(suite, tier, line_time):
-    return ranking(suite, line_time).query("tier == @tier").dropna(subset="speedup")
-
-
 def column(page, heading):
-    table = page.locator(".filtered table").first
-    index = table.locator("th").all_text_contents().index(heading)
-    return table.locator(f"tbody tr:visible td:nth-child({index + 1})").all_text_contents()
+    cells = """table => [...table.rows].filter(row => row.offsetHeight)
+        .map(row => [...row.cells].map(cell => cell.textContent))"""
+    headings, *rows = page.locator(".filtered table").first.evaluate(cells)
+    return [row[headings.index(heading)] for row in rows]
 
 
 def figure(text):
@@ -145,8 +168,8 @@ def front_table(page):
     return dict(page.locator(".order:visible [data-technique]").evaluate_all(cells))
 
 
-def assert_front_page_shows(page, suite, tier, line_time, overhead):
-    shown, rows = front_table(page), rows_of(suite, tier, line_time)
+def assert_front_page_shows(page, rows, overhead):
+    shown, (suite, line_time) = front_table(page), rows.iloc[0][["suite", "line_time"]]
     assert list(shown) == list(rows["technique"])
     # No published circuit slows the plain ramp, which so takes a clock a code.
     plain = 2 ** json.loads((RESULTS / suite / "suite.json").read_bytes())["suite"]["bits"]
@@ -164,7 +187,8 @@ def assert_front_page_shows(page, suite, tier, line_time, overhead):
         assert row[f"{other}_line_speedup"] == figure(otherwise)
         assert (plain + overhead) / (plain / row["speedup_at_tier"] + overhead) == figure(gain)
 
-    leaders = rows[(rows["division"] == rows["division"].iloc[0]) & (rows["rank"] == 1)]
+    division = rows[~rows["baseline"]]["division"].iloc[0]
+    leaders = rows[(rows["division"] == division) & (rows["rank"] == 1)]
     lead = page.locator(".story:visible li").first.inner_text().split(". ")[0]
     assert re.findall(r"\((\S+)\) at", lead) == list(leaders["technique"])
     assert ("tie for the lead" in lead) == (len(leaders) > 1)
@@ -191,7 +215,7 @@ def dead_links(site):
 
 
 def test_every_link_leads_somewhere_and_nothing_loads_from_outside(published, hostile):
-    assert len([*published.glob("*.html")]) > 40
+    assert len([*published.glob("*.html")]) > 30
     assert not [*dead_links(published)]
     assert not [*dead_links(hostile)]
 
@@ -203,9 +227,9 @@ def test_every_kind_of_page_loads_and_fits_a_phone(opened, published):
             page.goto((published / f"{name}.html").as_uri())
 
 
-def test_the_front_page_answers_as_rank_does(opened, published):
+def test_the_front_page_answers_as_rank_does(opened, published, rows_of):
     with opened(published / "index.html") as page:
-        assert_front_page_shows(page, "camera-12", "snr-0.1", "fixed", 0)
+        assert_front_page_shows(page, rows_of("camera-12", "snr-0.1", "fixed"), 0)
         leaders = []
         for suite, tier, line_time, overhead in [
             ("camera-12", "snr-0.5", "variable", 600),
@@ -217,41 +241,41 @@ def test_the_front_page_answers_as_rank_does(opened, published):
             page.select_option("[name=tier]", tier)
             page.select_option("[name=line]", line_time)
             page.fill("[name=overhead]", str(overhead))
-            leaders.append(assert_front_page_shows(page, suite, tier, line_time, overhead))
+            leaders.append(assert_front_page_shows(page, rows_of(suite, tier, line_time), overhead))
         assert min(leaders) == 1 < max(leaders)
         [clocks] = rows_of(suite, tier, line_time).query("technique == 'pixel-cds'")["frame_clocks"]
         told = f"For 150 rows. Its best setting takes {clocks:.0f} clocks a frame."
         assert told in front_table(page)["pixel-cds"][1]
         assert page.locator(".not-applicable:visible").count() == 1
         page.reload()
-        assert_front_page_shows(page, suite, tier, line_time, overhead)
+        assert_front_page_shows(page, rows_of(suite, tier, line_time), overhead)
 
 
-def test_with_no_second_setting_to_mix_in_the_gain_is_that_of_rank(opened, published):
+def test_with_no_second_setting_to_mix_in_the_gain_is_that_of_rank(opened, published, rows_of):
     rows = rows_of("standard", "lossless", "variable")
     with opened(published / "index.html", "?suite=standard&tier=lossless") as page:
         gains = [figure(cells[3]) for cells in front_table(page).values()]
     assert list(rows["frame_rate_gain"]) == gains
 
 
-def test_a_silly_overhead_is_refused(opened, published):
+def test_a_silly_overhead_is_refused(opened, published, rows_of):
     with opened(published / "index.html", "?suite=standard&tier=none&overhead=%3Cb%3E") as page:
         for text in "", "-5", "lots", "0x10", "1e999", "1,5":
             assert "Give the overhead as a number" in page.get_by_role("status").inner_text()
-            assert_front_page_shows(page, "standard", "ssim-0.98", "variable", 155)
+            assert_front_page_shows(page, rows_of("standard", "ssim-0.98", "variable"), 155)
             page.fill("[name=overhead]", text)
         page.fill("[name=overhead]", "64")
         page.press("[name=overhead]", "Enter")
         assert "25% of the plain ramp's 256 clocks" in page.get_by_role("status").inner_text()
 
 
-def test_without_scripts_the_front_page_shows_the_default(opened, published):
+def test_without_scripts_the_front_page_shows_the_default(opened, published, rows_of):
     with opened(published / "index.html", java_script_enabled=False) as page:
-        assert_front_page_shows(page, "camera-12", "snr-0.1", "fixed", 0)
+        assert_front_page_shows(page, rows_of("camera-12", "snr-0.1", "fixed"), 0)
         assert page.locator("form.choices").is_hidden()
         assert page.locator(".plot:visible").count() == 1
         text = page.locator("article").inner_text()
-    rows = ranking("camera-12", "fixed").query("tier == 'snr-0.1'").set_index("technique")
+    rows = rows_of("camera-12", "snr-0.1", "fixed").set_index("technique")
     ours, control = rows.loc["predictive-ramp"], rows.loc["fitted-ramp"]
     assert f"is {ours['speedup_at_tier'] / control['speedup_at_tier'] - 1:.0%} faster" in text
     assert ("more row noise" in text) == (ours["row-noise"] > control["row-noise"])
@@ -259,7 +283,7 @@ def test_without_scripts_the_front_page_shows_the_default(opened, published):
     assert "none is a night scene" in text
 
 
-def test_does_it_hold(opened, published):
+def test_does_it_hold(opened, published, rows_of):
     with opened(published / "does-it-hold.html") as page:
         order = page.locator("[data-order=shared-ramp]")
         suites = order.locator("th[colspan]").evaluate_all("a => a.map(e => e.firstChild.data)")
@@ -274,15 +298,15 @@ def test_does_it_hold(opened, published):
                 )
         assert page.locator(".what-if .plot").count() == 4
         assert page.locator(".stale").count() == 0
-        page.select_option("[name=suite]", "gb82")
+        page.select_option("[name=suite]", "standard")
         labels = page.locator("[data-suite]:visible .plot").all_text_contents()
-        assert all("gb82" in label and "Accelerated ramp (ar)" in label for label in labels)
+        assert all("standard" in label and "Accelerated ramp (ar)" in label for label in labels)
         assert ["row overhead" in labels[0], "SSIM" in labels[1], "energy" in labels[2]] == [
             True
         ] * 3
 
 
-def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published):
+def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published, rows_of):
     rows = rows_of("standard", "ssim-0.98", "variable").set_index("technique")
     with opened(published / "side-by-side.html", "?suite=standard&left=ar", **PHONE) as page:
         wipe = page.locator(".wipe:visible")
@@ -312,21 +336,21 @@ def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published):
         assert split() == "80%"
 
 
-def test_filtering_and_sorting(opened, published):
+def test_filtering_and_sorting(opened, published, rows_of):
     with opened(published / "ranking.html") as page:
         assert set(column(page, "suite")) == {"camera-12"}
         assert set(column(page, "tier")) == {"snr-0.1"}
         assert "not applicable" not in "".join(column(page, "status"))
         assert "pixel-cds-gc" in page.locator(".not-applicable:visible").inner_text()
-        page.select_option("[name=suite]", "sensor-12")
+        page.select_option("[name=suite]", "standard")
         page.select_option("[name=division]", "column-dac")
-        page.select_option("[name=tier]", "snr-0.5")
-        rows = rows_of("sensor-12", "snr-0.5", None).query("division == 'column-dac'")
+        page.select_option("[name=tier]", "ssim-0.95")
+        rows = rows_of("standard", "ssim-0.95", "variable").query("division == 'column-dac'")
         assert column(page, "technique") == list(rows["full_name"] + " " + rows["technique"])
         assert list(rows["speedup_at_tier"]) == [*map(figure, column(page, "speed-up"))]
         assert page.locator(".plot:visible").count() == 2
         query = "?" + urlsplit(page.url).query
-        page.select_option("[name=suite]", "low-light")
+        page.select_option("[name=tier]", "lossless")
         page.select_option("[name=division]", "")
         for descending in False, True:
             page.locator(".filtered th button", has_text="speed-up").click()
@@ -335,10 +359,10 @@ def test_filtering_and_sorting(opened, published):
             assert len(set(figures)) > 1
             assert column(page, "speed-up")[-1] == ""
         page.goto((published / "ranking.html").as_uri() + query)
-        assert column(page, "tier") == ["snr-0.5"] * len(rows)
+        assert column(page, "tier") == ["ssim-0.95"] * len(rows)
 
 
-def test_plots(opened, published):
+def test_plots(opened, published, results):
     """Points have names, the SSIM axis is spread, ink follows the scheme, and all can be saved."""
 
     def brightness():
@@ -363,7 +387,7 @@ def test_plots(opened, published):
         assert brightness() < 60 < 180 < dark
     assert ElementTree.parse(published / saved).getroot().tag == "{http://www.w3.org/2000/svg}svg"
     rows = csv.DictReader((published / "assets/ranking.csv").read_text("utf-8-sig").splitlines())
-    assert sum(row["suite"] == "standard" for row in rows) == len(ranking("standard", "variable"))
+    assert sum(row["suite"] == "standard" for row in rows) == len(rb.rank(results / "standard"))
 
 
 @pytest.mark.skipif(WINDOWS, reason="its files cannot have such names")

@@ -57,6 +57,11 @@ class Suite:
                 divisions.setdefault(row["division"], []).append(row)
         return divisions
 
+    def foremost(self, tier: str | None = None, line_time: str | None = None) -> list[Row]:
+        """The first division that ranks more than baselines, where the choice is hardest."""
+        divisions = self.ranked(tier, line_time).values()
+        return min(divisions, key=lambda rows: all(row["baseline"] for row in rows), default=[])
+
     @cached_property
     def _records(self) -> dict[str, list[Row]]:
         return {line_time: table.to_dict("records") for line_time, table in self.rankings.items()}

@@ -31,9 +31,7 @@ def charts_of(suite: Suite, names: Names) -> Charts:
     return Charts(
         {line_time: speed_charts(suite, line_time, names) for line_time in LINE_TIMES},
         {key: named(chart, suite, names) for key, chart in energy.items() if chart.series},
-        named(_overhead_chart(suite, next(iter(ranked.values()))), suite, names)
-        if ranked
-        else None,
+        named(_overhead_chart(suite, suite.foremost()), suite, names) if ranked else None,
     )
 
 

@@ -38,7 +38,7 @@ def orders(suites: Sequence[Suite], names: Names) -> list[Order]:
 
 
 def overhead_sentence(suite: Suite, names: Names) -> str:
-    rows = next(iter(suite.ranked().values()))
+    rows = suite.foremost()
     overhead = _AN_OVERHEAD * suite.plain_clocks
     examples = [
         f"the speed-up of {number(row['speedup_at_tier'])}× of {names.prose(row['technique'])} "

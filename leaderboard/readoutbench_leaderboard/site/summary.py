@@ -11,11 +11,10 @@ from readoutbench_leaderboard.site.writer import number
 
 
 def sentences(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:
-    """About the first division that has a ranking, where the choice is hardest."""
-    if not (ranked := suite.ranked(tier, line_time)):
+    if not (rivals := suite.foremost(tier, line_time)):
         yield "No converter is ranked at this quality."
         return
-    division, rivals = next(iter(ranked.items()))
+    division = rivals[0]["division"]
     story = _Story(suite, names, {row["technique"]: row for row in rivals})
     yield story.lead(division)
     yield from story.own_converter()
@@ -36,7 +35,9 @@ class _Story:
 
     def figure(self, row: Row) -> str:
         if (cost := self.suite.facts["rank_by"]) == "speedup":
-            return f"{number(row['speedup_at_tier'])}×"
+            array = row["division"] == "pixel-parallel"
+            rows = f" for {self.suite.facts['timing']['rows']} rows" * array
+            return f"{number(row['speedup_at_tier'])}×{rows}"
         return f"{row['cost_at_tier']:.3g} {spelt_out(cost)} a pixel"
 
     def with_figures(self, rows: list[Row]) -> str:

@@ -32,6 +32,7 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
         "info": info,
         "entries": [entry for entry in entries if entry[1]["status"] != "not applicable"],
         "elsewhere": [row for _, row in entries if row["status"] == "not applicable"],
+        "wiped": any(row["technique"] == name and row["speedup"] > 0 for row in suite.rows()),
         "linear": bool(exhibit) and _is_linear(exhibit),
         "charts": _charts(info, suite) if exhibit else [],
         "crops": _crops(exhibit["error"], suite) if exhibit else [],
