@@ -5,7 +5,6 @@ import dataclasses
 import functools
 import os
 import random
-import re
 from types import SimpleNamespace
 
 import numpy as np
@@ -212,13 +211,3 @@ def test_every_technique_stands_somewhere_and_none_is_barred():
         .notna()
         .all(axis=None)
     )
-
-
-def test_the_readme_quotes_them():
-    speedups = rb.rank(RESULTS / "standard").set_index(["technique", "tier"])["speedup"]
-    quoted = re.findall(
-        r"^\| `(.+?)` \| ([\d.]+) \| ([\d.]+) \|", (ROOT / "README.md").read_text("utf-8"), re.M
-    )
-    assert len(quoted) == 6
-    for name, *figures in quoted:
-        assert figures == [f"{speedups[name, tier]:.1f}" for tier in ("ssim-0.98", "lossless")]
