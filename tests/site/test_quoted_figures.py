@@ -41,6 +41,13 @@ def test_the_readmes_table_and_what_it_says_of_it(suite, tier, line_time):
         assert speedups[["sslar", "asslar", "ccm-switch"]].max() < speedups["ar"]
 
 
+def test_the_readme_on_a_slow_reference():
+    what_ifs = rb.describe_results(RESULTS / "standard")["standard"]["what_if"]
+    [slew] = [each for each in what_ifs if each["key"] == "slew"]
+    ours = [line for line in slew["lines"] if line["technique"] == "predictive-ramp"]
+    assert [line["ranks"][slew["values"].index(4)] > 1 for line in ours] == [True, True]
+
+
 def test_the_readme_counts_the_converters():
     converters = set(rb.rank(RESULTS / "standard")["technique"]) - {"look-ahead-limit"}
     assert f"ranks {len(converters)} column and pixel converters" in README
