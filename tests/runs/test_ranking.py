@@ -188,3 +188,10 @@ def test_sweeps_follow_the_scenes_so_that_a_wider_sensor_ranks_the_same(tmp_path
             ranking = rb.run(suite, out=tmp_path / str(times), techniques=names)
         rankings.append(ranking.set_index("technique").loc[names, "speedup_at_tier"].tolist())
     assert rankings[1] == pytest.approx(rankings[0], rel=0.03)
+
+
+def test_a_single_frame_is_printed_without_an_interval(folder, tmp_path):
+    suite = write(tmp_path / "one.toml", 'datasets = "charts/dark"\nmetrics = []\ncrop = [16, 16]')
+    printed = cli("run", suite, "-t", "ssr", "--no-site", "--jobs", 1, cwd=tmp_path).stdout
+    assert ("if fixed" in printed, "95% interval" in printed) == (True, False)
+    assert "95% interval" in cli("rank", folder / "out").stdout

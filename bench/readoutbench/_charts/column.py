@@ -59,7 +59,7 @@ def _draw(chart: Chart, axes: Axes) -> list[Any]:
     lines, plain, muted = [], 0, 0
     for series in chart.series:
         look: dict[str, Any] = {"linewidth": 0.8, "markersize": 3.6, "markeredgewidth": 0.7}
-        if series.style == "line and points":
+        if series.style == "line and points" and not series.bold:
             look["markevery"] = max(1, -(-len(series.x) // _MOST_MARKERS))
         if series.muted:
             marker = "x+"[muted % 2]

@@ -38,7 +38,7 @@ def rank(
         print_json(alike(ranking_rows(chosen, line_time)))
         return
     for each in chosen:
-        print_ranking(ranking_rows([each], line_time), each.edition.headline, each.edition.rank_by)
+        print_ranking(ranking_rows([each], line_time), each.edition)
 
 
 def merge(

@@ -87,7 +87,7 @@ def run(
         else:
             for suite in report.suites:
                 ours = [row for row in rows if row["suite"] == suite.edition.name]
-                print_ranking(ours, suite.edition.headline, suite.edition.rank_by)
+                print_ranking(ours, suite.edition)
         notify(f"computed {report.computed} cases; results are in {out}")
         for page in [] if no_site else registry().call("readoutbench_publish", folder=out):
             notify(f"leaderboard: {Path(page).resolve()}")

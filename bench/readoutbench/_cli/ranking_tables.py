@@ -1,9 +1,14 @@
 """A ranking, as the terminal shows it."""
 
+from __future__ import annotations
+
 import itertools
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from readoutbench._cli.output import output_width, print_table, printable
+
+if TYPE_CHECKING:
+    from readoutbench._suites.edition import Edition
 
 Row = dict[str, Any]
 
@@ -11,12 +16,13 @@ _WIDE_ENOUGH_FOR_NAMES = 130
 _WITHOUT_FIGURES = ("not applicable", "failed", "disputed", "incomplete")
 
 
-def print_ranking(rows: list[Row], headline: str, rank_by: str) -> None:
+def print_ranking(rows: list[Row], edition: Edition) -> None:
     """Of one suite: the headline tier in full, and the ranked figure at each other tier."""
+    headline = edition.headline
     leading = [row for row in rows if row["tier"] == headline]
     standing = [row for row in leading if row["status"] not in _WITHOUT_FIGURES]
     for _, division in itertools.groupby(standing, key=lambda row: row["division"]):
-        _print_division(list(division), rows, rank_by)
+        _print_division(list(division), rows, edition)
     if priced := [row for row in standing if row["joules"] is not None]:
         keys = "technique", "joules", "watts_per_column", "noise_energy", "frame_rate"
         print_table(
@@ -31,11 +37,12 @@ def print_ranking(rows: list[Row], headline: str, rank_by: str) -> None:
         print(printable(f"{status}: {', '.join(each[2] for each in alike)}: {reason}"))
 
 
-def _print_division(entries: list[Row], rows: list[Row], rank_by: str) -> None:
+def _print_division(entries: list[Row], rows: list[Row], edition: Edition) -> None:
     def column(key: str) -> list[Any]:
         return [row[key] for row in entries]
 
-    first, by_speed = entries[0], rank_by == "speedup"
+    first, rank_by = entries[0], edition.rank_by
+    by_speed = rank_by == "speedup"
     headline, figure = first["tier"], "speedup_at_tier" if by_speed else "cost_at_tier"
     figures = {(row["technique"], row["tier"]): row[figure] for row in rows}
     tiers = {
@@ -50,7 +57,8 @@ def _print_division(entries: list[Row], rows: list[Row], rank_by: str) -> None:
         main["clocks a frame"] = column("frame_clocks")
     elif by_speed:
         other = "variable" if first["line_time"] == "fixed" else "fixed"
-        main["95% interval"] = [_interval(row) for row in entries]
+        if len({scene.frame for scene in edition.scenes}) > 1:
+            main["95% interval"] = [_interval(row) for row in entries]
         main[f"if {other}"] = column(f"{other}_line_speedup")
     status, notes = {"status": column("status")}, {f"at {headline}": [*map(_note, entries)]}
     what = "speed-up over the plain ramp" if by_speed else f"{rank_by} a pixel"

@@ -19,8 +19,7 @@ class Resampling:
     """The same draws serve every technique. Scenes cut from one frame are drawn together."""
 
     def __init__(self, scenes: Sequence[SceneInfo]) -> None:
-        names = [f"frame {s.cut_from}" if s.cut_from else f"scene {s.name}" for s in scenes]
-        frames, frame_of = np.unique(names, return_inverse=True)
+        frames, frame_of = np.unique([scene.frame for scene in scenes], return_inverse=True)
         drawn = np.random.default_rng(0).integers(len(frames), size=(RESAMPLES, len(frames)))
         counts = np.zeros(drawn.shape)
         np.add.at(counts, (np.arange(RESAMPLES)[:, None], drawn), 1)

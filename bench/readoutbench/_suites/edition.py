@@ -68,6 +68,11 @@ class SceneInfo(Model):
     cut_from: str = ""
     cfa: Pattern | None = None
 
+    @property
+    def frame(self) -> str:
+        """Equal for the scenes that are resampled as one."""
+        return f"frame {self.cut_from}" if self.cut_from else f"scene {self.name}"
+
 
 class Edition(Model):
     name: Name
