@@ -13,6 +13,17 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_configure(config):
+    """With a pytest worker on every core, a run gains nothing from starting one on each too.
+
+    A run that names no `--jobs` takes the cores that it may use; others still get their number.
+    """
+    if hasattr(config, "workerinput") and hasattr(os, "sched_setaffinity"):
+        cores = sorted(os.sched_getaffinity(0))
+        if config.workerinput["workercount"] == len(cores):
+            os.sched_setaffinity(0, {cores[int(config.workerinput["workerid"][2:]) % len(cores)]})
+
+
 @pytest.fixture(scope="session", autouse=True)
 def empty_cache(tmp_path_factory):
     """No test sees or changes what the developer has fetched."""
