@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import readoutbench as rb
+from readoutbench._referee.scalar.controller import Controller
 from support import ROOT, cli, write, write_scene
 
 PIXELS = np.random.default_rng(0).integers(256, size=(5, 40), dtype=np.uint8)
@@ -171,3 +172,40 @@ def test_a_mistake_on_one_image_does_not_slow_the_next():
         rb.convert(np.full((2, 2), 250, np.uint8), StopsShort)
     # The notice that it runs as plain Python is an error here.
     assert rb.convert(np.full((2, 2), 20, np.uint8), StopsShort).speedup == 256 / 200
+
+
+@pytest.mark.parametrize("bits", [8, 12, 16])
+def test_runs_of_jumps_give_what_the_manuals_loop_gives_at_every_depth(bits):
+    spread = np.geomspace(0.0005, 0.5, 12)[:, None] * (1 << bits)
+    levels = np.random.default_rng(0).normal(0.8 * (1 << bits), spread, (12, 300))
+    pixels = levels.clip(0, (1 << bits) - 1).astype(np.uint16)
+    with rb.plugin_files(ROOT / "examples" / "sslar.py"):
+        for label in "step=8,threshold=4", "step=3,threshold=0", "step=100,threshold=9":
+            ours, theirs = (
+                rb.convert(pixels, f"{n}:{label}", bits=bits) for n in ("sslar", "my-sslar")
+            )
+            assert np.array_equal(ours.codes, theirs.codes)
+            assert np.array_equal(ours.cycles, theirs.cycles)
+            assert ours.events == theirs.events
+
+
+def is_even(number):
+    return True if number == 0 else is_odd(number - 1)
+
+
+def is_odd(number):
+    return False if number == 0 else is_even(number - 1)
+
+
+class Talkative(rb.Technique):
+    name = "talkative"
+
+    def drive_ramp(self, ramp):
+        print("tripped:", ramp.step_to(256))
+        ramp.latch(is_even(ramp.width) + 2 * is_even(ramp.bits + 1))
+
+
+def test_compiled_helpers_may_print_and_call_each_other(capsys, monkeypatch):
+    monkeypatch.setattr(Controller, "_plain", None)
+    assert set(rb.convert(PIXELS, Talkative).codes.ravel()) == {1}
+    assert capsys.readouterr().out == "tripped: 40\n" * 5

@@ -21,7 +21,10 @@ def _compile(function: Function, options: dict[str, Any]) -> Function:
     import numba
 
     from readoutbench._compile.cache import keep_on_disk
+    from readoutbench._compile.inner import LINKED_ONLY
 
-    compiled = numba.njit(**options)(function)
+    if options.get("no_cpython_wrapper"):  # it is kept as a part of its callers
+        return cast(Function, numba.njit(**LINKED_ONLY | options)(function))
+    compiled = numba.njit(**{"no_cfunc_wrapper": True} | options)(function)
     keep_on_disk(compiled, function, made_from=compiled)
     return cast(Function, compiled)

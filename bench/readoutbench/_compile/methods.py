@@ -12,7 +12,7 @@ from numba.extending import overload_method
 
 from readoutbench._compile.cache import keep_on_disk
 from readoutbench._compile.fingerprint import fingerprint, is_library, names_in
-from readoutbench._compile.objects import INNER
+from readoutbench._compile.inner import INNER
 
 Loop = Callable[..., Callable[..., None]]
 """Takes the method, and a function that makes `self` from values; gives the code that calls it."""

@@ -4,10 +4,8 @@ An instance lives on the stack of the function that makes it, and holds arrays a
 LLVM can then keep it in registers, where a counted reference would cost more than the work.
 """
 
-import functools
 import inspect
 import math
-from collections.abc import Callable
 from typing import Annotated, Any, TypeVar
 
 import numpy as np
@@ -17,13 +15,15 @@ from numba.core.datamodel import models
 from numba.core.typing import signature, templates
 from numba.extending import intrinsic, overload, overload_method, register_model
 
+from readoutbench._compile.inner import INNER, as_is
+
 Class = TypeVar("Class", bound=type)
 
-# For code that only other compiled code calls.
-INNER = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+OVERRUN = 16
 
 Int32s = Annotated[Any, "int32"]
 Uint32s = Annotated[Any, "uint32"]
+Int64s = Annotated[Any, "int64"]
 Floats = Annotated[Any, "float64"]
 _FIELD_TYPES: dict[Any, Any] = {
     bool: types.boolean,
@@ -31,6 +31,7 @@ _FIELD_TYPES: dict[Any, Any] = {
     float: types.float64,
     Int32s: types.CPointer(types.int32),
     Uint32s: types.CPointer(types.uint32),
+    Int64s: types.CPointer(types.int64),
     Floats: types.CPointer(types.float64),
 }
 
@@ -49,6 +50,16 @@ def array_at(items: Any, shape: tuple[int, ...]) -> Any:
     return np.asarray(items)[: math.prod(shape)].reshape(shape)
 
 
+def fill(items: Any, start: int, stop: int, value: int) -> None:
+    """Compiled, it writes whole vectors: so up to `OVERRUN` items from `stop` on may change too."""
+    for place in range(start, stop):
+        items[place] = value
+
+
+def count_ones(word: int) -> int:
+    return word.bit_count()
+
+
 def compilable(cls: Class) -> Class:
     """Its annotated attributes start at 0, and `cls()` takes no arguments."""
     hints = [each for base in cls.__mro__ for each in inspect.get_annotations(base).items()]
@@ -59,7 +70,7 @@ def compilable(cls: Class) -> Class:
     instance = kind(cls.__name__)
     _declare_fields(kind, fields)
     for name, method in inspect.getmembers(cls, inspect.isfunction):
-        overload_method(kind, name, jit_options=INNER)(_as_is(method))
+        overload_method(kind, name, jit_options=INNER)(as_is(method))
 
     @intrinsic  # type: ignore[untyped-decorator]
     def allocate(typing_context: Any) -> Any:
@@ -73,10 +84,6 @@ def compilable(cls: Class) -> Class:
     # Inlined by numba, since it must be on the caller's stack.
     overload(cls, inline="always")(lambda: lambda: allocate())
     return cls
-
-
-def _as_is(function: Callable[..., Any]) -> Callable[..., Any]:
-    return functools.wraps(function)(lambda *arguments, **keywords: function)
 
 
 def _declare_fields(kind: type, fields: dict[str, Any]) -> None:
@@ -124,6 +131,32 @@ def _advance(typing_context: Any, items: Any, count: Any) -> Any:
     return signature(items, items, types.int64), generate
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def _ones_of(typing_context: Any, word: Any) -> Any:
+    return signature(types.int64, types.int64), lambda _, builder, __, words: builder.ctpop(*words)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _store_vector(typing_context: Any, items: Any, value: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
+        kind = cgutils.ir.VectorType(arguments[1].type, OVERRUN)
+        vector = kind(None)
+        for lane in range(OVERRUN):
+            vector = builder.insert_element(vector, arguments[1], cgutils.int32_t(lane))
+        builder.store(vector, builder.bitcast(arguments[0], kind.as_pointer()), align=1)
+
+    return signature(types.none, items, items.dtype), generate
+
+
+def _fill_by_vectors(items: Any, start: int, stop: int, value: int) -> None:
+    _store_vector(_advance(items, start), value)
+    while start + OVERRUN < stop:
+        start += OVERRUN
+        _store_vector(_advance(items, start), value)
+
+
+overload(fill, jit_options=INNER)(as_is(_fill_by_vectors))
+overload(count_ones, inline="always")(lambda word: lambda word: _ones_of(word))
 overload(advanced, inline="always")(
     lambda items, count: lambda items, count: _advance(items, count)
 )

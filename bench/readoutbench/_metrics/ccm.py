@@ -68,7 +68,7 @@ def ccm_of_row(codes: Array, width: int, bins: int, scratch: Array) -> float:
     return (score / bins - lowest) / (highest - lowest)
 
 
-@kernel(inline="always")
+@kernel(forceinline=True, no_cpython_wrapper=True)
 def four_at(row: Array, group: int) -> tuple[int, int, int, int]:
     """Read before any is tallied, since some processors hold a load until all stores are placed."""
     first = 4 * group
@@ -76,7 +76,7 @@ def four_at(row: Array, group: int) -> tuple[int, int, int, int]:
     return row[a], row[b], row[c], row[d]
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _list_in_order(row: Array, present: Array, distinct: Array) -> int:
     for group in range(len(row) // 4):
         for code in four_at(row, group):
@@ -91,7 +91,7 @@ def _list_in_order(row: Array, present: Array, distinct: Array) -> int:
     return count
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _list_distinct(row: Array, present: Array, distinct: Array) -> int:
     count = 0
     for column in range(len(row)):
@@ -104,7 +104,7 @@ def _list_distinct(row: Array, present: Array, distinct: Array) -> int:
     return count
 
 
-@kernel
+@kernel(no_cpython_wrapper=True)
 def _sort_distinct(codes: Array, bitmap: Array) -> None:
     """Sort through a bit for each code, and a bit for each word of those to skip the empty ones."""
     words = (len(bitmap) + 30) // 32

@@ -50,7 +50,7 @@ def _measure(coefficients: rb.Array, scratch: rb.Array, variances: rb.Array) -> 
             block[3] = calmest
 
 
-@rb.kernel(inline="always")
+@rb.kernel(no_cpython_wrapper=True)
 def _calmest(edge: rb.Array) -> float:
     lowest = np.inf
     for start in range(SIDE - _SEGMENT + 1):
@@ -63,6 +63,6 @@ def _calmest(edge: rb.Array) -> float:
     return lowest
 
 
-@rb.kernel(error_model="numpy")
+@rb.kernel(error_model="numpy", no_cpython_wrapper=True)
 def _variance(total: float, square: float, count: int) -> float:
     return max(square - total * total / count, 0.0) / (count - 1)

@@ -43,7 +43,7 @@ def _copy_wrapped(row: rb.Array, left: int, wrapped: rb.Array) -> None:
     wrapped[0], wrapped[width + 1] = wrapped[width], wrapped[1]
 
 
-@rb.kernel(fastmath={"reassoc", "contract", "nsz"})
+@rb.kernel(fastmath={"reassoc", "contract", "nsz"}, no_cpython_wrapper=True)
 def _add_products(wrapped: rb.Array, neighbours: rb.Array, first: int, sums: rb.Array) -> None:
     negatives = positives = left_squares = right_squares = magnitudes = 0.0
     for column in range(len(wrapped) - 2):
