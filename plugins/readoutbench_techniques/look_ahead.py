@@ -51,16 +51,15 @@ class SSLAR(rb.Technique):
         return float(chip.overheads.jump_cost)
 
     def drive_ramp(self, ramp: rb.Ramp, jump_cost: float) -> None:
-        step = self.step
-        for low in range(0, ramp.full_scale, step):
-            if ramp.step_to(low + step) <= self.threshold and step > 1:
-                ramp.latch(low + step // 2)
-                ramp.idle(jump_cost - 1)  # the look was its first clock
-            else:
-                for code in range(low, low + step - 1):
-                    ramp.step_to(code + 1)
-                    ramp.latch(code)
-                ramp.latch_rest(low + step - 1)
+        step, threshold = self.step, self.threshold
+        pause = jump_cost - 1 if step > 1 else 0.0  # the look is a jump's first clock
+        low = ramp.jump_from(0, step, threshold, pause)
+        while low < ramp.full_scale:
+            for code in range(low, low + step - 1):
+                ramp.step_to(code + 1)
+                ramp.latch(code)
+            ramp.latch_rest(low + step - 1)
+            low = ramp.jump_from(low + step, step, threshold, pause)
 
 
 class AsslarLayout(NamedTuple):

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import readoutbench as rb
@@ -44,6 +44,63 @@ def test_a_ramp_answers_as_a_row_of_comparators_and_latches_would(data, bits, an
     result = run(controller, pixels if analog else pixels.astype("u2"), bits=bits, fallback_cost=7)
     assert np.array_equal(result.codes[0], expected)
     assert result.cycles[0] == len(script) + 7 * np.sum(np.diff([at for at, _ in script]) < 0)
+
+
+@given(
+    seed=st.integers(0, 999),
+    bits=st.sampled_from([6, 10, 13]),
+    start=st.sampled_from([-40, 0, 5, 600]),
+    step=st.sampled_from([1, 3, 8, 49, 5000]),
+    most=st.sampled_from([-1, 0, 1, 4, 99]),
+    pause=st.sampled_from([0, 0, 0, 1.5]),
+    looks_first=st.booleans(),
+)
+@settings(max_examples=150)
+def test_a_run_of_jumps_equals_its_jumps_one_by_one(
+    seed, bits, start, step, most, pause, looks_first
+):
+    top, generator = 1 << bits, np.random.default_rng(seed)
+    spread = top * generator.choice([0.002, 0.05, 1], size=(2, 40))
+    pixels = generator.normal(top * generator.random(), spread).clip(0, top - 1).astype("u2")
+
+    def one_by_one(ramp, low, step, most, pause):
+        while low < ramp.full_scale and ramp.step_to(low + step) <= most:
+            ramp.latch(low + step // 2)
+            ramp.idle(pause)
+            low += step
+        return low
+
+    def with_its_stops(jump_from):
+        def controller(ramp):
+            if looks_first and ramp.step_to(top // 2) % 2:
+                ramp.latch(7)
+            low = start - step
+            while (low := jump_from(ramp, low + step, step, most, pause)) < top:
+                stops.append((low, ramp.waiting))
+                (ramp.latch if len(stops) % 2 else ramp.latch_rest)(low)
+            stops.append((low, ramp.waiting, ramp.step_to(top)))
+            ramp.latch(0)
+
+        stops = []
+        result = run(controller, pixels, bits=bits, fallback_cost=2)
+        return stops, result.codes.tolist(), result.cycles.tolist(), result.events
+
+    assert with_its_stops(rb.Ramp.jump_from) == with_its_stops(one_by_one)
+
+
+@pytest.mark.parametrize("lost_bits", [0, 1])
+def test_a_column_that_looks_above_gets_the_same_from_an_image_as_from_its_levels(lost_bits):
+    def controller(column):
+        low = column.predict(16)
+        code = column.ramp(0, 1, 256) if low < 0 else low + column.ramp(low, 1, 16)
+        return code - 9 * lost_bits * (code % 2)
+
+    pixels = np.random.default_rng(0).normal(108, [[0.1]] * 6 + [[9]] * 4, (10, 40)).astype("u1")
+    image, levels = (run(controller, each, "column-dac") for each in (pixels, pixels + 0.5))
+    assert np.array_equal(image.codes, levels.codes)
+    assert np.array_equal(image.cycles, levels.cycles)
+    assert len(set(image.cycles)) > 1
+    assert image.events == pytest.approx(levels.events)
 
 
 @given(
@@ -103,6 +160,8 @@ def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
         ("shared-ramp", lambda r: r.step_to(np.nan), "finite reference"),
         ("shared-ramp", lambda r: r.step_to(np.inf), "finite reference"),
         ("shared-ramp", lambda r: (r.step_to(256), r.latch(0.5)), "whole code"),
+        ("shared-ramp", lambda r: r.jump_from(0, 0, 4), "whole step of 1 or more"),
+        ("shared-ramp", lambda r: r.jump_from(0.5, 8, 4), "whole code"),
         ("shared-ramp", lambda r: r.idle(-1), "0 clocks or more"),
         ("multi-ramp", lambda c: c.below(128), 'set division = "column-dac"'),
         ("multi-ramp", lambda c: c.cycle(0, 0, 2, 128), 'set division = "column-dac"'),

@@ -44,6 +44,17 @@ def test_the_manuals_look_ahead_ramp(circuit):
         assert_twins("my-sslar", "sslar", step=8, threshold=3, circuit=circuit)
 
 
+def test_a_run_of_jumps(tmp_path):
+    body = """low = ramp.jump_from(0, 8, 3, 0.5);
+    while low < ramp.full_scale
+        for code = low:low + 6, ramp.step_to(code + 1); ramp.latch(code); end
+        ramp.latch_rest(low + 7);
+        low = ramp.jump_from(low + 8, 8, 3, 0.5);
+    end"""
+    with rb.plugin_files(matlab_ramp(tmp_path / "jumps.m", body)):
+        assert_twins("jumps", "sslar:step=8,threshold=3", jump_cost=1.5)
+
+
 def test_the_manuals_ramp_with_memory(tmp_path):
     for page, name in ("matlab", "learning.m"), ("controllers", "learning.py"):
         text = (ROOT / "docs" / f"{page}.md").read_text("utf-8")

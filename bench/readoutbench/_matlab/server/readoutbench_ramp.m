@@ -40,6 +40,20 @@ classdef readoutbench_ramp
             ramp.row.latch_rest(code);
         end
 
+        function low = jump_from(ramp, low, step, most, pause)
+            if ~(mod(low, 1) == 0 && mod(step, 1) == 0 && step >= 1)
+                error('jump_from() takes a whole code, and a whole step of 1 or more');
+            end
+            [low, step] = deal(double(low), double(step));
+            while low < ramp.full_scale && ramp.step_to(low + step) <= most
+                ramp.latch(low + floor(step / 2));
+                if nargin > 4
+                    ramp.row.idle(pause);
+                end
+                low = low + step;
+            end
+        end
+
         function resample(ramp)
             ramp.row.resample();
         end

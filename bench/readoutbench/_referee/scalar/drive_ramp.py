@@ -9,11 +9,11 @@ import numpy as np
 from readoutbench._base.arrays import Array, code_type
 from readoutbench._circuit.energy import Events, events_of
 from readoutbench._compile.kernel import kernel
-from readoutbench._compile.objects import advanced, pointer
+from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
 from readoutbench._referee.scalar.controller import Call, Controller
-from readoutbench._referee.scalar.histograms import FAR, Sampling, histograms_of
-from readoutbench._referee.scalar.ramp import AS_BEFORE, BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.scalar.histograms import Sampling, histograms_of
+from readoutbench._referee.scalar.ramp import BetweenCodes, MoreSamples, Ramp
 from readoutbench._referee.scalar.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
@@ -29,7 +29,7 @@ def drive_ramp(
     """The codes, each row's clocks, and the events."""
     controller = Controller(technique, frame, _ramp_loop)
     codes, figures = _run(controller, partial(_convert, frame), plain=plain)
-    means = figures.mean(axis=0)
+    means = np.einsum("ij->j", figures) / len(figures)  # `mean` is slow down narrow columns
     events = events_of(
         comparator_clocks=means[_CLOCKS],
         gated_comparator_clocks=means[_GATED],
@@ -49,6 +49,9 @@ def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Arr
             tripped = super().step_to(reference)
             record.append([self._questions + self._waited, reference])
             return tripped
+
+        def _jump_bin_by_bin(self, low: int, step: int, most: int) -> int:
+            return low  # every question is to be seen
 
         def _settle(self, next_move: float) -> None:
             before = self._waited
@@ -86,24 +89,17 @@ def _run(
 def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array]:
     chip, (height, width), samples = frame.chip, frame.shape, sampling.samples
     codes, figures = np.empty(frame.shape, code_type(chip.bits)), np.empty((height, _FIGURES))
-    scratch = ccm_scratch(chip.bits), np.zeros(width, np.uint32)
+    scratch = ccm_scratch(chip.bits), np.zeros(width + 1, np.uint32)
     # An image's pixels sit in the middle of their codes, so its bins lose nothing.
     exact = sampling.by_level or (frame._is_image and not chip.circuit.comparator_noise)
     facts = figures_of(chip), width, samples, not exact
     for band in histograms_of(frame, sampling):
-        reads, rows = np.full(band.below.shape, AS_BEFORE, np.int32), band.rows
-        call(
-            *facts,
-            band.every_code_has_a_bin,
-            band.below,
-            band.levels,
-            reads,
-            *scratch,
-            figures[rows],
-        )
+        rows, room = band.rows, np.empty(band.below.size + OVERRUN, np.int32)
+        reads = room[:-OVERRUN].reshape(band.below.shape)
+        histograms = band.binned_by, band.below, band.levels, band.in_use
+        call(*facts, *histograms, reads, *scratch, figures[rows])
         latched = codes[rows] if samples == 1 else np.empty(band.pixels.shape, np.int32)
-        table = np.empty(max(chip.full_scale, width), latched.dtype)
-        _look_up(band.pixels, band.keys, band.below, reads, table, latched)
+        _look_up(band.pixels, reads, latched)
         if samples > 1:
             codes[rows] = _averaged(latched.reshape(-1, samples, width), figures[rows, _SAMPLES])
     return codes, figures
@@ -127,29 +123,31 @@ def _ramp_loop(
         width: int,
         samples: int,
         whole_codes_only: bool,
-        every_code_has_a_bin: bool,
+        binned_by: int,
         below: Array,
         levels: Array,
+        index: Array,
         reads: Array,
         scratch: Array,
         codes_in_use: Array,
         figures: Array,
     ) -> None:
         technique = make_self(*values)
-        bins_apart, levels_apart = below.shape[1], levels.shape[1] * (len(levels) > 1)
+        bins_apart, levels_apart = below.shape[1], levels.shape[1]
+        index_apart = index.shape[1]
         for row in range(len(figures)):
             ramp, first = make_ramp(), row * samples
             ramp._set_up(chip)
             ramp.width = ramp.waiting = width
             ramp._levels = advanced(pointer(levels), first * levels_apart)
+            ramp._index = advanced(pointer(index), first * index_apart)
             ramp._below = advanced(pointer(below), first * bins_apart)
             ramp._reads = advanced(pointer(reads), first * bins_apart)
             ramp._bins_apart, ramp._levels_apart = bins_apart, levels_apart
             ramp._samples, ramp._samples_made = 1, samples
-            ramp._every_code_has_a_bin = every_code_has_a_bin
+            ramp._index_apart, ramp._binned_by = index_apart, binned_by
             ramp._whole_codes_only = whole_codes_only
             ramp._scratch, ramp._codes_in_use = pointer(scratch), pointer(codes_in_use)
-            ramp._next_level = -FAR
             controller(technique, ramp, *prepared)
             ramp._finish()
             figures[row, _CLOCKS] = ramp._questions + ramp._waited
@@ -162,16 +160,8 @@ def _ramp_loop(
 
 
 @kernel
-def _look_up(
-    pixels: Array, keys: Array, below: Array, reads: Array, table: Array, codes: Array
-) -> None:
+def _look_up(pixels: Array, reads: Array, codes: Array) -> None:
     for row in range(len(pixels)):
-        line, key_of, counted = pixels[row], keys[row % len(keys)], below[row]
-        latched, out = reads[row], codes[row]
-        code, each = 0, np.uint64(0)
-        while counted[each] < len(line):
-            code = code if latched[each] == AS_BEFORE else latched[each]
-            table[key_of[each]] = code
-            each += np.uint64(1)
+        line, table, out = pixels[row], reads[row], codes[row]
         for column in range(len(line)):
             out[column] = table[line[column]]

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from readoutbench._base.arrays import Array, read_only, row_bands
+from readoutbench._compile.inner import inner
 from readoutbench._compile.kernel import kernel
+from readoutbench._compile.objects import count_ones
 from readoutbench._metrics.ccm import four_at
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
@@ -15,25 +16,28 @@ from readoutbench._sensor.samples import RowSamples
 FAR = 1 << 30
 """Beyond any reference."""
 AHEAD = 4
+
+# What a bin is.
+EVERY_CODE, CODE_IN_USE, PIXEL = range(3)
+
 _MOST_PIXELS_KEPT = 1 << 24
+_MOST_CODES_A_COLUMN = 2
+_NO_LEVELS, _NO_INDEX = np.empty((1, 0)), np.empty((1, 0), np.int64)
 
 
 class Histograms(NamedTuple):
-    """Of a band of rows. A bin is a code; in deep rows, a code that occurs; or a single pixel.
-
-    Where `keys` and `levels` have one line, it holds for every row.
-    """
+    """Of a band of rows."""
 
     rows: slice
+    binned_by: int
     pixels: Array
-    """For each pixel, its bin's key."""
-    keys: Array
-    """By row and bin."""
-    levels: Array
-    """By row and bin, rising, and then `FAR` at least `AHEAD` times."""
+    """For each pixel, its bin."""
     below: Array
     """By row and bin, the number of pixels in all lower bins."""
-    every_code_has_a_bin: bool = False
+    levels: Array = _NO_LEVELS
+    """Unless every code has a bin: by row and bin, rising, and then `FAR` `AHEAD` times."""
+    in_use: Array = _NO_INDEX
+    """The index of the codes in use, by row; see `in_use_below`."""
 
 
 class Sampling(NamedTuple):
@@ -41,6 +45,13 @@ class Sampling(NamedTuple):
     """Of each row. They stand in a band as rows of their own, one after the other."""
     by_level: bool
     """Slower, and needed for references between the codes of analog levels."""
+
+
+@inner
+def in_use_below(index: Array, code: int) -> int:
+    """Each word of the index has a bit for each of 32 codes, and above them the count before it."""
+    word = index[np.uint64(code) >> np.uint64(5)]
+    return (word >> 32) + count_ones(word & ((1 << (code & 31)) - 1))
 
 
 def histograms_of(frame: Frame, sampling: Sampling) -> Iterable[Histograms]:
@@ -54,17 +65,23 @@ def histograms_of(frame: Frame, sampling: Sampling) -> Iterable[Histograms]:
 
 def _histograms(frame: Frame, sampling: Sampling) -> Iterator[Histograms]:
     (height, width), top = frame.shape, frame.chip.full_scale
-    tallies = np.zeros((2, top), np.int32)
-    for rows in row_bands((height, sampling.samples * max(width, 256))):
-        if sampling.samples > 1 or frame.chip.circuit.comparator_noise:
+    by_every_code = top <= max(_MOST_CODES_A_COLUMN * width, 256)
+    is_sampled = sampling.samples > 1 or frame.chip.circuit.comparator_noise
+    room = top if by_every_code else max(width, top // 32)
+    if is_sampled or sampling.by_level:
+        room = sampling.samples * max(room, width)
+    for rows in row_bands((height, max(room, width // 8))):
+        if is_sampled:
             seen = Frame(_sampled(frame, range(height)[rows], sampling.samples), frame.chip)
             whole = slice(None)
         else:
             seen, whole = frame, rows
         if sampling.by_level:
-            yield _by_level(rows, seen.levels[whole])
+            yield _by_pixel(rows, seen.levels[whole])
         else:
-            yield _by_code(rows, seen.codes[whole], tallies)
+            yield (_by_every_code if by_every_code else _by_code_in_use)(
+                rows, seen.codes[whole], top
+            )
 
 
 def _sampled(frame: Frame, rows: range, samples: int) -> Array:
@@ -76,33 +93,33 @@ def _sampled(frame: Frame, rows: range, samples: int) -> Array:
     return np.stack(lines)
 
 
-def _by_level(rows: slice, unsorted: Array) -> Histograms:
+def _by_pixel(rows: slice, unsorted: Array) -> Histograms:
     height, width = unsorted.shape
-    ranks, order = np.arange(width + 1, dtype=np.uint32), np.argsort(unsorted, axis=1)
+    ranks, order = np.arange(width + 1, dtype=np.int32), np.argsort(unsorted, axis=1)
     pixels = np.empty(order.shape, np.uint32)
     np.put_along_axis(pixels, order, ranks[:-1], axis=1)
     levels = np.full((height, width + AHEAD), FAR, np.float64)
     levels[:, :-AHEAD] = np.take_along_axis(unsorted, order, axis=1)
-    below = np.tile(ranks.astype(np.int32), (height, 1))
-    return Histograms(rows, read_only(pixels), ranks[None], levels, below)
+    return Histograms(rows, PIXEL, read_only(pixels), np.tile(ranks, (height, 1)), levels)
 
 
-def _by_code(rows: slice, codes: Array, tallies: Array) -> Histograms:
-    (height, width), top = codes.shape, tallies.shape[1]
-    if top <= max(width, 256):
-        keys, below = np.arange(top, dtype=np.uint32)[None], np.empty((height, top + 1), np.int32)
-        _count_every_code(codes, tallies, below)
-        levels = np.append(keys + 0.5, [FAR] * AHEAD)[None]
-        return Histograms(rows, codes, keys, levels, below, every_code_has_a_bin=True)
-    shape = height, width + AHEAD
-    keys, levels, below = np.empty(shape, np.uint32), np.empty(shape), np.empty(shape, np.int32)
-    _count_those_present(codes, tallies[0], np.zeros(top // 64, np.uint64), keys, levels, below)
-    return Histograms(rows, codes, keys, levels, below)
+def _by_every_code(rows: slice, codes: Array, top: int) -> Histograms:
+    below = np.empty((len(codes), top + 1), np.int32)
+    _count_every_code(codes, np.zeros(top, np.int32), np.zeros(top, np.int32), below)
+    return Histograms(rows, EVERY_CODE, codes, below)
+
+
+def _by_code_in_use(rows: slice, codes: Array, top: int) -> Histograms:
+    height, width = codes.shape
+    pixels, index = np.empty_like(codes), np.zeros((height, top // 32 + 1), np.int64)
+    below, levels = np.zeros((height, width + 1), np.int32), np.empty((height, width + AHEAD))
+    _count_codes_in_use(codes, index, pixels, below, levels)
+    return Histograms(rows, CODE_IN_USE, read_only(pixels), below, levels, index)
 
 
 @kernel
-def _count_every_code(codes: Array, tallies: Array, below: Array) -> None:
-    even, odd = tallies[0], tallies[1]  # neighbours often share a code, and would wait for it
+def _count_every_code(codes: Array, even: Array, odd: Array, below: Array) -> None:
+    """Two tallies, since neighbours often share a code, and would wait for it."""
     for row in range(len(codes)):
         line, counted = codes[row], below[row]
         for group in range(len(line) // 4):
@@ -111,8 +128,8 @@ def _count_every_code(codes: Array, tallies: Array, below: Array) -> None:
             odd[b] += 1
             even[c] += 1
             odd[d] += 1
-        for code in line[len(line) // 4 * 4 :]:
-            even[code] += 1
+        for column in range(len(line) // 4 * 4, len(line)):
+            even[line[column]] += 1
         counted[0] = total = 0
         for code in range(len(even)):
             total += even[code] + odd[code]
@@ -121,25 +138,24 @@ def _count_every_code(codes: Array, tallies: Array, below: Array) -> None:
 
 
 @kernel
-def _count_those_present(
-    codes: Array, tally: Array, present: Array, keys: Array, levels: Array, below: Array
+def _count_codes_in_use(
+    codes: Array, index: Array, pixels: Array, below: Array, levels: Array
 ) -> None:
-    """A bit for each code puts them in order, with no sort and no pass over every code."""
-    one = np.uint64(1)
+    """The index puts them in order, with no sort and no pass over every code."""
     for row in range(len(codes)):
-        line, key_of, level_of, counted = codes[row], keys[row], levels[row], below[row]
+        line, words, bin_of = codes[row], index[row], pixels[row]
+        counted, level_of = below[row], levels[row]
         for column in range(len(line)):
-            code = np.uint64(line[column])
-            tally[code] += 1
-            present[code >> np.uint64(6)] |= one << (code & np.uint64(63))
-        each, total = np.uint64(0), 0
-        for word in range(len(present)):
-            members, present[word] = present[word], 0
-            while members:
-                code = np.uint64(64 * word) + trailing_zeros(members)
-                members &= members - one
-                key_of[each], level_of[each], counted[each] = code, np.int64(code) + 0.5, total
-                total += tally[code]
-                tally[code] = 0
-                each += one
-        level_of[each : each + np.uint64(AHEAD)], counted[each] = FAR, total
+            words[np.uint64(line[column] >> 5)] |= 1 << (line[column] & 31)
+        bins = 0
+        for word in range(len(words)):
+            words[word], bins = words[word] | bins << 32, bins + count_ones(words[word])
+        for column in range(len(line)):
+            bin_of[column] = own = np.uint64(in_use_below(words, line[column]))
+            level_of[own] = line[column] + 0.5
+            counted[own] += 1
+        total = 0
+        for each in range(bins + 1):
+            counted[each], total = total, total + counted[each]
+        for ahead in range(AHEAD):
+            level_of[bins + ahead] = FAR

@@ -3,14 +3,22 @@
 import math
 
 from readoutbench._base.errors import TechniqueError
-from readoutbench._compile.objects import Floats, Int32s, Uint32s, advanced, array_at, compilable
+from readoutbench._compile.objects import (
+    Floats,
+    Int32s,
+    Int64s,
+    Uint32s,
+    advanced,
+    array_at,
+    compilable,
+    fill,
+)
 from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
 from readoutbench._referee.scalar.controller import Endless, StartAgain
-from readoutbench._referee.scalar.histograms import AHEAD, FAR
+from readoutbench._referee.scalar.histograms import AHEAD, CODE_IN_USE, FAR, PIXEL, in_use_below
 from readoutbench._referee.scalar.reference import Reference
 
-# Among a row's reads: a bin with the code of the bin before it, and the first that has no code.
-AS_BEFORE, MISSED = -1, -2
+_MISSED = -1  # the code of a bin that a sample left waiting
 _MOST_QUESTIONS = 1 << 26  # a thousand plain ramps at 16 bits
 _MOST_SAMPLES = 256
 
@@ -36,10 +44,12 @@ class Ramp(Reference):
     _levels: Floats
     _below: Int32s
     _reads: Int32s
+    _index: Int64s
     _levels_apart: int
+    _index_apart: int
     _bins_apart: int
     _samples_made: int
-    _every_code_has_a_bin: bool
+    _binned_by: int
     _whole_codes_only: bool
     _scratch: Uint32s
     _codes_in_use: Uint32s
@@ -48,8 +58,6 @@ class Ramp(Reference):
     _latched: int
     _tripped: int
     _ever_tripped: int
-    _next_level: float
-    """That of the darkest bin that has not tripped."""
     _answer: int
 
     _samples: int
@@ -65,26 +73,48 @@ class Ramp(Reference):
 
         A step down costs the suite's fall-back as well, and a slow circuit more clocks.
         """
-        if self._questions == _MOST_QUESTIONS:
+        if self._questions >= _MOST_QUESTIONS:
             raise Endless("a row does not end; see that every loop latches or moves on")
-        if not self._reference <= reference <= self._next_level:
-            self._compare_with(reference)
+        if self._is_timed or not self._reference <= reference < FAR:
+            self._pay_for_move_to(reference)
         if int(reference) != reference and self._whole_codes_only:
             raise BetweenCodes
         self._questions += 1
         self._reference = reference
+        self._trip(self._bins_below(reference))
+        self._ever_tripped = max(self._ever_tripped, self._tripped)
         return self._answer
 
     def latch(self, code: float) -> None:
         """The waiting columns below the reference take this code, limited to the range."""
-        if self._answer:
-            if int(code) != code:
-                raise TechniqueError("latch() takes a whole code; divide with // and not with /")
-            self._reads[self._latched] = min(max(int(code), 0), self.full_scale - 1)
+        # Whether any column has tripped is too random to branch on.
+        if abs(code) < math.inf and int(code) == code:
+            limited = int(min(max(code, 0), self.full_scale - 1))
+            fill(self._reads, self._latched, self._tripped, limited)
             self._latched = self._tripped
             self._gated_questions += self._answer * self._questions
             self.waiting -= self._answer
             self._answer = 0
+        elif self._answer:
+            raise TechniqueError("latch() takes a whole code; divide with // and not with /")
+
+    def jump_from(self, low: int, step: int, most: int, pause: float = 0) -> int:
+        """Jump windows of `step` codes, up to the first that holds more than `most` columns.
+
+        A jump is a `step_to` its window's top, a `latch` of its middle, and an `idle(pause)`.
+        Returns the lowest code of the window that it stops in, whose columns have tripped and
+        still wait. If there is no such window, that code is at least `full_scale`.
+        """
+        if not (low % 1 == 0 and step % 1 == 0 and step >= 1):
+            raise TechniqueError("jump_from() takes a whole code, and a whole step of 1 or more")
+        low, step = int(low), int(step)
+        while low < self.full_scale and self.step_to(low + step) <= most:
+            self.latch(low + step // 2)
+            self.idle(pause)
+            low += step
+            if self._binned_by == CODE_IN_USE and not (self._is_timed or pause):
+                low = self._jump_bin_by_bin(low, step, most)
+        return low
 
     def latch_rest(self, code: float) -> None:
         """The same for those below the row's highest reference so far.
@@ -104,13 +134,14 @@ class Ramp(Reference):
         if self._samples == self._samples_made:
             raise MoreSamples
         self._samples += 1
-        self._reads[self._latched] = MISSED
+        fill(self._reads, self._latched, self._bins_apart, _MISSED)
         self._gated_questions -= (self.width - self.waiting) * self._questions
         self._levels = advanced(self._levels, self._levels_apart)
+        self._index = advanced(self._index, self._index_apart)
         self._below = advanced(self._below, self._bins_apart)
         self._reads = advanced(self._reads, self._bins_apart)
         self._latched = self._tripped = self._ever_tripped = self._answer = 0
-        self.waiting, self._next_level = self.width, -FAR
+        self.waiting = self.width
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
@@ -121,43 +152,66 @@ class Ramp(Reference):
 
     def ccm(self) -> float:
         """The conversion complexity of the codes latched in this row, as `row_ccm` gives it."""
-        count, code = 0, 0
-        for place in range(self._latched):
-            code = code if self._reads[place] == AS_BEFORE else self._reads[place]
-            if self._below[place + 1] > self._below[place]:
-                self._codes_in_use[count] = code
-                count += 1
+        count, last = 0, -1
+        for place in range(self._latched):  # with no branch: which bins are empty is random
+            self._codes_in_use[count] = code = self._reads[place]
+            is_new = (self._below[place + 1] > self._below[place]) & (code != last)
+            count, last = count + is_new, code if is_new else last
         scratch = array_at(self._scratch, (SCRATCH_ROWS, self.full_scale + 1))
         return ccm_of_row(
             array_at(self._codes_in_use, (count,)), self.width, self.full_scale, scratch
         )
 
-    def _compare_with(self, reference: float) -> None:
+    def _pay_for_move_to(self, reference: float) -> None:
         if not -FAR < reference < FAR:
             raise TechniqueError("step_to() takes a finite reference")
         if self._is_timed:
             self._settle(abs(reference - self._reference))
-        falls_back = reference < self._reference
-        if falls_back:
+        if reference < self._reference:
             self._descent += self._reference - reference
             self._wait(self._fallback_cost * (self._questions > 0), self.waiting)
-        if self._every_code_has_a_bin:
-            code = int(reference)  # and an image's pixels sit in the middle of their codes
-            bins = min(max(code + (reference - code > 0.5), self._latched), self.full_scale)
-        else:
-            bins, passed = self._latched if falls_back else self._tripped, AHEAD
+            self._tripped = self._latched
+
+    def _bins_below(self, reference: float) -> int:
+        """The latched ones always count."""
+        if self._binned_by == PIXEL:
+            bins, passed = self._tripped, AHEAD
             while passed == AHEAD:  # several at a look: how many trip is too random to branch on
                 passed = 0
                 for ahead in range(AHEAD):
                     passed += self._levels[bins + ahead] < reference
                 bins += passed
-        self._ever_tripped = max(self._ever_tripped, bins)
-        self._trip(bins)
+            return bins
+        code = int(reference)  # and an image's pixels sit in the middle of their codes
+        code = min(max(code + (reference - code > 0.5), 0), self.full_scale)
+        bins = in_use_below(self._index, code) if self._binned_by == CODE_IN_USE else code
+        return max(bins, self._latched)
+
+    def _jump_bin_by_bin(self, low: int, step: int, most: int) -> int:
+        """The further jumps of `jump_from` at once. A deep row has far fewer bins than windows."""
+        first = place = self._latched
+        jumps, counted, per_code = max(-((low - self.full_scale) // step), 0), 0, 1 / step
+        while self._levels[place] < FAR:
+            window = int((self._levels[place] - low) * per_code)
+            bottom = low + window * step
+            above = in_use_below(self._index, min(bottom + step, self.full_scale))
+            if self._below[above] - self._below[place] > most:
+                jumps = window
+                break
+            self._reads[place] = min(max(bottom + step // 2, 0), self.full_scale - 1)
+            counted += (self._below[place + 1] - self._below[place]) * (window + 1)
+            place += 1
+        latched = self._below[place] - self._below[first]
+        self._gated_questions += latched * self._questions + counted
+        self.waiting -= latched
+        self._latched = self._tripped = place
+        self._ever_tripped = max(self._ever_tripped, place)
+        self._questions += jumps
+        self._reference = low + jumps * step
+        return low + jumps * step
 
     def _trip(self, bins: int) -> None:
         self._tripped = bins
-        # Where moves take time, none may pass unseen.
-        self._next_level = -FAR if self._is_timed else self._levels[bins]
         self._answer = self._below[bins] - (self.width - self.waiting)
 
     def _settle(self, next_move: float) -> None:

@@ -3,13 +3,12 @@
 import math
 from typing import NamedTuple
 
-from numba.extending import register_jitable
-
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.circuit import question_clocks, window_grain
+from readoutbench._compile.inner import inner
 
-register_jitable(question_clocks)
-register_jitable(window_grain)
+inner(question_clocks)
+inner(window_grain)
 
 
 class ChipFigures(NamedTuple):
