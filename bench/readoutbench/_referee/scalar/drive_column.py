@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from readoutbench._base.arrays import Array, code_type, row_bands
+from readoutbench._base.arrays import Array, code_type, read_only, row_bands
 from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import pointer
@@ -31,6 +31,8 @@ def drive_column(technique: Technique, frame: Frame, *, plain: bool = False) -> 
     if exact and frame.codes.size > frame.chip.full_scale:
         with suppress(NeedsRowAbove):
             return controller.run(partial(_by_code, technique, frame), plain=plain)
+        if frame.codes.itemsize == 1:
+            return controller.run(partial(_by_pair, technique, frame), plain=plain)
     return controller.run(partial(_by_pixel, technique, frame), plain=plain)
 
 
@@ -43,9 +45,27 @@ def _by_code(technique: Technique, frame: Frame, call: Call) -> Converted:
     codes, clocks = np.empty_like(frame.codes), np.full(frame.shape[0], taken[0, 0])
     _look_up(frame.codes, read.ravel().astype(codes.dtype), codes)
     if taken.min() < taken.max():
-        for rows in row_bands(frame.shape):
-            clocks[rows] = taken.ravel()[frame.codes[rows]].max(axis=1)
+        _most_in_each_row(frame.codes, taken.ravel(), clocks)
     return codes, clocks, run.events(clocks)
+
+
+def _by_pair(technique: Technique, frame: Frame, call: Call) -> Converted:
+    """The same for pairs of a level and the code above it, which are known if it is lossless."""
+    if "pairs" not in frame._kept:
+        pairs = frame.codes.astype(np.uint16)
+        pairs[1:] += pairs[:-1] << 8
+        frame._kept["pairs"] = read_only(pairs), _tally(read_only(pairs), np.zeros(1 << 16))
+    pairs, counts = frame._kept["pairs"]
+    present = np.flatnonzero(counts)
+    above, ideal = np.divmod(present, 1 << 8)
+    run = _Run(technique, frame, call, above.astype(np.int32))
+    [read], [taken], _ = run(ideal[None] + 0.5, weights=counts[present])
+    if not np.array_equal(read, ideal):
+        return _by_pixel(technique, frame, call)
+    clocks, by_pair = np.empty(frame.shape[0]), np.zeros(len(counts))
+    by_pair[present] = taken
+    _most_in_each_row(pairs, by_pair, clocks)
+    return frame.codes.copy(), clocks, run.events(clocks)
 
 
 def _by_pixel(technique: Technique, frame: Frame, call: Call) -> Converted:
@@ -232,3 +252,12 @@ def _look_up(codes: Array, table: Array, result: Array) -> None:
     for row in range(codes.shape[0]):
         for column in range(codes.shape[1]):
             result[row, column] = table[codes[row, column]]
+
+
+@kernel
+def _most_in_each_row(codes: Array, table: Array, most: Array) -> None:
+    for row in range(codes.shape[0]):
+        highest = 0.0
+        for column in range(codes.shape[1]):
+            highest = max(highest, table[codes[row, column]])
+        most[row] = highest
