@@ -4,8 +4,6 @@ import numpy as np
 
 import readoutbench as rb
 
-_CHUNK = 1 << 16
-
 
 def ccm(trial: rb.Trial) -> float:
     return float(np.clip(rb.row_ccm(trial.codes, trial.bits).mean(), 0, 1))
@@ -26,11 +24,9 @@ def hs(trial: rb.Trial) -> float:
 
 
 def _histogram(trial: rb.Trial) -> rb.Array:
-    codes = trial.codes.ravel()
-    counts = np.zeros(1 << trial.bits, np.int64)
-    for start in range(0, codes.size, _CHUNK):  # bincount copies its input to 64 bits
-        counts += np.bincount(codes[start : start + _CHUNK], minlength=counts.size)
-    return counts
+    from readoutbench_metrics.kernels.counts import pixels_by_code
+
+    return pixels_by_code(trial.codes, trial.bits)
 
 
 _CONTRAST_PAPER = (

@@ -25,7 +25,7 @@ def scikit_ssim(image, reference, bits):
 def pairs(draw):
     """Two images, each anything from flat to all noise, at any level; some span several tiles."""
     bits = draw(st.integers(1, 16))
-    shape = draw(st.integers(11, 110)), draw(st.integers(11, 300))
+    shape = draw(st.integers(11, 110)), draw(st.integers(11, 420))
     random = np.random.default_rng(draw(st.integers(0, 1000)))
 
     def image():

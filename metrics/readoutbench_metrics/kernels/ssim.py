@@ -22,22 +22,31 @@ _BELL = np.exp(-0.5 * (np.arange(-RADIUS, RADIUS + 1) / 1.5) ** 2)
 _WEIGHTS = (_BELL / _BELL.sum())[RADIUS:]  # by distance from the centre
 
 # A tile is stored flat, so that every offset is a constant and every loop is of whole vectors.
-# Windows beyond the image's edge are computed with the rest, and left out of the sums.
-_COLUMNS, _STRIDE, _ROWS = 128, 144, 96
+# Pooling is bound by loads, so four neighbouring windows share theirs. For that a row is dealt out
+# into four quarters, the first with columns 0, 4, 8 and so on; neighbours then lie a quarter apart.
+_QUARTER, _ROWS = 48, 96
+_STRIDE = 4 * _QUARTER
+_COLUMNS = _STRIDE - _MARGIN
 _PLANE = _STRIDE * (_ROWS + _MARGIN)
-# The scratch holds four planes, a row of each pooled down the tile, and two rows of sums.
-_Y, _D, _SQUARE, _POWER = (_PLANE * n for n in range(4))
-_Y_ROW, _D_ROW, _SQUARE_ROW, _POWER_ROW, _LOSSES, _DOUBTS, _SCRATCH = (
-    4 * _PLANE + _STRIDE * n for n in range(7)
-)
+# The scratch holds four planes, four rows pooled down, those of each plane pooled across as well,
+# and two rows of sums.
+_Y, _D, _SQUARE, _POWER = range(4)
+_DOWN = 4 * _PLANE
+_POOLED = _DOWN + 5 * _STRIDE
+_LOSSES, _DOUBTS, _SCRATCH = (_POOLED + _STRIDE * n for n in (16, 17, 18))
 
 _LINE = 64
 
 _ROUNDING = 4e-7  # of a variance, over the mean square that it is taken from
 _MOST_ERROR = 5e-6
-_MOST_TILES_KEPT = 2000  # 25 megapixels, in 100 MB
+_MOST_TILES_KEPT = 1400  # 25 megapixels, in 100 MB
 
 Weights = tuple[Any, ...]
+_INNER: dict[str, Any] = {
+    "error_model": "numpy",
+    "fastmath": {"contract"},
+    "no_cpython_wrapper": True,
+}
 
 
 def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[str, Any]) -> float:
@@ -46,6 +55,10 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
     `kept` lasts while the reference does. From the second call, it holds the reference's means.
     """
     height, width = (side - _MARGIN for side in codes.shape)
+    if width < _COLUMNS:
+        codes, reference = (
+            np.pad(each, ((0, 0), (0, _COLUMNS - width))) for each in (codes, reference)
+        )
     tiles = -(-height // _ROWS) * -(-width // _COLUMNS)
 
     def loss_and_doubt(means: rb.Array, known: bool) -> rb.Array:
@@ -56,11 +69,11 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
         return sums.sum(axis=1) / (height * width)
 
     known, keep = "means" in kept, bool(kept) and tiles <= _MOST_TILES_KEPT
-    means = kept["means"] if known else np.empty((tiles if keep else 1, _ROWS, _COLUMNS), "f4")
+    means = kept["means"] if known else np.empty((tiles if keep else 1, _ROWS, _STRIDE), "f4")
     loss, doubt = loss_and_doubt(means, known)
     kept["means" if keep else "seen"] = means
     if doubt * _ROUNDING > _MOST_ERROR:
-        loss, _ = loss_and_doubt(np.empty((1, _ROWS, _COLUMNS)), known=False)
+        loss, _ = loss_and_doubt(np.empty((1, _ROWS, _STRIDE)), known=False)
     return 1 - float(loss)
 
 
@@ -83,57 +96,103 @@ def _add_losses(
     sums: rb.Array,
 ) -> None:
     """Add each window's 1 − SSIM, and how far rounding could move it, to its column of `sums`."""
-    use_widest_vectors()
     height, width, tile = len(x) - _MARGIN, sums.shape[1], 0
     for top in range(0, height, _ROWS):
-        for left in range(0, width, _COLUMNS):
-            rows, columns = min(_ROWS, height - top), min(_COLUMNS, width - left)
-            origin = s.dtype.type(y[top + rows // 2 + RADIUS, left + columns // 2 + RADIUS])
-            for row in range(rows + _MARGIN):
-                for column in range(min(_STRIDE, x.shape[1] - left)):
-                    source, at = index(left + column), row * _STRIDE + column
-                    a = np.float32(x[top + row, source]) - origin
-                    b = np.float32(y[top + row, source]) - origin
-                    s[index(_Y + at)], s[index(_POWER + at)] = b, a * a + b * b
-                    s[index(_D + at)], s[index(_SQUARE + at)] = a - b, (a - b) * (a - b)
-            s[_LOSSES:] = 0
-            for row in range(rows):
-                means_of_y, first = means[tile % len(means), row], row * _STRIDE
-                if not known:
-                    _pool_down(s, w, _Y + first, _Y_ROW)
-                    for i in range(_COLUMNS):
-                        means_of_y[index(i)] = _mean(s, w, _Y_ROW + i, 1)
-                _pool_down(s, w, _D + first, _D_ROW)
-                _pool_down(s, w, _SQUARE + first, _SQUARE_ROW)
-                _pool_down(s, w, _POWER + first, _POWER_ROW)
-                for i in range(_COLUMNS):
-                    b, d = means_of_y[index(i)], _mean(s, w, _D_ROW + i, 1)
-                    square, power = _mean(s, w, _SQUARE_ROW + i, 1), _mean(s, w, _POWER_ROW + i, 1)
-                    a = b + d
-                    contrast = power - a * a - b * b + c2
-                    a, b = a + origin, b + origin
-                    light = a * a + b * b + c1
-                    share = np.float32(1) / (light * contrast)
-                    shifted, blurred = d * d * contrast * share, (square - d * d) * light * share
-                    s[index(_LOSSES + i)] += shifted + blurred - shifted * blurred
-                    s[index(_DOUBTS + i)] += (square + blurred * power) * light * share
-            for i in range(columns):
-                sums[0, left + i] += s[_LOSSES + i]
-                sums[1, left + i] += s[_DOUBTS + i]
+        for wanted in range(0, width, _COLUMNS):
+            left = min(wanted, x.shape[1] - _STRIDE)  # the last tile overlaps the one before it
+            rows, right = min(_ROWS, height - top), min(left + _COLUMNS, width)
+            origin = s.dtype.type(y[top + rows // 2 + RADIUS, (wanted + right) // 2 + RADIUS])
+            _deal_out(x, y, top, rows + _MARGIN, left, origin, s)
+            _add_tile(s, w, rows, origin, c1, c2, means[tile % len(means)], known)
+            for column in range(wanted, right):
+                at = (column - left) % 4 * _QUARTER + (column - left) // 4
+                sums[0, column] += s[_LOSSES + at]
+                sums[1, column] += s[_DOUBTS + at]
             tile += 1
 
 
-@rb.kernel(inline="always")
-def _pool_down(s: rb.Array, w: Weights, first: int, target: int) -> None:
+@rb.kernel(**_INNER)
+def _deal_out(
+    x: rb.Array, y: rb.Array, top: int, rows: int, left: int, origin: float, s: rb.Array
+) -> None:
+    use_widest_vectors()
+    for row in range(rows):
+        for i in range(_QUARTER):
+            for quarter in range(4):
+                source, at = index(left + 4 * i + quarter), row * _STRIDE + quarter * _QUARTER + i
+                a = np.float32(x[top + row, source]) - origin
+                b = np.float32(y[top + row, source]) - origin
+                s[index(_Y * _PLANE + at)], s[index(_D * _PLANE + at)] = b, a - b
+                s[index(_SQUARE * _PLANE + at)] = (a - b) * (a - b)
+                s[index(_POWER * _PLANE + at)] = a * a + b * b
+
+
+@rb.kernel(**_INNER)
+def _add_tile(
+    s: rb.Array,
+    w: Weights,
+    rows: int,
+    origin: float,
+    c1: float,
+    c2: float,
+    means: rb.Array,
+    known: bool,
+) -> None:
+    use_widest_vectors()
+    for i in range(_LOSSES, _SCRATCH):
+        s[index(i)] = 0
+    for row in range(rows):
+        if row % 4 == 0:
+            for plane in range(_D if known else _Y, 4):
+                _pool(s, w, plane * _PLANE + row * _STRIDE, _POOLED + 4 * plane * _STRIDE)
+        first = _POOLED + row % 4 * _STRIDE
+        if not known:
+            for i in range(_STRIDE):
+                means[row, index(i)] = s[index(first + i)]
+        for i in range(_STRIDE):
+            b, d = means[row, index(i)], s[index(first + 4 * _D * _STRIDE + i)]
+            square = s[index(first + 4 * _SQUARE * _STRIDE + i)]
+            power = s[index(first + 4 * _POWER * _STRIDE + i)]
+            a = b + d
+            contrast = power - a * a - b * b + c2
+            a, b = a + origin, b + origin
+            light = a * a + b * b + c1
+            share = np.float32(1) / (light * contrast)
+            shifted, blurred = d * d * contrast * share, (square - d * d) * light * share
+            s[index(_LOSSES + i)] += shifted + blurred - shifted * blurred
+            s[index(_DOUBTS + i)] += (square + blurred * power) * light * share
+
+
+@rb.kernel(**_INNER)
+def _pool(s: rb.Array, w: Weights, first: int, target: int) -> None:
+    """Four rows of windows."""
+    use_widest_vectors()
     for i in range(_STRIDE):
-        s[index(target + i)] = _mean(s, w, first + i, _STRIDE)
+        _four_means(s, w, first + i, _STRIDE, 4 * _STRIDE, _DOWN + i)
+    for row in range(4):
+        for i in range(_QUARTER):
+            _four_means(s, w, _DOWN + row * _STRIDE + i, _QUARTER, 1, target + row * _STRIDE + i)
 
 
-@rb.kernel(inline="always")
-def _mean(samples: rb.Array, w: Weights, first: int, step: int) -> float:
-    """The weighted mean of 11 samples, `step` apart."""
-    mean = w[0] * samples[index(first + RADIUS * step)]
+@rb.kernel(forceinline=True, **_INNER)
+def _four_means(s: rb.Array, w: Weights, first: int, step: int, stride: int, target: int) -> None:
+    """Of 14 samples, which lie `step` apart within each group of four, and the groups `stride`."""
+    # numba would compile `_mean` anew for each plain number that it is given.
+    samples = first, np.int64(step), np.int64(stride)
+    a, b = _mean(s, w, samples, np.int64(0)), _mean(s, w, samples, np.int64(1))
+    c, d = _mean(s, w, samples, np.int64(2)), _mean(s, w, samples, np.int64(3))
+    s[index(target)], s[index(target + step)] = a, b
+    s[index(target + 2 * step)], s[index(target + 3 * step)] = c, d
+
+
+@rb.kernel(forceinline=True, **_INNER)
+def _mean(s: rb.Array, w: Weights, samples: tuple[Any, Any, Any], window: Any) -> float:
+    (first, step, stride), centre = samples, window + RADIUS
+
+    def sample(n: int) -> float:
+        return s[index(first + n % 4 * step + n // 4 * stride)]
+
+    mean = w[0] * sample(centre)
     for k in range(1, RADIUS + 1):
-        before = samples[index(first + (RADIUS - k) * step)]
-        mean += w[k] * (before + samples[index(first + (RADIUS + k) * step)])
+        mean += w[k] * (sample(centre - k) + sample(centre + k))
     return mean
