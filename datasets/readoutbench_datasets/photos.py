@@ -2,7 +2,7 @@
 
 import hashlib
 import importlib.util
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -143,11 +143,16 @@ def scenes(bits: int) -> list[rb.Scene]:
 
 
 def _load(path: Path, photo: _Photo, cfa: str | None = None) -> rb.Image:
+    return rb.Image(_decoded(path.read_bytes(), photo, cfa).copy(), 8, cfa=cfa)
+
+
+@lru_cache(maxsize=len(_PHOTOS))  # 5 MB, which a run and its site ask for four times
+def _decoded(data: bytes, photo: _Photo, cfa: str | None) -> rb.Array:
     """Not by `rb.load_image`: Pillow's JPEG pixels depend on the libjpeg that it was built with."""
     import imagecodecs
 
-    decode = imagecodecs.jpeg8_decode if path.suffix == ".jpg" else imagecodecs.png_decode
-    pixels = stored = decode(path.read_bytes())
+    decode = imagecodecs.jpeg8_decode if photo.file.endswith(".jpg") else imagecodecs.png_decode
+    pixels = stored = decode(data)
     if pixels.ndim == 3:
         weighted = pixels @ np.array(_GREY_WEIGHTS, np.int32)
         pixels = ((weighted + _MILLION // 2) // _MILLION).astype(np.uint8)
@@ -160,7 +165,7 @@ def _load(path: Path, photo: _Photo, cfa: str | None = None) -> rb.Image:
         for site, colour in enumerate(cfa):
             plane = np.s_[site // 2 :: 2, site % 2 :: 2]
             pixels[plane] = stored[..., "rgb".index(colour)][plane]
-    return rb.Image(pixels, 8, cfa=cfa)
+    return pixels
 
 
 DATASET = rb.Dataset(

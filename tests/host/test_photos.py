@@ -17,6 +17,7 @@ from support import ROOT, cli, mistake, write
 
 
 def test_the_pixels_are_the_published_ones_without_pillows_libjpeg(monkeypatch):
+    photos._decoded.cache_clear()
     monkeypatch.delattr(PIL.JpegImagePlugin, "JpegImageFile")
     suite = json.loads((ROOT / "leaderboard/results/standard/suite.json").read_bytes())["suite"]
     assert {scene.name: pixels_hash(scene.load()) for scene in rb.load_dataset("photos")} == {
@@ -32,6 +33,7 @@ def test_a_decoder_that_gives_other_pixels_is_refused(monkeypatch):
         pixels[700, 700] -= 1
         return pixels
 
+    photos._decoded.cache_clear()
     monkeypatch.setattr(imagecodecs, "jpeg8_decode", one_pixel_off)
     with pytest.raises(rb.UserError, match=r"retina\.jpg to other pixels"):
         rb.load_dataset("photos/retina")[0].load()

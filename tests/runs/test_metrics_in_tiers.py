@@ -78,3 +78,38 @@ def test_a_metric_that_died_once_is_tried_again_by_the_next_run(tmp_path):
     assert entry(rb.rank(tmp_path / "results"), "ssr")["status"] == "unmet"
     assert 0 < computed(cli(*run, cwd=tmp_path)) < computed(first)
     assert entry(rb.rank(tmp_path / "results"), "ssr")["settings"] == "step=5"
+
+
+ONE_ARRAY = """
+import numpy as np
+import readoutbench as rb
+
+OUTPUT = np.zeros((24, 64), np.uint8)
+
+class Reusing(rb.Technique):
+    name = "reusing"
+    error: int = 0
+    unused: int = 0
+
+    @classmethod
+    def sweep(cls, chip):
+        return rb.grid(error=[1, 2], unused=[0, 1])
+
+    def fast(self, frame):
+        OUTPUT[:] = frame.codes
+        OUTPUT[0, 0] += self.error
+        return OUTPUT, 9
+
+@rb.hookimpl
+def readoutbench_techniques():
+    return [Reusing]
+"""
+
+
+def test_settings_share_a_score_only_where_every_code_is_equal(tmp_path):
+    suite = tiny_suite(tmp_path, 'tiers = "m-200"', '["reusing"]')
+    metric = write(tmp_path / "m.py", METRIC.format(body="", v=1))
+    with rb.plugin_files(metric, write(tmp_path / "reusing.py", ONE_ARRAY)):
+        rb.run(suite, out=tmp_path / "out")
+    cases = rb.load_results(tmp_path / "out").query("technique == 'reusing'")
+    assert cases["m"].tolist() == [1, 1, 2, 2] * 3

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from readoutbench._base.errors import ReadoutWarning, UserError
+from readoutbench._base.garbage import collect_seldom
 from readoutbench._base.release import RELEASE
 from readoutbench._cli import (
     commands_analysis,
@@ -79,6 +80,7 @@ def _options(
 
 
 def main() -> None:
+    collect_seldom()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a legacy code page lacks some of our letters
         sys.stdout.reconfigure(errors="replace")
     with warnings.catch_warnings():

@@ -66,7 +66,7 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
 
 
 def pack_error(error: Array) -> str:
-    return base64.b64encode(zlib.compress(error.astype("<i4").tobytes(), 9)).decode()
+    return base64.b64encode(zlib.compress(error.astype("<i4").tobytes(), 6)).decode()
 
 
 def _unpacked(exhibit: Exhibit) -> dict[str, Any] | None:

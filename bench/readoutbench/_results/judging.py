@@ -22,6 +22,9 @@ class Entry:
     settings: str
     cases: Sequence[Case]
     line_time: LineTime
+    _means: dict[str, float | None] = dataclasses.field(default_factory=dict, init=False)
+    _sound: set[str] = dataclasses.field(default_factory=set, init=False)
+    """The metrics that are known to be finite on every scene."""
 
     @cached_property
     def clocks(self) -> float:
@@ -51,10 +54,13 @@ class Entry:
 
     def mean_of(self, metric: str) -> float | None:
         """Over the scenes with a finite value: one exact scene must not make a PSNR infinite."""
-        values = [value for case in self.cases if (value := case.value(metric)) is not None]
-        if finite := [value for value in values if math.isfinite(value)]:
-            return mean(finite)
-        return values[0] if values else None
+        if metric not in self._means:
+            values = [value for case in self.cases if (value := case.value(metric)) is not None]
+            finite = [value for value in values if math.isfinite(value)]
+            self._means[metric] = mean(finite) if finite else next(iter(values), None)
+            if len(finite) == len(self.cases):
+                self._sound.add(metric)
+        return self._means[metric]
 
     def meets(self, tier: Tier) -> bool:
         return self.margin(tier) >= 0
@@ -68,6 +74,8 @@ class Entry:
         return tier.margin_of(quality) if math.isfinite(quality) else 0
 
     def hidden_fault(self, tier: Tier) -> str | None:
+        if tier.metric in self._sound:
+            return None
         return next(filter(None, (fault_of(case, tier) for case in self.cases)), None)
 
 

@@ -96,9 +96,9 @@ class Case:
 
     def value(self, metric: str) -> float | None:
         stored = self.metrics.get(metric)
-        if stored in ("Infinity", "-Infinity"):
-            return float(stored)
-        return stored if isinstance(stored, float | int) else None
+        if isinstance(stored, str):
+            return float(stored) if stored in ("Infinity", "-Infinity") else None
+        return stored
 
     def reason(self, metric: str) -> str:
         return "" if self.value(metric) is not None else str(self.metrics.get(metric, ""))

@@ -23,6 +23,7 @@ from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, SweepQuery, Ta
 from readoutbench._sensor.frame import Frame
 from readoutbench._suites.scenes import frame_for
 
+Scores = dict[str, float | str]
 Announce = Callable[[str, float, str | None], None]
 """Told what starts now, the seconds that it may take, and the metric if only that one runs."""
 
@@ -39,6 +40,7 @@ def answer(query: SweepQuery, announce: Announce) -> Outcome:
 
 class Computation:
     def __init__(self, task: Task, announce: Announce) -> None:
+        assert task.image
         self._task, self._announce = task, announce
         self._frame = frame_for(task.edition, task.scene, task.image)
         # A copy, so that a technique which writes to its input cannot move the goal.
@@ -51,6 +53,7 @@ class Computation:
             cfa=task.image.cfa,
         )
         self._outcome = Outcome()
+        self._last: tuple[Array, Scores] | None = None
 
     def run(self) -> Outcome:
         scene = self._task.scene
@@ -69,9 +72,7 @@ class Computation:
         self._announce(where, timeout, None)
         technique = configure(registry().techniques[task.technique], parse_label(job.settings))
         conversion = convert_frame(technique, frame)
-        exact = all(
-            np.array_equal(conversion.codes[r], self._ideal[r]) for r in row_bands(frame.shape)
-        )
+        exact = _are_equal(conversion.codes, self._ideal)
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
         if job.events and conversion.events:
             case.events = {name: float(f"{n:.9g}") for name, n in conversion.events.items()}
@@ -85,12 +86,21 @@ class Computation:
             self._outcome.exhibit = make_exhibit(technique, job.settings, frame, conversion)
 
         trial = dataclasses.replace(self._trial, codes=read_only(conversion.codes))
+        known = self._known_scores(conversion.codes, exact)
         for name in job.metrics:
-            case.metrics[name] = self._value(name, technique, trial, exact, where)
+            case.metrics[name] = self._value(name, technique, trial, known, where)
         return case
 
+    def _known_scores(self, codes: Array, exact: bool) -> Scores:
+        """Neighbours in a sweep often give the same image, and all lossless settings do."""
+        if exact:
+            return _lossless_scores(self._task.edition.name, self._task.scene, self._task.pixels)
+        if self._last is None or not _are_equal(codes, self._last[0]):
+            self._last = codes.copy(), {}  # a fast path may use its array again
+        return self._last[1]
+
     def _value(
-        self, name: str, technique: Technique, trial: Trial, exact: bool, where: str
+        self, name: str, technique: Technique, trial: Trial, known: Scores, where: str
     ) -> float | str:
         task, metric = self._task, registry().metric(name)
         if name in task.failed_metrics:
@@ -107,16 +117,22 @@ class Computation:
             finally:
                 self._announce(doing, seconds, name)
 
-        reusable = exact and metric.needs != "sensor"
-        known = _lossless_scores(task.edition.name, task.scene, task.pixels) if reusable else {}
-        if name not in known:
+        # A sensor's metric tries the converter on other frames, so equal codes prove nothing.
+        if name not in known or metric.needs == "sensor":
             self._announce(doing, seconds, name)
             known[name] = _score(metric, dataclasses.replace(trial, convert=convert_retake))
         return known[name]
 
 
+def _are_equal(codes: Array, others: Array) -> bool:
+    """One row tells most apart."""
+    if codes[len(codes) // 2].tobytes() != others[len(codes) // 2].tobytes():
+        return False
+    return all(np.array_equal(codes[rows], others[rows]) for rows in row_bands(codes.shape))
+
+
 @lru_cache(maxsize=4)
-def _lossless_scores(suite: str, scene: str, pixels: str) -> dict[str, float | str]:
+def _lossless_scores(suite: str, scene: str, pixels: str) -> Scores:
     """Every lossless conversion of a scene is the same image, and is scored once."""
     return {}
 

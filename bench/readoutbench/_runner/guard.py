@@ -61,6 +61,7 @@ class Guard:
         self._outcomes: queue.SimpleQueue[Outcome | None] = queue.SimpleQueue()
         self._notices: dict[str, None] = {}
         self._ended = False
+        self._pixels_sent = ""
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
@@ -78,6 +79,9 @@ class Guard:
 
     def ask(self, request: Setup | SweepQuery | Task) -> Outcome:
         self._notices.clear()
+        if isinstance(request, Task):  # the worker keeps the last image: pipes are slow
+            is_new, self._pixels_sent = request.pixels != self._pixels_sent, request.pixels
+            request = request if is_new else replace(request, image=None)
         return replace(self._outcome_of(request), notices=list(self._notices))
 
     def _outcome_of(self, request: Setup | SweepQuery | Task) -> Outcome:

@@ -61,7 +61,8 @@ class Task:
     technique: str
     scene: str
     pixels: str
-    image: Image
+    image: Image | None
+    """None on its way to a worker whose last task had the same pixels."""
     jobs: list[Job]
     failed_metrics: dict[str, str] = field(default_factory=dict)
     """Those that have ended a worker and are not to be tried, and how they did."""

@@ -1,6 +1,7 @@
 """The worker process: it reads tasks from its parent's pipe, and answers on the other."""
 
 import contextlib
+import copy
 import ctypes
 import faulthandler
 import os
@@ -10,12 +11,14 @@ import sys
 import tempfile
 import time
 import warnings
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import numpy as np
 
 from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
+from readoutbench._base.garbage import collect_seldom
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner.compute import Computation, answer
@@ -32,6 +35,7 @@ _CHANGED = Outcome(
 
 
 def main() -> None:
+    collect_seldom()
     requests, replies = _take_pipes()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
@@ -60,9 +64,12 @@ def main() -> None:
             send(Outcome(fatal=str(error)))
             return
         send(Outcome())
-        stopwatch = Stopwatch(notices.post)
+        stopwatch, image = Stopwatch(notices.post), None
         while True:
             task: SweepQuery | Task = pickle.load(requests)
+            if isinstance(task, Task):
+                image = task.image or image
+                task = replace(task, image=copy.deepcopy(image))  # a technique might write to it
             outcome = _CHANGED if task.technique in changed else _perform(task, stopwatch)
             stopwatch.stop()
             notices.withdraw()
