@@ -1,4 +1,4 @@
-"""Charts described as data and drawn by matplotlib, for the commands and the site alike."""
+"""Charts described as data, for the commands and the site alike."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any

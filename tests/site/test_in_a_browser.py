@@ -371,11 +371,11 @@ def test_plots(opened, published, results):
 
     with opened(published / "index.html", "?suite=standard", color_scheme="dark") as page:
         plot = page.locator(".plot:visible")
-        point = plot.locator("use:has(title)", has_text="predictive-ramp levels=").last
+        point = plot.locator("path:has(title)", has_text="predictive-ramp levels=").last
         point.scroll_into_view_if_needed()
         box = point.bounding_box()
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        assert "× at ssim 0.9" in page.locator("use:hover title").text_content()
+        assert "× at ssim 0.9" in page.locator("path:hover title").text_content()
         ticks = dict(
             plot.locator("text").evaluate_all(
                 "all => all.reverse().map(e => [e.textContent, e.getBoundingClientRect().x])"

@@ -14,7 +14,6 @@ from readoutbench_leaderboard.papers import Reproduction, background, classic, s
 from readoutbench_leaderboard.papers.background import reproducing
 from readoutbench_leaderboard.papers.case_study import CaseStudy
 from readoutbench_leaderboard.papers.verdicts import THESIS, Row
-from readoutbench_leaderboard.site.drawing import drawing
 from readoutbench_leaderboard.site.pages import _paper_pages
 from readoutbench_leaderboard.site.writer import Writer
 from support import cli
@@ -119,8 +118,7 @@ def test_the_command_counts_the_kinds_apart(found, monkeypatch, capsys):
 
 
 def test_the_page_counts_the_kinds_apart_and_marks_what_is_stored(found, tmp_path):
-    with drawing() as drawings:
-        _paper_pages(Writer(tmp_path, drawings), found)
+    _paper_pages(Writer(tmp_path), found)
     page = (tmp_path / "reproduction.md").read_text(encoding="utf-8")
     agree = Counter(row.kind for row in found.rows if row.verdict == "reproduced")
     for kind, number in agree.items():

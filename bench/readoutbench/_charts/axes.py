@@ -13,10 +13,9 @@ if TYPE_CHECKING:
 
 MARKERS = "osD^vP<>X"
 MUTED = "#8a8a8a"
-INK = "#010101"  # stands for the page's text colour, and is replaced by it in SVG
 
 _BEYOND_ONE = 1.003  # the pole of the spread axis: 1 itself must have a place
-_SPREAD_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 1)
+SPREAD_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 1)
 
 
 def shape_of(series: Series, marker: str) -> dict[str, Any]:
@@ -55,13 +54,14 @@ def set_scales(chart: Chart, axes: Axes) -> None:
     axes.grid(color=MUTED, alpha=0.25, linewidth=0.5)
 
 
+def spread(x: Any) -> Any:
+    return -np.log(np.maximum(_BEYOND_ONE - x, 1e-9))
+
+
 def _spread_near_one(axes: Axes) -> None:
     from matplotlib import ticker
 
-    def spread(x: Any) -> Any:
-        return -np.log(np.maximum(_BEYOND_ONE - x, 1e-9))
-
     axes.set_xscale("function", functions=(spread, lambda x: _BEYOND_ONE - np.exp(-x)))
-    axes.xaxis.set_major_locator(ticker.FixedLocator(_SPREAD_TICKS))
+    axes.xaxis.set_major_locator(ticker.FixedLocator(SPREAD_TICKS))
     axes.xaxis.set_major_formatter(ticker.FormatStrFormatter("%g"))
     axes.autoscale_view()

@@ -1,18 +1,15 @@
 """A chart as data, and the files that it becomes."""
 
 import io
-import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
-from xml.sax.saxutils import escape
 
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.files import replacing
-from readoutbench._charts import column, screen
-from readoutbench._charts.axes import INK
+from readoutbench._charts import column, screen, svg
 
 _FORMATS = (".png", ".svg", ".pdf")
 
@@ -46,22 +43,7 @@ class Chart:
 
     def svg(self) -> str:
         """An `<svg>` element that takes its ink from the page, and names its points on hover."""
-        text = _render([self], "svg").decode()
-        text = text[text.index("<svg") :].replace(INK, "currentColor")
-        text = re.sub(r"<metadata>.*?</metadata>|<style.*?</style>", "", text, flags=re.DOTALL)
-
-        def named(group: re.Match[str]) -> str:
-            labels = iter(self.series[int(group[1])].labels)
-
-            def titled(point: re.Match[str]) -> str:
-                return f"{point[1]}><title>{_one_line(next(labels, ''))}</title></use>"
-
-            return "<g>" + re.sub(r"(<use [^>]*)/>", titled, group[2])
-
-        text = re.sub(r'<g id="hover-(\d+)">(.*?</g>)', named, text, flags=re.DOTALL)
-        text = re.sub(r'<g id="[^"]*"', "<g", text)  # several charts share a page
-        label = f'<svg role="img" aria-label="{_one_line(self.title)}" stroke-linejoin="round"'
-        return re.sub(r">\s+<", "><", text).replace("<svg", label, 1).replace("\n", "")
+        return svg.element(self)
 
     def _repr_png_(self) -> bytes:
         return picture([self])
@@ -88,19 +70,12 @@ def check_format(path: Path) -> None:
         raise UserError(f"{path}: {unknown('kind of plot', path.suffix, _FORMATS)}")
 
 
-def _one_line(text: str) -> str:
-    printable = "".join(character if character.isprintable() else " " for character in text)
-    return escape(printable, {'"': "&quot;"})
-
-
 def _render(
     charts: Sequence[Chart], file_format: str, one_column: bool = False, dpi: int = 160
 ) -> bytes:
     import matplotlib
 
     style: dict[Any, Any] = {
-        **dict.fromkeys(["text.color", "axes.labelcolor", "axes.edgecolor"], INK),
-        **dict.fromkeys(["xtick.color", "ytick.color"], INK),
         **dict.fromkeys(["axes.spines.top", "axes.spines.right", "text.parse_math"], False),
         "svg.fonttype": "none",
         "svg.hashsalt": "readoutbench",

@@ -56,8 +56,12 @@ def _run_mkdocs(project: Path, destination: Path) -> Path:
     from mkdocs.commands.build import build
     from mkdocs.config import load_config
 
+    from readoutbench_leaderboard.site.verbatim import Verbatim
+
     logging.getLogger("mkdocs").setLevel(logging.WARNING)
-    build(load_config(str(project / "mkdocs.yml"), site_dir=str(destination)))
+    config = load_config(str(project / "mkdocs.yml"), site_dir=str(destination))
+    config.plugins["verbatim"] = Verbatim()
+    build(config)
     return destination
 
 

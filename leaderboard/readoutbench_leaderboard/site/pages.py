@@ -13,7 +13,6 @@ from readoutbench_leaderboard.papers.background import reproducing
 from readoutbench_leaderboard.site import holding, summary, what_if
 from readoutbench_leaderboard.site.board import LINE_TIMES, Board, read_board
 from readoutbench_leaderboard.site.charts import charts_of
-from readoutbench_leaderboard.site.drawing import drawing
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.technique import technique_values
 from readoutbench_leaderboard.site.wipe import wipe_of
@@ -33,18 +32,17 @@ def write_pages(
     results: Sequence[Path], folder: Path, *, classic: Path | None = None
 ) -> Navigation:
     """Write into `folder`, and return the `nav` of a `mkdocs.yml`. The pages link to rules.md."""
-    with reproducing(classic) as reproduction, drawing() as drawings:
+    with reproducing(classic) as reproduction:
         board = read_board(results)
         names = Names(board)
         known = {"names": names, "wording": wording, "line_times": LINE_TIMES}
-        return _write(board, names, Writer(folder, drawings, **known), reproduction)
+        return _write(board, names, Writer(folder, **known), reproduction)
 
 
 def _write(
     board: Board, names: Names, writer: Writer, reproduction: Callable[[], Reproduction]
 ) -> Navigation:
     techniques = {name: technique_values(info, board) for name, info in _in_order(board)}
-    writer.drawings.expect([chart for values in techniques.values() for chart in values["charts"]])
     rb.export(board.ranking, writer.folder / "assets" / "ranking.csv")
     rb.export(board.cases, writer.folder / "assets" / "cases.csv")
     suites, metrics = board.by_realism, _metrics(board)

@@ -1,7 +1,6 @@
 """Writing pages and their assets. Every value that a template shows passes through `as_text`."""
 
 import math
-import pickle
 import re
 import shutil
 from functools import lru_cache
@@ -16,7 +15,6 @@ from markupsafe import Markup
 
 import readoutbench as rb
 from readoutbench.plots import Chart
-from readoutbench_leaderboard.site.drawing import Drawings
 
 _HERE = Path(__file__).parent
 # All that means something to HTML or to Markdown; an underscore within a word does not.
@@ -53,11 +51,11 @@ def number(value: Any, digits: int = 3) -> str:
 
 
 class Writer:
-    def __init__(self, folder: Path, drawings: Drawings, **known: Any) -> None:
+    def __init__(self, folder: Path, **known: Any) -> None:
         """Every template may use what is `known`."""
-        self.folder, self.drawings = folder, drawings
+        self.folder = folder
         self._numbers = count(1)
-        self._figures: dict[bytes, Markup] = {}
+        self._figures: dict[str, Markup] = {}
         self._pictures: dict[bytes, str] = {}
         shutil.copytree(_HERE / "assets", folder / "assets", copy_function=shutil.copyfile)
         (folder / "assets").chmod(0o755)  # the installation may be read-only
@@ -84,13 +82,12 @@ class Writer:
 
     def _plot(self, chart: Chart) -> Markup:
         """Inline, to follow the page's colours and answer to the pointer; and as a file."""
-        key = pickle.dumps(chart)  # every ideal converter has the same DNL; drawing is slow
-        if key not in self._figures:
-            svg, asset = self.drawings.svg(chart), self._asset(chart.title, ".svg")
+        if (svg := chart.svg()) not in self._figures:
+            asset = self._asset(chart.title, ".svg")
             (self.folder / asset).write_text(svg, encoding="utf-8")
             link = f'<figcaption><a href="{asset}" download>Save as SVG</a></figcaption>'
-            self._figures[key] = Markup(f'<figure class="plot">{svg}{link}</figure>')
-        return self._figures[key]
+            self._figures[svg] = Markup(f'<figure class="plot">{svg}{link}</figure>')
+        return self._figures[svg]
 
     def _picture(self, pixels: rb.Array, title: str) -> Markup:
         return Markup(f'<img src="{self._png(pixels, title)}" alt="{as_text(title)}">')
