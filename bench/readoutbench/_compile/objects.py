@@ -22,6 +22,7 @@ Class = TypeVar("Class", bound=type)
 OVERRUN = 16
 
 Int32s = Annotated[Any, "int32"]
+Uint16s = Annotated[Any, "uint16"]
 Uint32s = Annotated[Any, "uint32"]
 Int64s = Annotated[Any, "int64"]
 Floats = Annotated[Any, "float64"]
@@ -30,6 +31,7 @@ _FIELD_TYPES: dict[Any, Any] = {
     int: types.int64,
     float: types.float64,
     Int32s: types.CPointer(types.int32),
+    Uint16s: types.CPointer(types.uint16),
     Uint32s: types.CPointer(types.uint32),
     Int64s: types.CPointer(types.int64),
     Floats: types.CPointer(types.float64),
@@ -58,6 +60,11 @@ def fill(items: Any, start: int, stop: int, value: int) -> None:
 
 def count_ones(word: int) -> int:
     return word.bit_count()
+
+
+def seldom(condition: bool) -> bool:
+    """Compiled, the other branch gets the registers and the straight path."""
+    return condition
 
 
 def compilable(cls: Class) -> Class:
@@ -137,6 +144,17 @@ def _ones_of(typing_context: Any, word: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def _expect_false(typing_context: Any, condition: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        bit = cgutils.bool_t
+        kind = cgutils.ir.FunctionType(bit, [bit, bit])
+        expect = cgutils.get_or_insert_function(builder.module, kind, "llvm.expect.i1")
+        return builder.call(expect, [arguments[0], cgutils.false_bit])
+
+    return signature(types.boolean, types.boolean), generate
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def _store_vector(typing_context: Any, items: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         kind = cgutils.ir.VectorType(arguments[1].type, OVERRUN)
@@ -150,13 +168,14 @@ def _store_vector(typing_context: Any, items: Any, value: Any) -> Any:
 
 def _fill_by_vectors(items: Any, start: int, stop: int, value: int) -> None:
     _store_vector(_advance(items, start), value)
-    while start + OVERRUN < stop:
+    while _expect_false(start + OVERRUN < stop):
         start += OVERRUN
         _store_vector(_advance(items, start), value)
 
 
 overload(fill, jit_options=INNER)(as_is(_fill_by_vectors))
 overload(count_ones, inline="always")(lambda word: lambda word: _ones_of(word))
+overload(seldom, inline="always")(lambda condition: lambda condition: _expect_false(condition))
 overload(advanced, inline="always")(
     lambda items, count: lambda items, count: _advance(items, count)
 )

@@ -96,7 +96,7 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array
     for band in histograms_of(frame, sampling):
         rows, room = band.rows, np.empty(band.below.size + OVERRUN, np.int32)
         reads = room[:-OVERRUN].reshape(band.below.shape)
-        histograms = band.binned_by, band.below, band.levels, band.in_use
+        histograms = band.binned_by, band.below, band.levels, band.codes, band.in_use
         call(*facts, *histograms, reads, *scratch, figures[rows])
         latched = codes[rows] if samples == 1 else np.empty(band.pixels.shape, np.int32)
         _look_up(band.pixels, reads, latched)
@@ -126,6 +126,7 @@ def _ramp_loop(
         binned_by: int,
         below: Array,
         levels: Array,
+        codes: Array,
         index: Array,
         reads: Array,
         scratch: Array,
@@ -141,6 +142,7 @@ def _ramp_loop(
             ramp.width = ramp.waiting = width
             ramp._levels = advanced(pointer(levels), first * levels_apart)
             ramp._index = advanced(pointer(index), first * index_apart)
+            ramp._codes = advanced(pointer(codes), first * bins_apart)
             ramp._below = advanced(pointer(below), first * bins_apart)
             ramp._reads = advanced(pointer(reads), first * bins_apart)
             ramp._bins_apart, ramp._levels_apart = bins_apart, levels_apart

@@ -22,7 +22,7 @@ EVERY_CODE, CODE_IN_USE, PIXEL = range(3)
 
 _MOST_PIXELS_KEPT = 1 << 24
 _MOST_CODES_A_COLUMN = 2
-_NO_LEVELS, _NO_INDEX = np.empty((1, 0)), np.empty((1, 0), np.int64)
+_NO_LEVELS, _NO_CODES, _NO_INDEX = (np.empty((1, 0), kind) for kind in ("f8", "u2", "i8"))
 
 
 class Histograms(NamedTuple):
@@ -35,7 +35,9 @@ class Histograms(NamedTuple):
     below: Array
     """By row and bin, the number of pixels in all lower bins."""
     levels: Array = _NO_LEVELS
-    """Unless every code has a bin: by row and bin, rising, and then `FAR` `AHEAD` times."""
+    """Of bins that are pixels: by row and bin, rising, and then `FAR` `AHEAD` times."""
+    codes: Array = _NO_CODES
+    """Of bins that are codes in use: by row and bin, rising."""
     in_use: Array = _NO_INDEX
     """The index of the codes in use, by row; see `in_use_below`."""
 
@@ -112,9 +114,10 @@ def _by_every_code(rows: slice, codes: Array, top: int) -> Histograms:
 def _by_code_in_use(rows: slice, codes: Array, top: int) -> Histograms:
     height, width = codes.shape
     pixels, index = np.empty_like(codes), np.zeros((height, top // 32 + 1), np.int64)
-    below, levels = np.zeros((height, width + 1), np.int32), np.empty((height, width + AHEAD))
-    _count_codes_in_use(codes, index, pixels, below, levels)
-    return Histograms(rows, CODE_IN_USE, read_only(pixels), below, levels, index)
+    below = np.zeros((height, width + 1), np.int32)
+    in_order = np.empty(below.shape, np.uint16)
+    _count_codes_in_use(codes, index, pixels, below, in_order)
+    return Histograms(rows, CODE_IN_USE, read_only(pixels), below, codes=in_order, in_use=index)
 
 
 @kernel
@@ -139,23 +142,22 @@ def _count_every_code(codes: Array, even: Array, odd: Array, below: Array) -> No
 
 @kernel
 def _count_codes_in_use(
-    codes: Array, index: Array, pixels: Array, below: Array, levels: Array
+    codes: Array, index: Array, pixels: Array, below: Array, in_order: Array
 ) -> None:
     """The index puts them in order, with no sort and no pass over every code."""
     for row in range(len(codes)):
         line, words, bin_of = codes[row], index[row], pixels[row]
-        counted, level_of = below[row], levels[row]
+        counted, code_of = below[row], in_order[row]
         for column in range(len(line)):
             words[np.uint64(line[column] >> 5)] |= 1 << (line[column] & 31)
         bins = 0
         for word in range(len(words)):
             words[word], bins = words[word] | bins << 32, bins + count_ones(words[word])
         for column in range(len(line)):
-            bin_of[column] = own = np.uint64(in_use_below(words, line[column]))
-            level_of[own] = line[column] + 0.5
+            code = line[column]
+            bin_of[column] = own = np.uint64(in_use_below(words, code))
+            code_of[own] = code
             counted[own] += 1
         total = 0
         for each in range(bins + 1):
             counted[each], total = total, total + counted[each]
-        for ahead in range(AHEAD):
-            level_of[bins + ahead] = FAR

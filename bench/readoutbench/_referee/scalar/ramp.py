@@ -3,15 +3,18 @@
 import math
 
 from readoutbench._base.errors import TechniqueError
+from readoutbench._compile.inner import inner
 from readoutbench._compile.objects import (
     Floats,
     Int32s,
     Int64s,
+    Uint16s,
     Uint32s,
     advanced,
     array_at,
     compilable,
     fill,
+    seldom,
 )
 from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
 from readoutbench._referee.scalar.controller import Endless, StartAgain
@@ -31,6 +34,13 @@ class MoreSamples(StartAgain):
     """The host has made too few samples of each row."""
 
 
+@inner
+def limited(code: float, top: int) -> int:
+    if seldom(not 0 <= code <= top):
+        return 0 if code < 0 else top
+    return int(code)
+
+
 @compilable
 class Ramp(Reference):
     """One reference, and a row of columns that compare their hidden levels with it."""
@@ -42,6 +52,7 @@ class Ramp(Reference):
 
     # The row, as `histograms` describes it; those of its further samples follow it in memory.
     _levels: Floats
+    _codes: Uint16s
     _below: Int32s
     _reads: Int32s
     _index: Int64s
@@ -57,7 +68,7 @@ class Ramp(Reference):
     # Columns are latched from the darkest upwards, so their state is three places among the bins.
     _latched: int
     _tripped: int
-    _ever_tripped: int
+    _tripped_before_a_fall: int
     _answer: int
 
     _samples: int
@@ -75,22 +86,20 @@ class Ramp(Reference):
         """
         if self._questions >= _MOST_QUESTIONS:
             raise Endless("a row does not end; see that every loop latches or moves on")
-        if self._is_timed or not self._reference <= reference < FAR:
+        if seldom(self._is_timed or not self._reference <= reference < FAR):
             self._pay_for_move_to(reference)
         if int(reference) != reference and self._whole_codes_only:
             raise BetweenCodes
         self._questions += 1
         self._reference = reference
         self._trip(self._bins_below(reference))
-        self._ever_tripped = max(self._ever_tripped, self._tripped)
         return self._answer
 
     def latch(self, code: float) -> None:
         """The waiting columns below the reference take this code, limited to the range."""
         # Whether any column has tripped is too random to branch on.
         if abs(code) < math.inf and int(code) == code:
-            limited = int(min(max(code, 0), self.full_scale - 1))
-            fill(self._reads, self._latched, self._tripped, limited)
+            fill(self._reads, self._latched, self._tripped, limited(code, self.full_scale - 1))
             self._latched = self._tripped
             self._gated_questions += self._answer * self._questions
             self.waiting -= self._answer
@@ -121,7 +130,7 @@ class Ramp(Reference):
 
         That ends a fall-back: the look ahead has already answered its last question.
         """
-        self._trip(self._ever_tripped)
+        self._trip(max(self._tripped, self._tripped_before_a_fall))
         self.latch(code)
 
     def resample(self) -> None:
@@ -138,9 +147,10 @@ class Ramp(Reference):
         self._gated_questions -= (self.width - self.waiting) * self._questions
         self._levels = advanced(self._levels, self._levels_apart)
         self._index = advanced(self._index, self._index_apart)
+        self._codes = advanced(self._codes, self._bins_apart)
         self._below = advanced(self._below, self._bins_apart)
         self._reads = advanced(self._reads, self._bins_apart)
-        self._latched = self._tripped = self._ever_tripped = self._answer = 0
+        self._latched = self._tripped = self._tripped_before_a_fall = self._answer = 0
         self.waiting = self.width
 
     def idle(self, clocks: float = 1) -> None:
@@ -170,11 +180,12 @@ class Ramp(Reference):
         if reference < self._reference:
             self._descent += self._reference - reference
             self._wait(self._fallback_cost * (self._questions > 0), self.waiting)
+            self._tripped_before_a_fall = max(self._tripped_before_a_fall, self._tripped)
             self._tripped = self._latched
 
     def _bins_below(self, reference: float) -> int:
         """The latched ones always count."""
-        if self._binned_by == PIXEL:
+        if seldom(self._binned_by == PIXEL):
             bins, passed = self._tripped, AHEAD
             while passed == AHEAD:  # several at a look: how many trip is too random to branch on
                 passed = 0
@@ -183,7 +194,7 @@ class Ramp(Reference):
                 bins += passed
             return bins
         code = int(reference)  # and an image's pixels sit in the middle of their codes
-        code = min(max(code + (reference - code > 0.5), 0), self.full_scale)
+        code = limited(code + (reference - code > 0.5), self.full_scale)
         bins = in_use_below(self._index, code) if self._binned_by == CODE_IN_USE else code
         return max(bins, self._latched)
 
@@ -191,21 +202,20 @@ class Ramp(Reference):
         """The further jumps of `jump_from` at once. A deep row has far fewer bins than windows."""
         first = place = self._latched
         jumps, counted, per_code = max(-((low - self.full_scale) // step), 0), 0, 1 / step
-        while self._levels[place] < FAR:
-            window = int((self._levels[place] - low) * per_code)
+        while self._below[place] < self.width:
+            window = int((self._codes[place] - low + 0.5) * per_code)
             bottom = low + window * step
             above = in_use_below(self._index, min(bottom + step, self.full_scale))
             if self._below[above] - self._below[place] > most:
                 jumps = window
                 break
-            self._reads[place] = min(max(bottom + step // 2, 0), self.full_scale - 1)
+            self._reads[place] = limited(bottom + step // 2, self.full_scale - 1)
             counted += (self._below[place + 1] - self._below[place]) * (window + 1)
             place += 1
         latched = self._below[place] - self._below[first]
         self._gated_questions += latched * self._questions + counted
         self.waiting -= latched
         self._latched = self._tripped = place
-        self._ever_tripped = max(self._ever_tripped, place)
         self._questions += jumps
         self._reference = low + jumps * step
         return low + jumps * step
