@@ -86,17 +86,19 @@ class Registry:
                 named.setdefault(plugin, []).append(path)
         return named
 
-    def metric(self, name: str) -> rb.Metric:
-        """A metric by its name, an alias, or `FAMILY:MEMBER`."""
-        family, _, member = name.partition(":")
-        aliases = {
+    @cached_property
+    def _metrics_by_alias(self) -> dict[str, rb.Metric | rb.MetricFamily]:
+        return {
             alias: metric
             for metric in reversed(self.metrics.values())
             for alias in getattr(metric, "aliases", ())
+            if alias not in self.metrics
         }
-        found = (
-            aliases[name] if name in aliases and name not in self.metrics else self.metrics[family]
-        )
+
+    def metric(self, name: str) -> rb.Metric:
+        """A metric by its name, an alias, or `FAMILY:MEMBER`."""
+        family, _, member = name.partition(":")
+        found = self._metrics_by_alias.get(name) or self.metrics[family]
         if isinstance(found, rb.MetricFamily) != bool(member):
             form = f"{family}:NAME" if isinstance(found, rb.MetricFamily) else family
             raise UserError(f"there is no metric {name!r}; write {form}")

@@ -63,7 +63,7 @@ class ColumnCircuit(Reference):
                 )
             if self._questions > 1 and first < self._reference:
                 self._clocks += self._fallback_cost
-        level = self._ask(first, 0.0, 1, True)
+        level = self._ask(float(first), 0.0, 1, True)
         self._counted += 1
         # Before its first answer a column knows nothing, so that ramp is the same for all.
         self._on_shared_ramp = self._questions == 1
@@ -89,7 +89,7 @@ class ColumnCircuit(Reference):
             raise TechniqueError(
                 'below() and cycle() take a DAC in each column; set division = "column-dac"'
             )
-        return self._ask(reference, swing, comparators, False)
+        return self._ask(float(reference), swing, comparators, False)
 
     def _ask(self, reference: float, swing: float, comparators: int, is_ramp: bool) -> float:
         """`swing` is that of an amplifier's DAC, which has to settle as the reference does."""
