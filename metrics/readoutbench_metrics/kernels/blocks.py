@@ -14,38 +14,40 @@ def block_variances(coefficients: rb.Array) -> rb.Array:
     calmest 6 consecutive samples on an edge."""
     height, width = coefficients.shape
     variances = np.empty((4, height // SIDE, width // SIDE))
-    _measure(coefficients, np.empty((2, SIDE)), variances)
+    _measure(coefficients, np.empty(width), np.empty(width), variances)
     return variances
 
 
 @rb.kernel(error_model="numpy")
-def _measure(coefficients: rb.Array, scratch: rb.Array, variances: rb.Array) -> None:
-    sums, squares = scratch[0], scratch[1]
+def _measure(
+    coefficients: rb.Array, sums: rb.Array, squares: rb.Array, variances: rb.Array
+) -> None:
     for down in range(variances.shape[1]):
-        for across in range(variances.shape[2]):
-            top, left = down * SIDE, across * SIDE
+        top = down * SIDE
+        for column in range(len(sums)):
             total = square = 0.0
-            for column in range(SIDE):
-                column_sum = column_square = 0.0
-                for row in range(SIDE):
-                    sample = coefficients[index(top + row), index(left + column)]
-                    column_sum += sample
-                    column_square += sample * sample
-                sums[column], squares[column] = column_sum, column_square
-                total += column_sum
-                square += column_square
+            for row in range(SIDE):
+                sample = coefficients[index(top + row), index(column)]
+                total += sample
+                square += sample * sample
+            sums[index(column)], squares[index(column)] = total, square
+        for across in range(variances.shape[2]):
+            left, total, square = across * SIDE, 0.0, 0.0
+            for column in range(left, left + SIDE):
+                total += sums[index(column)]
+                square += squares[index(column)]
 
             calmest = np.inf
             for far in (0, SIDE - 1):
                 calmest = min(calmest, _calmest(coefficients[top + far, left:]))
                 calmest = min(calmest, _calmest(coefficients[top:, left + far]))
 
-            block = variances[:, down, across]
+            block, a, b, c = variances[:, down, across], left + 7, left + 8, left + 9
             block[0] = _variance(total, square, SIDE * SIDE)
-            block[1] = _variance(sums[7] + sums[8], squares[7] + squares[8], 2 * SIDE)
+            block[1] = _variance(sums[a] + sums[b], squares[a] + squares[b], 2 * SIDE)
             # Column 9 and not 8: the authors' code drops the second after the first has gone.
             block[2] = _variance(
-                total - sums[7] - sums[9], square - squares[7] - squares[9], (SIDE - 2) * SIDE
+                total - sums[a] - sums[c], square - squares[a] - squares[c], (SIDE - 2) * SIDE
             )
             block[3] = calmest
 
