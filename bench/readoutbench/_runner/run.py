@@ -14,7 +14,7 @@ from readoutbench._circuit.timing import LineTime
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
-from readoutbench._referee.technique import Technique
+from readoutbench._referee.technique import Technique, controller_of
 from readoutbench._results.describe import drop_old_previews, keep_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
 from readoutbench._results.ranking import as_table, check_line_time, ranking_rows
@@ -210,10 +210,19 @@ def _warn_of_gaps(plan: Plan) -> None:
 
 
 def _tasks(plan: Plan, work: dict[str, Work], pool: pools.Pool) -> Iterator[Task]:
-    rules = plan.rules
+    rules, names = plan.rules, _relatives_last(list(work))
     for info, image in plan.suite.images(lambda info: any(info.name in w for w in work.values())):
         if info.dataset is None:
             keep_previews(plan.results().folder, plan.edition, info, image)
-        for name, jobs in work.items():
-            if info.name in jobs and plan.techniques[name].in_play:
-                yield Task(pool.setup, rules, name, info.name, info.pixels, image, jobs[info.name])
+        for name in names:
+            if (jobs := work[name].get(info.name)) and plan.techniques[name].in_play:
+                yield Task(pool.setup, rules, name, info.name, info.pixels, image, jobs)
+
+
+def _relatives_last(names: Sequence[str]) -> list[str]:
+    """Side by side, two techniques that share a controller would both compile it."""
+    first_with: dict[Any, str] = {}
+    for name in names:
+        technique = registry().techniques[name]
+        first_with.setdefault(getattr(technique, controller_of(technique) or "fast"), name)
+    return sorted(names, key=lambda name: name not in first_with.values())

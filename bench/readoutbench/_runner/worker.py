@@ -19,6 +19,7 @@ import numpy as np
 
 from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
 from readoutbench._base.garbage import collect_seldom
+from readoutbench._compile.kernel import kernel
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner.compute import Computation, answer
@@ -55,6 +56,7 @@ def main() -> None:
     show_others, warnings.showwarning = warnings.showwarning, show
     warnings.simplefilter("always", NotCompiled)
 
+    _start_numba()
     with contextlib.suppress(EOFError, BrokenPipeError), contextlib.ExitStack() as stack:
         setup: Setup = pickle.load(requests)
         try:
@@ -72,8 +74,13 @@ def main() -> None:
                 task = replace(task, image=copy.deepcopy(image))  # a technique might write to it
             outcome = _CHANGED if task.technique in changed else _perform(task, stopwatch)
             stopwatch.stop()
-            notices.withdraw()
             send(outcome)
+            notices.withdraw()  # while the next task is on its way
+
+
+@kernel
+def _start_numba() -> None:
+    """The first kernel is slow to load or compile, and the parent is still planning the run."""
 
 
 class _Notices:
