@@ -80,12 +80,12 @@ def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
         elif inside <= threshold:
             ramp.latch((low + high + 1) // 2)
         else:
-            step = 1
-            while low + fine[step] < high:
-                ramp.step_to(low + fine[step])
-                ramp.latch(low + (fine[step - 1] + fine[step] + 1) // 2)
-                step += 1
-            ramp.latch_rest(low + (fine[step - 1] + fine[step] + 1) // 2)
+            step, bottom, top = 1, low, low + fine[1]
+            while top < high:
+                ramp.step_to(top)
+                ramp.latch((bottom + top + 1) // 2)
+                step, bottom, top = step + 1, top, low + fine[step + 1]
+            ramp.latch_rest((bottom + top + 1) // 2)
 
 
 class ASSLAR(rb.Technique):

@@ -19,7 +19,7 @@ from readoutbench._compile.inner import INNER, as_is
 
 Class = TypeVar("Class", bound=type)
 
-OVERRUN = 16
+OVERRUN = 8
 
 Int32s = Annotated[Any, "int32"]
 Uint16s = Annotated[Any, "uint16"]
