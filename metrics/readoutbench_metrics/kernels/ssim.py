@@ -42,6 +42,8 @@ _MOST_ERROR = 5e-6
 _MOST_TILES_KEPT = 1400  # 25 megapixels, in 100 MB
 
 Weights = tuple[Any, ...]
+Four = tuple[float, float, float, float]
+Line = tuple[int, Any, Any]  # where its first sample is, its step and its stride
 _INNER: dict[str, Any] = {
     "error_model": "numpy",
     "fastmath": {"contract"},
@@ -176,23 +178,41 @@ def _pool(s: rb.Array, w: Weights, first: int, target: int) -> None:
 
 @rb.kernel(forceinline=True, **_INNER)
 def _four_means(s: rb.Array, w: Weights, first: int, step: int, stride: int, target: int) -> None:
-    """Of 14 samples, which lie `step` apart within each group of four, and the groups `stride`."""
-    # numba would compile `_mean` anew for each plain number that it is given.
-    samples = first, np.int64(step), np.int64(stride)
-    a, b = _mean(s, w, samples, np.int64(0)), _mean(s, w, samples, np.int64(1))
-    c, d = _mean(s, w, samples, np.int64(2)), _mean(s, w, samples, np.int64(3))
+    """Of 14 samples, which lie `step` apart within each group of four, and the groups `stride`.
+
+    The four windows grow outwards together. One after another they would overflow AVX2's 16
+    registers, and a vector that is spilt across two pages of the stack halves the speed.
+    """
+    # numba would compile a function anew for each plain number that it is given.
+    line = first, np.int64(step), np.int64(stride)
+    a, b, c, d = _four_samples(s, line, np.int64(RADIUS))
+    means = w[0] * a, w[0] * b, w[0] * c, w[0] * d
+    # As a loop, LLVM would leave this scalar.
+    means = _widened(means, s, line, w[1], np.int64(1))
+    means = _widened(means, s, line, w[2], np.int64(2))
+    means = _widened(means, s, line, w[3], np.int64(3))
+    means = _widened(means, s, line, w[4], np.int64(4))
+    a, b, c, d = _widened(means, s, line, w[5], np.int64(5))
     s[index(target)], s[index(target + step)] = a, b
     s[index(target + 2 * step)], s[index(target + 3 * step)] = c, d
 
 
 @rb.kernel(forceinline=True, **_INNER)
-def _mean(s: rb.Array, w: Weights, samples: tuple[Any, Any, Any], window: Any) -> float:
-    (first, step, stride), centre = samples, window + RADIUS
+def _widened(means: Four, s: rb.Array, line: Line, weight: float, reach: Any) -> Four:
+    before, after = _four_samples(s, line, RADIUS - reach), _four_samples(s, line, RADIUS + reach)
+    return (
+        means[0] + weight * (before[0] + after[0]),
+        means[1] + weight * (before[1] + after[1]),
+        means[2] + weight * (before[2] + after[2]),
+        means[3] + weight * (before[3] + after[3]),
+    )
 
-    def sample(n: int) -> float:
+
+@rb.kernel(forceinline=True, **_INNER)
+def _four_samples(s: rb.Array, line: Line, start: Any) -> Four:
+    first, step, stride = line
+
+    def sample(n: int) -> Any:
         return s[index(first + n % 4 * step + n // 4 * stride)]
 
-    mean = w[0] * sample(centre)
-    for k in range(1, RADIUS + 1):
-        mean += w[k] * (sample(centre - k) + sample(centre + k))
-    return mean
+    return sample(start), sample(start + 1), sample(start + 2), sample(start + 3)
