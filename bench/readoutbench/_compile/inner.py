@@ -56,6 +56,12 @@ def inner(function: Function) -> Function:
     return function
 
 
+def borrowing(function: Function) -> Function:
+    """The same for one that makes and returns no array, and so need not count references."""
+    overload(function, jit_options=INNER | {"_nrt": False})(as_is(function))
+    return function
+
+
 def as_is(function: Callable[..., Any]) -> Callable[..., Any]:
     """For numba's `overload`: the same text serves for all types."""
     return functools.wraps(function)(lambda *arguments, **keywords: function)

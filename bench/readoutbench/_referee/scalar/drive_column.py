@@ -3,12 +3,13 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from readoutbench._base.arrays import Array, code_type, read_only, row_bands
 from readoutbench._circuit.energy import EVENTS, Events
+from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import pointer
 from readoutbench._referee.scalar.column import Column, NeedsRowAbove
@@ -136,18 +137,39 @@ def record_column(technique: Technique, frame: Frame, level: float) -> tuple[Arr
     return clocks, references
 
 
+class _Band(NamedTuple):
+    """What each pixel's `Column` is made from, and where its results go."""
+
+    chip: ChipFigures
+    has_dac: bool
+    rows: int
+    read_noise: float
+    normals: Array
+    mismatch: Array
+    needs_trial: bool
+    first_seed: int
+    levels: Array
+    charges: Array
+    weights: Array
+    above: Array
+    codes: Array
+    clocks: Array
+    references: Array
+    totals: Array
+
+
 class _Run:
     """One pass down a frame. `above` has the last row's code for each column."""
 
     def __init__(self, technique: Technique, frame: Frame, call: Call, above: Array) -> None:
         self._call, self._above, self._pixels = call, above, frame.shape[0] * frame.shape[1]
-        self._totals, self._done = np.zeros(len(EVENTS)), 0
+        self._totals, self._seed = np.zeros(len(EVENTS)), seed_of_single_draws(frame)
         mismatch = np.zeros((COARSE_PHASES, len(above)))
         if frame.chip.circuit.reference_mismatch:
             mismatch[:] = mismatch_of(frame)[:, : len(above)]
         self._facts = (
             *(figures_of(frame.chip), technique.division == "column-dac", frame.shape[0]),
-            *(float(frame._read_noise), _normals(), mismatch, seed_of_single_draws(frame)),
+            *(float(frame._read_noise), _normals(), mismatch, bool(mismatch[0, 0])),
         )
 
     def __call__(
@@ -158,9 +180,9 @@ class _Run:
         charges = flat if charges is None else charges.astype(np.float64).ravel()
         weights = np.ones(1) if weights is None else weights
         results = np.empty(flat.size, np.int32), np.empty(flat.size), np.empty(flat.size)
-        given = self._done, flat, charges, weights, self._above
-        self._call(*self._facts, *given, *results, self._totals)
-        self._done += flat.size
+        given = self._seed, flat, charges, weights, self._above
+        self._call(_Band(*self._facts, *given, *results, self._totals))
+        self._seed += flat.size
         return tuple(each.reshape(levels.shape) for each in results)
 
     def events(self, clocks: Array) -> Events:
@@ -179,64 +201,53 @@ def _column_loop(
     make_self: Callable[..., Any],
     make_column: type[Column] = Column,
 ) -> Callable[..., None]:
-    def columns(
-        values: Any,
-        prepared: Any,
-        chip: ChipFigures,
-        has_dac: bool,
-        rows: int,
-        read_noise: float,
-        normals: Array,
-        mismatch: Array,
-        seed: int,
-        pixels_done: int,
-        levels: Array,
-        charges: Array,
-        weights: Array,
-        above: Array,
-        codes: Array,
-        clocks: Array,
-        references: Array,
-        totals: Array,
-    ) -> None:
+    def columns(values: Any, prepared: Any, band: _Band) -> None:
         technique = make_self(*values)
         index = across = known_coarse = 0
-        on_trial = needs_trial = mismatch[0, 0] != 0
-        while index < len(levels):
+        on_trial = needs_trial = band.needs_trial
+        while index < len(band.levels):
             column = make_column()
-            column._set_up(chip)
-            column._has_dac, column._switch_cost = has_dac, chip.switch_cost
-            column._sample = column._held = float(levels[index])
-            column._charge, column._code_above = float(charges[index]), int(above[across])
-            column._read_noise, column._comparator_noise = read_noise, chip.comparator_noise
-            column._normals, column._draws = pointer(normals), (seed + pixels_done + index) << 20
-            column._mismatch, column._next_mismatch = mismatch[0, across], mismatch[1, across]
+            _begin_pixel(column, band, index, across)
             column._known_coarse = known_coarse
             code = column._finish(controller(technique, column, *prepared))
             # Only what follows a decision shows that it was coarse, so a trial comes first.
-            known_coarse = column._found_coarse if on_trial else 0
             if on_trial:
-                on_trial = False
-                continue
-            slowest, filling = column._slowest_stage, column._stages_ended - 1
-            clocks[index] = slowest * (rows + filling) / rows if filling else slowest
-            codes[index], references[index] = code, column._reference
-            above[across] = code if above[across] >= 0 else -1
-            weight = weights[min(index, len(weights) - 1)]
-            totals[0] = max(totals[0], column._comparators * (weight > 0))
-            totals[1] += weight * column._gated
-            totals[2] += weight * column._counted
-            totals[3] += weight * column._travel
-            totals[4] += weight * column._decisions
-            totals[5] += weight * column._cycles
-            totals[6] += weight * (1 + column._fresh_samples)
-            index, across, on_trial = (
-                index + 1,
-                (across + 1) * (across + 1 < len(above)),
-                needs_trial,
-            )
+                known_coarse, on_trial = column._found_coarse, False
+            else:
+                across = _end_pixel(column, band, index, across, code)
+                index, known_coarse, on_trial = index + 1, 0, needs_trial
 
     return columns
+
+
+# numba compiles the loop for each controller, and these two only once.
+@borrowing
+def _begin_pixel(column: Column, band: _Band, index: int, across: int) -> None:
+    column._set_up(band.chip)
+    column._has_dac, column._switch_cost = band.has_dac, band.chip.switch_cost
+    column._sample = column._held = float(band.levels[index])
+    column._charge, column._code_above = float(band.charges[index]), int(band.above[across])
+    column._read_noise, column._comparator_noise = band.read_noise, band.chip.comparator_noise
+    column._normals, column._draws = pointer(band.normals), (band.first_seed + index) << 20
+    column._mismatch, column._next_mismatch = band.mismatch[0, across], band.mismatch[1, across]
+
+
+@borrowing
+def _end_pixel(column: Column, band: _Band, index: int, across: int, code: int) -> int:
+    """Returns the next pixel's place in its row."""
+    slowest, filling = column._slowest_stage, column._stages_ended - 1
+    band.clocks[index] = slowest * (band.rows + filling) / band.rows if filling else slowest
+    band.codes[index], band.references[index] = code, column._reference
+    band.above[across] = code if band.above[across] >= 0 else -1
+    totals, weight = band.totals, band.weights[min(index, len(band.weights) - 1)]
+    totals[0] = max(totals[0], column._comparators * (weight > 0))
+    totals[1] += weight * column._gated
+    totals[2] += weight * column._counted
+    totals[3] += weight * column._travel
+    totals[4] += weight * column._decisions
+    totals[5] += weight * column._cycles
+    totals[6] += weight * (1 + column._fresh_samples)
+    return (across + 1) * (across + 1 < len(band.above))
 
 
 @kernel

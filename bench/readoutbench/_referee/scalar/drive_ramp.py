@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from readoutbench._base.arrays import Array, code_type
 from readoutbench._circuit.energy import Events, events_of
+from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
@@ -21,6 +22,23 @@ from readoutbench._sensor.frame import Frame
 Result = TypeVar("Result")
 
 _CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _FIGURES = range(6)
+
+
+class _Band(NamedTuple):
+    """What each row's `Ramp` is made from."""
+
+    chip: ChipFigures
+    width: int
+    samples: int
+    whole_codes_only: bool
+    binned_by: int
+    below: Array
+    levels: Array
+    codes: Array
+    index: Array
+    reads: Array
+    scratch: Array
+    codes_in_use: Array
 
 
 def drive_ramp(
@@ -97,7 +115,7 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array
         rows, room = band.rows, np.empty(band.below.size + OVERRUN, np.int32)
         reads = room[:-OVERRUN].reshape(band.below.shape)
         histograms = band.binned_by, band.below, band.levels, band.codes, band.in_use
-        call(*facts, *histograms, reads, *scratch, figures[rows])
+        call(_Band(*facts, *histograms, reads, *scratch), figures[rows])
         latched = codes[rows] if samples == 1 else np.empty(band.pixels.shape, np.int32)
         _look_up(band.pixels, reads, latched)
         if samples > 1:
@@ -116,49 +134,42 @@ def _averaged(latched: Array, samples: Array) -> Array:
 def _ramp_loop(
     controller: Callable[..., Any], make_self: Callable[..., Any], make_ramp: type[Ramp] = Ramp
 ) -> Callable[..., None]:
-    def rows(
-        values: Any,
-        prepared: Any,
-        chip: ChipFigures,
-        width: int,
-        samples: int,
-        whole_codes_only: bool,
-        binned_by: int,
-        below: Array,
-        levels: Array,
-        codes: Array,
-        index: Array,
-        reads: Array,
-        scratch: Array,
-        codes_in_use: Array,
-        figures: Array,
-    ) -> None:
+    def rows(values: Any, prepared: Any, band: _Band, figures: Array) -> None:
         technique = make_self(*values)
-        bins_apart, levels_apart = below.shape[1], levels.shape[1]
-        index_apart = index.shape[1]
         for row in range(len(figures)):
-            ramp, first = make_ramp(), row * samples
-            ramp._set_up(chip)
-            ramp.width = ramp.waiting = width
-            ramp._levels = advanced(pointer(levels), first * levels_apart)
-            ramp._index = advanced(pointer(index), first * index_apart)
-            ramp._codes = advanced(pointer(codes), first * bins_apart)
-            ramp._below = advanced(pointer(below), first * bins_apart)
-            ramp._reads = advanced(pointer(reads), first * bins_apart)
-            ramp._bins_apart, ramp._levels_apart = bins_apart, levels_apart
-            ramp._samples, ramp._samples_made = 1, samples
-            ramp._index_apart, ramp._binned_by = index_apart, binned_by
-            ramp._whole_codes_only = whole_codes_only
-            ramp._scratch, ramp._codes_in_use = pointer(scratch), pointer(codes_in_use)
+            ramp = make_ramp()
+            _begin_row(ramp, band, row)
             controller(technique, ramp, *prepared)
-            ramp._finish()
-            figures[row, _CLOCKS] = ramp._questions + ramp._waited
-            figures[row, _GATED] = (ramp._gated_questions + ramp._gated_waits) / width
-            figures[row, _COUNTED] = ramp._gated_questions / width
-            figures[row, _TRAVEL] = ramp._reference + 2 * ramp._descent
-            figures[row, _SAMPLES] = ramp._samples
+            _end_row(ramp, figures, row)
 
     return rows
+
+
+# numba compiles the loop for each controller, and these two only once.
+@borrowing
+def _begin_row(ramp: Ramp, band: _Band, row: int) -> None:
+    ramp._set_up(band.chip)
+    ramp.width = ramp.waiting = band.width
+    ramp._samples, ramp._samples_made = 1, band.samples
+    ramp._binned_by, ramp._whole_codes_only = band.binned_by, band.whole_codes_only
+    ramp._bins_apart, ramp._levels_apart = band.below.shape[1], band.levels.shape[1]
+    ramp._index_apart, first = band.index.shape[1], row * band.samples
+    ramp._levels = advanced(pointer(band.levels), first * ramp._levels_apart)
+    ramp._index = advanced(pointer(band.index), first * ramp._index_apart)
+    ramp._codes = advanced(pointer(band.codes), first * ramp._bins_apart)
+    ramp._below = advanced(pointer(band.below), first * ramp._bins_apart)
+    ramp._reads = advanced(pointer(band.reads), first * ramp._bins_apart)
+    ramp._scratch, ramp._codes_in_use = pointer(band.scratch), pointer(band.codes_in_use)
+
+
+@borrowing
+def _end_row(ramp: Ramp, figures: Array, row: int) -> None:
+    ramp._finish()
+    figures[row, _CLOCKS] = ramp._questions + ramp._waited
+    figures[row, _GATED] = (ramp._gated_questions + ramp._gated_waits) / ramp.width
+    figures[row, _COUNTED] = ramp._gated_questions / ramp.width
+    figures[row, _TRAVEL] = ramp._reference + 2 * ramp._descent
+    figures[row, _SAMPLES] = ramp._samples
 
 
 @kernel
