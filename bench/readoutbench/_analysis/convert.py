@@ -31,6 +31,8 @@ def convert(
     >>> convert(np.arange(256, dtype=np.uint8)[None], "ssr", step=4).speedup
     4.0
     """
+    if not isinstance(technique, str | Technique | type):
+        raise UserError('the technique comes after the image, as in convert(image, "sslar")')
     configured, conditions = resolve(technique, settings)
     return convert_frame(configured, frame_of(pixels, bits, conditions))
 

@@ -32,6 +32,8 @@ def score(
     `reference` is the ideal image, or the sensor frame that was converted. `cfa` is the Bayer
     pattern of a mosaic, such as `"rggb"`; a frame knows its own.
     """
+    if not isinstance(metric, str):
+        raise UserError('the metric comes first, as in score("ssim", image, reference=ideal)')
     found = find_metric(metric)
     allowed = list(inspect.signature(found.compute).parameters)[1:]
     if stray := sorted(set(options) - set(allowed)):
