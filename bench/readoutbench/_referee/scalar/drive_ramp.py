@@ -35,7 +35,7 @@ class _Band(NamedTuple):
     below: Array
     levels: Array
     codes: Array
-    index: Array
+    in_use: Array
     reads: Array
     scratch: Array
     codes_in_use: Array
@@ -110,12 +110,12 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array
     scratch = ccm_scratch(chip.bits), np.zeros(width + 1, np.uint32)
     # An image's pixels sit in the middle of their codes, so its bins lose nothing.
     exact = sampling.by_level or (frame._is_image and not chip.circuit.comparator_noise)
-    facts = figures_of(chip), width, samples, not exact
+    band_of = partial(_Band, figures_of(chip), width, samples, not exact)
     for band in histograms_of(frame, sampling):
         rows, room = band.rows, np.empty(band.below.size + OVERRUN, np.int32)
         reads = room[:-OVERRUN].reshape(band.below.shape)
         histograms = band.binned_by, band.below, band.levels, band.codes, band.in_use
-        call(_Band(*facts, *histograms, reads, *scratch), figures[rows])
+        call(band_of(*histograms, reads, *scratch), figures[rows])
         latched = codes[rows] if samples == 1 else np.empty(band.pixels.shape, np.int32)
         _look_up(band.pixels, reads, latched)
         if samples > 1:
@@ -153,9 +153,9 @@ def _begin_row(ramp: Ramp, band: _Band, row: int) -> None:
     ramp._samples, ramp._samples_made = 1, band.samples
     ramp._binned_by, ramp._whole_codes_only = band.binned_by, band.whole_codes_only
     ramp._bins_apart, ramp._levels_apart = band.below.shape[1], band.levels.shape[1]
-    ramp._index_apart, first = band.index.shape[1], row * band.samples
+    ramp._index_apart, first = band.in_use.shape[1], row * band.samples
     ramp._levels = advanced(pointer(band.levels), first * ramp._levels_apart)
-    ramp._index = advanced(pointer(band.index), first * ramp._index_apart)
+    ramp._index = advanced(pointer(band.in_use), first * ramp._index_apart)
     ramp._codes = advanced(pointer(band.codes), first * ramp._bins_apart)
     ramp._below = advanced(pointer(band.below), first * ramp._bins_apart)
     ramp._reads = advanced(pointer(band.reads), first * ramp._bins_apart)
