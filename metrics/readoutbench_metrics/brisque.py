@@ -64,7 +64,7 @@ def _features(image: Grey) -> rb.Array:
     from readoutbench_metrics.kernels.mscn import BAND_ROWS
     from readoutbench_metrics.kernels.tallies import tally
 
-    height, width = image.samples.shape
+    height, width = image.shape
     sums = np.zeros((5, 5))
     band = image.mscn(height - 1, height, "constant")  # the last row is the first's neighbour
     for top in range(0, height, BAND_ROWS):

@@ -28,8 +28,7 @@ def niqe(trial: rb.Trial) -> float:
         raise rb.NoValue(
             f"niqe needs two blocks of {_BLOCK}×{_BLOCK} pixels, and the image has {width}×{height}"
         )
-    whole_blocks = np.ascontiguousarray(trial.codes[: down * _BLOCK, : across * _BLOCK])
-    image = Grey.from_codes(whole_blocks, trial.bits)
+    image = Grey.from_codes(trial.codes[: down * _BLOCK], trial.bits, across * _BLOCK)
     features = np.hstack([_features(image, _BLOCK), _features(image.halved(), _BLOCK // 2)])
     complete = features[~np.isnan(features).any(axis=1)]
     if len(complete) < 2:

@@ -34,21 +34,27 @@ class Grey:
 
     samples: rb.Array
     gain: float = 1.0
+    width: int | None = None
+    """If the image ends before its `samples` do. A view of them would be slow, and a copy large."""
 
     @classmethod
-    def from_codes(cls, codes: rb.Array, bits: int) -> "Grey":
-        return cls(codes, 255 / ((1 << bits) - 1))
+    def from_codes(cls, codes: rb.Array, bits: int, width: int | None = None) -> "Grey":
+        return cls(codes, 255 / ((1 << bits) - 1), width)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.samples), self.width or self.samples.shape[1]
 
     def mscn(self, top: int, bottom: int, border: Border, width: int | None = None) -> rb.Array:
         """The coefficients of rows `top` to `bottom`, which like `width` may overrun the image."""
-        width = width or self.samples.shape[1]
+        width = width or self.shape[1]
         band = self._band(top - _RADIUS, bottom + _RADIUS, width + _RADIUS, border)
         coefficients = np.empty((bottom - top, width))
         _normalise(band, np.empty((2, band.shape[1])), coefficients)
         return coefficients
 
     def halved(self) -> "Grey":
-        height, width = ((side + 1) // 2 for side in self.samples.shape)
+        height, width = ((side + 1) // 2 for side in self.shape)
         half = np.empty((height, width))
         for top in range(0, height, BAND_ROWS):
             bottom = min(top + BAND_ROWS, height)
@@ -58,12 +64,11 @@ class Grey:
 
     def _band(self, top: int, bottom: int, right: int, border: Border) -> rb.Array:
         """Rows `top` to `bottom` and columns −`_RADIUS` to `right`, scaled and with the border."""
-        height, width = self.samples.shape
+        height, width = self.shape
         rows = _sources(height, max(bottom - height, 0), border)[_RADIUS + top : _RADIUS + bottom]
         band = np.empty((bottom - top, _RADIUS + right))
-        _fill(
-            read_only(self.samples), rows, _sources(width, right - width, border), self.gain, band
-        )
+        columns = _sources(width, right - width, border)
+        _fill(read_only(self.samples), width, rows, columns, self.gain, band)
         return band
 
 
@@ -75,9 +80,8 @@ def _sources(count: int, beyond: int, border: Border) -> rb.Array:
 
 @rb.kernel
 def _fill(
-    samples: rb.Array, rows: rb.Array, columns: rb.Array, gain: float, band: rb.Array
+    samples: rb.Array, width: int, rows: rb.Array, columns: rb.Array, gain: float, band: rb.Array
 ) -> None:
-    width = samples.shape[1]
     for row in range(len(rows)):
         line, out, scale = samples[rows[row]], band[row], gain * (rows[row] >= 0)
         for column in range(width):
