@@ -68,6 +68,7 @@ class Resampled:
     def __init__(self, candidates: Sequence[Entry], edition: Edition, draws: Array) -> None:
         self._edition, self._draws, self._line_time = edition, draws, candidates[0].line_time
         self._cases = list(zip(*(entry.cases for entry in candidates), strict=True))
+        self._means: dict[str, tuple[Array, Array]] = {}
 
     def at(self, tier: Tier) -> tuple[Array, Array]:
         """The clocks and the cost in each draw, with the settings chosen anew."""
@@ -95,9 +96,12 @@ class Resampled:
         if tier.metric is None:
             inexact = [[not case.exact for case in row] for row in self._cases]
             return np.where(self._draws @ inexact > 0, np.nan, 0)
-        values = np.array([[case.value(tier.metric) for case in row] for row in self._cases], float)
+        if tier.metric not in self._means:  # tiers often share a metric
+            values = np.array([[c.value(tier.metric) for c in row] for row in self._cases], float)
+            self._means[tier.metric] = values, self._mean(values)
+        values, means = self._means[tier.metric]
         faults = [[bool(fault_of(case, tier)) for case in row] for row in self._cases]
-        margins = tier.margin_of(self._mean(values))
+        margins = tier.margin_of(means)
         if np.isinf(values).any():
             margins[np.isnan(margins) & (self._draws @ np.isinf(values) > 0)] = 0
         if np.any(faults):
@@ -121,17 +125,19 @@ def _cheapest_mix(costs: Array, margins: Array) -> _Mix:
     draws, meets = np.arange(len(costs)), margins >= 0
     meeting = np.where(meets, costs, np.inf).argmin(axis=1)
 
-    def slopes(start: Array, allowed: Array) -> Array:
-        rise = costs - costs[draws, start][:, None]
-        run = np.abs(margins - margins[draws, start][:, None])
-        return np.where(allowed, rise / run, np.inf)
+    def tangent(start: Array, allowed: Array) -> Array:
+        """The allowed setting that the least slope leads to."""
+        some = np.flatnonzero(allowed.any(axis=0))
+        rise = costs[:, some] - costs[draws, start][:, None]
+        run = np.abs(margins[:, some] - margins[draws, start][:, None])
+        return some[np.where(allowed[:, some], rise / run, np.inf).argmin(axis=1)]
 
     with np.errstate(invalid="ignore", divide="ignore"):
         cheaper = (margins < 0) & (costs < costs[draws, meeting][:, None])
         helps, beyond = cheaper.any(axis=1) & meets.any(axis=1), meeting
         for _ in range(costs.shape[1] if helps.any() else 0):
-            beyond, before = slopes(meeting, cheaper).argmin(axis=1), meeting
-            meeting = np.where(helps, slopes(beyond, meets).argmin(axis=1), before)
+            beyond, before = tangent(meeting, cheaper), meeting
+            meeting = np.where(helps, tangent(beyond, meets), before)
             if np.array_equal(meeting, before):
                 break
         spare, lacking = margins[draws, meeting], -margins[draws, beyond]
