@@ -72,7 +72,7 @@ def test_against_the_first_release(benchmark, first_release, tmp_path, capsys):
     benchmark.group = "whole job"
     cache = tmp_path / "cache"
     if (fetched := rb.Download(name="any", files={}).folder.parent).is_dir():
-        shutil.copytree(fetched, cache, ignore=shutil.ignore_patterns("reproduction"))
+        shutil.copytree(fetched, cache, ignore=shutil.ignore_patterns("reproduction", "templates"))
 
     def seconds(release, out):
         caches = {"NUMBA_CACHE_DIR": str(tmp_path / release), "READOUTBENCH_CACHE": str(cache)}

@@ -6,16 +6,24 @@ import importlib.util
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
+from typing import Literal, get_args
 
 import readoutbench as rb
+
+Kept = Literal["reproduction", "templates"]
 
 _PACKAGES = ("", "_techniques", "_metrics", "_datasets", "_leaderboard")
 _LIBRARIES = ("numpy", "pandas", "matplotlib", "mkdocs", "mkdocs-material")
 
 
-def kept_folder() -> Path:
+def kept_folder(what: Kept) -> Path:
     """In the user's cache, beside the fetched data."""
-    return rb.Download(name="reproduction", files={}).folder
+    return rb.Download(name=what, files={}).folder
+
+
+def fetched_files() -> list[Path]:
+    cache = kept_folder("reproduction").parent
+    return sorted(path for path in cache.glob("*/*") if path.parent.name not in get_args(Kept))
 
 
 def stamp(files: Iterable[Path], *facts: object) -> str:

@@ -10,12 +10,14 @@ import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 
+import jinja2
 import yaml
 
 import readoutbench as rb
 from readoutbench_leaderboard.site.pages import write_pages
 from readoutbench_leaderboard.site.renew import MARK
 from readoutbench_leaderboard.site.rules import copy_rules
+from readoutbench_leaderboard.site.template_cache import TemplateCache
 
 _THEME = Path(__file__).with_name("theme.yml")
 
@@ -61,8 +63,13 @@ def _run_mkdocs(project: Path, destination: Path) -> Path:
     logging.getLogger("mkdocs").setLevel(logging.WARNING)
     config = load_config(str(project / "mkdocs.yml"), site_dir=str(destination))
     config.plugins["verbatim"] = Verbatim()
+    config.plugins.events["env"].append(_with_kept_templates)
     build(config)
     return destination
+
+
+def _with_kept_templates(theme: jinja2.Environment, **_: object) -> None:
+    theme.bytecode_cache = TemplateCache()
 
 
 def serve(folder: Path, port: int) -> None:

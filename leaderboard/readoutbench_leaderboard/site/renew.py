@@ -4,7 +4,7 @@ import importlib.metadata
 from contextlib import suppress
 from pathlib import Path
 
-from readoutbench_leaderboard.freshness import kept_folder, stamp
+from readoutbench_leaderboard.freshness import fetched_files, stamp
 from readoutbench_leaderboard.site import rules
 
 MARK = ".readoutbench-site"
@@ -33,12 +33,10 @@ def _state(results: Path, site: Path | None) -> str:
         (point.value, (point.dist and point.dist.version) or "")
         for point in importlib.metadata.entry_points(group="readoutbench")
     )
-    fetched = sorted(p for p in kept_folder().parent.glob("*/*") if p.parent != kept_folder())
     built = (
         sorted((p.name, p.stat().st_size) for p in site.rglob("*.*") if p.name != MARK)
         if site
         else []
     )
-    return stamp(
-        [*stored, *results.glob("*.jsonl"), *results.glob("*/.previews/*")], plugins, fetched, built
-    )
+    files = [*stored, *results.glob("*.jsonl"), *results.glob("*/.previews/*")]
+    return stamp(files, plugins, fetched_files(), built)

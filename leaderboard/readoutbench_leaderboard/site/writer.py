@@ -15,6 +15,7 @@ from markupsafe import Markup
 
 import readoutbench as rb
 from readoutbench.plots import Chart
+from readoutbench_leaderboard.site.template_cache import TemplateCache
 
 _HERE = Path(__file__).parent
 # All that means something to HTML or to Markdown; an underscore within a word does not.
@@ -61,6 +62,7 @@ class Writer:
         (folder / "assets").chmod(0o755)  # the installation may be read-only
         self._templates = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_HERE / "templates"),
+            bytecode_cache=TemplateCache(),
             autoescape=True,
             finalize=as_text,
             undefined=jinja2.StrictUndefined,
