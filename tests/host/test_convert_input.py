@@ -66,3 +66,18 @@ def test_arguments_in_the_wrong_order_are_told_the_right_one():
         rb.convert("sslar", image)
     with pytest.raises(rb.UserError, match="metric comes first"):
         rb.score(image, "ssim")
+
+
+def test_a_result_outlasts_a_fast_path_that_uses_its_array_again():
+    output = np.zeros((2, 2), np.uint8)
+
+    class Reusing(rb.Technique):
+        name = "reusing"
+
+        def fast(self, frame):
+            output[:] = frame.codes
+            return output, 9
+
+    first = rb.convert(np.full((2, 2), 1, np.uint8), Reusing)
+    rb.convert(np.full((2, 2), 2, np.uint8), Reusing)
+    assert first.codes.tolist() == [[1, 1], [1, 1]]

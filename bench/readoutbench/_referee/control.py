@@ -66,4 +66,4 @@ def checked_codes(returned: Any, shape: tuple[int, ...], chip: Chip, method: str
             f"{method} returned the code {low if low < 0 else high}; "
             f"at {chip.bits} bits, codes start at 0 and end at {chip.full_scale - 1}"
         )
-    return np.ascontiguousarray(codes, dtype=code_type(chip.bits))
+    return codes.astype(code_type(chip.bits), order="C")  # a copy: its author may use it again

@@ -15,7 +15,7 @@ from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import convert_frame
-from readoutbench._referee.technique import Technique, has_controller, has_fast_path
+from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
@@ -86,18 +86,17 @@ class Computation:
             self._outcome.exhibit = make_exhibit(technique, job.settings, frame, conversion)
 
         trial = dataclasses.replace(self._trial, codes=read_only(conversion.codes))
-        known = self._known_scores(technique, conversion.codes, exact)
+        known = self._known_scores(conversion.codes, exact)
         for name in job.metrics:
             case.metrics[name] = self._value(name, technique, trial, known, where)
         return case
 
-    def _known_scores(self, technique: Technique, codes: Array, exact: bool) -> Scores:
+    def _known_scores(self, codes: Array, exact: bool) -> Scores:
         """Neighbours in a sweep often give the same image, and all lossless settings do."""
         if exact:
             return _lossless_scores(self._task.edition.name, self._task.scene, self._task.pixels)
         if self._last is None or not _are_equal(codes, self._last[0]):
-            # A fast path may use its array again.
-            self._last = codes.copy() if has_fast_path(type(technique)) else codes, {}
+            self._last = codes, {}
         return self._last[1]
 
     def _value(

@@ -1,4 +1,4 @@
-"""Compiled templates, kept between builds. Compiling them is a quarter of writing a site."""
+"""Compiled templates, kept between builds. Compiling them is a fifth of writing a site."""
 
 from contextlib import suppress
 
