@@ -31,13 +31,13 @@ from ._metrics.metric import MetricFamily as MetricFamily
 from ._metrics.metric import Trial as Trial
 from ._plugins.hookspecs import hookimpl as hookimpl
 from ._plugins.registry import plugin_files as plugin_files
-from ._referee.columns import Columns as Columns
-from ._referee.convert import Conversion as Conversion
-from ._referee.scalar.column import Column as Column
-from ._referee.scalar.ramp import Ramp as Ramp
+from ._referee.column import Column as Column
+from ._referee.conversion import Conversion as Conversion
+from ._referee.ramp import Ramp as Ramp
 from ._referee.technique import Technique as Technique
 from ._referee.technique import grid as grid
 from ._referee.technique import setting as setting
+from ._referee.whole_rows.columns import Columns as Columns
 from ._results.describe import describe_results as describe_results
 from ._results.export import export as export
 from ._results.ranking import rank as rank

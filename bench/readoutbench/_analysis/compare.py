@@ -14,7 +14,8 @@ from readoutbench._charts.chart import Chart, Series, picture
 from readoutbench._circuit.chip import Chip
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.settings import configure, label_of, resolve, split_spec, take_conditions
-from readoutbench._referee.convert import Conversion, convert_frame
+from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.convert import convert_frame
 from readoutbench._referee.technique import Technique, grid
 from readoutbench._sensor.frame import Frame
 from readoutbench._suites.resolve import ccm_of

@@ -13,9 +13,9 @@ from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import by_controller, convert_frame
-from readoutbench._referee.own_answers import borrowed_codes
-from readoutbench._referee.replay import disagreement, rows_of
 from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
+from readoutbench._referee.whole_rows.own_answers import borrowed_codes
+from readoutbench._referee.whole_rows.replay import disagreement, rows_of
 from readoutbench._sensor.exposure import expose_chip
 from readoutbench._sensor.frame import Frame
 

@@ -10,7 +10,8 @@ from readoutbench._base.arrays import as_levels, depth_of
 from readoutbench._base.errors import UserError
 from readoutbench._circuit.chip import Chip
 from readoutbench._plugins.settings import resolve
-from readoutbench._referee.convert import Conversion, convert_frame
+from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.convert import convert_frame
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 

@@ -11,8 +11,8 @@ from readoutbench._base.files import writing
 from readoutbench._circuit.chip import Chip
 from readoutbench._matlab.engine import borrowed_engine
 from readoutbench._matlab.script import MoreSamples, Script
-from readoutbench._referee.scalar.controller import Endless
-from readoutbench._referee.scalar.ramp import Ramp
+from readoutbench._referee.controller import Endless
+from readoutbench._referee.ramp import Ramp
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples

@@ -1,1 +1,1 @@
-"""The neutral party that counts clocks."""
+"""Driving a converter and counting its clocks. Start at `ramp` and `column`, its operations."""

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, get_args
+from typing import Any, ClassVar, Literal, get_args
 
 from numpy.typing import ArrayLike
 from pydantic import Field
@@ -11,9 +11,6 @@ from readoutbench._base.errors import TechniqueError
 from readoutbench._base.validation import Model
 from readoutbench._circuit.chip import Chip
 from readoutbench._sensor.frame import Frame
-
-if TYPE_CHECKING:
-    from readoutbench._referee.columns import Columns
 
 Division = Literal["shared-ramp", "multi-ramp", "column-dac", "pixel-parallel"]
 DIVISIONS: tuple[Division, ...] = get_args(Division)
@@ -79,8 +76,8 @@ class Technique(Model):
     drive_column: ClassVar[Callable[..., float]]
     """`drive_column(self, column)` converts the level of one `Column`, and returns its code."""
 
-    def control(self, columns: "Columns") -> ArrayLike:
-        """Convert one row by questioning the columns, and return a code for each."""
+    def control(self, columns: Any) -> ArrayLike:
+        """Convert one row by questioning its `Columns`, and return a code for each."""
         raise NotImplementedError
 
     def fast(self, frame: Frame) -> tuple[ArrayLike, ArrayLike]:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from readoutbench._referee.control import control_rows
-from readoutbench._referee.convert import Conversion
-from readoutbench._referee.own_answers import borrowed_codes
-from readoutbench._referee.replay import replay
-from readoutbench._referee.scalar.drive_column import references_in_use
+from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.convert import by_controller
+from readoutbench._referee.drive_column import references_in_use
 from readoutbench._referee.technique import Technique, controller_of, has_fast_path
+from readoutbench._referee.whole_rows.control import control_rows
+from readoutbench._referee.whole_rows.own_answers import borrowed_codes
+from readoutbench._referee.whole_rows.replay import disagreement, replay, rows_of
 from readoutbench._sensor.frame import Frame
 
 SECONDS_A_SCENE, SECONDS_IF_THOROUGH = 2.0, 20.0
@@ -28,7 +29,10 @@ def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: floa
     """A compiled controller has nothing to prove: the host has run its every row and latch."""
     controller, dispute = controller_of(type(technique)), None
     if has_fast_path(type(technique)) and frame.chip.circuit.is_ideal:
-        dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
+        if controller == "control":
+            dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
+        else:
+            dispute = disagreement(claimed, rows_of(by_controller(technique, frame)))
     if controller == "control" and not dispute:
         dispute = borrowed_codes(technique, frame, seconds * _SHARE_FOR_OWN_ANSWERS)
     return Verdict(_references(technique, frame), dispute)

@@ -4,8 +4,8 @@ import math
 
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import Floats
-from readoutbench._referee.scalar.controller import Endless
-from readoutbench._referee.scalar.reference import Reference
+from readoutbench._referee.controller import Endless
+from readoutbench._referee.reference import Reference
 
 NORMALS = 1 << 16
 _MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not

@@ -12,10 +12,10 @@ from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import pointer
-from readoutbench._referee.scalar.column import Column, NeedsRowAbove
-from readoutbench._referee.scalar.column_circuit import NORMALS
-from readoutbench._referee.scalar.controller import Call, Controller
-from readoutbench._referee.scalar.reference import ChipFigures, figures_of
+from readoutbench._referee.column import Column, NeedsRowAbove
+from readoutbench._referee.column_circuit import NORMALS
+from readoutbench._referee.controller import Call, Controller
+from readoutbench._referee.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import COARSE_PHASES, mismatch_of, seed_of_single_draws

@@ -10,10 +10,13 @@ from readoutbench._base.arrays import Array, code_type
 from readoutbench._base.errors import TechniqueError
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.energy import EVENTS, Events
-from readoutbench._referee.columns import Columns
+from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.technique import Technique
+from readoutbench._referee.whole_rows.columns import Columns
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
+
+_ROWS_FOR_EVENTS = 16
 
 
 class ControlledRow(NamedTuple):
@@ -21,6 +24,20 @@ class ControlledRow(NamedTuple):
     clocks: float
     events: Events
     columns: Any
+
+
+def by_control(technique: Technique, frame: Frame) -> Conversion:
+    codes, clocks, each_row = np.empty_like(frame.codes), np.empty(frame.shape[0]), []
+    for index, row in enumerate(control_rows(technique, frame, range(len(codes)))):
+        codes[index], clocks[index] = row.codes, row.clocks
+        each_row.append(row.events)
+    return Conversion(codes, clocks, frame.chip.bits, frame.chip.circuit, _mean_events(each_row))
+
+
+def sampled_events(technique: Technique, frame: Frame) -> Events:
+    """From a few rows: the whole frame would take what a fast path is there to save."""
+    rows = np.unique(np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_EVENTS).astype(int))
+    return _mean_events([row.events for row in control_rows(technique, frame, rows)])
 
 
 def control_rows(
@@ -48,7 +65,7 @@ def control_rows(
         yield ControlledRow(codes, columns._costs.clocks, events, columns)
 
 
-def mean_events(each_row: list[Events]) -> Events:
+def _mean_events(each_row: list[Events]) -> Events:
     return {name: float(np.mean([row[name] for row in each_row])) for name in EVENTS}
 
 

@@ -5,8 +5,8 @@ import math
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable
-from readoutbench._referee.scalar.column_circuit import ColumnCircuit
-from readoutbench._referee.scalar.controller import StartAgain
+from readoutbench._referee.column_circuit import ColumnCircuit
+from readoutbench._referee.controller import StartAgain
 
 _MOST_STAGES = 3
 

@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._circuit.chip import Chip
-from readoutbench._referee.partings import Partings
-from readoutbench._referee.row_costs import Reference, RowCosts
 from readoutbench._referee.technique import Division
+from readoutbench._referee.whole_rows.partings import Partings
+from readoutbench._referee.whole_rows.row_costs import Reference, RowCosts
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
 

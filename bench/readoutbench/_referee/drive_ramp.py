@@ -12,10 +12,10 @@ from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
-from readoutbench._referee.scalar.controller import Call, Controller
-from readoutbench._referee.scalar.histograms import Sampling, histograms_of
-from readoutbench._referee.scalar.ramp import BetweenCodes, MoreSamples, Ramp
-from readoutbench._referee.scalar.reference import ChipFigures, figures_of
+from readoutbench._referee.controller import Call, Controller
+from readoutbench._referee.histograms import Sampling, histograms_of
+from readoutbench._referee.ramp import BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 

@@ -17,9 +17,9 @@ from readoutbench._compile.objects import (
     seldom,
 )
 from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
-from readoutbench._referee.scalar.controller import Endless, StartAgain
-from readoutbench._referee.scalar.histograms import AHEAD, CODE_IN_USE, FAR, PIXEL, in_use_below
-from readoutbench._referee.scalar.reference import Reference
+from readoutbench._referee.controller import Endless, StartAgain
+from readoutbench._referee.histograms import AHEAD, CODE_IN_USE, FAR, PIXEL, in_use_below
+from readoutbench._referee.reference import Reference
 
 _MISSED = -1  # the code of a bin that a sample left waiting
 _MOST_QUESTIONS = 1 << 26  # a thousand plain ramps at 16 bits

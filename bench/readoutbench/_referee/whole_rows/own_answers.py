@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array
-from readoutbench._referee.columns import Columns
-from readoutbench._referee.control import control_rows
 from readoutbench._referee.status import POST_PROCESSED
 from readoutbench._referee.technique import Technique
+from readoutbench._referee.whole_rows.columns import Columns
+from readoutbench._referee.whole_rows.control import control_rows
 from readoutbench._sensor.frame import Frame
 
 _FEWEST_ROWS = 4

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from readoutbench._base.arrays import Array
-from readoutbench._referee.control import control_rows
-from readoutbench._referee.convert import Conversion, by_controller, convert_frame
-from readoutbench._referee.technique import Technique, controller_of
+from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.technique import Technique
+from readoutbench._referee.whole_rows.control import control_rows
+from readoutbench._referee.whole_rows.fast import by_fast_path
 from readoutbench._sensor.frame import Frame
 
 _STRIP_ROWS = 6
@@ -23,9 +24,7 @@ class _Remembers(Exception):
 
 
 def replay(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> str | None:
-    """How the controller differs from what was claimed, on as many rows as time allows."""
-    if controller_of(type(technique)) != "control":
-        return disagreement(claimed, rows_of(by_controller(technique, frame)))
+    """How `control` differs from what was claimed, on as many rows as time allows."""
     deadline = time.monotonic() + seconds
     # Unseeded: whatever seed the author could know, the author could also prepare for.
     order = np.random.default_rng().permutation(frame.shape[0])
@@ -40,9 +39,7 @@ def replay(technique: Technique, frame: Frame, claimed: Conversion, seconds: flo
     # For rows that time may not have reached, both paths start afresh on strips.
     for last in fastest, int(order[0]):
         strip = Frame(frame.levels[max(0, last - _STRIP_ROWS + 1) :][:_STRIP_ROWS], frame.chip)
-        if dispute := disagreement(
-            convert_frame(technique, strip), _from_the_top(technique, strip)
-        ):
+        if dispute := disagreement(by_fast_path(technique, strip), _from_the_top(technique, strip)):
             return dispute
     return None
 
