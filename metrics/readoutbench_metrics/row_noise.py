@@ -52,4 +52,5 @@ METRIC = rb.Metric(
     better="lower",
     range=(0, math.inf),
     unit="LSB",
+    picture="psnr-18",
 )

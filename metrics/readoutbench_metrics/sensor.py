@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -29,12 +30,11 @@ def snr_loss(trial: rb.Trial) -> float:
         assert sensor
         full = np.float32(math.hypot(math.sqrt(sensor.full_well), sensor.read_noise) * chip.gain)
         hidden = np.mean((frame.noise >= full * (1 - 1e-6)) | (signal >= chip.full_scale - 0.01))
-        own = _mean_square((frame.levels - signal) * weight)
-        trial.shared["snr-loss"] = signal - np.float32(0.5), weight, own, hidden
-    target, weight, own, hidden = trial.shared["snr-loss"]
-    return 10 * math.log10(
-        (_mean_square((trial.codes - target) * weight) + hidden) / (own + hidden)
-    )
+        own = float(np.mean(np.square((frame.levels - signal) * weight), dtype=np.float64))
+        trial.shared["snr-loss"] = weight, own, hidden
+    weight, own, hidden = trial.shared["snr-loss"]
+    error = _squared_error(trial, frame.noise_free, weight) / weight.size
+    return 10 * math.log10((error + hidden) / (own + hidden))
 
 
 def read_noise(trial: rb.Trial) -> float:
@@ -43,18 +43,46 @@ def read_noise(trial: rb.Trial) -> float:
     if "read-noise" not in trial.shared:
         assert frame.chip.sensor
         read = frame.chip.sensor.read_noise * frame.chip.gain
-        dark = np.flatnonzero(frame.noise <= math.sqrt(2) * read)
-        trial.shared["read-noise"] = dark, frame.before_read_noise.ravel()[dark] - np.float32(0.5)
-    dark, target = trial.shared["read-noise"]
-    if len(dark) < _FEWEST_DARK_PIXELS:
+        is_dark = frame.noise <= math.sqrt(2) * read
+        trial.shared["read-noise"] = is_dark.astype(np.float32), np.count_nonzero(is_dark)
+    weight, dark_pixels = trial.shared["read-noise"]
+    if dark_pixels < _FEWEST_DARK_PIXELS:
         raise rb.NoValue(
             f"it needs {_FEWEST_DARK_PIXELS} pixels with less shot noise than read noise"
         )
-    return math.sqrt(_mean_square(trial.codes.ravel()[dark] - target)) / frame.chip.gain
+    error = _squared_error(trial, frame.before_read_noise, weight) / dark_pixels
+    return math.sqrt(error) / frame.chip.gain
 
 
-def _mean_square(values: rb.Array) -> float:
-    return float(np.mean(np.square(values), dtype=np.float64))
+def _squared_error(trial: rb.Trial, signal: rb.Array, weight: rb.Array) -> float:
+    """From the value to the mean of its samples, and from there to the signal.
+
+    For an unbiased reading that is the error against the signal. But leaning towards where pixels
+    usually lie, which is denoising, cannot get below the samples' own noise.
+    """
+    values = trial.codes if trial.values is None else trial.values
+    sampled = signal if trial.sampled is None else trial.sampled
+    return float(_sum_of_squares(*map(_alike, (values, sampled, signal, weight))))
+
+
+def _alike(array: rb.Array) -> rb.Array:
+    """So that the kernel is compiled for one kind of array."""
+    array = np.ascontiguousarray(array, np.float32).view()
+    array.flags.writeable = False
+    return array
+
+
+@rb.kernel(fastmath={"reassoc"})
+def _sum_of_squares(
+    values: rb.Array, sampled: rb.Array, signal: rb.Array, weight: rb.Array
+) -> float:
+    total = 0.0
+    for row in range(values.shape[0]):
+        for at in range(values.shape[1]):
+            added = (values[row, at] + np.float32(0.5) - sampled[row, at]) * weight[row, at]
+            own = (sampled[row, at] - signal[row, at]) * weight[row, at]
+            total += added * added + own * own
+    return total
 
 
 def dark_fpn(trial: rb.Trial) -> float:
@@ -108,7 +136,7 @@ def _frame(trial: rb.Trial) -> rb.Frame:
 def _converter(trial: rb.Trial) -> Callable[[rb.Frame], rb.Array]:
     if trial.convert is None:
         raise rb.NoValue("it tries the converter on further exposures, which only a run can do")
-    return trial.convert
+    return trial.values_of or trial.convert
 
 
 def _flat_fields(trial: rb.Trial, level: float, takes: int = _TAKES) -> rb.Array:
@@ -125,28 +153,50 @@ def _fixed_pattern(fields: rb.Array) -> float:
     return math.sqrt(max(spatial - temporal / len(fields), 0))
 
 
-def _metric(
-    name: str, compute: Callable[..., float], summary: str, unit: str, *aliases: str
-) -> rb.Metric:
-    return rb.Metric(
-        name=name,
-        compute=compute,
-        summary=summary,
-        needs="sensor",
-        better="higher" if compute is dynamic_range else "lower",
-        range=(-math.inf if compute is snr_loss else 0, math.inf),
-        version="2" if compute is snr_loss else "1",
-        unit=unit,
-        aliases=aliases,
-    )
+_sensor_metric = partial(
+    rb.Metric, needs="sensor", better="lower", range=(0, math.inf), version="2"
+)
 
-
+# To remove a pattern or leave an offset is a large SNR loss, so a tier of FPN asks for PSNR.
 METRICS = [
-    _metric(
-        "snr-loss", snr_loss, "What conversion adds to the noise; below 0, a gain", "dB", "snr"
+    _sensor_metric(
+        name="snr-loss",
+        compute=snr_loss,
+        summary="What conversion adds to the noise; below 0, a gain",
+        unit="dB",
+        aliases=("snr",),
+        range=(-math.inf, math.inf),
+        version="3",
     ),
-    _metric("read-noise", read_noise, "The noise of reading and converting dark pixels", "e−"),
-    _metric("dark-fpn", dark_fpn, "Fixed-pattern noise in the dark", "LSB"),
-    _metric("light-fpn", light_fpn, "Fixed-pattern noise at 78% of full scale", "LSB", "fpn"),
-    _metric("dynamic-range", dynamic_range, "From saturation down to an SNR of 1", "dB", "dr"),
+    _sensor_metric(
+        name="read-noise",
+        compute=read_noise,
+        summary="The noise of reading and converting dark pixels",
+        unit="e−",
+        picture="snr-1",
+    ),
+    _sensor_metric(
+        name="dark-fpn",
+        compute=dark_fpn,
+        summary="Fixed-pattern noise in the dark",
+        unit="LSB",
+        picture="psnr-18",
+    ),
+    _sensor_metric(
+        name="light-fpn",
+        compute=light_fpn,
+        summary="Fixed-pattern noise at 78% of full scale",
+        unit="LSB",
+        aliases=("fpn",),
+        picture="psnr-18",
+    ),
+    _sensor_metric(
+        name="dynamic-range",
+        compute=dynamic_range,
+        summary="From saturation down to an SNR of 1",
+        unit="dB",
+        aliases=("dr",),
+        better="higher",
+        picture="snr-3",
+    ),
 ]

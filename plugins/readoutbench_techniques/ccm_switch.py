@@ -6,14 +6,14 @@ from typing import Any, Literal
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources, sweeps, windows
+from readoutbench_techniques import freedoms, sources, sweeps, windows
 from readoutbench_techniques.fixed_ramps import AcceleratedRamp
 from readoutbench_techniques.look_ahead import ASSLAR, AsslarLayout, look_ahead
 
 Prepared = tuple[tuple[rb.Array, rb.Array], AsslarLayout, rb.Array]
 
 
-class CcmSwitch(rb.Technique):
+class CcmSwitch(freedoms.StopsEarly):
     """The thesis's closing proposal: the accelerated ramp while the scene is complex (CCM at most
     0.5), and ASSLAR once it is simple. The defaults are the thesis's: a margin of 0.5, and mode 6.
     """
@@ -35,9 +35,14 @@ class CcmSwitch(rb.Technique):
     fallback_snm: float = rb.setting(2.0, "ASSLAR's fall-back margin", gt=0, le=1000)
     threshold: int = rb.setting(1, "ASSLAR's threshold", ge=0, le=sweeps.NEVER)
     switch_at: float = rb.setting(0.5, "the CCM above which ASSLAR takes over", ge=0, le=1)
+    true_middles: bool = rb.setting(False, "ASSLAR reads each window's middle, as in rankings")
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        return freedoms.with_early_stop(cls._margins_and_thresholds(chip), true_middles=True)
+
+    @classmethod
+    def _margins_and_thresholds(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         exact = sweeps.lossless_margin(chip)
         yield {}
         yield {"snm": exact, "main_snm": exact}
@@ -49,9 +54,7 @@ class CcmSwitch(rb.Technique):
 
     def prepare(self, chip: rb.Chip) -> Prepared:
         accelerated = AcceleratedRamp(snm=self.snm, reconstruct=self.reconstruct)
-        asslar = ASSLAR(
-            main_snm=self.main_snm, fallback_snm=self.fallback_snm, threshold=self.threshold
-        )
+        asslar = ASSLAR(**{key: getattr(self, key) for key in ASSLAR.model_fields})
         return accelerated.prepare(chip), asslar.prepare(chip), np.zeros(2)
 
     def drive_ramp(self, ramp: rb.Ramp, prepared: Prepared) -> None:
@@ -60,5 +63,5 @@ class CcmSwitch(rb.Technique):
         if sum_of_ccm > self.switch_at * rows:
             look_ahead(ramp, asslar)
         else:
-            windows.climb(ramp, *accelerated)
+            windows.climb(ramp, accelerated[0], accelerated[1], self.early_stop)
         so_far[0], so_far[1] = rows + 1, sum_of_ccm + ramp.ccm()

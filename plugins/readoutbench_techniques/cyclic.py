@@ -1,9 +1,11 @@
 """Pipelines of cyclic stages, which decide 1.5 bits a cycle and double the residue."""
 
-from typing import NamedTuple
+import math
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
 import readoutbench as rb
-from readoutbench_techniques import sources
+from readoutbench_techniques import freedoms, sources
 
 
 class _Stages(NamedTuple):
@@ -15,7 +17,7 @@ class _Stages(NamedTuple):
     """Whether the binary decisions have a stage of their own."""
 
 
-class CyclicPipeline(rb.Technique):
+class CyclicPipeline(freedoms.DropsBits):
     """Two cyclic stages, then plain binary decisions on what is left."""
 
     division = "column-dac"
@@ -23,19 +25,27 @@ class CyclicPipeline(rb.Technique):
         "A cycle counts as one clock, though it has several phases and an amplifier to settle.",
         "The clocks that fill the pipeline are shared out over the rows.",
         "The comparator offset is that of the 1.5-bit decisions; the last, binary ones have none.",
-        "At depths other than 12 bits, the stages keep their proportions.",
+        "At depths other than 12 bits, the stages keep their proportions unless they are set.",
     )
 
     comparator_offset: float = rb.setting(0.0, "as a share of the reference", ge=-1, le=1)
     first_gain_db: float | None = rb.setting(None, "first amplifier; ideal if unset", ge=6, le=200)
     second_gain_db: float | None = rb.setting(None, "second amplifier, likewise", ge=6, le=200)
     mismatch: float = rb.setting(0.0, "relative error of the sampling capacitor", ge=-0.5, le=0.5)
+    first_bits: int | None = rb.setting(
+        None, "of the first stage; the paper's if unset", ge=1, le=14
+    )
 
     def stage_bits(self, bits: int) -> tuple[int, ...]:
         raise NotImplementedError
 
+    def objection(self, chip: rb.Chip) -> str | None:
+        if min(self.stage_bits(decided := chip.bits - self.dropped_bits)) < 1:
+            return f"every stage needs a bit, and these settings leave {decided} for all"
+        return None
+
     def prepare(self, chip: rb.Chip) -> _Stages:
-        first, second, *third = self.stage_bits(chip.bits)
+        first, second, *third = self.stage_bits(chip.bits - self.dropped_bits)
         binary_bits = third[0] if third else 1
         # A finite gain leaves the charge transfer short, by the inverse of the loop gain.
         transfers = [
@@ -45,7 +55,7 @@ class CyclicPipeline(rb.Technique):
         cycles = first, second if third else second - binary_bits
         return _Stages(cycles, (transfers[0], transfers[1]), binary_bits, bool(third))
 
-    def drive_column(self, column: rb.Column, stages: _Stages) -> int:
+    def drive_column(self, column: rb.Column, stages: _Stages) -> float:
         reference, ratio = column.full_scale / 2, 1 + self.mismatch
         low, high = self.comparator_offset - 0.25, self.comparator_offset + 0.25
         digits = 0
@@ -61,7 +71,9 @@ class CyclicPipeline(rb.Technique):
         for bit in range(stages.binary_bits - 1, -1, -1):
             trial = binary + (1 << bit)
             binary = binary if column.below(trial * weight) else trial
-        return column.full_scale // 2 + (digits - 1) * (1 << (stages.binary_bits - 1)) + binary
+        lsb = 1 << self.dropped_bits
+        from_the_middle = (digits - 1) * (1 << (stages.binary_bits - 1)) + binary
+        return reference + from_the_middle * lsb + (lsb - 1) / 2
 
 
 class CyclicCyclicSAR(CyclicPipeline):
@@ -85,8 +97,21 @@ class CyclicCyclicSAR(CyclicPipeline):
         "Power": "3.0 W",
     }
 
+    last_bits: int | None = rb.setting(None, "of the SAR; the paper's if unset", ge=1, le=14)
+
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield {}
+        for dropped in freedoms.dropped_bits(chip):
+            decided = chip.bits - dropped
+            # A SAR's later moves are small, so in a slow circuit it can take more than a third.
+            for last in range(decided // 3, min(decided // 3 + 3, decided - 1)):
+                first = math.ceil((decided - last) / 2)
+                yield {"first_bits": first, "last_bits": last, "dropped_bits": dropped}
+
     def stage_bits(self, bits: int) -> tuple[int, ...]:
-        return bits // 4, bits - 2 * (bits // 4), bits // 4
+        first, last = self.first_bits or bits // 4, self.last_bits or bits // 4
+        return first, bits - first - last, last
 
 
 class CyclicCyclic(CyclicPipeline):
@@ -100,5 +125,12 @@ class CyclicCyclic(CyclicPipeline):
     citation = f"{sources.cited(*papers)}; as described in {sources.cited(sources.SUMA)}"
     silicon = {"Frame rate": "120 fps at 33 megapixels and 12 bits", "Power": "2.5 W"}
 
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield {}
+        for dropped in freedoms.dropped_bits(chip):
+            yield {"first_bits": (chip.bits - dropped) // 2, "dropped_bits": dropped}
+
     def stage_bits(self, bits: int) -> tuple[int, ...]:
-        return bits // 3, bits - bits // 3
+        first = self.first_bits or bits // 3
+        return first, bits - first

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 from typing import Any
 
 import readoutbench as rb
+from readoutbench_techniques import freedoms
 from readoutbench_techniques.fixed_ramps import SingleSlope
 
 
 class EarlyStop(rb.Technique):
     """The plain ramp, stopped once every column has tripped.
 
-    It is a control, and no proposal. None of the papers' ramps stops early, and any of them could.
-    A technique that does stop early, as the predictive ramp does, owes this much of its gain to
-    that.
+    It is a control, and no proposal. None of the papers' ramps stops early, but any of them could,
+    and so all but the plain ramp are ranked with it. They owe this much of their gain to that.
     """
 
     name = "early-stop"
     full_name = "Ramp with early stop"
     citation = "A control added by the readoutbench project"
-    assumptions = ("A detector tells within the clock that the last column has tripped.",)
+    assumptions = (freedoms.DETECTOR,)
 
     step: int = rb.setting(1, "codes a clock", ge=1, le=65536)
 
@@ -30,5 +30,5 @@ class EarlyStop(rb.Technique):
         low = 0
         while ramp.waiting:
             ramp.step_to(low + self.step)
-            ramp.latch(low + self.step // 2)
+            ramp.latch(low + (self.step - 1) / 2)
             low += self.step

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 import readoutbench as rb
-from readoutbench_techniques import fitting, sweeps, windows
+from readoutbench_techniques import fitting, freedoms, sweeps, windows
 
 _CELLS = 32
 _LETTERS_AN_OCTAVE = 5
@@ -27,7 +27,7 @@ class FittedRamp(rb.Technique):
     citation = "A control added by the readoutbench project"
     assumptions = (
         "It is laid out for the very scenes that it is ranked on, which flatters it.",
-        "A detector tells within the clock that the last column has tripped.",
+        freedoms.DETECTOR,
     )
 
     levels: int = rb.setting(64, "levels of the ramp", ge=2, le=65536)
@@ -51,14 +51,10 @@ class FittedRamp(rb.Technique):
         places = np.linspace(0, len(letters) - 1, len(cells) - 1).round().astype(int)
         edges = np.zeros(min(self.levels, chip.full_scale) + 1, np.int64)
         fitting.lay_out(cells, 2.0 ** (-letters[places] / _LETTERS_AN_OCTAVE), edges)
-        return edges, windows.middles(edges)
+        return edges, windows.true_middles(edges)
 
     def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
-        (edges, reads), window = layout, 0
-        while ramp.waiting:
-            ramp.step_to(edges[window + 1])
-            ramp.latch(reads[window])
-            window += 1
+        windows.climb(ramp, layout[0], layout[1], True)
 
 
 def _layout_for(chip: rb.Chip) -> str:

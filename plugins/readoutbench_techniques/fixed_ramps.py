@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources, sweeps, windows
+from readoutbench_techniques import freedoms, sources, sweeps, windows
 
 
 class FixedRamp(rb.Technique):
@@ -16,7 +16,7 @@ class FixedRamp(rb.Technique):
         raise NotImplementedError
 
     def reads(self, edges: rb.Array) -> rb.Array:
-        return windows.middles(edges)
+        return windows.true_middles(edges)
 
     def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array]:
         edges = self.edges(chip)
@@ -24,6 +24,11 @@ class FixedRamp(rb.Technique):
 
     def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
         windows.climb(ramp, *layout)
+
+
+class StoppingRamp(FixedRamp, freedoms.StopsEarly):
+    def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
+        windows.climb(ramp, layout[0], layout[1], self.early_stop)
 
 
 class SingleSlope(FixedRamp):
@@ -51,7 +56,7 @@ class SingleSlope(FixedRamp):
         return windows.even_edges(self.step, chip.full_scale)
 
 
-class DualSlope(FixedRamp):
+class DualSlope(StoppingRamp):
     """A ramp with two slopes: one code a clock up to a knee, and a larger step above it, where shot
     noise hides the coarser quantisation.
     """
@@ -71,11 +76,11 @@ class DualSlope(FixedRamp):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         top = chip.full_scale
         narrowest = max(sweeps.visible_step(chip) / 2, 2)
-        yield {"step": 1}
-        yield from rb.grid(
+        bent = rb.grid(
             knee=[0, *sweeps.whole_ladder(top / 64, top / 8, 3)],
             step=sweeps.whole_ladder(narrowest, narrowest * 12, 15),
         )
+        return freedoms.with_early_stop([{"step": 1}, *bent])
 
     def objection(self, chip: rb.Chip) -> str | None:
         if (self.knee or 0) > chip.full_scale:
@@ -90,7 +95,7 @@ class DualSlope(FixedRamp):
         return np.concatenate([np.arange(knee), knee + steep])
 
 
-class AcceleratedRamp(FixedRamp):
+class AcceleratedRamp(StoppingRamp):
     """The accelerated ramp: each step is a fixed share of the photon shot noise at its level, so
     steps grow with the root of the signal and the quantisation stays hidden in the noise.
     """
@@ -110,13 +115,14 @@ class AcceleratedRamp(FixedRamp):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield {"snm": sweeps.lossless_margin(chip)}
-        yield from rb.grid(snm=sweeps.margins(chip, [0.25, 0.5, 1, 2]), reconstruct=["lower"])
+        lower = rb.grid(snm=sweeps.margins(chip, [0.25, 0.5, 1, 2]), reconstruct=["lower"])
         ladder = [*np.arange(0.2, 0.99, 0.02), *np.arange(1, 1.79, 0.05), 2]
-        yield from rb.grid(snm=sweeps.margins(chip, ladder), reconstruct=["middle"])
+        middle = rb.grid(snm=sweeps.margins(chip, ladder), reconstruct=["middle"])
+        return freedoms.with_early_stop([{"snm": sweeps.lossless_margin(chip)}, *lower, *middle])
 
     def edges(self, chip: rb.Chip) -> rb.Array:
         return windows.accelerated_edges(self.snm, chip.gain, chip.full_scale)
 
     def reads(self, edges: rb.Array) -> rb.Array:
-        return edges[:-1] if self.reconstruct == "lower" else windows.middles(edges)
+        lower = edges[:-1].astype(float)  # as the middles are, to be compiled once
+        return lower if self.reconstruct == "lower" else windows.true_middles(edges)

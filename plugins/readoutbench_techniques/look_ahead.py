@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources, sweeps, windows
+from readoutbench_techniques import freedoms, sources, sweeps, windows
 
 
-class SSLAR(rb.Technique):
+class SSLAR(freedoms.StopsEarly):
     """The single-slope look-ahead ramp. It steps a whole window ahead and counts the comparators
     that trip. If few do, it jumps on, and they read the window's middle. If many do, it falls back
     and crosses the window code by code.
@@ -40,26 +40,29 @@ class SSLAR(rb.Technique):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         top = chip.full_scale
-        yield from rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
+        lossless = rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
         narrowest = max(sweeps.visible_step(chip), 2)
-        yield from rb.grid(
+        lossy = rb.grid(
             step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 8),
             threshold=sweeps.thresholds(chip, [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 1]),
         )
+        return freedoms.with_early_stop([*lossless, *lossy])
 
     def prepare(self, chip: rb.Chip) -> float:
         return float(chip.overheads.jump_cost)
 
     def drive_ramp(self, ramp: rb.Ramp, jump_cost: float) -> None:
-        step, threshold = self.step, self.threshold
+        step, threshold, early_stop = self.step, self.threshold, self.early_stop
         pause = jump_cost - 1 if step > 1 else 0.0  # the look is a jump's first clock
-        low = ramp.jump_from(0, step, threshold, pause)
+        low = ramp.jump_from(0, step, threshold, pause, early_stop)
         while low < ramp.full_scale:
             for code in range(low, low + step - 1):
+                if early_stop and not ramp.waiting:
+                    return
                 ramp.step_to(code + 1)
                 ramp.latch(code)
             ramp.latch_rest(low + step - 1)
-            low = ramp.jump_from(low + step, step, threshold, pause)
+            low = ramp.jump_from(low + step, step, threshold, pause, early_stop)
 
 
 class AsslarLayout(NamedTuple):
@@ -67,28 +70,38 @@ class AsslarLayout(NamedTuple):
     fallback_edges: rb.Array
     """From a window's start, for the widest. A narrower window's are the first of them."""
     threshold: int
+    early_stop: bool = False
+    true_middles: bool = False
 
 
 def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
-    """ASSLAR's row. Middles are rounded up, as in the thesis."""
-    edges, fine, threshold = layout
+    """ASSLAR's row."""
+    edges, fine, threshold, early_stop, true_middles = layout
     for window in range(len(edges) - 1):
+        if early_stop and not ramp.waiting:
+            return
         low, high = edges[window], edges[window + 1]
         inside = ramp.step_to(high)
         if high - low == 1:
             ramp.latch(low)
         elif inside <= threshold:
-            ramp.latch((low + high + 1) // 2)
+            ramp.latch(_middle(low, high, true_middles))
         else:
             step, bottom, top = 1, low, low + fine[1]
             while top < high:
                 ramp.step_to(top)
-                ramp.latch((bottom + top + 1) // 2)
+                ramp.latch(_middle(bottom, top, true_middles))
+                if early_stop and not ramp.waiting:
+                    return
                 step, bottom, top = step + 1, top, low + fine[step + 1]
-            ramp.latch_rest((bottom + top + 1) // 2)
+            ramp.latch_rest(_middle(bottom, high if true_middles else top, true_middles))
 
 
-class ASSLAR(rb.Technique):
+def _middle(low: int, high: int, true_middle: bool) -> float:
+    return (low + high - 1) / 2 if true_middle else (low + high + 1) // 2
+
+
+class ASSLAR(freedoms.StopsEarly):
     """The accelerated look-ahead ramp: SSLAR whose main ramp and fall-back ramp are both
     accelerated ramps, each with its own shot-noise margin.
 
@@ -101,18 +114,22 @@ class ASSLAR(rb.Technique):
     papers = (sources.THESIS,)
     citation = sources.thesis(5)
     assumptions = (
-        "As in the thesis's code, middles are rounded up, so a fall-back step that is one code "
-        "wide reads one code too high. It is lossless only when it is the plain ramp.",
-        "The last step of a fall-back may overhang its window.",
+        "By default it reads its windows as the thesis's code does: up to a code too high, and "
+        "with a fall-back's last step overhanging its window. Rankings read true middles.",
         "A jump takes one clock.",
     )
 
     main_snm: float = rb.setting(2.0, "shot-noise margin of the main ramp", gt=0, le=1000)
     fallback_snm: float = rb.setting(2.0, "shot-noise margin of a fall-back", gt=0, le=1000)
     threshold: int = rb.setting(1, "the most columns that a jump may pass", ge=0, le=sweeps.NEVER)
+    true_middles: bool = rb.setting(False, "read each window's middle, as in rankings")
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        return freedoms.with_early_stop(cls._margins_and_thresholds(chip), true_middles=True)
+
+    @classmethod
+    def _margins_and_thresholds(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
         yield {"main_snm": sweeps.lossless_margin(chip)}
         yield from rb.grid(
@@ -129,7 +146,7 @@ class ASSLAR(rb.Technique):
     def prepare(self, chip: rb.Chip) -> AsslarLayout:
         edges = windows.accelerated_edges(self.main_snm, chip.gain, chip.full_scale)
         fine = windows.accelerated_edges(self.fallback_snm, chip.gain, int(np.diff(edges).max()))
-        return AsslarLayout(edges, fine, self.threshold)
+        return AsslarLayout(edges, fine, self.threshold, self.early_stop, self.true_middles)
 
     def drive_ramp(self, ramp: rb.Ramp, layout: AsslarLayout) -> None:
         look_ahead(ramp, layout)

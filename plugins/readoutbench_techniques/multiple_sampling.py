@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import readoutbench as rb
-from readoutbench_techniques import sources
+from readoutbench_techniques import freedoms, sources
 
 
-class CMS(rb.Technique):
+class CMS(freedoms.StopsEarly):
     """Correlated multiple sampling: the pixel is sampled several times, a ramp converts each
     sample, and the codes are averaged. Read noise falls by the root of their number.
 
@@ -24,17 +24,22 @@ class CMS(rb.Technique):
         sources.TEXTBOOK,
         "Read noise is white, so every sample draws its own. 1/f noise would limit the gain.",
         "A sample takes no clock, and the ramp's return to 0 costs a fall-back.",
-        "The mean is rounded to a whole code.",
     )
 
     samples: int = rb.setting(4, "samples of each pixel", ge=1, le=256)
     dark_end: int | None = rb.setting(None, "codes of the repeated ramp; all if unset", ge=1)
     step: int = rb.setting(1, "codes a clock", ge=1, le=65536)
+    true_middles: bool = rb.setting(False, "round no middle up before the mean, as in rankings")
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        return freedoms.with_early_stop(cls._samples_and_steps(chip), true_middles=True)
+
+    @classmethod
+    def _samples_and_steps(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         has_noise = chip.sensor or chip.circuit.comparator_noise
         yield from rb.grid(samples=[1, 2, 4, 16] if has_noise else [1])
+        yield from rb.grid(samples=[1], step=freedoms.lsbs(chip, 24)[1:])
         if chip.sensor and chip.sensor.read_noise:
             # Four sigmas above the signal whose shot noise equals the read noise.
             noise = chip.sensor.read_noise
@@ -52,12 +57,15 @@ class CMS(rb.Technique):
         return min(self.dark_end or chip.full_scale, chip.full_scale)
 
     def drive_ramp(self, ramp: rb.Ramp, dark_end: int) -> None:
+        middle = (self.step - 1) / 2 if self.true_middles else self.step // 2
         for sample in range(1, self.samples + 1):
             if sample > 1:
                 ramp.resample()
             for low in range(0, ramp.full_scale if sample == self.samples else dark_end, self.step):
                 ramp.step_to(low + self.step)
-                ramp.latch(low + self.step // 2)
+                ramp.latch(low + middle)
+                if self.early_stop and not ramp.waiting:
+                    break
 
 
 class SigmaDelta(rb.Technique):
@@ -97,3 +105,53 @@ class SigmaDelta(rb.Technique):
             once += column.cycle(0, 0, gain=1, dac=dac, sample=1, feed=1)
             twice += once
         return math.floor(middle + dac * twice / (cycles * (cycles + 1) / 2))
+
+
+class FoldingCyclic(rb.Technique):
+    """Folding integration: the column's amplifier sums several fresh samples, and takes off a
+    counted reference each time, so that the sum stays in its range. The same amplifier then
+    converts what is left, as a cyclic converter of 1.5 bits a cycle.
+
+    Read noise falls by the root of the number of samples, for one more cycle each.
+    """
+
+    name = "folding-cyclic"
+    full_name = "Folding integration, then cyclic"
+    division = "column-dac"
+    papers = (sources.SUH,)
+    citation = sources.cited(*papers)
+    assumptions = (
+        sources.TEXTBOOK,
+        "Each sample is summed with a gain of a half, and one comparator decides the folding.",
+        "A cycle counts as one clock, and the amplifier is ideal.",
+        "Read noise is white, so every sample draws its own.",
+    )
+
+    samples: int = rb.setting(16, "samples of each pixel", ge=1, le=256)
+    cycles: int | None = rb.setting(
+        None, "cycles on what is left; enough for half a code if unset", ge=1, le=20
+    )
+
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield from rb.grid(samples=[1], cycles=range(4, chip.bits + 2))
+        if noise := chip.gain * (chip.sensor.read_noise if chip.sensor else 0):
+            for samples in 2, 3, 4, 5, 6, 8, 12, 16:
+                # So many make a step about as wide as the noise of the mean.
+                usual = round(math.log2(chip.full_scale / noise / math.sqrt(samples)))
+                around = {min(max(usual + more, 1), 20) for more in (-1, 0, 1)}
+                yield from rb.grid(samples=[samples], cycles=sorted(around))
+
+    def prepare(self, chip: rb.Chip) -> int:
+        return self.cycles or max(chip.bits + 2 - self.samples.bit_length(), 1)
+
+    def drive_column(self, column: rb.Column, cycles: int) -> float:
+        middle = column.full_scale / 2
+        column.cycle(0, 0, gain=0, dac=0.0, sample=0.5)  # the sum begins with the first sample
+        folds = digits = 0
+        for _ in range(self.samples - 1):
+            folds += column.cycle(0, 0, gain=1, dac=middle / 2, sample=0.5)
+        for _ in range(cycles):
+            digits = 2 * digits + column.cycle(-middle / 4, middle / 4, gain=2, dac=middle)
+        level = middle + middle * (folds + 2 * digits / (1 << cycles)) / self.samples
+        return math.floor(2 * level - 0.5) / 2

@@ -49,6 +49,7 @@ def readoutbench_techniques() -> list[type[rb.Technique]]:
         successive.SARSingleSlope,
         successive.PredictiveSAR,
         multiple_sampling.SigmaDelta,
+        multiple_sampling.FoldingCyclic,
         cyclic.CyclicCyclicSAR,
         cyclic.CyclicCyclic,
         pixel_counter.PixelCDS,

@@ -43,11 +43,11 @@ def convert_row(ramp: rb.Ramp, state: State, persistence: float, pipelined: bool
         if inside / ramp.width > catch[high - low]:
             while low < high - 1 and inside > 0:
                 tripped = ramp.step_to(cells[low + 1])
-                ramp.latch((cells[low] + cells[low + 1]) // 2)
+                ramp.latch((cells[low] + cells[low + 1] - 1) / 2)
                 seen[low] = tripped
                 inside -= tripped
                 low += 1
-        ramp.latch_rest((cells[low] + cells[high]) // 2)
+        ramp.latch_rest((cells[low] + cells[high] - 1) / 2)
         questions += 1 + low - edges[window]
         density = inside / (high - low)
         for cell in range(low, high):

@@ -42,7 +42,7 @@ def convert_row(ramp: rb.Ramp, state: State, persistence: float) -> int:
     while ramp.waiting:
         low, high = edges[window], edges[window + 1]
         density = ramp.step_to(high) / (high - low) * (1 - kept) / ramp.width
-        ramp.latch((low + high) // 2)
+        ramp.latch((low + high - 1) / 2)
         while low < high:  # where in the window its columns lie is not known
             end = min(high, cells[cell + 1])
             histogram[cell] += density * (end - low)

@@ -140,6 +140,8 @@ KITAMURA = _paper(
 # Known only from their abstracts.
 SUH = _paper(
     "suh2010cms", "article", "S. Suh et al.",
+    "Column-Parallel Correlated Multiple Sampling Circuits for CMOS Image Sensors and Their Noise "
+    "Reduction Effects",
     journal="Sensors", year=2010, doi="10.3390/s101009139")
 CHAE = _paper(
     "chae2011sigmadelta", "article", "Y. Chae et al.",

@@ -1,14 +1,15 @@
 """Converters that make a coarse decision, and then run a fine ramp over the part that it chose."""
 
 import bisect
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources, sweeps
+from readoutbench_techniques import freedoms, sources, sweeps
 
 
 class Ramps(NamedTuple):
@@ -20,7 +21,7 @@ class Ramps(NamedTuple):
     length: int
 
 
-class Subranging(rb.Technique):
+class Subranging(freedoms.StepsCoarsely):
     """The coarse phase shares one reference; in the fine phase each column follows its ramp."""
 
     division = "multi-ramp"
@@ -43,26 +44,43 @@ class Subranging(rb.Technique):
         offset = ramps._replace(questions=ramps.questions + float(self.coarse_offset))
         return offset, self.slopes(ramps).astype(float)
 
-    def drive_column(self, column: rb.Column, prepared: tuple[Ramps, rb.Array]) -> int:
+    def drive_column(self, column: rb.Column, prepared: tuple[Ramps, rb.Array]) -> float:
         (questions, starts, steps, length), slopes = prepared
         chosen = column.staircase(questions)
         count = min(column.ramp(starts[chosen], slopes[chosen], length), length - 1)
-        return starts[chosen] + count * steps[chosen] + steps[chosen] // 2
+        return starts[chosen] + count * steps[chosen] + (steps[chosen] - 1) / 2
 
 
-def _equal_parts(chip: rb.Chip, parts: int, overlap: int, *, ask_starts: bool = False) -> Ramps:
-    """Ask about each part's top, or its start; fine ramps reach `overlap` beyond both ends."""
-    width = math.ceil(chip.full_scale / parts)
+def _length(chip: rb.Chip, parts: int, lsb: int) -> int:
+    """The steps of a ramp over one of so many equal parts of the range."""
+    return math.ceil(chip.full_scale / (parts * lsb))
+
+
+def _equal_parts(
+    chip: rb.Chip, parts: int, lsb: int, overlap: int, *, ask_starts: bool = False
+) -> Ramps:
+    """Ask about each part's top, or its start. Fine ramps go `overlap` steps beyond both ends."""
+    length = _length(chip, parts, lsb)
     passed = np.arange(parts + 1)
     part = np.clip(passed - ask_starts, 0, parts - 1)
-    questions = (passed[1:] - ask_starts) * width
-    return Ramps(questions, part * width - overlap, np.ones_like(part), width + 2 * overlap)
+    questions, starts = (passed[1:] - ask_starts) * length * lsb, (part * length - overlap) * lsb
+    return Ramps(questions, starts, np.full_like(part, lsb), length + 2 * overlap)
 
 
-def _overlaps(chip: rb.Chip, *sigmas: float) -> dict[str, list[int]]:
+def _overlaps(chip: rb.Chip, lsb: int, *sigmas: float) -> dict[str, list[int]]:
     """Worth trying only against a mismatch."""
-    mismatch = chip.circuit.reference_mismatch
+    mismatch = chip.circuit.reference_mismatch / lsb
     return {"overlap": [min(math.ceil(n * mismatch), 65536) for n in sigmas]} if mismatch else {}
+
+
+def _room_for(chip: rb.Chip, rungs: int) -> int:
+    """Against a mismatch, each rung of a ladder is tried twice."""
+    return rungs * 2 // 3 if chip.circuit.reference_mismatch else rungs
+
+
+def _quickest(clocks: dict[int, int]) -> int:
+    """Of equals the first, which has the least hardware."""
+    return min(clocks, key=clocks.__getitem__)
 
 
 class TwoStep(Subranging):
@@ -84,8 +102,15 @@ class TwoStep(Subranging):
     overlap: bool = rb.setting(True, "double the fine range")
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(coarse_bits=[chip.bits // 2], overlap=[False, True])
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield from rb.grid(coarse_bits=[chip.bits // 2], overlap=[False, True])
+        for lsb in freedoms.lsbs(chip, _room_for(chip, 32))[1:]:
+            for overlap in [False, True] if chip.circuit.reference_mismatch else [False]:
+                clocks = {
+                    bits: (1 << bits) + _length(chip, 1 << bits, lsb) * (1 + overlap)
+                    for bits in range(1, chip.bits)
+                }
+                yield {"coarse_bits": _quickest(clocks), "overlap": overlap, "lsb": lsb}
 
     def objection(self, chip: rb.Chip) -> str | None:
         if (self.coarse_bits or 0) >= chip.bits:
@@ -94,7 +119,8 @@ class TwoStep(Subranging):
 
     def ramps(self, chip: rb.Chip) -> Ramps:
         parts = 1 << (self.coarse_bits or chip.bits // 2)
-        return _equal_parts(chip, parts, chip.full_scale // parts // 2 if self.overlap else 0)
+        overlap = _length(chip, parts, self.lsb) // 2 if self.overlap else 0
+        return _equal_parts(chip, parts, self.lsb, overlap)
 
 
 class DRSS(Subranging):
@@ -108,9 +134,14 @@ class DRSS(Subranging):
     citation = sources.surveyed(*papers)
     silicon = {"Speed": "twice the plain ramp, at 14 bits"}
 
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
+        return rb.grid(lsb=freedoms.lsbs(chip))
+
     def ramps(self, chip: rb.Chip) -> Ramps:
-        half = chip.full_scale // 2
-        return Ramps(np.array([half]), np.array([0, half]), np.array([1, 1]), half)
+        length = _length(chip, 2, self.lsb)
+        half = length * self.lsb
+        return Ramps(np.array([half]), np.array([0, half]), np.full(2, self.lsb), length)
 
 
 class MRSS(Subranging):
@@ -128,11 +159,15 @@ class MRSS(Subranging):
     overlap: int = rb.setting(0, "steps that each ramp reaches beyond either end", ge=0, le=65536)
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 0, 1, 2, 3, 4))
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield from rb.grid(ramp_count=[8], **_overlaps(chip, 1, 0, 3))
+        for lsb in freedoms.lsbs(chip, _room_for(chip, 32)):
+            count = _quickest({count: count + _length(chip, count, lsb) for count in range(2, 257)})
+            sigmas = (0, 1, 2, 3, 4) if lsb == 1 else (0, 3)
+            yield from rb.grid(ramp_count=[count], lsb=[lsb], **_overlaps(chip, lsb, *sigmas))
 
     def ramps(self, chip: rb.Chip) -> Ramps:
-        return _equal_parts(chip, self.ramp_count, self.overlap)
+        return _equal_parts(chip, self.ramp_count, self.lsb, self.overlap)
 
 
 class SMSR(MRSS):
@@ -147,7 +182,7 @@ class SMSR(MRSS):
     silicon = {"Speed": "almost twice the plain ramp"}
 
     def ramps(self, chip: rb.Chip) -> Ramps:
-        return _equal_parts(chip, self.ramp_count, self.overlap, ask_starts=True)
+        return _equal_parts(chip, self.ramp_count, self.lsb, self.overlap, ask_starts=True)
 
 
 class MRMS(MRSS):
@@ -165,24 +200,35 @@ class MRMS(MRSS):
     snm: float = rb.setting(0.5, "shot-noise margin: the most a step may be", gt=0, le=1000)
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        ladder = sweeps.margins(chip, [*np.arange(0.25, 0.99, 0.05), *np.arange(1, 3.1, 0.25)])
-        return rb.grid(
-            ramp_count=[8], snm=[sweeps.lossless_margin(chip), *ladder], **_overlaps(chip, 0, 3)
-        )
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        pairs = [(sweeps.lossless_margin(chip), 1)]
+        finest = sweeps.whole_ladder(1, max(sweeps.visible_step(chip) * 3, 2), 5)
+        rungs = 6 if chip.circuit.reference_mismatch else 12
+        pairs += itertools.product(sweeps.margins(chip, np.geomspace(0.3, 2.4, rungs)), finest)
+        for snm, lsb in pairs:
+            clocks = {
+                count: count + cls(ramp_count=count, snm=snm, lsb=lsb)._shortest(chip)
+                for count in sweeps.whole_ladder(2, min(chip.full_scale**0.5, 256), 16)
+            }
+            overlaps = _overlaps(chip, lsb, 0, 3)
+            yield from rb.grid(ramp_count=[_quickest(clocks)], snm=[snm], lsb=[lsb], **overlaps)
+
+    def _lay(self, chip: rb.Chip, length: int) -> tuple[list[int], list[int]]:
+        """The edges and the steps of ramps of this length."""
+        edges, steps, gain, top = [0], [], chip.gain, chip.full_scale
+        for _ in range(self.ramp_count):
+            allowed = self.snm * math.sqrt(gain * min(edges[-1], top)) / self.lsb
+            steps.append(self.lsb << (max(int(allowed), 1).bit_length() - 1))
+            edges.append(edges[-1] + length * steps[-1])
+        return edges, steps
+
+    def _shortest(self, chip: rb.Chip) -> int:
+        top = chip.full_scale
+        return bisect.bisect_left(range(top), top, key=lambda each: self._lay(chip, each)[0][-1])
 
     def ramps(self, chip: rb.Chip) -> Ramps:
-        def lay(length: int) -> tuple[list[int], list[int]]:
-            edges, steps = [0], []
-            for _ in range(self.ramp_count):
-                allowed = self.snm * math.sqrt(chip.gain * min(edges[-1], chip.full_scale))
-                steps.append(1 << (max(int(allowed), 1).bit_length() - 1))
-                edges.append(edges[-1] + length * steps[-1])
-            return edges, steps
-
-        top = chip.full_scale
-        length = bisect.bisect_left(range(top), top, key=lambda length: lay(length)[0][-1])
-        edges, steps = map(np.array, lay(length))
+        length = self._shortest(chip)
+        edges, steps = map(np.array, self._lay(chip, length))
         part = np.minimum(np.arange(self.ramp_count + 1), self.ramp_count - 1)
         # The overlap is whole steps, so that it shifts no window.
         starts = edges[part] - self.overlap * steps[part]
@@ -190,11 +236,21 @@ class MRMS(MRSS):
 
 
 class TwoGains(Subranging):
-    """Step 1 below a quarter of the range and step 4 above it, in a quarter of the clocks."""
+    """Fine steps over the dark part of the range, or steps `ratio` times as large over all."""
+
+    ratio: int = rb.setting(4, "of the two gains", ge=1, le=64)
+
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield from ({}, {"ratio": 1})
+        visible = max(sweeps.visible_step(chip), 2)
+        for ratio in 2, 3, 4, 6:
+            finest = sweeps.whole_ladder(visible / ratio, visible * 12 / ratio, 15)
+            yield from rb.grid(ratio=[ratio], lsb=finest)
 
     def ramps(self, chip: rb.Chip) -> Ramps:
-        quarter = chip.full_scale // 4
-        return Ramps(np.array([quarter]), np.array([0, 0]), np.array([1, 4]), quarter)
+        length, steps = _length(chip, self.ratio, self.lsb), self.lsb * np.array([1, self.ratio])
+        return Ramps(np.array([length * self.lsb]), np.array([0, 0]), steps, length)
 
 
 class DualGain(TwoGains):
@@ -215,7 +271,7 @@ class DualGain(TwoGains):
     gain_error: float = rb.setting(0.0, "relative error of the high gain", ge=-0.5, le=0.5)
 
     def slopes(self, ramps: Ramps) -> rb.Array:
-        return np.array([1 / (1 + self.gain_error), 4])
+        return ramps.steps / np.array([1 + self.gain_error, 1])
 
 
 class GainAdaptive(TwoGains):
@@ -232,4 +288,4 @@ class GainAdaptive(TwoGains):
     gain_error: float = rb.setting(0.0, "relative error of the steep slope", ge=-0.5, le=0.5)
 
     def slopes(self, ramps: Ramps) -> rb.Array:
-        return np.array([1, 4 * (1 + self.gain_error)])
+        return ramps.steps * np.array([1, 1 + self.gain_error])

@@ -1,17 +1,17 @@
 """Successive approximation, alone or in a hybrid with a ramp."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import readoutbench as rb
-from readoutbench_techniques import sources
+from readoutbench_techniques import freedoms, sources
 
 Stage = tuple[bool, int]
 """Whether it is a binary search rather than a ramp, and its bits."""
 RAMP, SEARCH = False, True
 
 
-class Staged(rb.Technique):
+class Staged(freedoms.DropsBits):
     """Each stage finds some bits, by a ramp or a binary search, on top of those found before."""
 
     division = "column-dac"
@@ -24,17 +24,19 @@ class Staged(rb.Technique):
         raise NotImplementedError
 
     def objection(self, chip: rb.Chip) -> str | None:
-        if min(bits for _, bits in self.stages(chip.bits)) < 1:
-            return f"the first stage must leave a bit for the second; allowed: 1 to {chip.bits - 1}"
+        if (decided := chip.bits - self.dropped_bits) < 1:
+            return f"dropped_bits must leave a bit; allowed: 0 to {chip.bits - 1}"
+        if min(bits for _, bits in self.stages(decided)) < 1:
+            return f"the first stage must leave a bit for the second; allowed: 1 to {decided - 1}"
         return None
 
     def prepare(self, chip: rb.Chip) -> tuple[tuple[Stage, ...], int]:
-        stages = self.stages(chip.bits)
+        stages = self.stages(chip.bits - self.dropped_bits)
         searches, bits = stages[0]
         largest_capacitor = chip.full_scale >> (1 if searches else bits + 1)
         return (*stages, (SEARCH, 0))[:2], largest_capacitor  # always two, to be compiled once
 
-    def drive_column(self, column: rb.Column, prepared: tuple[tuple[Stage, ...], int]) -> int:
+    def drive_column(self, column: rb.Column, prepared: tuple[tuple[Stage, ...], int]) -> float:
         stages, largest = prepared
         code, weight, offset = 0, column.full_scale, self.coarse_offset
         for searches, bits in stages:
@@ -49,7 +51,7 @@ class Staged(rb.Technique):
                 held = code + self.mismatch * (code & largest) + offset
                 code += weight * min(column.ramp(held, weight, 1 << bits), (1 << bits) - 1)
             offset = 0.0
-        return code
+        return code + (weight - 1) / 2
 
 
 class SAR(Staged):
@@ -61,6 +63,10 @@ class SAR(Staged):
     full_name = "Successive approximation"
     papers = (sources.THESIS,)
     citation = sources.thesis(2)
+
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
+        return rb.grid(dropped_bits=freedoms.dropped_bits(chip))
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         return ((SEARCH, bits),)
@@ -79,6 +85,10 @@ class SingleSlopeSAR(Staged):
 
     ramp_bits: int = rb.setting(3, "upper bits, found by the ramp", ge=1, le=15)
 
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
+        return rb.grid(ramp_bits=[1, 2, 3, 4], dropped_bits=freedoms.dropped_bits(chip))
+
     def stages(self, bits: int) -> tuple[Stage, ...]:
         return (RAMP, self.ramp_bits), (SEARCH, bits - self.ramp_bits)
 
@@ -96,17 +106,24 @@ class SARSingleSlope(Staged):
 
     sar_bits: int | None = rb.setting(None, "upper bits, by search; half if unset", ge=1, le=15)
 
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield {}
+        for dropped in freedoms.dropped_bits(chip):
+            decided = chip.bits - dropped
+            yield from rb.grid(sar_bits=range(decided - 3, decided), dropped_bits=[dropped])
+
     def stages(self, bits: int) -> tuple[Stage, ...]:
         upper = self.sar_bits or bits // 2
         return (SEARCH, upper), (RAMP, bits - upper)
 
 
-class PredictiveSAR(rb.Technique):
+class PredictiveSAR(freedoms.DropsBits):
     """A SAR that takes the upper bits from the same column's last row. Two comparisons check them;
     where they are wrong, it searches in full.
 
-    It is lossless, and saves DAC decisions. A row waits for its slowest column, so it saves time
-    only where every guess of the row holds.
+    Guessing changes no code, and saves DAC decisions. A row waits for its slowest column, so it
+    saves time only where every guess of the row holds.
     """
 
     name = "predictive-sar"
@@ -119,20 +136,21 @@ class PredictiveSAR(rb.Technique):
     upper_bits: int = rb.setting(3, "bits that are predicted", ge=1, le=16)
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(upper_bits=range(1, min(chip.bits, 8)))
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield from rb.grid(upper_bits=range(1, min(chip.bits, 8)))
+        yield from rb.grid(upper_bits=[1, 3], dropped_bits=freedoms.dropped_bits(chip)[1:])
 
     def objection(self, chip: rb.Chip) -> str | None:
-        if self.upper_bits > chip.bits:
-            return f"upper_bits cannot be {self.upper_bits}; allowed: 1 to {chip.bits}"
+        if self.upper_bits > (decided := chip.bits - self.dropped_bits):
+            return f"upper_bits cannot be {self.upper_bits}; allowed: 1 to {decided}"
         return None
 
-    def drive_column(self, column: rb.Column) -> int:
+    def drive_column(self, column: rb.Column) -> float:
         weight = column.full_scale >> self.upper_bits
         code = column.predict(weight)
         if code < 0:
             code, weight = 0, column.full_scale
-        while weight > 1:
+        while weight > 1 << self.dropped_bits:
             weight >>= 1
             code += 0 if column.below(code + weight) else weight
-        return code
+        return code + (weight - 1) / 2

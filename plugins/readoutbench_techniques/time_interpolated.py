@@ -1,14 +1,14 @@
 """Steep ramps whose crossing time is measured more finely than the clock."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterator
 from typing import Any
 
 import readoutbench as rb
-from readoutbench_techniques import sources
+from readoutbench_techniques import freedoms, sources
 
 
-class TimeStretched(rb.Technique):
+class TimeStretched(freedoms.StepsCoarsely):
     """The ramp rises many codes a clock, and the counter takes the whole clocks. The time that is
     left over is stretched in each column, and counted by the same clock.
     """
@@ -24,12 +24,20 @@ class TimeStretched(rb.Technique):
     stretch: int = rb.setting(16, "how many times the residue is stretched", ge=2, le=256)
     gain_error: float = rb.setting(0.0, "relative error of the stretcher", ge=-0.5, le=0.5)
 
-    def drive_column(self, column: rb.Column) -> int:
-        whole = column.ramp(0, self.stretch, math.ceil(column.full_scale / self.stretch))
-        return whole * self.stretch + column.timer(self.stretch, 1 / (1 + self.gain_error))
+    @classmethod
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        for lsb in freedoms.lsbs(chip):
+            # The ramp and the timer then take equally long, and least together.
+            yield {"stretch": round(math.sqrt(math.ceil(chip.full_scale / lsb))), "lsb": lsb}
+
+    def drive_column(self, column: rb.Column) -> float:
+        lsb, slope = self.lsb, self.stretch * self.lsb
+        whole = column.ramp(0, slope, math.ceil(column.full_scale / slope))
+        ticks = column.timer(self.stretch, lsb / (1 + self.gain_error))
+        return whole * slope + ticks * lsb + (lsb - 1) / 2
 
 
-class TdcInterpolated(rb.Technique):
+class TdcInterpolated(freedoms.StepsCoarsely):
     """The ramp rises several codes a clock. When a comparator trips, a flash time-to-digital
     converter latches how far the clock edge has run down a delay line, which gives the low bits.
 
@@ -45,7 +53,7 @@ class TdcInterpolated(rb.Technique):
     silicon = {"Ramp time": "1 µs at 12 bits", "Calibration": "under 5% of the ramp time"}
     assumptions = (
         "Reading the delay line takes no clock.",
-        "The survey gives no number of phases; up to 8 are tried, as for the ramps of MRSS.",
+        "The survey gives no number of phases, so it has as many as the suite allows.",
     )
 
     phases: int = rb.setting(8, "phases of a clock", ge=2, le=256)
@@ -53,16 +61,19 @@ class TdcInterpolated(rb.Technique):
     calibrate: bool = rb.setting(True, "correct the delay, for 5% more time")
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(phases=[2, 4, 8])
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        most = min(max(chip.circuit.flash_phases, 2), 256)
+        yield from rb.grid(phases=[phases for phases in (2, 4) if phases < most])
+        yield from rb.grid(phases=[most], lsb=freedoms.lsbs(chip))
 
-    def drive_column(self, column: rb.Column) -> int:
-        phases, delay = self.phases, 1 + self.delay_error
-        steps = math.ceil(column.full_scale / phases)
-        whole = column.ramp(0, phases, steps)
-        tap = column.timer(2 * phases + 1, delay, flash=True)  # enough for the shortest delay
+    def drive_column(self, column: rb.Column) -> float:
+        phases, lsb, delay = self.phases, self.lsb, 1 + self.delay_error
+        steps = math.ceil(column.full_scale / (phases * lsb))
+        whole = column.ramp(0, phases * lsb, steps)
+        tap = column.timer(2 * phases + 1, delay * lsb, flash=True)  # enough for the shortest delay
         taps_in_a_clock = phases
         if self.calibrate:
             column.idle(1.05 * steps - steps)
             taps_in_a_clock = math.ceil(phases / delay)
-        return whole * phases + min((2 * tap + 1) * phases // (2 * taps_in_a_clock), phases - 1)
+        phase = min((2 * tap + 1) * phases // (2 * taps_in_a_clock), phases - 1)
+        return (whole * phases + phase) * lsb + (lsb - 1) / 2

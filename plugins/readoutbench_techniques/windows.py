@@ -31,8 +31,15 @@ def middles(edges: rb.Array) -> rb.Array:
     return edges[:-1] + np.diff(edges) // 2
 
 
-def climb(ramp: rb.Ramp, edges: rb.Array, reads: rb.Array) -> None:
+def true_middles(edges: rb.Array) -> rb.Array:
+    """Halves, where a window is an even number of codes wide. `middles` rounds them up."""
+    return (edges[:-1] + edges[1:] - 1) / 2
+
+
+def climb(ramp: rb.Ramp, edges: rb.Array, reads: rb.Array, early_stop: bool = False) -> None:
     """A clock for each window."""
     for window in range(len(reads)):
+        if early_stop and not ramp.waiting:
+            break
         ramp.step_to(edges[window + 1])
         ramp.latch(reads[window])

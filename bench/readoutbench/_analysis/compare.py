@@ -93,7 +93,7 @@ def compare(
         image = load_scene(scene)
         chip = Chip(bits=image.bits, typical_width=image.pixels.shape[1], **conditions)
         scanned = [fixed | each for each in grid(**values)]
-        tried = scanned if values else [{**each, **fixed} for each in kind.sweep(chip)]
+        tried = scanned if values else [each | fixed for each in _papers_sweep(kind, chip)]
         candidates = list(
             {label_of(t): t for t in (configure(kind, each) for each in tried)}.values()
         )
@@ -106,6 +106,13 @@ def compare(
         raise UserError("there are no scenes to compare on")
     names = (a if isinstance(a, str) else a.name, b if isinstance(b, str) else b.name)
     return Comparison(pd.DataFrame(rows).sort_values("ccm", ignore_index=True), names)
+
+
+def _papers_sweep(kind: type[Technique], chip: Chip) -> list[dict[str, Any]]:
+    return [
+        {key: value for key, value in each.items() if key not in kind.beyond_paper}
+        for each in kind.sweep(chip)
+    ]
 
 
 def _match(a: Technique, candidates: list[Technique], image: Image, chip: Chip) -> dict[str, Any]:

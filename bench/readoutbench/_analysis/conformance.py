@@ -13,6 +13,8 @@ from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import by_controller, convert_frame
+from readoutbench._referee.drive_column import keeps_state
+from readoutbench._referee.status import KEEPS_STATE
 from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
 from readoutbench._referee.whole_rows.own_answers import borrowed_codes
 from readoutbench._referee.whole_rows.replay import disagreement, rows_of
@@ -73,23 +75,43 @@ def _shapes_and_range(kind: Kind) -> None:
     _each(_usual_cases(kind), convert_frame)
 
 
+def off_the_level(kind: Kind) -> str | None:
+    """For a run, which is about one chip: what goes wrong on these others is left to `check`."""
+    try:
+        errors = _least_errors(kind)
+    except Exception:
+        return None
+    return _what_is_off(errors)
+
+
 def _reads_the_level(kind: Kind) -> None:
-    def errors_of(technique: Technique, frame: Frame) -> Array:
+    if problem := _what_is_off(_least_errors(kind)):
+        raise TechniqueError(problem)
+
+
+def _least_errors(kind: Kind) -> Array:
+    """Of its best setting, as shares of full scale."""
+    found = []
+    for technique, frame in _usual_cases(kind):
+        if frame.chip.sensor:
+            break
         unclipped = (frame.codes > 0) & (frame.codes < frame.chip.full_scale - 1)
         error = convert_frame(technique, frame).codes.astype(int) - frame.codes
-        return error[unclipped] / frame.chip.full_scale
+        found.append(error[unclipped] / frame.chip.full_scale)
+        if not found[-1].any():
+            break
+    return min(found, key=lambda error: np.abs(error).mean(), default=np.zeros(1))
 
-    errors = [errors_of(*case) for case in _usual_cases(kind) if case[1].chip.sensor is None]
-    best = min(errors, key=lambda error: np.abs(error).mean(), default=np.zeros(1))
+
+def _what_is_off(best: Array) -> str | None:
     if np.abs(best).mean() > _WIDE_OF_THE_MARK:
-        raise TechniqueError(
+        return (
             f"its best setting is off by {np.abs(best).mean():.0%} of full scale on average; "
             "let the ramp reach full_scale (in Python, a power is **, not ^)"
         )
     if (shift := np.median(best)) and np.mean(best == shift) > 0.9:
-        raise TechniqueError(
-            "nearly all its codes are off by the same amount; the lowest code is 0"
-        )
+        return "nearly all its codes are off by the same amount; the lowest code is 0"
+    return None
 
 
 def _depths_and_sizes(kind: Kind) -> None:
@@ -166,6 +188,16 @@ def _own_answers(kind: Kind) -> None:
         _each(_some(_usual_cases(kind)), own)
 
 
+def _rules(kind: Kind) -> None:
+    def within(technique: Technique, frame: Frame) -> None:
+        breach = by_controller(technique, frame)._breach
+        if breach := breach or (KEEPS_STATE if keeps_state(technique, frame) else None):
+            raise TechniqueError(breach)
+
+    if controller_of(kind) == "drive_column":
+        _each(_usual_cases(kind), within)
+
+
 _CHECKS: dict[str, Callable[[Kind], None]] = {
     "sweep": _sweep,
     "shapes and code range": _shapes_and_range,
@@ -176,6 +208,7 @@ _CHECKS: dict[str, Callable[[Kind], None]] = {
     "controller against fast path": _controller_against_fast_path,
     "compiled against plain Python": _compiled_against_python,
     "codes from own answers": _own_answers,
+    "rules of its division": _rules,
 }
 
 

@@ -1,6 +1,7 @@
 """Scoring an image with a metric."""
 
 import inspect
+from dataclasses import replace
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.mosaic import as_pattern
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
+from readoutbench._referee.conversion import Conversion
 from readoutbench._sensor.frame import Frame
 
 
@@ -20,7 +22,7 @@ def find_metric(name: str) -> Metric:
 
 def score(
     metric: str,
-    image: ArrayLike,
+    image: ArrayLike | Conversion,
     *,
     reference: ArrayLike | Frame | None = None,
     bits: int | None = None,
@@ -30,7 +32,8 @@ def score(
     """One metric of one image. Raises `NoValue`, with the reason, where the metric has none.
 
     `reference` is the ideal image, or the sensor frame that was converted. `cfa` is the Bayer
-    pattern of a mosaic, such as `"rggb"`; a frame knows its own.
+    pattern of a mosaic, such as `"rggb"`; a frame knows its own. Given a `Conversion` in place of
+    its codes, the sensor metrics score it as a run does.
     """
     if not isinstance(metric, str):
         raise UserError('the metric comes first, as in score("ssim", image, reference=ideal)')
@@ -39,6 +42,10 @@ def score(
     if stray := sorted(set(options) - set(allowed)):
         raise UserError(unknown(f"{found.name} option", stray[0], allowed))
     frame = reference if isinstance(reference, Frame) else None
+    values = sampled = None
+    if isinstance(image, Conversion):
+        values, sampled, bits = image._values, image._sampled, image.bits
+        image = image.codes
     if frame and bits is None:
         bits = frame.chip.bits
     if frame and cfa is None:
@@ -52,4 +59,4 @@ def score(
         if ideal.shape != codes.shape:
             raise UserError(f"the image has shape {codes.shape} and its reference {ideal.shape}")
     trial = Trial(codes=codes, bits=bits, reference=ideal, frame=frame, cfa=as_pattern(cfa))
-    return measure(found, trial, **options)
+    return measure(found, replace(trial, values=values, sampled=sampled), **options)

@@ -17,6 +17,7 @@ class Circuit(Model):
     settle_to: Literal["window", "code"] = "window"
     comparator_noise: float = Field(default=0, ge=0, le=1e5, description="codes rms")
     reference_mismatch: float = Field(default=0, ge=0, le=1e5, description="codes rms")
+    flash_phases: int = Field(default=8, ge=1, le=65536, description="most that a timer may have")
 
     @property
     def is_timed(self) -> bool:

@@ -89,7 +89,7 @@ def convert(
         **timing_figures(chip_timing, frame.chip, a_row, events, configured.comparators * on_for),
     }
     print_figures(figures, as_json)
-    if verdict and figures["status"] == "post-processed":
+    if verdict and figures["status"] in ("post-processed", "outside the rules"):
         notify(f"warning: {verdict.dispute}")
     elif verdict and verdict.dispute:
         notify(f"error: {verdict.dispute}")

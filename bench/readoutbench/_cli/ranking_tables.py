@@ -89,7 +89,7 @@ def _interval(row: Row) -> str:
 
 
 def _note(row: Row) -> str:
-    if row["status"] in ("unmet", "post-processed"):
+    if row["status"] in ("unmet", "post-processed", "outside the rules"):
         return str(row["reason"])
     flags = f" ({row['flags']})" if row["flags"] else ""
     return f"{row['settings'].replace(',', ', ')}{flags}".strip()

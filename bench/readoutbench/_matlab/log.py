@@ -18,7 +18,7 @@ from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
 
 # An entry is a value and a kind, as in readoutbench_rows.m. A kind from 0 up is an answer.
-_LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW = range(-1, -7, -1)
+_LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW, _REMEMBERED = range(-1, -8, -1)
 _MOST_SAMPLES = 256
 _DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
 
@@ -59,6 +59,9 @@ class Replay(Technique):
 
     name = "replay"
     entries: Any
+
+    def _words_remembered(self, changed: int) -> int:
+        return int(self.entries[self.entries[:, 1] == _REMEMBERED, 0].sum())
 
     def prepare(self, chip: Chip) -> tuple[Array, Array]:
         return self.entries, np.zeros(1, np.int64)

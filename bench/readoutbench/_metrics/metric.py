@@ -26,6 +26,12 @@ class Trial:
     """The converter's input; set for metrics that need a sensor."""
     convert: Callable[[Frame], Array] | None = None
     """The same converter, to try on a `frame.retake`; set for metrics that need a sensor."""
+    values: Array | None = None
+    """`codes` before halves and means were rounded; set in a run with a sensor."""
+    values_of: Callable[[Frame], Array] | None = None
+    """As `convert`, but it gives `values`."""
+    sampled: Array | None = None
+    """The mean of the samples that were drawn of each pixel, where the referee has seen them."""
     cfa: str | None = None
     """The Bayer pattern, if `codes` is a whole mosaic."""
     shared: dict[Any, Any] = field(default_factory=dict)
@@ -47,6 +53,8 @@ class Metric:
     range: tuple[float, float] = (-math.inf, math.inf)
     unit: str = ""
     version: str = "1"
+    picture: str | None = None
+    """If it is blind to a part of the scene: a tier that a tier of this metric demands as well."""
     aliases: tuple[str, ...] = ()
     citation: str = ""
     unavailable: Callable[[], str | None] = lambda: None

@@ -5,11 +5,8 @@ import sys
 from readoutbench._base.hashing import combined, hashed, package_files
 from readoutbench._plugins.loading import Plugin
 from readoutbench._plugins.registry import Registry
-from readoutbench._referee.technique import controller_of
 
 _NOT_PLUGINS = {"readoutbench", "pydantic", *sys.stdlib_module_names}
-# Raise this when the referee looks harder at `control` methods, so that they are judged anew.
-_CHECKS_OF_CONTROL = "2"
 
 
 class Sources:
@@ -26,10 +23,7 @@ class Sources:
         modules = [base.__module__ for base in techniques[name].__mro__]
         # A technique that inherits from another plugin's changes when that one does.
         inherited = [each for each in modules if each.split(".")[0] not in _NOT_PLUGINS]
-        source = self._hash(techniques.plugins[name], inherited)
-        if controller_of(techniques[name]) == "control":
-            return combined([("source", source), ("checks", _CHECKS_OF_CONTROL)])
-        return source
+        return self._hash(techniques.plugins[name], inherited)
 
     def of_metric(self, name: str) -> str:
         return self._hash(self._registry.metrics.plugins[name.partition(":")[0]], [])

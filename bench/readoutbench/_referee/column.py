@@ -5,7 +5,13 @@ import math
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable
-from readoutbench._referee.column_circuit import ColumnCircuit
+from readoutbench._referee.column_circuit import (
+    LATE_SAMPLE,
+    MOST_RAMPS,
+    TOO_MANY_PHASES,
+    TOO_MANY_STAGES,
+    ColumnCircuit,
+)
 from readoutbench._referee.controller import StartAgain
 
 _MOST_STAGES = 3
@@ -21,9 +27,21 @@ class Column(ColumnCircuit):
 
     _code_above: int
     """Negative where the host has not kept it."""
-    _integral: float
+    _has_looked_above: bool
     _sample_is_spent: bool
+    _handovers: int
+
+    _integral: float
+    _scale_of_integral: float
+    _feed: float
+    _low: float
+    """The reference of an amplifier's second comparator."""
+
+    _slope: float
+    _has_tripped: bool
     _past_the_last_step: float
+    _timers: int
+    _flash_phases_left: float
 
     def ramp(self, start: float, slope: float, steps: int) -> int:
         """A ramp to start + slope, start + 2·slope and so on, a clock a step.
@@ -32,13 +50,17 @@ class Column(ColumnCircuit):
         """
         if not (abs(start) < math.inf and 0 < slope < math.inf and steps == int(steps) >= 1):
             raise TechniqueError("ramp() takes a finite start, a slope above 0, and whole steps")
-        level = self._begin_ramp(start + slope)
+        level = self._begin_ramp(start + slope, steps)
         # The nearest step is found by arithmetic, but the comparator has the last word.
         passed = int(min(max((level - start) / slope + 0.5, 0), steps))
         passed = max(passed - (level < start + passed * slope), 0)
         self._rise(slope, steps - 1, min(passed, steps - 1))
         self._reference = start + steps * slope
         self._past_the_last_step, self._may_time = level - (start + passed * slope), True
+        self._slope, self._has_tripped = slope, passed < steps
+        if self._finds_steps:
+            self._note_edge(-self._past_the_last_step, self._scale)
+            self._note_edge(slope - self._past_the_last_step, self._scale)
         return passed
 
     def staircase(self, references: Array) -> int:
@@ -46,7 +68,12 @@ class Column(ColumnCircuit):
         steps = count = len(references)
         if steps == 0:
             raise TechniqueError("staircase() takes at least one reference")
-        level, passed = self._begin_ramp(references[0]), 0
+        rises = references[steps - 1] < math.inf
+        for step in range(1, steps):
+            rises &= references[step - 1] <= references[step]
+        if not rises:
+            raise TechniqueError("staircase() takes finite references that rise; sort them")
+        level, passed = self._begin_ramp(references[0], steps), 0
         while count > 1:  # a binary search without a branch, which would be mispredicted
             half = count >> 1
             passed += half * int(references[passed + half - 1] <= level)
@@ -54,32 +81,47 @@ class Column(ColumnCircuit):
         passed += int(references[passed] <= level)
         if self._is_timed:
             for step in range(1, steps):
-                self._rise(abs(references[step] - references[step - 1]), 1, int(step <= passed))
+                self._rise(references[step] - references[step - 1], 1, int(step <= passed))
         elif steps > 1:
-            mean_step = abs(references[steps - 1] - references[0]) / (steps - 1)
+            mean_step = (references[steps - 1] - references[0]) / (steps - 1)
             self._rise(mean_step, steps - 1, min(passed, steps - 1))
         self._reference = references[steps - 1]
+        if self._finds_steps:
+            self._note_edge(references[max(passed - 1, 0)] - level, self._scale)
+            self._note_edge(references[min(passed, steps - 1)] - level, self._scale)
         return passed
 
     def timer(self, ticks: int, period: float, flash: bool = False) -> int:
         """Time the last `ramp` from its last clock to the trip; a tick is `period` codes of it.
 
-        Returns 0 to ticks − 1. A tick takes a clock, as the time is stretched; a `flash` timer,
-        a delay line, takes none.
+        Returns 0 to ticks − 1, and the last if the column did not trip. A tick takes a clock, as
+        the time is stretched; a `flash` timer, a delay line, takes none.
         """
         if not (self._may_time and ticks == int(ticks) >= 1 and period > 0):
             raise TechniqueError("timer() follows a ramp(), once, with whole ticks and a period")
         self._may_time = False
-        counted = int(min(max(self._past_the_last_step / period, 0), ticks - 1))
-        if not flash:
+        self._timers += 1
+        counted = ticks - 1
+        if self._has_tripped:
+            counted = int(min(max(self._past_the_last_step / period, 0), counted))
+            if self._finds_steps:
+                self._note_edge(counted * period - self._past_the_last_step, self._scale)
+                self._note_edge((counted + 1) * period - self._past_the_last_step, self._scale)
+        if flash:
+            self._flash_phases_left /= min(ticks, max(self._slope / period, 1))
+        else:
             self._clocks += ticks
             self._counted += counted + 1
         return counted
 
     def below(self, reference: float) -> bool:
         """Is the level below this reference, from the column's own DAC? One clock."""
+        self._need_dac()
         self._decisions += 1
-        return self._decide(reference, 0.0, 1) < reference
+        level = self._ask(float(reference), self._scale, 0.0, 0.0, 1, False)
+        if self._finds_steps:
+            self._note_edge(reference - level, self._scale)
+        return level < reference
 
     def predict(self, window: int) -> int:
         """Is the level in the same window of codes as this column's last row? Two `below`s.
@@ -90,6 +132,7 @@ class Column(ColumnCircuit):
             raise TechniqueError("predict() takes a whole number of codes")
         if self._code_above < 0:
             raise NeedsRowAbove
+        self._has_looked_above = True
         low = self._code_above // int(window) * int(window)
         too_low, inside = self.below(low), self.below(low + window)
         return low if inside and not too_low else -1
@@ -103,31 +146,55 @@ class Column(ColumnCircuit):
         gain · level − digit · dac, plus `sample` times a fresh sample. A second amplifier sums
         those levels, and the digit is decided with `feed` times that sum added.
         """
-        middle = self.full_scale / 2
-        seen = self._decide(middle + high, abs(dac), 1 + (low != high)) - middle
-        seen += feed * self._integral
+        self._need_dac()
+        middle, scale_seen = self.full_scale / 2, self._scale + feed * self._scale_of_integral
+        scale = gain * self._scale + sample
+        # Whatever moves a threshold is a DAC, under any name.
+        moved = abs(middle + low - self._low) * (low != high)
+        moved = max(moved, abs((feed - self._feed) * self._integral))
+        self._decisions += self._cycles > 0 and (moved > 0 or middle + high != self._reference)
+        swing = max(self._at_the_input(abs(dac), scale), self._at_the_input(moved, scale_seen))
+        comparators = 1 + (low != high)
+        seen = self._ask(middle + high, scale_seen, max(abs(dac), moved), swing, comparators, False)
+        seen = seen - middle + feed * self._integral
+        if self._finds_steps:
+            self._note_edge(low - seen, scale_seen)
+            self._note_edge(high - seen, scale_seen)
         digit = int(seen >= high) - int(seen < low)
         level = gain * (self._held - middle) - digit * dac
         if sample:
             if self._sample_is_spent:
                 self._take_sample()
+                self._see_sample()
             self._sample_is_spent = True
+            self._need_the_pixel()
             level += sample * (self._sample - middle)
-        self._held = middle + level
+        self._held, self._scale = middle + level, scale
         self._integral += level
+        self._scale_of_integral += scale
+        self._low = middle + low if low != high else self._low
+        self._feed, self._after_cycle = feed, True
         self._cycles += 1 + (feed != 0)
         return digit
 
     def resample(self) -> None:
         """Hold a fresh sample of the pixel: the same charge, with new read noise."""
+        self._need_the_pixel()
         self._take_sample()
-        self._held, self._sample_is_spent, self._phase_is_open = self._sample, False, False
+        self._held, self._scale = self._sample, 1.0
+        self._sample_is_spent = self._phase_is_open = False
 
     def next_stage(self) -> None:
-        """Hand the level on to the next stage of a pipeline, which frees this for the next row."""
-        if not self._has_dac or self._stages_ended + 1 == _MOST_STAGES:
+        """Hand the level on to the next stage of a pipeline, which frees this for the next row.
+
+        It takes an amplifier to hand a level on. So unless it follows a `cycle`, nothing is freed.
+        """
+        self._handovers += 1
+        if not self._has_dac or self._handovers == _MOST_STAGES:
             raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
-        self._end_stage()
+        if self._after_cycle:
+            self._after_cycle = False
+            self._end_stage()
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
@@ -135,10 +202,19 @@ class Column(ColumnCircuit):
             raise TechniqueError("idle(): a controller can only wait 0 clocks or more")
         self._clocks += clocks
 
+    def _need_the_pixel(self) -> None:
+        if self._stages_ended:  # the first stage has the next row by now
+            self._breach = LATE_SAMPLE
+
     def _finish(self, code: float) -> int:
+        """Returns the code in halves."""
         if self._questions == 0:
             raise TechniqueError("drive_column() asked nothing; convert by calling column.ramp()")
-        if code is None or code != math.floor(code):
-            raise TechniqueError("drive_column() must return a whole code; divide with //")
+        if code is None or 2.0 * code != math.floor(2.0 * code):
+            raise TechniqueError("drive_column() must return a whole code, or a half; round it")
+        if self._flash_phases_left < 1 - 1e-9:
+            self._breach = TOO_MANY_PHASES
+        if not self._has_dac and self._questions + self._timers > MOST_RAMPS:
+            self._breach = TOO_MANY_STAGES
         self._end_stage()
-        return int(min(max(code, 0), self.full_scale - 1))
+        return int(min(max(2.0 * code, 0), 2 * (self.full_scale - 1)))

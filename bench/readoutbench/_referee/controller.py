@@ -9,11 +9,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from readoutbench._base.arrays import read_only
+from readoutbench._base.arrays import Array, read_only
 from readoutbench._base.errors import NotCompiled, TechniqueError
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import is_refusal, why_refused
 from readoutbench._referee.technique import Technique, controller_of
+from readoutbench._referee.uses import words_changed, words_in
 from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
@@ -40,6 +41,7 @@ class Controller:
         self._technique, self._frame, self._loop = technique, frame, loop
         self._name = str(controller_of(type(technique)))
         self._prepared: tuple[Any, ...] = ()
+        self._words_at_first: list[Array] = []
 
     def run(self, work: Callable[[Call], Result], *, plain: bool = False) -> Result:
         """Do the `work`; if compiled code fails in any way, do it again from the start in Python.
@@ -58,12 +60,18 @@ class Controller:
         """Within `run`: go on in Python, with a subclass of the ramp or column."""
         return self._plain(self._prepared, None, watcher)
 
+    def words_remembered(self) -> int:
+        """After `run`: how many of the numbers that were prepared the controller has changed."""
+        changed = words_changed(self._words_at_first, words_in(self._prepared))
+        return self._technique._words_remembered(changed)
+
     def _prepare(self) -> tuple[Any, ...]:
         """The controller's third argument, if it takes one."""
         if type(self._technique).prepare is not Technique.prepare:
             # A column that could write here could pass its answers on to its neighbour.
             frozen = self._name == "drive_column"
             self._prepared = (_as_arrays(self._technique.prepare(self._frame.chip), frozen),)
+            self._words_at_first = [] if frozen else words_in(self._prepared)
         return self._prepared
 
     def _plain(self, prepared: tuple[Any, ...], refusal: str | None, *watcher: type) -> Call:

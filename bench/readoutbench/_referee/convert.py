@@ -10,7 +10,7 @@ from readoutbench._referee.drive_column import drive_column
 from readoutbench._referee.drive_ramp import drive_ramp
 from readoutbench._referee.status import UNCOUNTABLE
 from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
-from readoutbench._referee.whole_rows.control import by_control, sampled_events
+from readoutbench._referee.whole_rows.control import by_control, in_some_rows
 from readoutbench._referee.whole_rows.fast import by_fast_path
 from readoutbench._sensor.frame import Frame
 
@@ -32,15 +32,13 @@ def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) ->
     """`plain` keeps a controller from being compiled."""
     controller = controller_of(type(technique))
     if controller == "drive_ramp":
-        codes, clocks, events = drive_ramp(technique._stand_in(frame), frame, plain=plain)
-    elif controller == "drive_column":
-        codes, clocks, events = drive_column(technique, frame, plain=plain)
-    else:
-        return by_control(technique, frame)
-    return Conversion(codes, clocks, frame.chip.bits, frame.chip.circuit, events)
+        return drive_ramp(technique._stand_in(frame), frame, plain=plain)
+    if controller == "drive_column":
+        return drive_column(technique, frame, plain=plain)
+    return by_control(technique, frame)
 
 
 def _events_behind_fast_path(technique: Technique, frame: Frame, clocks: float) -> Events:
     if controller_of(type(technique)) == "control":
-        return sampled_events(technique, frame) | {"comparator_clocks": clocks}
+        return in_some_rows(technique, frame)[0] | {"comparator_clocks": clocks}
     return by_controller(technique, frame).events if has_controller(type(technique)) else {}

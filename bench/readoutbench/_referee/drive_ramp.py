@@ -6,22 +6,25 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
-from readoutbench._base.arrays import Array, code_type
-from readoutbench._circuit.energy import Events, events_of
+from readoutbench._base.arrays import Array
+from readoutbench._circuit.energy import events_of
 from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
 from readoutbench._referee.controller import Call, Controller
+from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.histograms import Sampling, histograms_of
-from readoutbench._referee.ramp import BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.ramp import NEVER_ASKED, BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.readings import Readings
 from readoutbench._referee.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
+from readoutbench._referee.uses import uses_of
 from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
 
-_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _FIGURES = range(6)
+_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _REFERENCES, _FIGURES = range(7)
 
 
 class _Band(NamedTuple):
@@ -41,12 +44,9 @@ class _Band(NamedTuple):
     codes_in_use: Array
 
 
-def drive_ramp(
-    technique: Technique, frame: Frame, *, plain: bool = False
-) -> tuple[Array, Array, Events]:
-    """The codes, each row's clocks, and the events."""
+def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
     controller = Controller(technique, frame, _ramp_loop)
-    codes, figures = _run(controller, partial(_convert, frame), plain=plain)
+    readings, figures = _run(controller, partial(_convert, frame), plain=plain)
     means = np.einsum("ij->j", figures) / len(figures)  # `mean` is slow down narrow columns
     events = events_of(
         comparator_clocks=means[_CLOCKS],
@@ -55,7 +55,10 @@ def drive_ramp(
         reference_travel=means[_TRAVEL],
         samples=means[_SAMPLES],
     )
-    return codes, figures[:, _CLOCKS].copy(), events
+    clocks = figures[:, _CLOCKS].copy()
+    feedback = bool(np.ptp(clocks) or np.ptp(figures[:, _REFERENCES]))
+    uses = uses_of(events, feedback=feedback, memory=controller.words_remembered())
+    return readings.conversion(clocks, events, uses)
 
 
 def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Array]:
@@ -68,7 +71,7 @@ def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Arr
             record.append([self._questions + self._waited, reference])
             return tripped
 
-        def _jump_bin_by_bin(self, low: int, step: int, most: int) -> int:
+        def _jump_bin_by_bin(self, low: int, step: int, most: int, early_stop: bool) -> int:
             return low  # every question is to be seen
 
         def _settle(self, next_move: float) -> None:
@@ -104,9 +107,9 @@ def _run(
             sampling = sampling._replace(samples=2 * sampling.samples)
 
 
-def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array]:
+def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Readings, Array]:
     chip, (height, width), samples = frame.chip, frame.shape, sampling.samples
-    codes, figures = np.empty(frame.shape, code_type(chip.bits)), np.empty((height, _FIGURES))
+    readings, figures = Readings(frame), np.empty((height, _FIGURES))
     scratch = ccm_scratch(chip.bits), np.zeros(width + 1, np.uint32)
     # An image's pixels sit in the middle of their codes, so its bins lose nothing.
     exact = sampling.by_level or (frame._is_image and not chip.circuit.comparator_noise)
@@ -116,19 +119,12 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Array, Array
         reads = room[:-OVERRUN].reshape(band.below.shape)
         histograms = band.binned_by, band.below, band.levels, band.codes, band.in_use
         call(band_of(*histograms, reads, *scratch), figures[rows])
-        latched = codes[rows] if samples == 1 else np.empty(band.pixels.shape, np.int32)
-        _look_up(band.pixels, reads, latched)
-        if samples > 1:
-            codes[rows] = _averaged(latched.reshape(-1, samples, width), figures[rows, _SAMPLES])
-    return codes, figures
-
-
-def _averaged(latched: Array, samples: Array) -> Array:
-    taken = samples.astype(int)[:, None]
-    used = (np.arange(latched.shape[1]) < taken)[:, :, None]
-    mean = (2 * latched.sum(axis=1, where=used) + taken) // (2 * taken)  # halves round up
-    last = latched[np.arange(len(latched)), taken[:, 0] - 1]
-    return np.where((latched >= 0).all(axis=1, where=used), mean, last)
+        if samples == 1:
+            _look_up(band.pixels, reads, *readings.of(rows))
+        else:
+            taken = band.samples, figures[rows, _SAMPLES].astype(np.int64)
+            _average(band.pixels, reads, *taken, *readings.of(rows), readings.sampled(rows))
+    return readings, figures
 
 
 def _ramp_loop(
@@ -150,6 +146,7 @@ def _ramp_loop(
 def _begin_row(ramp: Ramp, band: _Band, row: int) -> None:
     ramp._set_up(band.chip)
     ramp.width = ramp.waiting = band.width
+    ramp._top_halves = 2 * (ramp.full_scale - 1)
     ramp._samples, ramp._samples_made = 1, band.samples
     ramp._binned_by, ramp._whole_codes_only = band.binned_by, band.whole_codes_only
     ramp._bins_apart, ramp._levels_apart = band.below.shape[1], band.levels.shape[1]
@@ -170,11 +167,43 @@ def _end_row(ramp: Ramp, figures: Array, row: int) -> None:
     figures[row, _COUNTED] = ramp._gated_questions / ramp.width
     figures[row, _TRAVEL] = ramp._reference + 2 * ramp._descent
     figures[row, _SAMPLES] = ramp._samples
+    figures[row, _REFERENCES] = ramp._references_summed
 
 
 @kernel
-def _look_up(pixels: Array, reads: Array, codes: Array) -> None:
+def _look_up(pixels: Array, reads: Array, codes: Array, values: Array) -> None:
     for row in range(len(pixels)):
         line, table, out = pixels[row], reads[row], codes[row]
-        for column in range(len(line)):
-            out[column] = table[line[column]]
+        if len(values):
+            for column in range(len(line)):
+                halves = table[line[column]]
+                out[column], values[row, column] = (halves + 1) >> 1, halves * np.float32(0.5)
+        else:
+            for column in range(len(line)):
+                out[column] = (table[line[column]] + 1) >> 1
+
+
+@kernel
+def _average(
+    pixels: Array,
+    reads: Array,
+    levels: Array,
+    taken: Array,
+    codes: Array,
+    values: Array,
+    sampled: Array,
+) -> None:
+    """A sample that no question was about does not count as drawn."""
+    made = len(pixels) // len(codes)
+    for row in range(len(codes)):
+        for column in range(codes.shape[1]):
+            halves, last, missed, level, drawn = 0, 0, False, 0.0, 0
+            for sample in range(row * made, row * made + taken[row]):
+                last = reads[sample, pixels[sample, column]]
+                halves, missed = halves + last, missed | (last < 0)
+                level += levels[sample, column] * (last != NEVER_ASKED)
+                drawn += last != NEVER_ASKED
+            value = last / 2 if missed else halves / (2 * taken[row])
+            codes[row, column] = int(value + 0.5)
+            if len(values):
+                values[row, column], sampled[row, column] = value, level / drawn

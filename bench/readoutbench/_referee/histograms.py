@@ -40,6 +40,8 @@ class Histograms(NamedTuple):
     """Of bins that are codes in use: by row and bin, rising."""
     in_use: Array = _NO_INDEX
     """The index of the codes in use, by row; see `in_use_below`."""
+    samples: Array = _NO_LEVELS
+    """Where there are several of a row: their levels, without the comparator's noise."""
 
 
 class Sampling(NamedTuple):
@@ -73,26 +75,27 @@ def _histograms(frame: Frame, sampling: Sampling) -> Iterator[Histograms]:
     if is_sampled or sampling.by_level:
         room = sampling.samples * max(room, width)
     for rows in row_bands((height, max(room, width // 8))):
+        seen, whole, samples = frame, rows, _NO_LEVELS
         if is_sampled:
-            seen = Frame(_sampled(frame, range(height)[rows], sampling.samples), frame.chip)
-            whole = slice(None)
-        else:
-            seen, whole = frame, rows
+            samples, compared = _sampled(frame, range(height)[rows], sampling.samples)
+            seen, whole = Frame(compared, frame.chip), slice(None)
         if sampling.by_level:
-            yield _by_pixel(rows, seen.levels[whole])
+            band = _by_pixel(rows, seen.levels[whole])
         else:
-            yield (_by_every_code if by_every_code else _by_code_in_use)(
-                rows, seen.codes[whole], top
-            )
+            by_code = _by_every_code if by_every_code else _by_code_in_use
+            band = by_code(rows, seen.codes[whole], top)
+        yield band._replace(samples=samples) if sampling.samples > 1 else band
 
 
-def _sampled(frame: Frame, rows: range, samples: int) -> Array:
-    lines: list[Array] = []
+def _sampled(frame: Frame, rows: range, samples: int) -> tuple[Array, Array]:
+    """The samples, and what the comparators see of them."""
+    taken: list[Array] = []
+    compared: list[Array] = []
     for row in rows:
         source = RowSamples(frame, row)
-        taken = [frame.levels[row], *(source.fresh() for _ in range(samples - 1))]
-        lines += map(source.compared, taken)
-    return np.stack(lines)
+        taken += [frame.levels[row], *(source.fresh() for _ in range(samples - 1))]
+        compared += map(source.compared, taken[-samples:])
+    return np.stack(taken), np.stack(compared)
 
 
 def _by_pixel(rows: slice, unsorted: Array) -> Histograms:

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.inner import inner
 from readoutbench._compile.objects import (
@@ -21,9 +23,11 @@ from readoutbench._referee.controller import Endless, StartAgain
 from readoutbench._referee.histograms import AHEAD, CODE_IN_USE, FAR, PIXEL, in_use_below
 from readoutbench._referee.reference import Reference
 
-_MISSED = -1  # the code of a bin that a sample left waiting
+# What a bin reads, in place of a number of half codes, if a sample left it waiting.
+MISSED, NEVER_ASKED = -1, -2
 _MOST_QUESTIONS = 1 << 26  # a thousand plain ramps at 16 bits
 _MOST_SAMPLES = 256
+_WIDE_ZERO = np.int64(0)  # twice an 8-bit integer would wrap round
 
 
 class BetweenCodes(StartAgain):
@@ -55,11 +59,13 @@ class Ramp(Reference):
     _codes: Uint16s
     _below: Int32s
     _reads: Int32s
+    """In half codes."""
     _index: Int64s
     _levels_apart: int
     _index_apart: int
     _bins_apart: int
     _samples_made: int
+    _top_halves: int
     _binned_by: int
     _whole_codes_only: bool
     _scratch: Uint32s
@@ -72,6 +78,9 @@ class Ramp(Reference):
     _answer: int
 
     _samples: int
+    _questions_of_earlier_samples: int
+    _references_summed: float
+    """It tells rows apart that were driven differently."""
     _waited: float
     """Clocks beyond the one of each question."""
     _descent: float
@@ -92,37 +101,46 @@ class Ramp(Reference):
             raise BetweenCodes
         self._questions += 1
         self._reference = reference
+        self._references_summed += reference
         self._trip(self._bins_below(reference))
         return self._answer
 
     def latch(self, code: float) -> None:
-        """The waiting columns below the reference take this code, limited to the range."""
+        """The waiting columns below the reference take this code: whole or a half, and limited."""
         # Whether any column has tripped is too random to branch on.
-        if abs(code) < math.inf and int(code) == code:
-            fill(self._reads, self._latched, self._tripped, limited(code, self.full_scale - 1))
+        halves = 2 * (code + _WIDE_ZERO)
+        if abs(halves) < math.inf and int(halves) == halves:
+            fill(self._reads, self._latched, self._tripped, limited(halves, self._top_halves))
             self._latched = self._tripped
             self._gated_questions += self._answer * self._questions
             self.waiting -= self._answer
             self._answer = 0
         elif self._answer:
-            raise TechniqueError("latch() takes a whole code; divide with // and not with /")
+            raise TechniqueError("latch() takes a whole code, or a half; round it")
 
-    def jump_from(self, low: int, step: int, most: int, pause: float = 0) -> int:
+    def jump_from(
+        self, low: int, step: int, most: int, pause: float = 0, early_stop: bool = False
+    ) -> int:
         """Jump windows of `step` codes, up to the first that holds more than `most` columns.
 
         A jump is a `step_to` its window's top, a `latch` of its middle, and an `idle(pause)`.
         Returns the lowest code of the window that it stops in, whose columns have tripped and
-        still wait. If there is no such window, that code is at least `full_scale`.
+        still wait. If there is no such window, that code is at least `full_scale`. So it is if
+        `early_stop` ends the jumps, because no column waits.
         """
         if not (low % 1 == 0 and step % 1 == 0 and step >= 1):
             raise TechniqueError("jump_from() takes a whole code, and a whole step of 1 or more")
         low, step = int(low), int(step)
-        while low < self.full_scale and self.step_to(low + step) <= most:
-            self.latch(low + step // 2)
+        while low < self.full_scale:
+            if early_stop and not self.waiting:
+                return self.full_scale
+            if self.step_to(low + step) > most:
+                break
+            self.latch(low + (step - 1) / 2)
             self.idle(pause)
             low += step
             if self._binned_by == CODE_IN_USE and not (self._is_timed or pause):
-                low = self._jump_bin_by_bin(low, step, most)
+                low = self._jump_bin_by_bin(low, step, most, early_stop)
         return low
 
     def latch_rest(self, code: float) -> None:
@@ -143,7 +161,9 @@ class Ramp(Reference):
         if self._samples == self._samples_made:
             raise MoreSamples
         self._samples += 1
-        fill(self._reads, self._latched, self._bins_apart, _MISSED)
+        asked = self._questions > self._questions_of_earlier_samples
+        fill(self._reads, self._latched, self._bins_apart, MISSED if asked else NEVER_ASKED)
+        self._questions_of_earlier_samples = self._questions
         self._gated_questions -= (self.width - self.waiting) * self._questions
         self._levels = advanced(self._levels, self._levels_apart)
         self._index = advanced(self._index, self._index_apart)
@@ -164,7 +184,7 @@ class Ramp(Reference):
         """The conversion complexity of the codes latched in this row, as `row_ccm` gives it."""
         count, last = 0, -1
         for place in range(self._latched):  # with no branch: which bins are empty is random
-            self._codes_in_use[count] = code = self._reads[place]
+            self._codes_in_use[count] = code = (self._reads[place] + 1) >> 1
             is_new = (self._below[place + 1] > self._below[place]) & (code != last)
             count, last = count + is_new, code if is_new else last
         scratch = array_at(self._scratch, (SCRATCH_ROWS, self.full_scale + 1))
@@ -198,10 +218,11 @@ class Ramp(Reference):
         bins = in_use_below(self._index, code) if self._binned_by == CODE_IN_USE else code
         return max(bins, self._latched)
 
-    def _jump_bin_by_bin(self, low: int, step: int, most: int) -> int:
+    def _jump_bin_by_bin(self, low: int, step: int, most: int, early_stop: bool) -> int:
         """The further jumps of `jump_from` at once. A deep row has far fewer bins than windows."""
         first = place = self._latched
         jumps, counted, per_code = max(-((low - self.full_scale) // step), 0), 0, 1 / step
+        window = -1
         while self._below[place] < self.width:
             window = int((self._codes[place] - low + 0.5) * per_code)
             bottom = low + window * step
@@ -209,14 +230,17 @@ class Ramp(Reference):
             if self._below[above] - self._below[place] > most:
                 jumps = window
                 break
-            self._reads[place] = limited(bottom + step // 2, self.full_scale - 1)
+            self._reads[place] = limited(2 * bottom + step - 1, self._top_halves)
             counted += (self._below[place + 1] - self._below[place]) * (window + 1)
             place += 1
         latched = self._below[place] - self._below[first]
+        if early_stop and latched == self.waiting:
+            jumps = window + 1
         self._gated_questions += latched * self._questions + counted
         self.waiting -= latched
         self._latched = self._tripped = place
         self._questions += jumps
+        self._references_summed += jumps * low + step * jumps * (jumps + 1) // 2
         self._reference = low + jumps * step
         return low + jumps * step
 

@@ -24,6 +24,7 @@ class ChipFigures(NamedTuple):
     settling: float
     settles_to_code: bool
     comparator_noise: float
+    flash_phases: int
 
 
 def figures_of(chip: Chip) -> ChipFigures:
@@ -39,6 +40,7 @@ def figures_of(chip: Chip) -> ChipFigures:
         settling=float(circuit.settling),
         settles_to_code=circuit.settle_to == "code",
         comparator_noise=float(circuit.comparator_noise),
+        flash_phases=circuit.flash_phases,
     )
 
 
@@ -71,11 +73,11 @@ class Reference:
         self._slew, self._settling = chip.slew, chip.settling
         self._settles_to_code = chip.settles_to_code
 
-    def _delay_before(self, move: float, own_dac: bool) -> float:
+    def _delay_before(self, move: float, to_code: bool) -> float:
         """What the last question took beyond its clock. That is known only from the next move."""
         last = self._last_move
         grain = 1.0 if self._last_was_to_code else window_grain(last, move)
-        self._last_move, self._last_was_to_code = move, own_dac or self._settles_to_code
+        self._last_move, self._last_was_to_code = move, to_code or self._settles_to_code
         if last != self._known_move or grain != self._known_grain:  # most steps are like the last
             self._known_move, self._known_grain = last, grain
             self._known_delay = question_clocks(last, grain, self._slew, self._settling) - 1

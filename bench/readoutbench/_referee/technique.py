@@ -41,6 +41,8 @@ class Technique(Model):
     """Whether it joins every run."""
     when_ranked: ClassVar[Mapping[str, Any]] = {}
     """Settings that hold in every ranking, whatever the sweep says."""
+    beyond_paper: ClassVar[tuple[str, ...]] = ()
+    """Settings that its paper does not have. Rankings sweep them, and `compare` does not."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -91,6 +93,10 @@ class Technique(Model):
     def _stand_in(self, frame: Frame) -> "Technique":
         """What the host drives through this frame. A controller that runs elsewhere is replayed."""
         return self
+
+    def _words_remembered(self, changed: int) -> int:
+        """`changed` is of what `prepare` returned. A stand-in knows better."""
+        return changed
 
 
 def controller_of(technique: type[Technique]) -> str | None:

@@ -44,7 +44,8 @@ def at_tier(candidates: Sequence[Entry], edition: Edition, tier: Tier) -> AtTier
     """On the suite's own scenes. One of the candidates must meet the tier."""
     clocks = np.array([[entry.line_clocks for entry in candidates]])
     costs = np.array([[entry.cost(edition) for entry in candidates]])
-    mix = _cheapest_mix(costs, np.array([[entry.margin(tier) for entry in candidates]]))
+    margins = np.array([[entry.margin(tier) for entry in candidates]])
+    mix = _cheapest_mix(costs, margins, tier.reach)
     places = [*mix.meeting, *mix.beyond[mix.share > 0]]
     return AtTier(mix.of(clocks).item(), mix.of(costs).item(), [candidates[at] for at in places])
 
@@ -72,7 +73,7 @@ class Resampled:
 
     def at(self, tier: Tier) -> tuple[Array, Array]:
         """The clocks and the cost in each draw, with the settings chosen anew."""
-        mix = _cheapest_mix(self._costs, self._margins(tier))
+        mix = _cheapest_mix(self._costs, self._margins(tier), tier.reach)
         return mix.of(self._clocks), mix.of(self._costs)
 
     @cached_property
@@ -116,8 +117,10 @@ class Resampled:
             return self._draws @ np.where(finite, values, 0) / counted
 
 
-def _cheapest_mix(costs: Array, margins: Array) -> _Mix:
+def _cheapest_mix(costs: Array, margins: Array, reach: float) -> _Mix:
     """Where the lower convex hull of cost against margin crosses a margin of 0.
+
+    Settings that miss by more than `reach` are left out: such rows would be stripes in the image.
 
     From the cheapest setting that meets the tier, take tangents to either side in turn. That ends
     within a few steps, where trying every pair in every draw would take seconds.
@@ -133,7 +136,8 @@ def _cheapest_mix(costs: Array, margins: Array) -> _Mix:
         return some[np.where(allowed[:, some], rise / run, np.inf).argmin(axis=1)]
 
     with np.errstate(invalid="ignore", divide="ignore"):
-        cheaper = (margins < 0) & (costs < costs[draws, meeting][:, None])
+        is_near = (-reach <= margins) & (margins < 0)
+        cheaper = is_near & (costs < costs[draws, meeting][:, None])
         helps, beyond = cheaper.any(axis=1) & meets.any(axis=1), meeting
         for _ in range(costs.shape[1] if helps.any() else 0):
             beyond, before = tangent(meeting, cheaper), meeting

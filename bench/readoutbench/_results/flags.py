@@ -18,6 +18,8 @@ def flags_of(
     best: Entry, meeting: Sequence[Entry], found: AtTier, header: Header, edition: Edition
 ) -> str:
     flags = []
+    if len(header.settings) == 1:
+        flags.append("its sweep is " + ("one setting" if best.settings else "only its default"))
     if keys := list(_edges(best.settings, {entry.settings for entry in meeting}, header)):
         flags.append(f"at the edge of its sweep in {' and '.join(keys)}")
     if best.cost(edition) > _FAR * found.cost:

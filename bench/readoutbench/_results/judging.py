@@ -12,7 +12,7 @@ from readoutbench._referee.status import POST_PROCESSED, status_of
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case, ResultFile
 from readoutbench._suites.edition import Edition, SceneInfo, Tier
 
-WITH_FIGURES = ("refereed", "declared", "post-processed")
+WITH_FIGURES = ("refereed", "declared", "post-processed", "outside the rules")
 
 
 @dataclass(frozen=True)
@@ -74,14 +74,20 @@ class Entry:
         return tier.margin_of(quality) if math.isfinite(quality) else 0
 
     def hidden_fault(self, tier: Tier) -> str | None:
-        if tier.metric in self._sound:
+        if tier.metric in self._sound and not tier.picture:
             return None
         return next(filter(None, (fault_of(case, tier) for case in self.cases)), None)
 
 
 def fault_of(case: Case, tier: Tier) -> str | None:
-    """What a mean would hide: a scene that is endlessly bad, or that could not be scored."""
+    """What a mean would hide: a scene that is spoilt or endlessly bad, or could not be scored."""
     assert tier.metric
+    if (picture := tier.picture) and picture.metric:
+        value = case.value(picture.metric)
+        if value is not None and not picture.is_met_by(value):
+            return f"a scene has {picture.metric} {value:.3g}, where the limit is {picture.limit:g}"
+        if value is None and (fault := fault_of(case, picture)):
+            return fault
     if (value := case.value(tier.metric)) is not None:
         endless = math.isinf(value) and not tier.is_met_by(value)
         return f"it is {value} on a scene" if endless else None
@@ -163,7 +169,7 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
     header = file.header
     if difference := edition.other_conditions(header.suite):
         return "incomplete", f"its results are of {difference}; run it again"
-    for tier in edition.tiers:
+    for tier in (condition for each in edition.tiers for condition in each.conditions):
         info = header.metrics.get(tier.metric or "")
         if info and info.version != tier.metric_version:
             stale = f"{tier.metric} version {info.version}, not {tier.metric_version}"
@@ -183,6 +189,8 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
     if missing := missing_scenes(file, edition):
         count = f"{len(missing)} of {len(edition.scenes)} scenes are"
         return "incomplete", f"{count} missing or stale, {missing[0]} among them; run it again"
+    if "outside the rules" in disputes:
+        return "outside the rules", disputes["outside the rules"].partition(": ")[2]
     if disputes:
         return "post-processed", f"{POST_PROCESSED}, so it is listed and not ranked"
     if not header.technique.has_controller:

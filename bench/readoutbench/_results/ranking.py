@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -13,7 +14,8 @@ import numpy as np
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._circuit.timing import LINE_TIMES, LineTime
-from readoutbench._referee.technique import DIVISIONS
+from readoutbench._referee.technique import DIVISIONS, Division
+from readoutbench._referee.uses import in_words
 from readoutbench._results import judging
 from readoutbench._results.at_tier import Resampled, at_tier
 from readoutbench._results.costs import COST_COLUMNS, cost_figures
@@ -39,10 +41,11 @@ COLUMNS = (
     "unverified",
     *("line_time", "speedup_at_tier", "cost_at_tier", "ahead_of_next", "flags"),
     *("variable_line_speedup", "fixed_line_speedup", "full_name", "release"),
+    *("draws_unmet", "uses"),
 )
 _TEXT = (
     *("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene"),
-    *("unverified", "energy_status", "line_time", "flags", "full_name", "release"),
+    *("unverified", "energy_status", "line_time", "flags", "full_name", "release", "uses"),
 )
 _OTHER_TYPES = {
     "suite_version": "int64",
@@ -57,6 +60,11 @@ class _Rival:
     row: Row
     cost: float = math.inf
     resampled_costs: Array | None = None
+
+    def ahead_of(self, other: _Rival) -> float:
+        assert self.resampled_costs is not None
+        assert other.resampled_costs is not None
+        return share_ahead(self.resampled_costs, other.resampled_costs)
 
 
 def rank(
@@ -102,19 +110,13 @@ def ranking_rows(suites: Iterable[SuiteResults], line_time: LineTime | None = No
 
 
 def _placed(rivals: Iterable[_Rival]) -> list[Row]:
-    """A new rank starts only where the step down to the next technique is more than chance."""
+    """A rank is one more than the number of rivals that are ahead by more than chance."""
     ordered = sorted(rivals, key=lambda r: (bool(r.row["reason"]), r.cost, r.row["technique"]))
     ranked = [rival for rival in ordered if not rival.row["reason"]]
-    for place, rival in enumerate(ranked):
-        rival.row["rank"] = place + 1
-        if place:
-            above = ranked[place - 1]
-            assert above.resampled_costs is not None
-            assert rival.resampled_costs is not None
-            ahead = share_ahead(above.resampled_costs, rival.resampled_costs)
-            above.row["ahead_of_next"] = ahead
-            if ahead < CERTAIN:
-                rival.row["rank"] = above.row["rank"]
+    for rival in ranked:
+        rival.row["rank"] = 1 + sum(other.ahead_of(rival) >= CERTAIN for other in ranked)
+    for above, below in itertools.pairwise(ranked):
+        above.row["ahead_of_next"] = above.ahead_of(below)
     return [rival.row for rival in ordered]
 
 
@@ -140,16 +142,26 @@ def _rivals_of(
         row |= _figures(best, edition, info) | _quality(best, edition, tier)
         row |= {f"{each}_line_speedup": plain / at.clocks for each, at in by_line_time.items()}
         row["speedup_at_tier"] = plain / found.clocks
-        row["speedup_low"], row["speedup_high"] = resampling.interval(plain / clocks)
+        is_met = np.isfinite(clocks)
+        row["draws_unmet"] = float(np.mean(~is_met))
+        if is_met.any():
+            row["speedup_low"], row["speedup_high"] = resampling.interval(plain / clocks[is_met])
         meeting = [entry for entry in candidates if entry.meets(tier)]
         row["flags"] = flags_of(best, meeting, found, file.header, edition)
         if edition.rank_by != "speedup" and math.isfinite(found.cost):
             row["cost_at_tier"] = found.cost
-        if row["status"] == "declared" and info.division == "shared-ramp":
-            row["reason"] = "this division ranks only clocks that the referee has counted"
-        elif row["status"] == "declared" and edition.rank_by != "speedup":
-            row["reason"] = "this suite ranks only events that the referee has counted"
+        if row["status"] == "declared":
+            row["reason"] = _why_not_on_trust(info.division, edition)
         yield _Rival(row, found.cost, costs)
+
+
+def _why_not_on_trust(division: Division, edition: Edition) -> str:
+    """Only a pixel array can have no controller. Results of the first method keep their ranks."""
+    if division == "shared-ramp" or (division != "pixel-parallel" and edition.method > 1):
+        return "this division ranks only clocks that the referee has counted"
+    if edition.rank_by != "speedup":
+        return "this suite ranks only events that the referee has counted"
+    return ""
 
 
 def _common_columns(file: ResultFile, edition: Edition) -> Row:
@@ -167,12 +179,14 @@ def _common_columns(file: ResultFile, edition: Edition) -> Row:
         "unverified": file.unverified,
         "settings": "",
         "flags": "",
+        "uses": "",
     }
 
 
 def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
     plain = edition.chip.plain_clocks
     bands = np.digitize([scene.ccm for scene in edition.scenes], list(_CCM_BANDS.values()))
+    uses = [case.uses for case in entry.cases if case.uses is not None]
 
     def in_band(band: int) -> float | None:
         cases = [case for case, each in zip(entry.cases, bands, strict=True) if each == band]
@@ -184,6 +198,7 @@ def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
         "slowest_row_speedup": plain / entry.slowest,
         **{name: in_band(band) for band, name in enumerate(_CCM_BANDS)},
         "references": max(case.references or 0 for case in entry.cases) or None,
+        "uses": in_words(uses) if uses else "",
         **cost_figures(entry, edition, info),
         **{metric: entry.mean_of(metric) for metric in edition.metrics if metric not in COLUMNS},
     }
@@ -204,10 +219,13 @@ def _quality(entry: Entry, edition: Edition, tier: Tier) -> Row:
 def _why_unmet(candidates: list[Entry], tier: Tier) -> str:
     if tier.metric is None:
         return "no setting returns every code exactly"
-    sound = [each for each in candidates if not each.hidden_fault(tier)]
+    alone = tier.model_copy(update={"picture": None})
+    if spoilt := [each for each in candidates if each.meets(alone)]:
+        return f"where it reaches the tier, {spoilt[-1].hidden_fault(tier)}"
+    sound = [each for each in candidates if not each.hidden_fault(alone)]
     reached = [value for each in sound if (value := each.mean_of(tier.metric)) is not None]
     if not reached:
-        why = candidates[0].hidden_fault(tier) or candidates[0].cases[0].reason(tier.metric)
+        why = candidates[0].hidden_fault(alone) or candidates[0].cases[0].reason(tier.metric)
         return f"{tier.metric} has no value: {why}"
     best = max(reached) if tier.better == "higher" else min(reached)
     return f"its best setting reaches {tier.metric} {best:.4g}"

@@ -9,9 +9,10 @@ from pydantic import AfterValidator, Field
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._referee.technique import Division
+from readoutbench._referee.uses import Uses
 from readoutbench._suites.edition import Edition
 
-RESULT_FORMAT = 3
+RESULT_FORMAT = 4
 
 # How two kinds of reason for a missing value begin.
 LOST_IN_CONVERSION = "lost in conversion: "
@@ -93,6 +94,8 @@ class Case:
     dispute: str | None = None
     events: Annotated[Events, AfterValidator(_all_events)] | None = None
     """Set for ranked settings; for all, if the suite ranks by them."""
+    uses: Uses | None = None
+    """Set with `references`."""
 
     def value(self, metric: str) -> float | None:
         stored = self.metrics.get(metric)

@@ -10,7 +10,7 @@ from readoutbench._suites.edition import SceneInfo
 
 RESAMPLES = 2000
 CERTAIN = 0.95
-"""A technique ranks above the next if it is ahead in this share of the resamples."""
+"""A technique beats another if it is ahead in this share of the resamples."""
 
 _ROUNDING = 1e-9
 

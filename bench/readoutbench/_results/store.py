@@ -59,6 +59,8 @@ def _migrated(record: dict[str, Any]) -> dict[str, Any]:
         record = record | {"format": 2, "suite": suite | added}
     if record["format"] == 2:
         record = record | {"format": 3} | ({"release": "0.1.0"} if "technique" in record else {})
+    if record["format"] == 3:
+        record = record | {"format": 4}
     return record
 
 

@@ -4,26 +4,28 @@ import dataclasses
 import json
 import math
 from collections.abc import Callable
-from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from readoutbench._analysis.conformance import off_the_level
 from readoutbench._base.arrays import Array, read_only, row_bands
 from readoutbench._base.errors import NoValue, TechniqueError, describe, for_the_record
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
+from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.convert import convert_frame
+from readoutbench._referee.status import OUTSIDE_THE_RULES
 from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
+from readoutbench._runner.stage import Scores, stage_for
 from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, SweepQuery, Task
 from readoutbench._sensor.frame import Frame
-from readoutbench._suites.scenes import frame_for
 
-Scores = dict[str, float | str]
 Announce = Callable[[str, float, str | None], None]
 """Told what starts now, the seconds that it may take, and the metric if only that one runs."""
 
@@ -40,20 +42,10 @@ def answer(query: SweepQuery, announce: Announce) -> Outcome:
 
 class Computation:
     def __init__(self, task: Task, announce: Announce) -> None:
-        assert task.image
-        self._task, self._announce = task, announce
-        self._frame = frame_for(task.edition, task.scene, task.image)
-        # A copy, so that a technique which writes to its input cannot move the goal.
-        self._ideal = read_only(self._frame.codes.copy())
-        self._trial = Trial(
-            codes=self._ideal,
-            bits=task.edition.bits,
-            reference=self._ideal,
-            frame=self._frame,
-            cfa=task.image.cfa,
-        )
-        self._outcome = Outcome()
-        self._last: tuple[Array, Scores] | None = None
+        self._task, self._announce, self._outcome = task, announce, Outcome()
+        self._kind = registry().techniques[task.technique]
+        self._stage = stage_for(task, self._kind)
+        self._frame, self._ideal = self._stage.frame, self._stage.trial.codes
 
     def run(self) -> Outcome:
         scene = self._task.scene
@@ -68,36 +60,36 @@ class Computation:
         return self._outcome
 
     def _case(self, job: Job, where: str) -> Case:
-        task, frame, timeout = self._task, self._frame, self._task.setup.timeout
+        frame, timeout = self._frame, self._task.setup.timeout
         self._announce(where, timeout, None)
-        technique = configure(registry().techniques[task.technique], parse_label(job.settings))
+        technique = configure(self._kind, parse_label(job.settings))
         conversion = convert_frame(technique, frame)
         exact = _are_equal(conversion.codes, self._ideal)
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
+        case.dispute = conversion._breach
         if job.events and conversion.events:
             case.events = {name: float(f"{n:.9g}") for name, n in conversion.events.items()}
         if job.replay and has_controller(type(technique)):
             seconds = SECONDS_IF_THOROUGH if job.thorough else SECONDS_A_SCENE
             self._announce(f"{where}, under the referee", timeout + seconds, None)
             verdict = judge(technique, frame, conversion, seconds)
-            case.references, case.dispute = verdict.references, verdict.dispute
+            case.references, case.uses = verdict.references, verdict.uses
+            case.dispute = verdict.dispute
         if job.exhibit:
             self._announce(f"{where}, in the linearity test", timeout, None)
             self._outcome.exhibit = make_exhibit(technique, job.settings, frame, conversion)
+            self._announce("in the check that it reads the level", timeout, None)
+            if not case.dispute and (problem := off_the_level(self._kind)):
+                case.dispute = f"{OUTSIDE_THE_RULES}: {problem}"
 
-        trial = dataclasses.replace(self._trial, codes=read_only(conversion.codes))
-        known = self._known_scores(conversion.codes, exact)
+        seen = {"values": conversion._values, "sampled": conversion._sampled}
+        arrays: dict[str, Any] = {k: read_only(v) for k, v in seen.items() if v is not None}
+        trial = dataclasses.replace(self._stage.trial, codes=read_only(conversion.codes), **arrays)
+        on_codes = any(registry().metric(name).needs != "sensor" for name in job.metrics)
+        known = self._stage.scores_of(conversion.codes, exact) if on_codes else {}
         for name in job.metrics:
             case.metrics[name] = self._value(name, technique, trial, known, where)
         return case
-
-    def _known_scores(self, codes: Array, exact: bool) -> Scores:
-        """Neighbours in a sweep often give the same image, and all lossless settings do."""
-        if exact:
-            return _lossless_scores(self._task.edition.name, self._task.scene, self._task.pixels)
-        if self._last is None or not _are_equal(codes, self._last[0]):
-            self._last = codes, {}
-        return self._last[1]
 
     def _value(
         self, name: str, technique: Technique, trial: Trial, known: Scores, where: str
@@ -108,10 +100,10 @@ class Computation:
         # A short time-out is meant for the technique, and not for the metrics.
         doing, seconds = f"{where}, while scoring {name}", max(task.setup.timeout, HOST_TIMEOUT)
 
-        def convert_retake(frame: Frame) -> Array:
+        def converted(frame: Frame) -> Conversion:
             self._announce(doing, seconds, None)  # for so long, a crash is the technique's
             try:
-                return convert_frame(technique, frame).codes
+                return convert_frame(technique, frame)
             except Exception as error:
                 raise TechniqueError(describe(error)) from error
             finally:
@@ -120,7 +112,12 @@ class Computation:
         # A sensor's metric tries the converter on other frames, so equal codes prove nothing.
         if name not in known or metric.needs == "sensor":
             self._announce(doing, seconds, name)
-            known[name] = _score(metric, dataclasses.replace(trial, convert=convert_retake))
+            trial = dataclasses.replace(
+                trial,
+                convert=lambda frame: converted(frame).codes,
+                values_of=lambda frame: converted(frame)._exact,
+            )
+            known[name] = _score(metric, trial)
         return known[name]
 
 
@@ -129,12 +126,6 @@ def _are_equal(codes: Array, others: Array) -> bool:
     if codes[len(codes) // 2].tobytes() != others[len(codes) // 2].tobytes():
         return False
     return all(np.array_equal(codes[rows], others[rows]) for rows in row_bands(codes.shape))
-
-
-@lru_cache(maxsize=4)
-def _lossless_scores(suite: str, scene: str, pixels: str) -> Scores:
-    """Every lossless conversion of a scene is the same image, and is scored once."""
-    return {}
 
 
 def _score(metric: Metric, trial: Trial) -> float | str:
@@ -153,9 +144,9 @@ def _score(metric: Metric, trial: Trial) -> float | str:
 def _ideal_has_a_value(metric: Metric, trial: Trial) -> bool:
     assert trial.reference is not None
     try:
-        measure(
-            metric, dataclasses.replace(trial, codes=trial.reference, convert=lambda f: f.codes)
-        )
+        unseen: dict[str, Any] = dict.fromkeys(["values", "values_of", "sampled"])
+        ideal = dataclasses.replace(trial, codes=trial.reference, **unseen)
+        measure(metric, dataclasses.replace(ideal, convert=lambda frame: frame.codes))
     except Exception:
         return False
     return True

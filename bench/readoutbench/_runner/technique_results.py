@@ -90,6 +90,7 @@ class TechniqueResults:
                 case.metrics = earlier.metrics | case.metrics
                 case.events = case.events or earlier.events
                 case.references = case.references or earlier.references
+                case.uses = earlier.uses if case.uses is None else case.uses
                 case.dispute = case.dispute or earlier.dispute
             cases[label] = case
         line = line.model_copy(update={"cases": cases, "exhibit": outcome.exhibit or line.exhibit})

@@ -104,6 +104,8 @@ def _other_figure(stored: Case, fresh: Case) -> str | None:
     for event, was in (stored.events or {}).items():
         if not math.isclose(was, now := (fresh.events or {}).get(event, math.nan), rel_tol=1e-6):
             return f"{event} is {now:g}, not {was:g}"
+    if stored.uses is not None and stored.uses != fresh.uses:
+        return f"it uses {fresh.uses}, not {stored.uses}"
     for metric in fresh.metrics:
         old, new = stored.value(metric), fresh.value(metric)
         if old is None or new is None:

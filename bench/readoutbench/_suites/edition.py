@@ -16,7 +16,7 @@ from readoutbench._circuit.timing import LineTime, Timing
 from readoutbench._referee.technique import Division
 
 # Raise this when a change to the referee or the sensor model changes figures.
-METHOD = 1
+METHOD = 2
 OTHER_HOST = (
     "it has another version of readoutbench, with its own referee and sensor model; "
     "install the same one there"
@@ -49,6 +49,21 @@ class Tier(Model):
     metric_version: str = ""
     limit: float = 0
     better: Literal["higher", "lower"] = "higher"
+    picture: "Tier | None" = None
+    """If its metric is blind to a part of the scene: what every scene must reach as well."""
+
+    @property
+    def conditions(self) -> list["Tier"]:
+        return [self, self.picture] if self.picture else [self]
+
+    @property
+    def reach(self) -> float:
+        """How far a setting may miss it, and still be near. A bit less is four times the error."""
+        if self.better == "lower":
+            return 3 * abs(self.limit)
+        # Beyond 1 there is no perfect score to count from; a sixth of 36 dB is a bit.
+        sixth = abs(self.limit) / 6
+        return min(3 * (1 - self.limit), sixth) if self.limit <= 1 else sixth
 
     def is_met_by(self, quality: float) -> bool:
         return bool(self.margin_of(quality) >= 0)
@@ -56,6 +71,11 @@ class Tier(Model):
     def margin_of(self, quality: Any) -> Any:
         """How much better a quality is than it need be. It may be an array."""
         return quality - self.limit if self.better == "higher" else self.limit - quality
+
+
+def metrics_of(tiers: list[Tier]) -> list[str]:
+    names = (each.metric for tier in tiers for each in tier.conditions)
+    return list(dict.fromkeys(filter(None, names)))
 
 
 class SceneInfo(Model):
@@ -105,7 +125,7 @@ class Edition(Model):
 
     @property
     def ranking_metrics(self) -> list[str]:
-        return list(dict.fromkeys(tier.metric for tier in self.tiers if tier.metric))
+        return metrics_of(self.tiers)
 
     def cost_of(self, events: Events | None) -> float:
         """In a suite that ranks by energy. Infinite where the events were not counted."""

@@ -14,7 +14,7 @@ from readoutbench._circuit.chip import Chip
 from readoutbench._images.folders import find_scenes
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
-from readoutbench._suites.edition import METHOD, Edition, SceneInfo, Tier
+from readoutbench._suites.edition import METHOD, Edition, SceneInfo, Tier, metrics_of
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
 from readoutbench._suites.suite import Suite
 from readoutbench._suites.typical import chip_for_sweeps, sample_of
@@ -23,6 +23,7 @@ _IMAGE_TIERS = ["lossless", "ssim-0.99", "ssim-0.98", "ssim-0.95"]
 _SENSOR_TIERS = ["snr-0.1", "snr-0.5"]
 _IMAGE_METRICS = ["ssim", "psnr", "mse", "ccm", "hfm", "hs", "brisque", "niqe", "piqe"]
 _SENSOR_METRICS = ["snr-loss", "ssim", "psnr"]
+_RECOGNISABLE = "psnr-18"
 _NARROW_CCM_SPAN = 0.3
 
 
@@ -47,7 +48,7 @@ def resolve_suite(
 ) -> ResolvedSuite:
     """`known_ccm`, by hash of the pixels, spares a rerun the kernels."""
     names, headline = tier_names(suite), headline_of(suite)
-    tiers = [_tier(name) for name in names]
+    tiers = [_with_picture(_tier(name), suite) for name in names]
     if headline not in names:
         raise UserError(unknown("headline", headline, names))
     metrics = _metrics(suite, tiers)
@@ -73,6 +74,18 @@ def headline_of(suite: Suite) -> str:
     return suite.headline or ("ssim-0.98" if "ssim-0.98" in names else names[0])
 
 
+def _with_picture(tier: Tier, suite: Suite) -> Tier:
+    """A metric that has no reference cannot tell whether the image is of the scene at all."""
+    if tier.metric is None:
+        return tier
+    metric = registry().metric(tier.metric)
+    if not (usual := metric.picture or (_RECOGNISABLE if metric.needs == "image" else None)):
+        return tier
+    if (picture := _tier(suite.picture or usual)).metric is None:
+        raise UserError("picture takes METRIC-LIMIT, as in snr-1")
+    return tier.model_copy(update={"picture": picture})
+
+
 def _tier(name: str) -> Tier:
     if name == "lossless":
         return Tier(name=name)
@@ -96,7 +109,7 @@ def _tier(name: str) -> Tier:
 
 def _metrics(suite: Suite, tiers: list[Tier]) -> list[str]:
     default = _SENSOR_METRICS if suite.sensor else _IMAGE_METRICS
-    names = [tier.metric for tier in tiers if tier.metric]
+    names = metrics_of(tiers)
     if suite.energy and suite.sensor and suite.sensor.read_noise:
         names.append("read-noise")  # for the figure of merit
     metrics = [

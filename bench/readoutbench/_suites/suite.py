@@ -24,7 +24,7 @@ from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import MAX_SETTINGS
 from readoutbench._referee.technique import DIVISIONS, Division, grid
 
-SUITE_FORMAT = 3
+SUITE_FORMAT = 4
 
 _SYNTAX = '; lists are written [8, 16, 32], text is in "quotes", and comments start with #'
 
@@ -55,6 +55,7 @@ class Suite(Model):
     techniques: list[str] | None = None
     sweeps: dict[str, list[dict[str, Any]]] = {}
     tiers: list[str] | None = Field(default=None, min_length=1)
+    picture: str | None = None
     headline: str | None = None
     metrics: list[str] | None = None
 

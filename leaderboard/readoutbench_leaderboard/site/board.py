@@ -16,7 +16,14 @@ LineTime = Literal["variable", "fixed"]
 LINE_TIMES: tuple[LineTime, ...] = ("fixed", "variable")
 BY_REALISM = ("camera-12", "sensor-12", "standard", "gb82", "low-light", "hdr", "pixel-9", "quick")
 _BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
-BARRED = ("not applicable", "failed", "disputed", "post-processed", "incomplete")
+BARRED = (
+    "not applicable",
+    "failed",
+    "disputed",
+    "post-processed",
+    "outside the rules",
+    "incomplete",
+)
 
 
 @dataclass(frozen=True)

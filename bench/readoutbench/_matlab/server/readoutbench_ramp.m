@@ -40,13 +40,19 @@ classdef readoutbench_ramp
             ramp.row.latch_rest(code);
         end
 
-        function low = jump_from(ramp, low, step, most, pause)
+        function low = jump_from(ramp, low, step, most, pause, early_stop)
             if ~(mod(low, 1) == 0 && mod(step, 1) == 0 && step >= 1)
                 error('jump_from() takes a whole code, and a whole step of 1 or more');
             end
             [low, step] = deal(double(low), double(step));
-            while low < ramp.full_scale && ramp.step_to(low + step) <= most
-                ramp.latch(low + floor(step / 2));
+            while low < ramp.full_scale
+                if nargin > 5 && early_stop && ramp.waiting == 0
+                    low = ramp.full_scale;
+                    break
+                elseif ramp.step_to(low + step) > most
+                    break
+                end
+                ramp.latch(low + (step - 1) / 2);
                 if nargin > 4
                     ramp.row.idle(pause);
                 end

@@ -5,7 +5,7 @@ function rows = readoutbench_rows(adc, request, home, careful)
 % An entry is a value and a kind. A kind from 0 up is a question's answer; log.py names the rest.
 % The state is in variables that nested functions share, which Octave reaches fastest.
 % Unless it is `careful`, the two busy operations leave their arguments unchecked until the row ends.
-LATCH = -1; LATCH_REST = -2; RESAMPLE = -3; IDLE = -4; CCM = -5; END_OF_ROW = -6;
+LATCH = -1; LATCH_REST = -2; RESAMPLE = -3; IDLE = -4; CCM = -5; END_OF_ROW = -6; REMEMBERED = -7;
 FAR = 2^30;
 width = request.width;
 full_scale = request.chip.full_scale;
@@ -30,6 +30,7 @@ if isfield(adc, 'prepare')
     prepared = {adc.prepare(request.settings, request.chip)};
 end
 remembers = ~isempty(prepared) && nargout(adc.drive_ramp) > 0;
+at_first = words_in(prepared);
 
 source = fopen(fullfile(home, 'levels.bin'), 'r');
 samples = reshape(fread(source, Inf, 'double'), width, request.samples, []);
@@ -57,6 +58,12 @@ target = fopen(fullfile(home, 'log.bin'), 'w');
 for row = 1:rows
     fwrite(target, logs{row}, 'double');
 end
+at_last = words_in(prepared);
+changed = numel(at_last);
+if numel(at_first) == numel(at_last)
+    changed = nnz(at_first ~= at_last);
+end
+fwrite(target, [changed, REMEMBERED], 'double');
 fclose(target);
 
     function answer = step_to(reference)
@@ -97,8 +104,8 @@ fclose(target);
 
     function careful_latch(code)
         if tripped > latched
-            if ~(is_number(code) && mod(double(code), 1) == 0)
-                error('latch() takes one whole code; round it, as in floor(step / 2)');
+            if ~(is_number(code) && mod(double(code), 0.5) == 0)
+                error('latch() takes one whole code, or a half; round it');
             end
             latch(double(code));
         end
@@ -169,6 +176,18 @@ fclose(target);
     end
 end
 
+function words = words_in(value)
+words = [];
+if isnumeric(value) || islogical(value)
+    words = double(value(:));
+elseif isstruct(value)
+    words = words_in(struct2cell(value));
+elseif iscell(value)
+    each = cellfun(@words_in, value(:), 'UniformOutput', false);
+    words = vertcat(each{:});
+end
+end
+
 function yes = is_number(value)
 yes = (isnumeric(value) || islogical(value)) && isscalar(value) && isreal(value);
 end
@@ -176,5 +195,5 @@ end
 function yes = is_sound(values, is_code, far)
 % In Octave, one integer or single turns the whole log into its own class.
 yes = isa(values, 'double') && isreal(values) && all(abs(values) < far) ...
-    && all(mod(values(is_code), 1) == 0);
+    && all(mod(values(is_code), 0.5) == 0);
 end

@@ -34,6 +34,8 @@ class Columns:
         self._division = division
         self._samples = samples or RowSamples(Frame(levels[None], chip), 0)
         self._sampled = levels
+        self._seen: list[Array] = []
+        """The samples that something was asked of."""
         self._levels = self._samples.compared(levels).astype(np.float64)
         self._costs = RowCosts(chip, division, self._levels)
         self._partings = Partings(self.width) if division == "multi-ramp" else None
@@ -56,6 +58,8 @@ class Columns:
             self._levels + self._samples.mismatch if asked < self._known_coarse else self._levels
         )
         answers = levels < checked
+        if not (self._seen and self._seen[-1] is self._sampled):
+            self._seen.append(self._sampled)
         self._costs.note(checked, answers)
         parted = self._partings and self._partings.note(
             np.broadcast_to(checked, self.width), answers
@@ -75,6 +79,10 @@ class Columns:
         if not 0 <= clocks < math.inf:
             raise TechniqueError(f"idle({clocks}): a controller can only wait 0 clocks or more")
         self._costs.clocks += clocks
+
+    def _mean_of_samples(self) -> Array | None:
+        """None if that is the first alone."""
+        return np.mean(self._seen, axis=0) if self._costs.samples > 1 else None
 
     def _draws_new_noise(self, reference: Reference, previous: Reference | None) -> bool:
         """For a decision of a column's own DAC, and for a ramp that begins anew."""

@@ -6,12 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from readoutbench._base.arrays import Array, code_type
+from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.readings import Readings
 from readoutbench._referee.technique import Technique
+from readoutbench._referee.uses import Uses, uses_of, words_in
 from readoutbench._referee.whole_rows.columns import Columns
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
@@ -20,24 +22,50 @@ _ROWS_FOR_EVENTS = 16
 
 
 class ControlledRow(NamedTuple):
-    codes: Array
+    values: Array
+    """The codes, which may be halves."""
     clocks: float
     events: Events
     columns: Any
 
 
 def by_control(technique: Technique, frame: Frame) -> Conversion:
-    codes, clocks, each_row = np.empty_like(frame.codes), np.empty(frame.shape[0]), []
-    for index, row in enumerate(control_rows(technique, frame, range(len(codes)))):
-        codes[index], clocks[index] = row.codes, row.clocks
-        each_row.append(row.events)
-    return Conversion(codes, clocks, frame.chip.bits, frame.chip.circuit, _mean_events(each_row))
+    readings, clocks, seen = Readings(frame), np.empty(frame.shape[0]), _Seen()
+    for index, row in enumerate(control_rows(technique, frame, range(len(clocks)))):
+        sampled = row.columns._mean_of_samples() if frame._read_noise else None
+        readings.put(slice(index, index + 1), row.values, sampled)
+        clocks[index] = row.clocks
+        seen.note(row)
+    return readings.conversion(clocks, seen.events, seen.uses)
 
 
-def sampled_events(technique: Technique, frame: Frame) -> Events:
-    """From a few rows: the whole frame would take what a fast path is there to save."""
-    rows = np.unique(np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_EVENTS).astype(int))
-    return _mean_events([row.events for row in control_rows(technique, frame, rows)])
+def in_some_rows(technique: Technique, frame: Frame) -> tuple[Events, Uses]:
+    """The whole frame would take what a fast path is there to save."""
+    rows, seen = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_EVENTS).astype(int), _Seen()
+    for row in control_rows(technique, frame, np.unique(rows)):
+        seen.note(row)
+    return seen.events, seen.uses
+
+
+class _Seen:
+    def __init__(self) -> None:
+        self._events: list[Events] = []
+        self._drives: set[float] = set()
+        self._memory: dict[Any, Any] = {}
+
+    def note(self, row: ControlledRow) -> None:
+        self._events.append(row.events)
+        self._drives.add(row.columns._costs.shared_references_summed)
+        self._memory = row.columns.memory
+
+    @property
+    def events(self) -> Events:
+        return {name: float(np.mean([row[name] for row in self._events])) for name in EVENTS}
+
+    @property
+    def uses(self) -> Uses:
+        words = sum(each.size for each in words_in(self._memory))
+        return uses_of(self.events, feedback=len(self._drives) > 1, memory=words)
 
 
 def control_rows(
@@ -62,11 +90,7 @@ def control_rows(
         if not columns._costs.asked:
             raise TechniqueError("control() asked nothing; convert by calling columns.below()")
         events = columns._costs.finish()
-        yield ControlledRow(codes, columns._costs.clocks, events, columns)
-
-
-def _mean_events(each_row: list[Events]) -> Events:
-    return {name: float(np.mean([row[name] for row in each_row])) for name in EVENTS}
+        yield ControlledRow(codes.astype(np.float32), columns._costs.clocks, events, columns)
 
 
 def checked_codes(returned: Any, shape: tuple[int, ...], chip: Chip, method: str) -> Array:
@@ -75,12 +99,12 @@ def checked_codes(returned: Any, shape: tuple[int, ...], chip: Chip, method: str
         hint = ", as .ravel() gives" if len(shape) == 1 and codes.ndim == 2 else ""
         what = "None" if returned is None else f"{codes.dtype} of shape {codes.shape}"
         raise TechniqueError(f"{method} returned {what}; return codes of shape {shape}{hint}")
-    if codes.dtype.kind == "f" and not np.array_equal(codes, np.floor(codes)):
-        raise TechniqueError(f"{method} returned fractions or NaN; round to whole codes")
+    if codes.dtype.kind == "f" and not np.isin(np.modf(codes)[0], (0, 0.5, -0.5)).all():
+        raise TechniqueError(f"{method} returned fractions or NaN; round to whole codes, or halves")
     low, high = (0 if codes.dtype.kind == "u" else codes.min()), codes.max()
-    if low < 0 or float(high) >= chip.full_scale:
+    if low < 0 or float(high) > chip.full_scale - 1:
         raise TechniqueError(
             f"{method} returned the code {low if low < 0 else high}; "
             f"at {chip.bits} bits, codes start at 0 and end at {chip.full_scale - 1}"
         )
-    return codes.astype(code_type(chip.bits), order="C")  # a copy: its author may use it again
+    return codes

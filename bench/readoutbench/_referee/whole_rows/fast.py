@@ -1,11 +1,13 @@
 """Taking what a fast path claims. `replay` holds it to its controller."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from readoutbench._base.errors import TechniqueError
 from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.readings import Readings
 from readoutbench._referee.technique import Technique
 from readoutbench._referee.whole_rows.control import checked_codes
 from readoutbench._sensor.frame import Frame
@@ -24,4 +26,8 @@ def by_fast_path(technique: Technique, frame: Frame) -> Conversion:
     if not (np.isfinite(clocks).all() and clocks.min() >= 1):
         raise TechniqueError(f"fast() claims {clocks.min()} clocks; a conversion takes at least 1")
     cycles = np.full(rows, clocks / rows if per_frame else clocks, dtype=np.float64)
-    return Conversion(codes, cycles, frame.chip.bits)
+    readings = Readings(frame)
+    readings.put(slice(None), codes)
+    claimed = readings.conversion(cycles, events={}, uses={})
+    # A pixel array takes its samples unseen.
+    return replace(claimed, _sampled=None) if per_frame else claimed

@@ -1,6 +1,7 @@
 """Finding codes that `control` has taken from other columns than their own."""
 
 import time
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,45 +10,71 @@ from readoutbench._base.arrays import Array
 from readoutbench._referee.status import POST_PROCESSED
 from readoutbench._referee.technique import Technique
 from readoutbench._referee.whole_rows.columns import Columns
-from readoutbench._referee.whole_rows.control import control_rows
+from readoutbench._referee.whole_rows.control import ControlledRow, control_rows
 from readoutbench._sensor.frame import Frame
 
 _FEWEST_ROWS = 4
+_MOST_UNEXPLAINED = 0.02
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 
 
 class _Logged(Columns):
     history: Array | np.uint64 = np.uint64(0)
     """For each column, a hash of its questions and answers in this row."""
+    floor: Any = -np.inf
+    ceiling: Any = np.inf
+    """What its answers say of its level."""
 
     def below(self, reference: ArrayLike) -> Array:
         answers = super().below(reference)
-        question = np.asarray(self._costs.previous, np.float64).view(np.uint64)
-        mixed = (answers ^ question ^ self.history) * _MIXER
+        question = np.asarray(self._costs.previous, np.float64)
+        mixed = (answers ^ question.view(np.uint64) ^ self.history) * _MIXER
         self.history = mixed ^ mixed >> np.uint64(29)
+        self.floor = np.where(answers, self.floor, np.maximum(self.floor, question))
+        self.ceiling = np.where(answers, np.minimum(self.ceiling, question), self.ceiling)
         return answers
 
 
 def borrowed_codes(technique: Technique, frame: Frame, seconds: float) -> str | None:
     """Shuffle half of each row's pixels. That leaves its histogram, and so a sound ramp, as it was.
 
-    A column that is then asked the same, and answers the same, must get the same code.
+    A column that is then asked the same, and answers the same, must get the same code. One that is
+    asked otherwise, as behind a dither, must keep its code or read the middle of its window.
     """
-    generator, height = np.random.default_rng(), frame.shape[0]
+    generator, (height, width) = np.random.default_rng(), frame.shape
+    moved = generator.permutation(width)[width // 2 :]
 
     def shuffled(levels: Array) -> Array:
-        moved, result = generator.permutation(len(levels))[len(levels) // 2 :], levels.copy()
+        nonlocal moved
+        moved, result = generator.permutation(width)[width // 2 :], levels.copy()
         result[moved] = levels[np.roll(moved, 1)]
         return result
 
+    unmoved = unexplained = 0
     for first in 0, int(generator.integers(max(height - _FEWEST_ROWS, 0) + 1)):
-        deadline, rows = time.monotonic() + seconds / 2, range(first, height)
+        deadline, rows, done = time.monotonic() + seconds / 2, range(first, height), 0
         runs = (control_rows(technique, frame, rows, _Logged, how) for how in (None, shuffled))
         for done, (row, other) in enumerate(zip(*runs, strict=True), start=1):
-            if ((row.columns.history == other.columns.history) & (row.codes != other.codes)).any():
+            changed = row.values != other.values
+            if (changed & (row.columns.history == other.columns.history)).any():
                 return f"{POST_PROCESSED}: a column's code changed when only other pixels had moved"
-            if done == height:
-                return None
+            unmoved += width - len(moved)
+            unexplained += int(np.delete(changed & _off_the_middle(row), moved).sum())
             if done >= _FEWEST_ROWS and time.monotonic() > deadline:
                 break
+        if done == height:
+            break
+    if unexplained > _MOST_UNEXPLAINED * unmoved:
+        return (
+            f"{POST_PROCESSED}, as far as can be told: its questions change when other pixels "
+            "move, and its codes are not the middles of their windows"
+        )
     return None
+
+
+def _off_the_middle(row: ControlledRow) -> Array:
+    """Windows at either end of the range have no middle to speak of."""
+    floor, ceiling = row.columns.floor, row.columns.ceiling
+    inside = (floor >= 0) & (ceiling <= row.columns.chip.full_scale)
+    middle = (np.where(inside, floor, 0) + np.where(inside, ceiling, 0)) / 2
+    return inside & (np.abs(row.values + 0.5 - middle) > 1)

@@ -49,12 +49,12 @@ def _one_by_one(technique: Technique, frame: Frame, rows: Iterable[int]) -> Coun
         [counted] = control_rows(technique, frame, [row])
         if counted.columns.memory:
             raise _Remembers
-        yield row, counted.codes, counted.clocks
+        yield row, counted.values, counted.clocks
 
 
 def _from_the_top(technique: Technique, frame: Frame) -> Counted:
     for row, counted in enumerate(control_rows(technique, frame, range(frame.shape[0]))):
-        yield row, counted.codes, counted.clocks
+        yield row, counted.values, counted.clocks
 
 
 def _until(deadline: float, rows: Counted) -> Iterator[tuple[int, Array, float]]:
@@ -65,19 +65,21 @@ def _until(deadline: float, rows: Counted) -> Iterator[tuple[int, Array, float]]
 
 
 def rows_of(conversion: Conversion) -> Counted:
-    return zip(range(len(conversion.codes)), conversion.codes, conversion.cycles, strict=True)
+    return zip(range(len(conversion.codes)), conversion._exact, conversion.cycles, strict=True)
 
 
 def disagreement(claimed: Conversion, counted: Counted) -> str | None:
-    for row, codes, clocks in counted:
+    for row, values, clocks in counted:
         if not np.isclose(claimed.cycles[row], clocks, rtol=1e-9, atol=0):
             return (
                 f"the fast path claims {claimed.cycles[row]:g} clocks for a row "
                 f"on which the controller takes {clocks:g}"
             )
-        if (wrong := np.flatnonzero(claimed.codes[row] != codes)).size:
+        # A fast path may round what its controller reads, and so only lose by it.
+        read = claimed._exact[row]
+        if (wrong := np.flatnonzero((read != values) & (read != np.floor(values + 0.5)))).size:
             return (
-                f"the fast path reads {claimed.codes[row, wrong[0]]} "
-                f"where the controller reads {codes[wrong[0]]}"
+                f"the fast path reads {read[wrong[0]]:g} "
+                f"where the controller reads {values[wrong[0]]:g}"
             )
     return None

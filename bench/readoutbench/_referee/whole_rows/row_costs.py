@@ -20,11 +20,12 @@ class RowCosts:
         self.clocks, self.asked = 0.0, 0
         self.previous: Reference | None = None
         self.most_references = 1
+        self.shared_references_summed = 0.0
         self._chip, self._division = chip, division
         self._last_move: Any = 0.0
-        self._last_was_dac = False
+        self._last_was_to_code = False
         self._travel: Any = 0.0
-        self._decisions = self._samples = 0
+        self._decisions = self.samples = 0
         self._gated = self._counted = 0.0
         self._begin_sample(levels)
 
@@ -33,11 +34,15 @@ class RowCosts:
         from_a_dac = self._division == "column-dac" and not isinstance(reference, float)
         if self._chip.circuit.is_timed:
             self._settle(move)
-            self._last_move, self._last_was_dac = move, from_a_dac
+            self._last_move, self._last_was_to_code = (
+                move,
+                from_a_dac or self._begins_ramp(reference),
+            )
         self._charge_for_moving_to(reference)
         self.clocks += 1
         self.asked += 1
         self.previous = reference
+        self.shared_references_summed += reference if isinstance(reference, float) else 0
         self._travel = self._travel + move
         self._decisions += from_a_dac
         self._times.append(self.clocks)
@@ -64,11 +69,11 @@ class RowCosts:
             counter_clocks=self._counted,
             reference_travel=np.mean(self._travel),
             dac_decisions=self._decisions,
-            samples=self._samples,
+            samples=self.samples,
         )
 
     def _begin_sample(self, levels: Array) -> None:
-        self._samples += 1
+        self.samples += 1
         self._levels, self._times, self._steps = levels, [self.clocks], [0]
         self._shared: list[Reference] = []
         self._floor, self._ceiling = np.full(len(levels), -np.inf), np.full(len(levels), np.inf)
@@ -86,11 +91,24 @@ class RowCosts:
     def _settle(self, next_move: Any) -> None:
         """Charge the last question for its move, as far as the slowest column needs."""
         circuit, last = self._chip.circuit, self._last_move
-        to_code = self._last_was_dac or circuit.settle_to == "code"
+        to_code = self._last_was_to_code or circuit.settle_to == "code"
         grain = 1.0 if to_code else window_grain(last, next_move)
         delay = float(np.max(circuit.clocks_for(last, grain))) - 1
         self.clocks += delay
         self._times[-1] += delay * (len(self._times) > 1)
+
+    def _begins_ramp(self, reference: Reference) -> bool:
+        """A column's ramp, whose first step settles to a code, as it does for `Column.ramp`."""
+        previous = self.previous
+        if self._division == "shared-ramp":
+            return False
+        if previous is None or isinstance(reference, float) != isinstance(previous, float):
+            return True
+        if np.any(reference < previous):
+            return True
+        return bool(np.ptp(reference - previous)) and (
+            len(np.unique(reference)) > len(np.unique(previous))
+        )
 
     def _charge_for_moving_to(self, reference: Reference) -> None:
         previous, costs = self.previous, self._chip.overheads

@@ -1,0 +1,220 @@
+"""The loop that takes a `drive_column` controller through many levels, one `Column` for each."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._circuit.energy import EVENTS
+from readoutbench._compile.inner import borrowing
+from readoutbench._compile.objects import pointer
+from readoutbench._referee import column_circuit
+from readoutbench._referee.column import Column
+from readoutbench._referee.controller import Call
+from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.readings import Readings
+from readoutbench._referee.reference import ChipFigures, figures_of
+from readoutbench._referee.status import OUTSIDE_THE_RULES
+from readoutbench._referee.technique import Technique
+from readoutbench._referee.uses import uses_of
+from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import COARSE_PHASES, mismatch_of, seed_of_single_draws
+
+NOT_KEPT = -1
+"""In place of the code above."""
+
+# The totals of the events come first.
+_BREACH, _TIMERS, _LOOKED_ABOVE, _TOTALS = range(len(EVENTS), len(EVENTS) + 4)
+_BREACHES = {
+    column_circuit.TOO_MANY_STAGES: "its ramps and timers are more than 3 in all, which takes "
+    'division = "column-dac"',
+    column_circuit.TOO_MANY_PHASES: "it times a trip by flash to more than the {} phases that "
+    "the circuit's flash_phases allows",
+    column_circuit.LATE_SAMPLE: "a later stage of its pipeline samples the pixel, though the "
+    "next row is on the column by then",
+}
+
+
+class _Band(NamedTuple):
+    """What each pixel's `Column` is made from, and where its results go."""
+
+    chip: ChipFigures
+    has_dac: bool
+    rows: int
+    read_noise: float
+    normals: Array
+    mismatch: Array
+    needs_trial: bool
+    finds_steps: bool
+    first_seed: int
+    levels: Array
+    charges: Array
+    weights: Array
+    above: Array
+    halves: Array
+    clocks: Array
+    references: Array
+    sampled: Array
+    totals: Array
+
+
+class Converted(NamedTuple):
+    """For each level."""
+
+    halves: Array
+    """The code, in halves."""
+    clocks: Array
+    references: Array
+    """The last one."""
+    sampled: Array
+    """The mean of the samples that were drawn."""
+
+    def equals(self, other: "Converted", places: Any) -> bool:
+        """Whether these are the other's, at those places."""
+        return np.array_equal(self.halves, other.halves[places]) and np.array_equal(
+            self.clocks, other.clocks[places]
+        )
+
+
+class Pass:
+    """One pass down a frame. `above` has the last row's code for each column.
+
+    A `quiet` one draws no noise, so that it can be repeated in any order.
+    """
+
+    def __init__(
+        self, technique: Technique, frame: Frame, call: Call, above: Any, *, quiet: bool = False
+    ) -> None:
+        self._call, self._frame, self._above = call, frame, np.array(above, np.int32, ndmin=1)
+        self._totals, self._seed = np.zeros(_TOTALS), 0
+        chip, mismatch = figures_of(frame.chip), np.zeros((COARSE_PHASES, len(self._above)))
+        if quiet:
+            chip = chip._replace(comparator_noise=0.0)
+        else:
+            self._seed = seed_of_single_draws(frame)
+            if frame.chip.circuit.reference_mismatch:
+                mismatch[:] = mismatch_of(frame)[:, : len(self._above)]
+        self._facts = (
+            *(chip, technique.division == "column-dac", frame.shape[0]),
+            *(0.0 if quiet else float(frame._read_noise), _normals()),
+            *(mismatch, bool(mismatch[0, 0])),
+        )
+
+    def __call__(
+        self, levels: Array, charges: Array | None = None, weights: Array | None = None
+    ) -> Converted:
+        """`weights` are the numbers of pixels that the levels stand for."""
+        flat = levels.astype(np.float64).ravel()
+        charges = flat if charges is None else charges.astype(np.float64).ravel()
+        converted = self._convert(flat, charges, np.ones(1) if weights is None else weights, False)
+        return Converted(*(each.reshape(levels.shape) for each in converted))
+
+    def steps(self, most: int) -> tuple[Array, Converted] | None:
+        """From each single-precision level that is returned up to the next, all convert alike."""
+        levels = np.zeros(most + 1)
+        converted = self._convert(levels, levels, np.zeros(1), True)
+        count = int(levels.argmax())
+        if levels[count] < self._frame.chip.full_scale:
+            return None
+        return levels[:count], Converted(*(each[:count] for each in converted))
+
+    def conversion(self, readings: Readings, clocks: Array) -> Conversion:
+        totals, (height, width) = self._totals, self._frame.shape
+        events = dict(zip(EVENTS, (totals / (height * width)).tolist(), strict=False))
+        events["comparator_clocks"] = float(totals[0] * clocks.mean())
+        memory, timer = width * int(totals[_LOOKED_ABOVE]), bool(totals[_TIMERS])
+        uses = uses_of(events, memory=memory, timer=timer)
+        breach = None
+        if rule := _BREACHES.get(int(totals[_BREACH])):
+            breach = f"{OUTSIDE_THE_RULES}: {rule.format(self._frame.chip.circuit.flash_phases)}"
+        return readings.conversion(clocks, events, uses, breach)
+
+    def _convert(
+        self, levels: Array, charges: Array, weights: Array, finds_steps: bool
+    ) -> Converted:
+        count = len(levels) - finds_steps
+        results = Converted(np.empty(count, np.int32), *np.empty((3, count)))
+        given = finds_steps, self._seed, levels, charges, weights, self._above
+        self._call(_Band(*self._facts, *given, *results, self._totals))
+        self._seed += count
+        return results
+
+
+@cache
+def _normals() -> Array:
+    draws = np.random.default_rng(0).standard_normal(column_circuit.NORMALS)
+    return (draws - draws.mean()) / draws.std()
+
+
+def column_loop(
+    controller: Callable[..., Any],
+    make_self: Callable[..., Any],
+    make_column: type[Column] = Column,
+) -> Callable[..., None]:
+    def columns(values: Any, prepared: Any, band: _Band) -> None:
+        technique = make_self(*values)
+        index = across = known_coarse = 0
+        on_trial = needs_trial = band.needs_trial
+        while _has_level(band, index):
+            column = make_column()
+            _begin_pixel(column, band, index, across)
+            column._known_coarse = known_coarse
+            halves = column._finish(controller(technique, column, *prepared))
+            # Only what follows a decision shows that it was coarse, so a trial comes first.
+            if on_trial:
+                known_coarse, on_trial = column._found_coarse, False
+            else:
+                across = _end_pixel(column, band, index, across, halves)
+                index, known_coarse, on_trial = index + 1, 0, needs_trial
+
+    return columns
+
+
+# numba compiles the loop for each controller, and these three only once.
+@borrowing
+def _has_level(band: _Band, index: int) -> bool:
+    return index < len(band.halves) and bool(band.levels[index] < 1 << band.chip.bits)
+
+
+@borrowing
+def _begin_pixel(column: Column, band: _Band, index: int, across: int) -> None:
+    column._set_up(band.chip)
+    column._has_dac, column._switch_cost = band.has_dac, band.chip.switch_cost
+    column._flash_phases_left = band.chip.flash_phases
+    column._sample = column._held = float(band.levels[index])
+    column._scale, column._sample_is_unseen = 1.0, True
+    column._finds_steps, column._room = band.finds_steps, math.inf
+    column._charge, column._code_above = float(band.charges[index]), int(band.above[across])
+    column._read_noise, column._comparator_noise = band.read_noise, band.chip.comparator_noise
+    column._normals, column._draws = pointer(band.normals), (band.first_seed + index) << 20
+    column._mismatch, column._next_mismatch = band.mismatch[0, across], band.mismatch[1, across]
+
+
+@borrowing
+def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int) -> int:
+    """Returns the next pixel's place in its row."""
+    slowest, filling = column._slowest_stage, column._stages_ended - 1
+    band.clocks[index] = slowest * (band.rows + filling) / band.rows if filling else slowest
+    band.halves[index], band.references[index] = halves, column._reference
+    band.sampled[index] = column._sum_of_samples / column._samples_seen
+    band.above[across] = (halves + 1) >> 1 if band.above[across] >= 0 else NOT_KEPT
+    if band.finds_steps:
+        level = band.levels[index]
+        beyond = np.float32(min(level + column._room, column.full_scale))
+        band.levels[index + 1] = max(beyond, np.nextafter(np.float32(level), np.float32(np.inf)))
+    totals, weight = band.totals, band.weights[min(index, len(band.weights) - 1)]
+    if weight:
+        totals[0] = max(totals[0], column._comparators)
+        totals[1] += weight * column._gated
+        totals[2] += weight * column._counted
+        totals[3] += weight * column._travel
+        totals[4] += weight * column._decisions
+        totals[5] += weight * column._cycles
+        totals[6] += weight * (1 + column._fresh_samples)
+        totals[_BREACH] = max(totals[_BREACH], column._breach)
+        totals[_TIMERS] = max(totals[_TIMERS], column._timers)
+        totals[_LOOKED_ABOVE] = max(totals[_LOOKED_ABOVE], column._has_looked_above)
+    return (across + 1) * (across + 1 < len(band.above))

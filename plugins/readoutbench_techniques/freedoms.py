@@ -1,0 +1,45 @@
+"""What any converter of its kind could do, whether or not its paper does.
+
+Each is off by default and is swept in every ranking, so that no rank is owed to it alone.
+"""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import readoutbench as rb
+from readoutbench_techniques import sweeps
+
+DETECTOR = "A detector tells within the clock that the last column has tripped."
+
+
+class StopsEarly(rb.Technique):
+    beyond_paper = ("early_stop", "true_middles")
+
+    early_stop: bool = rb.setting(False, "stop once every column has tripped, as in rankings")
+
+
+def with_early_stop(sweep: Iterable[dict[str, Any]], **more: bool) -> Iterator[dict[str, Any]]:
+    """It changes no code and never costs a clock, so nothing is tried without it."""
+    return (settings | {"early_stop": True} | more for settings in sweep)
+
+
+class StepsCoarsely(rb.Technique):
+    beyond_paper = ("lsb",)
+
+    lsb: int = rb.setting(1, "the finest step, in codes", ge=1, le=4096)
+
+
+def lsbs(chip: rb.Chip, most: int = 32) -> list[int]:
+    """Over the range of the plain ramp's sweep."""
+    return sweeps.whole_ladder(1, chip.full_scale / 16, most)
+
+
+class DropsBits(rb.Technique):
+    beyond_paper = ("dropped_bits",)
+
+    dropped_bits: int = rb.setting(0, "last decisions that are left out", ge=0, le=15)
+
+
+def dropped_bits(chip: rb.Chip) -> range:
+    """The same range, in powers of two."""
+    return range(max(chip.bits - 3, 1))
