@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any
 
 import readoutbench as rb
-from readoutbench_techniques import freedoms, sources
+from readoutbench_techniques import freedoms, sources, sweeps
 
 
 class CMS(freedoms.StopsEarly):
@@ -91,7 +91,9 @@ class SigmaDelta(rb.Technique):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
         usual = math.sqrt(2 * chip.full_scale)
-        return rb.grid(cycles=[math.ceil(usual * 2 ** (k / 3)) for k in range(-3, 7)])
+        is_costly = chip.sensor and not sweeps.is_dim(chip)
+        most, rungs = (usual * 0.8, 6) if is_costly else (usual * 4, 24)
+        return rb.grid(cycles=sweeps.whole_ladder(max(usual / 3.5, 2), most, rungs))
 
     def prepare(self, chip: rb.Chip) -> int:
         return self.cycles or math.ceil(math.sqrt(2 * chip.full_scale))
@@ -136,10 +138,10 @@ class FoldingCyclic(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from rb.grid(samples=[1], cycles=range(4, chip.bits + 2))
         if noise := chip.gain * (chip.sensor.read_noise if chip.sensor else 0):
-            for samples in 2, 3, 4, 5, 6, 8, 12, 16:
+            for samples in (2, 3, 4, 5, 6, 8, 10, 12, 16, 24) if sweeps.is_dim(chip) else (2, 12):
                 # So many make a step about as wide as the noise of the mean.
                 usual = round(math.log2(chip.full_scale / noise / math.sqrt(samples)))
-                around = {min(max(usual + more, 1), 20) for more in (-1, 0, 1)}
+                around = {min(max(usual + more, 1), 20) for more in (-2, -1, 0, 1)}
                 yield from rb.grid(samples=[samples], cycles=sorted(around))
 
     def prepare(self, chip: rb.Chip) -> int:

@@ -47,3 +47,12 @@ def visible_step(chip: rb.Chip) -> float:
     if chip.sensor is None:
         return chip.full_scale / 64
     return 1 / (13 * float(np.diff(fitting.in_sigmas(chip))[-1]))
+
+
+def is_dim(chip: rb.Chip) -> bool:
+    """Whether read noise is over a fifth of the shot noise even at white, so that averaging pays.
+
+    Many samples are slow to simulate, so in brighter light fewer such settings are tried.
+    """
+    sensor = chip.sensor
+    return bool(sensor and sensor.exposure * sensor.full_well < 25 * sensor.read_noise**2)

@@ -12,13 +12,8 @@ from readoutbench._referee.column_circuit import (
     TOO_MANY_STAGES,
     ColumnCircuit,
 )
-from readoutbench._referee.controller import StartAgain
 
 _MOST_STAGES = 3
-
-
-class NeedsRowAbove(StartAgain):
-    """The controller depends on more than its own level."""
 
 
 @compilable
@@ -26,8 +21,7 @@ class Column(ColumnCircuit):
     """One column, which holds a hidden level. Each operation is charged for as it is used."""
 
     _code_above: int
-    """Negative where the host has not kept it."""
-    _has_looked_above: bool
+    _window_above: int
     _sample_is_spent: bool
     _handovers: int
 
@@ -130,9 +124,7 @@ class Column(ColumnCircuit):
         """
         if not window == int(window) >= 1:
             raise TechniqueError("predict() takes a whole number of codes")
-        if self._code_above < 0:
-            raise NeedsRowAbove
-        self._has_looked_above = True
+        self._window_above = math.gcd(self._window_above, int(window))
         low = self._code_above // int(window) * int(window)
         too_low, inside = self.below(low), self.below(low + window)
         return low if inside and not too_low else -1

@@ -23,11 +23,8 @@ from readoutbench._referee.uses import uses_of
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import COARSE_PHASES, mismatch_of, seed_of_single_draws
 
-NOT_KEPT = -1
-"""In place of the code above."""
-
 # The totals of the events come first.
-_BREACH, _TIMERS, _LOOKED_ABOVE, _TOTALS = range(len(EVENTS), len(EVENTS) + 4)
+_BREACH, _TIMERS, _WINDOW_ABOVE, _TOTALS = range(len(EVENTS), len(EVENTS) + 4)
 _BREACHES = {
     column_circuit.TOO_MANY_STAGES: "its ramps and timers are more than 3 in all, which takes "
     'division = "column-dac"',
@@ -49,6 +46,8 @@ class _Band(NamedTuple):
     mismatch: Array
     needs_trial: bool
     finds_steps: bool
+    walks: bool
+    """Whether each level is the end of the last one's step."""
     first_seed: int
     levels: Array
     charges: Array
@@ -58,6 +57,7 @@ class _Band(NamedTuple):
     clocks: Array
     references: Array
     sampled: Array
+    step_ends: Array
     totals: Array
 
 
@@ -71,6 +71,8 @@ class Converted(NamedTuple):
     """The last one."""
     sampled: Array
     """The mean of the samples that were drawn."""
+    step_ends: Array
+    """In a quiet pass, the next single-precision level that may be answered otherwise."""
 
     def equals(self, other: "Converted", places: Any) -> bool:
         """Whether these are the other's, at those places."""
@@ -80,42 +82,56 @@ class Converted(NamedTuple):
 
 
 class Pass:
-    """One pass down a frame. `above` has the last row's code for each column.
+    """One pass over a frame's levels, which adds up their events.
 
-    A `quiet` one draws no noise, so that it can be repeated in any order.
+    A `quiet` one has no comparator noise or mismatch, and ends where it would need a fresh sample's
+    noise. So it can be repeated in any order, and it finds the steps of the levels.
     """
 
     def __init__(
-        self, technique: Technique, frame: Frame, call: Call, above: Any, *, quiet: bool = False
+        self, technique: Technique, frame: Frame, call: Call, *, quiet: bool = False
     ) -> None:
-        self._call, self._frame, self._above = call, frame, np.array(above, np.int32, ndmin=1)
-        self._totals, self._seed = np.zeros(_TOTALS), 0
-        chip, mismatch = figures_of(frame.chip), np.zeros((COARSE_PHASES, len(self._above)))
+        self._call, self._frame, self._totals, self._seed = call, frame, np.zeros(_TOTALS), 0
+        chip, mismatch = figures_of(frame.chip), np.zeros((COARSE_PHASES, 1))
         if quiet:
             chip = chip._replace(comparator_noise=0.0)
         else:
             self._seed = seed_of_single_draws(frame)
             if frame.chip.circuit.reference_mismatch:
-                mismatch[:] = mismatch_of(frame)[:, : len(self._above)]
+                mismatch = mismatch_of(frame)
         self._facts = (
             *(chip, technique.division == "column-dac", frame.shape[0]),
-            *(0.0 if quiet else float(frame._read_noise), _normals()),
-            *(mismatch, bool(mismatch[0, 0])),
+            *(float(frame._read_noise), _normals(), mismatch, bool(mismatch[0, 0]), quiet),
         )
 
-    def __call__(
-        self, levels: Array, charges: Array | None = None, weights: Array | None = None
+    @property
+    def window_above(self) -> int:
+        """The controller has learnt of the row above only in windows of this width; or 0."""
+        return int(self._totals[_WINDOW_ABOVE])
+
+    def convert(
+        self,
+        levels: Array,
+        above: Array,
+        charges: Array | None = None,
+        weights: Array | None = None,
     ) -> Converted:
-        """`weights` are the numbers of pixels that the levels stand for."""
+        """`weights` are the numbers of pixels that the levels stand for.
+
+        `above` has a code for each column of the levels, and is left with their last row's.
+        """
         flat = levels.astype(np.float64).ravel()
         charges = flat if charges is None else charges.astype(np.float64).ravel()
-        converted = self._convert(flat, charges, np.ones(1) if weights is None else weights, False)
+        weights = np.ones(1) if weights is None else weights
+        converted = self._convert(
+            flat, above if levels.ndim > 1 else above.copy(), charges, weights
+        )
         return Converted(*(each.reshape(levels.shape) for each in converted))
 
-    def steps(self, most: int) -> tuple[Array, Converted] | None:
+    def find_steps(self, most: int) -> tuple[Array, Converted] | None:
         """From each single-precision level that is returned up to the next, all convert alike."""
         levels = np.zeros(most + 1)
-        converted = self._convert(levels, levels, np.zeros(1), True)
+        converted = self._convert(levels, np.zeros(most, np.int32), levels, np.zeros(1), walks=True)
         count = int(levels.argmax())
         if levels[count] < self._frame.chip.full_scale:
             return None
@@ -125,7 +141,7 @@ class Pass:
         totals, (height, width) = self._totals, self._frame.shape
         events = dict(zip(EVENTS, (totals / (height * width)).tolist(), strict=False))
         events["comparator_clocks"] = float(totals[0] * clocks.mean())
-        memory, timer = width * int(totals[_LOOKED_ABOVE]), bool(totals[_TIMERS])
+        memory, timer = width * bool(self.window_above), bool(totals[_TIMERS])
         uses = uses_of(events, memory=memory, timer=timer)
         breach = None
         if rule := _BREACHES.get(int(totals[_BREACH])):
@@ -133,11 +149,11 @@ class Pass:
         return readings.conversion(clocks, events, uses, breach)
 
     def _convert(
-        self, levels: Array, charges: Array, weights: Array, finds_steps: bool
+        self, levels: Array, above: Array, charges: Array, weights: Array, walks: bool = False
     ) -> Converted:
-        count = len(levels) - finds_steps
-        results = Converted(np.empty(count, np.int32), *np.empty((3, count)))
-        given = finds_steps, self._seed, levels, charges, weights, self._above
+        count = len(levels) - walks
+        results = Converted(np.empty(count, np.int32), *np.empty((4, count)))
+        given = walks, self._seed, levels, charges, weights, above
         self._call(_Band(*self._facts, *given, *results, self._totals))
         self._seed += count
         return results
@@ -190,7 +206,8 @@ def _begin_pixel(column: Column, band: _Band, index: int, across: int) -> None:
     column._charge, column._code_above = float(band.charges[index]), int(band.above[across])
     column._read_noise, column._comparator_noise = band.read_noise, band.chip.comparator_noise
     column._normals, column._draws = pointer(band.normals), (band.first_seed + index) << 20
-    column._mismatch, column._next_mismatch = band.mismatch[0, across], band.mismatch[1, across]
+    if band.needs_trial:
+        column._mismatch, column._next_mismatch = band.mismatch[0, across], band.mismatch[1, across]
 
 
 @borrowing
@@ -200,11 +217,15 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
     band.clocks[index] = slowest * (band.rows + filling) / band.rows if filling else slowest
     band.halves[index], band.references[index] = halves, column._reference
     band.sampled[index] = column._sum_of_samples / column._samples_seen
-    band.above[across] = (halves + 1) >> 1 if band.above[across] >= 0 else NOT_KEPT
+    band.above[across] = (halves + 1) >> 1
     if band.finds_steps:
         level = band.levels[index]
-        beyond = np.float32(min(level + column._room, column.full_scale))
-        band.levels[index + 1] = max(beyond, np.nextafter(np.float32(level), np.float32(np.inf)))
+        end = np.float32(min(level + column._room, column.full_scale))
+        band.step_ends[index] = max(end, np.nextafter(np.float32(level), np.float32(np.inf)))
+        if band.walks:
+            band.levels[index + 1] = band.step_ends[index]
+    if column._window_above:
+        band.totals[_WINDOW_ABOVE] = math.gcd(int(band.totals[_WINDOW_ABOVE]), column._window_above)
     totals, weight = band.totals, band.weights[min(index, len(band.weights) - 1)]
     if weight:
         totals[0] = max(totals[0], column._comparators)
@@ -216,5 +237,4 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
         totals[6] += weight * (1 + column._fresh_samples)
         totals[_BREACH] = max(totals[_BREACH], column._breach)
         totals[_TIMERS] = max(totals[_TIMERS], column._timers)
-        totals[_LOOKED_ABOVE] = max(totals[_LOOKED_ABOVE], column._has_looked_above)
     return (across + 1) * (across + 1 < len(band.above))

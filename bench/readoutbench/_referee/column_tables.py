@@ -1,25 +1,27 @@
-"""Converting a frame from a table, where a column's answers depend on its level alone.
+"""Converting a frame from a table, where a column draws no noise of its own.
 
-Each table is converted twice, in two orders, since a controller that keeps state has no table.
+Its answers are then a step function of its level. Each table is converted twice, in two orders,
+since a controller that keeps state has no table.
 """
 
-from typing import Any
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
-from readoutbench._referee.column_pass import NOT_KEPT, Converted, Pass
+from readoutbench._referee.column_pass import Converted, Pass
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 
-_REPEATED = 16
+_REPEATED = 8
 _PIXELS_A_STEP = 4
 _STEPS_A_CODE = 8
-_ALL = slice(None)
+_MOST_PAIRS = 1 << 22
 
 
 class NoTable(StartAgain):
@@ -30,100 +32,120 @@ class KeepsState(StartAgain):
     """The order of the levels showed in their conversion."""
 
 
-def by_code(technique: Technique, frame: Frame, call: Call) -> Conversion:
+class _Table(NamedTuple):
+    levels: Array
+    above: Array
+    """For each level, the code in the row above it."""
+    converted: Converted
+    places: Array
+    """Of each pixel, in the table."""
+    counts: Array
+
+
+def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
+    first = Pass(technique, frame, call, quiet=True)
+    table = _of_codes(frame, first) if frame._is_image else _of_steps(frame, first)
+    if window := first.window_above:
+        table = _of_pairs(frame, first, table, window)
+    present = np.flatnonzero(table.counts)
+    order = present[another_order(len(present))]
+    weights = table.counts[order]
+    weights[len(present) :] = 0
+    counted = Pass(technique, frame, call, quiet=True)
+    again = counted.convert(table.levels[order], table.above[order], weights=weights)
+    if not again.equals(table.converted, order):
+        raise KeepsState
+    return counted.conversion(*_looked_up(frame, table))
+
+
+@lru_cache(maxsize=256)
+def another_order(count: int) -> Array:
+    """Shuffled, and then a few twice in a row, as in a flat patch."""
+    shuffled = np.random.default_rng(0).permutation(count)
+    return read_only(np.append(shuffled, shuffled[:_REPEATED].repeat(2)))
+
+
+def _of_codes(frame: Frame, first: Pass) -> _Table:
     """An image's pixels sit in the middle of their codes."""
-    top, pixels = frame.chip.full_scale, frame.codes
-    if "pixels by code" not in frame._kept:
-        frame._kept["pixels by code"] = _tally(pixels, np.zeros(top))
-    levels = np.arange(top) + 0.5
-    table = Pass(technique, frame, call, NOT_KEPT, quiet=True)(levels)
-    counted = _again(technique, frame, call, levels, table, frame._kept["pixels by code"])
-    return counted.conversion(*_from_table(frame, pixels, table))
-
-
-def by_pair(technique: Technique, frame: Frame, call: Call) -> Conversion:
-    """For pairs of a pixel and the one above it, if its code does not depend on that one."""
     top = frame.chip.full_scale
-    if "pairs" not in frame._kept:
-        pairs = frame.codes.astype(np.uint32)
-        pairs[1:] += (pairs[:-1] + 1) * top  # the first row has none above it
-        counts = _tally(read_only(pairs), np.zeros((top + 1) * top))
-        places = np.cumsum(counts > 0, dtype=np.uint32) - 1
-        frame._kept["pairs"] = read_only(places[pairs]), np.flatnonzero(counts), counts[counts > 0]
-    pixels, present, counts = frame._kept["pairs"]
-    ideal_above, ideal = np.divmod(present, top)
-    alone = Pass(technique, frame, call, np.zeros(top), quiet=True)(np.arange(top) + 0.5)
-    above = np.append(0, (alone.halves + 1) >> 1)[ideal_above]
-    table = Pass(technique, frame, call, above, quiet=True)(ideal + 0.5)
-    if not np.array_equal(table.halves, alone.halves[ideal]):
-        raise NoTable
-    counted = _again(technique, frame, call, ideal + 0.5, table, counts, above)
-    return counted.conversion(*_from_table(frame, pixels, table))
+    if "pixels by code" not in frame._kept:
+        frame._kept["pixels by code"] = _tally(frame.codes, np.zeros(top))
+    levels, above = np.arange(top) + 0.5, np.zeros(top, np.int32)
+    converted = first.convert(levels, above)
+    return _Table(levels, above, converted, frame.codes, frame._kept["pixels by code"])
 
 
-def by_step(technique: Technique, frame: Frame, call: Call) -> Conversion:
-    """Analog levels between two of the controller's edges all get the same answers."""
+def _of_steps(frame: Frame, first: Pass) -> _Table:
     top = frame.chip.full_scale
     most = min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top)
-    if not (found := Pass(technique, frame, call, NOT_KEPT).steps(most)):
+    if not (found := first.find_steps(most)):
         raise NoTable
-    levels, table = found
+    levels, converted = found
     first_of_code = np.searchsorted(levels, np.arange(top), side="right").astype(np.uint32) - 1
-    pixels, counts = np.empty(frame.shape, np.uint32), np.zeros(len(levels))
+    places, counts = np.empty(frame.shape, np.uint32), np.zeros(len(levels))
     edges = np.append(levels, np.inf).astype(np.float32)
-    _find_steps(frame.levels, frame.codes, first_of_code, edges, pixels, counts)
-    counted = _again(technique, frame, call, levels, table, counts)
-    return counted.conversion(*_from_table(frame, read_only(pixels), table))
+    _place_in_steps(frame.levels, frame.codes, first_of_code, edges, places, counts)
+    return _Table(levels, np.zeros(len(levels), np.int32), converted, read_only(places), counts)
 
 
-def another_order(places: Array) -> Array:
-    """Shuffled, and then a few twice in a row, as in a flat patch."""
-    shuffled = np.random.default_rng(0).permutation(places)
-    return np.append(shuffled, shuffled[:_REPEATED].repeat(2))
-
-
-def _again(
-    technique: Technique,
-    frame: Frame,
-    call: Call,
-    levels: Array,
-    table: Converted,
-    counts: Array,
-    above: Any = None,
-) -> Pass:
-    """The levels that occur. This pass counts the events."""
+def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
+    """Of a level and the window of the code above it. That may change its clocks, not its code."""
+    steps, windows = len(alone.levels), -(-frame.chip.full_scale // window)
+    if steps * windows > _MOST_PAIRS:
+        raise NoTable
+    window_of = (((alone.converted.halves + 1) >> 1) // window * steps).astype(np.uint32)
+    places, counts = np.empty(frame.shape, np.uint32), np.zeros(steps * windows)
+    _place_in_pairs(alone.places, window_of, places, counts)
     present = np.flatnonzero(counts)
-    order = another_order(present)
-    weights = counts[order] * (np.arange(len(order)) < len(present))
-    counted = Pass(technique, frame, call, NOT_KEPT if above is None else above[order], quiet=True)
-    if not counted(levels[order], weights=weights).equals(table, order):
-        raise KeepsState
-    return counted
+    above, step = np.divmod(present, steps)
+    levels, above = alone.levels[step], (above * window).astype(np.int32)
+    converted = first.convert(levels, above)
+    ends = np.append(alone.levels[1:], frame.chip.full_scale)[step]
+    if not (
+        first.window_above == window
+        and np.array_equal(converted.halves, alone.converted.halves[step])
+        and (frame._is_image or np.all(converted.step_ends >= ends))
+    ):
+        raise NoTable
+    place_of_pair = np.zeros(len(counts), np.uint32)
+    place_of_pair[present] = np.arange(len(present))
+    _look_up(read_only(places), place_of_pair, places)
+    return _Table(levels, above, converted, read_only(places), counts[present])
 
 
-def _from_table(frame: Frame, pixels: Array, table: Converted) -> tuple[Readings, Array]:
-    """`pixels` are places in the table. Returns each row's clocks too."""
-    readings, clocks = Readings(frame), np.full(frame.shape[0], table.clocks[0])
-    codes, values = readings.of(_ALL)
-    _look_up(pixels, ((table.halves + 1) >> 1).astype(codes.dtype), codes)
+def _looked_up(frame: Frame, table: _Table) -> tuple[Readings, Array]:
+    """What the pixels read, and each row's clocks."""
+    halves, taken = table.converted.halves, table.converted.clocks
+    readings, clocks = Readings(frame), np.full(frame.shape[0], taken[0])
+    codes, values = readings.of(slice(None))
+    _look_up(table.places, ((halves + 1) >> 1).astype(codes.dtype), codes)
     if len(values):
-        _look_up(pixels, (table.halves / 2).astype(values.dtype), values)
-    if np.ptp(table.clocks):
-        _most_in_each_row(pixels, table.clocks, clocks)
+        _look_up(table.places, (halves / 2).astype(values.dtype), values)
+    if taken.min() < taken.max():
+        _most_in_each_row(table.places, taken, clocks)
     return readings, clocks
 
 
 @kernel
-def _find_steps(
-    levels: Array, codes: Array, first_of_code: Array, edges: Array, steps: Array, counts: Array
+def _place_in_steps(
+    levels: Array, codes: Array, first_of_code: Array, edges: Array, places: Array, counts: Array
 ) -> None:
     for row in range(levels.shape[0]):
         for column in range(levels.shape[1]):
             step, level = np.uint64(first_of_code[codes[row, column]]), levels[row, column]
             while edges[step + np.uint64(1)] <= level:
                 step += np.uint64(1)
-            steps[row, column] = step
+            places[row, column] = step
             counts[step] += 1
+
+
+@kernel
+def _place_in_pairs(steps: Array, window_of: Array, places: Array, counts: Array) -> None:
+    for row in range(steps.shape[0]):
+        for column in range(steps.shape[1]):
+            above = window_of[steps[row - 1, column]] if row else np.uint32(0)
+            places[row, column] = above + steps[row, column]
+            counts[places[row, column]] += 1
 
 
 @kernel
@@ -135,16 +157,18 @@ def _tally(codes: Array, counts: Array) -> Array:
 
 
 @kernel
-def _look_up(codes: Array, table: Array, result: Array) -> None:
-    for row in range(codes.shape[0]):
-        for column in range(codes.shape[1]):
-            result[row, column] = table[codes[row, column]]
+def _look_up(places: Array, table: Array, result: Array) -> None:
+    for row in range(places.shape[0]):
+        line, out = places[row], result[row]
+        for column in range(len(line)):
+            out[column] = table[line[column]]
 
 
 @kernel
-def _most_in_each_row(codes: Array, table: Array, most: Array) -> None:
-    for row in range(codes.shape[0]):
+def _most_in_each_row(places: Array, table: Array, most: Array) -> None:
+    for row in range(places.shape[0]):
         highest = 0.0
-        for column in range(codes.shape[1]):
-            highest = max(highest, table[codes[row, column]])
+        for column in range(places.shape[1]):
+            if table[places[row, column]] > highest:  # seldom, so it need not wait for the last
+                highest = table[places[row, column]]
         most[row] = highest

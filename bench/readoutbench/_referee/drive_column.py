@@ -1,7 +1,5 @@
 """Taking a `drive_column` controller through every pixel of a frame."""
 
-from collections.abc import Callable, Iterator
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -9,11 +7,10 @@ from typing import Any
 import numpy as np
 
 from readoutbench._base.arrays import Array, row_bands
-from readoutbench._referee import column_tables
-from readoutbench._referee.column import Column, NeedsRowAbove
+from readoutbench._referee.column import Column
 from readoutbench._referee.column_circuit import NeedsFreshNoise
 from readoutbench._referee.column_pass import Pass, column_loop
-from readoutbench._referee.column_tables import KeepsState, NoTable, another_order
+from readoutbench._referee.column_tables import KeepsState, NoTable, another_order, by_table
 from readoutbench._referee.controller import Call, Controller
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
@@ -22,46 +19,35 @@ from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 
 _ROWS_FOR_REFERENCES = 8
-_PIXELS_FOR_ORDER = 512
-_MOST_BITS_IN_PAIRS = 8
-
-Way = Callable[[Technique, Frame, Call], Conversion]
+_PIXELS_FOR_ORDER = 256
 
 
 def drive_column(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
-    controller = Controller(technique, frame, column_loop)
-
-    def convert(way: Way) -> Conversion:
-        return controller.run(partial(way, technique, frame), plain=plain)
-
-    try:
-        for table in _tables_for(frame):
-            with suppress(NeedsRowAbove, NeedsFreshNoise, NoTable):
-                return convert(table)
-    except KeepsState:
-        return replace(convert(by_pixel), _breach=KEEPS_STATE)
-    return convert(by_pixel)
+    controller, breach = Controller(technique, frame, column_loop), None
+    if _may_have_table(frame):
+        try:
+            return controller.run(partial(by_table, technique, frame), plain=plain)
+        except KeepsState:
+            breach = KEEPS_STATE
+        except (NeedsFreshNoise, NoTable):
+            pass
+    conversion = controller.run(partial(by_pixel, technique, frame), plain=plain)
+    return replace(conversion, _breach=breach) if breach else conversion
 
 
-def _tables_for(frame: Frame) -> Iterator[Way]:
-    chip = frame.chip
-    is_noisy = chip.circuit.comparator_noise or chip.circuit.reference_mismatch
-    if is_noisy or frame.shape[0] * frame.shape[1] <= chip.full_scale:
-        return
-    if frame._is_image:
-        yield column_tables.by_code
-        if chip.bits <= _MOST_BITS_IN_PAIRS:
-            yield column_tables.by_pair
-    elif frame.levels.dtype == np.float32:
-        yield column_tables.by_step
+def _may_have_table(frame: Frame) -> bool:
+    circuit, (height, width) = frame.chip.circuit, frame.shape
+    is_quiet = not (circuit.comparator_noise or circuit.reference_mismatch)
+    has_steps = frame._is_image or frame.levels.dtype == np.float32
+    return is_quiet and has_steps and height * width > frame.chip.full_scale
 
 
 def by_pixel(technique: Technique, frame: Frame, call: Call) -> Conversion:
     readings, clocks = Readings(frame), np.empty(frame.shape[0])
-    down = Pass(technique, frame, call, above=np.zeros(frame.shape[1]))
+    down, above = Pass(technique, frame, call), np.zeros(frame.shape[1], np.int32)
     for rows in row_bands(frame.shape):
         charges = frame.before_read_noise[rows] if frame._read_noise else None
-        converted = down(frame.levels[rows], charges)
+        converted = down.convert(frame.levels[rows], above, charges)
         readings.put(rows, converted.halves / 2, converted.sampled)
         clocks[rows] = converted.clocks.max(axis=1)
     return down.conversion(readings, clocks)
@@ -71,22 +57,26 @@ def keeps_state(technique: Technique, frame: Frame) -> bool:
     """Whether some of the frame's levels convert otherwise in another order."""
     levels = _some_rows(frame).ravel()
     levels = levels[:: -(-len(levels) // _PIXELS_FOR_ORDER)]
-    above, order = np.roll(levels, 1), another_order(np.arange(len(levels)))
+    above, order = np.roll(levels, 1).astype(np.int32), another_order(len(levels))
+    without_noise = Frame(levels[None], frame.chip)
 
     def differ(call: Call) -> bool:
-        first = Pass(technique, frame, call, above, quiet=True)(levels)
-        again = Pass(technique, frame, call, above[order], quiet=True)(levels[order])
-        return not again.equals(first, order)
+        quiet = Pass(technique, without_noise, call, quiet=True)
+        first = quiet.convert(levels, above)
+        return not quiet.convert(levels[order], above[order]).equals(first, order)
 
     return Controller(technique, frame, column_loop).run(differ)
 
 
 def references_in_use(technique: Technique, frame: Frame) -> int:
     """The most different references that the columns of a row end on, in a sample of rows."""
-    converted = Controller(technique, frame, column_loop).run(
-        lambda call: Pass(technique, frame, call, np.zeros(frame.shape[1]))(_some_rows(frame))
-    )
-    return 1 + int(np.count_nonzero(np.diff(np.sort(converted.references)), axis=1).max())
+
+    def convert(call: Call) -> Array:
+        above = np.zeros(frame.shape[1], np.int32)
+        return Pass(technique, frame, call).convert(_some_rows(frame), above).references
+
+    references = Controller(technique, frame, column_loop).run(convert)
+    return 1 + int(np.count_nonzero(np.diff(np.sort(references)), axis=1).max())
 
 
 def _some_rows(frame: Frame) -> Array:
@@ -133,7 +123,8 @@ def record_column(technique: Technique, frame: Frame, level: float) -> tuple[Arr
             self.record.append((np.linspace(first, last, len(references)), references))
 
     def convert(_: Call) -> None:
-        Pass(technique, frame, controller.watched_by(Recorded), above=0)(np.array([level]))
+        watched = Pass(technique, frame, controller.watched_by(Recorded))
+        watched.convert(np.array([level]), np.zeros(1, np.int32))
 
     controller = Controller(technique, frame, column_loop)
     controller.run(convert, plain=True)

@@ -194,16 +194,23 @@ def _average(
     sampled: Array,
 ) -> None:
     """A sample that no question was about does not count as drawn."""
-    made = len(pixels) // len(codes)
+    made, width = len(pixels) // len(codes), codes.shape[1]
+    halves, last, least = np.empty((3, width), np.int32)
+    level = np.empty(width)
     for row in range(len(codes)):
-        for column in range(codes.shape[1]):
-            halves, last, missed, level, drawn = 0, 0, False, 0.0, 0
-            for sample in range(row * made, row * made + taken[row]):
-                last = reads[sample, pixels[sample, column]]
-                halves, missed = halves + last, missed | (last < 0)
-                level += levels[sample, column] * (last != NEVER_ASKED)
-                drawn += last != NEVER_ASKED
-            value = last / 2 if missed else halves / (2 * taken[row])
-            codes[row, column] = int(value + 0.5)
+        drawn = halves[:] = least[:] = level[:] = 0
+        for sample in range(row * made, row * made + taken[row]):
+            line, table = pixels[sample], reads[sample]
+            for at in range(width):
+                last[at] = table[line[at]]
+            for at in range(width):
+                halves[at], least[at] = halves[at] + last[at], min(least[at], last[at])
+            if last[0] != NEVER_ASKED:
+                drawn += 1
+                for at in range(width):
+                    level[at] += levels[sample, at]
+        for at in range(width):
+            value = last[at] / 2 if least[at] < 0 else halves[at] / (2 * taken[row])
+            codes[row, at] = int(value + 0.5)
             if len(values):
-                values[row, column], sampled[row, column] = value, level / drawn
+                values[row, at], sampled[row, at] = value, level[at] / drawn

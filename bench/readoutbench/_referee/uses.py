@@ -21,7 +21,9 @@ _NAMES = {
 }
 
 
-def uses_of(events: Events, *, feedback: bool = False, memory: int = 0, timer: bool = False) -> Uses:
+def uses_of(
+    events: Events, *, feedback: bool = False, memory: int = 0, timer: bool = False
+) -> Uses:
     """There is `feedback` from the columns if what they share differs from row to row."""
     seen = {
         "feedback": feedback,

@@ -1,8 +1,7 @@
 """What the tasks of one scene share inside a worker: its frame, and the scores of equal images."""
 
-import hashlib
-
 import numpy as np
+import xxhash
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._metrics.metric import Trial
@@ -26,7 +25,7 @@ class Stage:
 
     def scores_of(self, codes: Array, exact: bool) -> Scores:
         """Many settings, and many converters, give the very same image."""
-        key = b"" if exact else hashlib.sha256(np.ascontiguousarray(codes).data).digest()
+        key = b"" if exact else xxhash.xxh3_128_digest(np.ascontiguousarray(codes).data)
         return self.scores.setdefault(key, {})
 
 

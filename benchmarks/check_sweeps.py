@@ -1,0 +1,84 @@
+"""How much each built-in sweep loses against a dense grid, on strips of the suites' scenes.
+
+Run it after changing a sweep: `python benchmarks/check_sweeps.py [CONVERTER ...]`.
+"""
+
+import sys
+import tempfile
+import warnings
+from pathlib import Path
+
+import numpy as np
+
+from readoutbench._results.ranking import as_table, ranking_rows
+from readoutbench._runner.run import Request, carry_out
+from readoutbench._suites import suite as suite_files
+
+STRIPS = {"standard": (48, 512), "camera-12": (8, 2592), "low-light": (64, 256)}
+
+
+def ladder(low, high, count):
+    return sorted({round(each) for each in np.geomspace(low, high, count)})
+
+
+def grids(bits, has_sensor):
+    lsb, dropped = [*range(1, 17), 20, 24], list(range(6))
+    counts = ladder(2, 2 ** (bits / 2), 16)
+    margins = [float(f"{each:.3g}") for each in np.geomspace(0.2, 3, 20)]
+    steps, stopping = ladder(2, 64, 24), {"early_stop": True}
+    samples = [1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 24] if has_sensor else [1]
+    thresholds = [0, 4, 8, 16, 32, 48, 64, 96, 128, 192, 256, 512, 1024, 100_000_000]
+    by_stage = list(range(1, bits - 1))
+    return {
+        "dual-slope": {"knee": [0, *ladder(2, 2**bits / 2, 16)], "step": steps} | stopping,
+        "sslar": {"step": steps, "threshold": thresholds} | stopping,
+        "asslar": {"main_snm": margins, "fallback_snm": [0.5, 1, 2], "threshold": thresholds}
+        | {"true_middles": True, **stopping},
+        "cms": {"samples": samples, "dark_end": [30, 40, 50, 70, 2**bits], "step": lsb[:14]}
+        | {"true_middles": True, **stopping},
+        "two-step": {"coarse_bits": by_stage, "overlap": False, "lsb": lsb},
+        "drss": {"lsb": lsb},
+        "mrss": {"ramp_count": counts, "lsb": lsb},
+        "smsr": {"ramp_count": counts, "lsb": lsb},
+        "mrms": {"ramp_count": counts, "snm": margins, "lsb": [1, 2, 3, 4, 5, 6, 8]},
+        "dual-gain": {"ratio": [1, 2, 3, 4, 5, 6, 8, 12, 16], "lsb": lsb},
+        "gain-adaptive": {"ratio": [1, 2, 3, 4, 5, 6, 8, 12, 16], "lsb": lsb},
+        "time-stretched": {"stretch": counts, "lsb": lsb},
+        "tdc-interpolated": {"phases": list(range(2, 9)), "lsb": lsb},
+        "sar": {"dropped_bits": dropped},
+        "ss-sar": {"ramp_bits": by_stage, "dropped_bits": dropped},
+        "sar-ss": {"sar_bits": [*by_stage, bits - 1], "dropped_bits": dropped},
+        "predictive-sar": {"upper_bits": [*by_stage, bits - 1, bits], "dropped_bits": dropped},
+        "sigma-delta": {"cycles": ladder(4, 128, 48)},
+        "folding-cyclic": {"samples": samples, "cycles": list(range(2, bits + 2))},
+        "cyclic-cyclic-sar": {
+            "first_bits": by_stage,
+            "last_bits": by_stage,
+            "dropped_bits": dropped,
+        },
+        "cyclic-cyclic": {"first_bits": by_stage, "dropped_bits": dropped},
+    }
+
+
+def speedups(suite, techniques):
+    with tempfile.TemporaryDirectory() as folder:
+        request = Request(out=Path(folder), suites=[suite], techniques=techniques)
+        table = as_table(ranking_rows(carry_out(request).suites))
+    return table.set_index(["technique", "tier"])[["speedup_at_tier", "settings"]].loc[techniques]
+
+
+def main(only):
+    warnings.simplefilter("ignore")
+    suite_files.MAX_SETTINGS = 5000
+    for name, crop in STRIPS.items():
+        suite = suite_files.load_suite(name).model_copy(update={"crop": crop, "metrics": []})
+        dense = grids(suite.bits, bool(suite.sensor))
+        dense = {key: [grid] for key, grid in dense.items() if key in (only or dense)}
+        ours = speedups(suite, list(dense))
+        best = speedups(suite.model_copy(update={"sweeps": dense}), list(dense))
+        best["lost"] = 1 - ours["speedup_at_tier"].fillna(0) / best["speedup_at_tier"]
+        print(name, best.nlargest(16, "lost").round(3).to_string(), sep="\n")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
