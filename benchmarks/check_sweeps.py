@@ -24,7 +24,7 @@ def ladder(low, high, count):
 def grids(bits, has_sensor):
     lsb, dropped = [*range(1, 17), 20, 24], list(range(6))
     counts = ladder(2, 2 ** (bits / 2), 16)
-    margins = [float(f"{each:.3g}") for each in np.geomspace(0.2, 3, 20)]
+    margins = [float(f"{each:.3g}") for each in np.geomspace(0.2, 8, 24)]
     steps, stopping = ladder(2, 64, 24), {"early_stop": True}
     samples = [1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 24] if has_sensor else [1]
     thresholds = [0, 4, 8, 16, 32, 48, 64, 96, 128, 192, 256, 512, 1024, 100_000_000]
@@ -34,15 +34,15 @@ def grids(bits, has_sensor):
         "sslar": {"step": steps, "threshold": thresholds} | stopping,
         "asslar": {"main_snm": margins, "fallback_snm": [0.5, 1, 2], "threshold": thresholds}
         | {"true_middles": True, **stopping},
-        "cms": {"samples": samples, "dark_end": [30, 40, 50, 70, 2**bits], "step": lsb[:14]}
+        "cms": {"samples": samples, "dark_end": [30, 50, 80, 150, 2**bits], "step": lsb[:14]}
         | {"true_middles": True, **stopping},
         "two-step": {"coarse_bits": by_stage, "overlap": False, "lsb": lsb},
         "drss": {"lsb": lsb},
         "mrss": {"ramp_count": counts, "lsb": lsb},
         "smsr": {"ramp_count": counts, "lsb": lsb},
         "mrms": {"ramp_count": counts, "snm": margins, "lsb": [1, 2, 3, 4, 5, 6, 8]},
-        "dual-gain": {"ratio": [1, 2, 3, 4, 5, 6, 8, 12, 16], "lsb": lsb},
-        "gain-adaptive": {"ratio": [1, 2, 3, 4, 5, 6, 8, 12, 16], "lsb": lsb},
+        "dual-gain": {"ratio": ladder(1, 64, 20), "lsb": lsb},
+        "gain-adaptive": {"ratio": ladder(1, 64, 20), "lsb": lsb},
         "time-stretched": {"stretch": counts, "lsb": lsb},
         "tdc-interpolated": {"phases": list(range(2, 9)), "lsb": lsb},
         "sar": {"dropped_bits": dropped},

@@ -4,7 +4,7 @@ Each is off by default and is swept in every ranking, so that no rank is owed to
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, ClassVar
 
 import readoutbench as rb
 from readoutbench_techniques import sweeps
@@ -13,7 +13,7 @@ DETECTOR = "A detector tells within the clock that the last column has tripped."
 
 
 class StopsEarly(rb.Technique):
-    beyond_paper = ("early_stop", "true_middles")
+    beyond_paper: ClassVar[tuple[str, ...]] = ("early_stop", "true_middles")
 
     early_stop: bool = rb.setting(False, "stop once every column has tripped, as in rankings")
 
@@ -41,5 +41,5 @@ class DropsBits(rb.Technique):
 
 
 def dropped_bits(chip: rb.Chip) -> range:
-    """The same range, in powers of two."""
-    return range(max(chip.bits - 3, 1))
+    """Down to three bits, one for each stage of a pipeline."""
+    return range(chip.bits - 2)

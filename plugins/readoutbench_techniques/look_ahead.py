@@ -42,9 +42,12 @@ class SSLAR(freedoms.StopsEarly):
         top = chip.full_scale
         lossless = rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
         narrowest = max(sweeps.visible_step(chip), 2)
+        shares = [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 1]
+        if chip.sensor:  # SNR loss climbs faster with the step than SSIM falls, so it has one more
+            shares = [1 / 32, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1]
         lossy = rb.grid(
-            step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 8),
-            threshold=sweeps.thresholds(chip, [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 1]),
+            step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 56 // len(shares)),
+            threshold=sweeps.thresholds(chip, shares),
         )
         return freedoms.with_early_stop([*lossless, *lossy])
 

@@ -26,6 +26,8 @@ class CMS(freedoms.StopsEarly):
         "A sample takes no clock, and the ramp's return to 0 costs a fall-back.",
     )
 
+    beyond_paper = (*freedoms.StopsEarly.beyond_paper, "step")
+
     samples: int = rb.setting(4, "samples of each pixel", ge=1, le=256)
     dark_end: int | None = rb.setting(None, "codes of the repeated ramp; all if unset", ge=1)
     step: int = rb.setting(1, "codes a clock", ge=1, le=65536)
@@ -39,19 +41,23 @@ class CMS(freedoms.StopsEarly):
     def _samples_and_steps(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         has_noise = chip.sensor or chip.circuit.comparator_noise
         yield from rb.grid(samples=[1, 2, 4, 16] if has_noise else [1])
-        yield from rb.grid(samples=[1], step=freedoms.lsbs(chip, 24)[1:])
-        if chip.sensor and chip.sensor.read_noise:
-            # Four sigmas above the signal whose shot noise equals the read noise.
-            noise = chip.sensor.read_noise
-            dark_end = math.ceil(
-                chip.black_level + chip.gain * (noise**2 + 4 * math.sqrt(2) * noise)
-            )
-            steps = sorted(
-                {max(1, round(share * chip.gain * noise)) for share in (0.3, 0.6, 1, 1.5)}
-            )
-            if dark_end < chip.full_scale:
-                counts = [2, 3, 4, 5, 6, 8, 10, 12, 16]
-                yield from rb.grid(samples=counts, dark_end=[dark_end], step=steps)
+        coarsest = max(sweeps.visible_step(chip) * 6, 2)
+        yield from rb.grid(samples=[1], step=sweeps.whole_ladder(2, coarsest, 20))
+        if not (chip.sensor and (noise := chip.sensor.read_noise)):
+            return
+        # Four sigmas above the signal whose shot noise equals the read noise.
+        dark = chip.gain * (noise**2 + 4 * math.sqrt(2) * noise)
+        # The noise dithers the samples, so their mean is finer than a step.
+        if sweeps.is_dim(chip):
+            counts, reaches, in_noises = [2, 3, 4, 5, 6, 8, 12, 16], [1], [1, 1.5, 2, 2.5, 3.2]
+        else:
+            counts, reaches, in_noises = [3, 6, 16], [2, 8], [1.5, 2.5, 3.2, 4.5, 6.5]
+        ends = [math.ceil(chip.black_level + reach * dark) for reach in reaches]
+        yield from rb.grid(
+            samples=counts,
+            dark_end=[end for end in ends if end < chip.full_scale],
+            step=sorted({max(1, round(each * chip.gain * noise)) for each in in_noises}),
+        )
 
     def prepare(self, chip: rb.Chip) -> int:
         return min(self.dark_end or chip.full_scale, chip.full_scale)

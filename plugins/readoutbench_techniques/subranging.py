@@ -202,9 +202,11 @@ class MRMS(MRSS):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         pairs = [(sweeps.lossless_margin(chip), 1)]
-        finest = sweeps.whole_ladder(1, max(sweeps.visible_step(chip) * 3, 2), 5)
-        rungs = 6 if chip.circuit.reference_mismatch else 12
-        pairs += itertools.product(sweeps.margins(chip, np.geomspace(0.3, 2.4, rungs)), finest)
+        visible = max(sweeps.visible_step(chip), 1)
+        finest = sweeps.whole_ladder(1 if chip.sensor else visible / 2, visible * 2, 5)
+        rungs = 12 if chip.sensor and not chip.circuit.reference_mismatch else 6
+        ladder = np.geomspace(0.4, 2 if chip.sensor else 1.4, rungs) * (1 + 2 * sweeps.is_dim(chip))
+        pairs += itertools.product(sweeps.margins(chip, ladder), finest)
         for snm, lsb in pairs:
             clocks = {
                 count: count + cls(ramp_count=count, snm=snm, lsb=lsb)._shortest(chip)
@@ -244,8 +246,12 @@ class TwoGains(Subranging):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from ({}, {"ratio": 1})
         visible = max(sweeps.visible_step(chip), 2)
-        for ratio in 2, 3, 4, 6:
-            finest = sweeps.whole_ladder(visible / ratio, visible * 12 / ratio, 15)
+        if sweeps.is_dim(chip):  # the bright part of the range is hardly used
+            finest = sweeps.whole_ladder(1, visible * 2, 8)
+            yield from rb.grid(ratio=[4, 8, 12, 16, 24, 32, 48], lsb=finest)
+            return
+        for ratio in [2, 3, 4, 5, 6] if chip.sensor else [2, 3, 4]:
+            finest = sweeps.whole_ladder(visible * 2 / ratio, visible * 14 / ratio, 12)
             yield from rb.grid(ratio=[ratio], lsb=finest)
 
     def ramps(self, chip: rb.Chip) -> Ramps:

@@ -87,7 +87,10 @@ class SingleSlopeSAR(Staged):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(ramp_bits=[1, 2, 3, 4], dropped_bits=freedoms.dropped_bits(chip))
+        return rb.grid(
+            ramp_bits=range(1, min(chip.bits // 2, 6)),
+            dropped_bits=freedoms.dropped_bits(chip)[:12],
+        )
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         return (RAMP, self.ramp_bits), (SEARCH, bits - self.ramp_bits)
@@ -111,7 +114,7 @@ class SARSingleSlope(Staged):
         yield {}
         for dropped in freedoms.dropped_bits(chip):
             decided = chip.bits - dropped
-            yield from rb.grid(sar_bits=range(decided - 3, decided), dropped_bits=[dropped])
+            yield from rb.grid(sar_bits=range(max(decided - 3, 1), decided), dropped_bits=[dropped])
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         upper = self.sar_bits or bits // 2
@@ -138,7 +141,9 @@ class PredictiveSAR(freedoms.DropsBits):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from rb.grid(upper_bits=range(1, min(chip.bits, 8)))
-        yield from rb.grid(upper_bits=[1, 3], dropped_bits=freedoms.dropped_bits(chip)[1:])
+        for dropped in freedoms.dropped_bits(chip)[1:]:
+            upper_bits = {min(bits, chip.bits - dropped) for bits in (1, 3, 5, 10)}
+            yield from rb.grid(upper_bits=sorted(upper_bits), dropped_bits=[dropped])
 
     def objection(self, chip: rb.Chip) -> str | None:
         if self.upper_bits > (decided := chip.bits - self.dropped_bits):
