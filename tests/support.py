@@ -11,6 +11,8 @@ import numpy as np
 import PIL.Image
 import pytest
 
+import readoutbench as rb
+
 ROOT = Path(__file__).parents[1]
 WINDOWS = sys.platform == "win32"
 posix_only = pytest.mark.skipif(WINDOWS, reason="Windows lacks these signals, limits or terminals")
@@ -137,3 +139,10 @@ def matlab_ramp(path, body=None, top=""):
     lines = ["function adc = plugin()", "adc.drive_ramp = @drive_ramp;", top, "end"]
     lines += ["function drive_ramp(settings, ramp)", body, "end", ""]
     return write(path, "\n".join(lines))
+
+
+def technique_of(controller, division="shared-ramp", method=None):
+    """A technique whose controller is this function of a ramp, a column or the columns."""
+    method = method or ("drive_ramp" if division == "shared-ramp" else "drive_column")
+    members = {"name": "t", "division": division, method: lambda self, it: controller(it)}
+    return type("T", (rb.Technique,), {"__module__": __name__, **members})()

@@ -60,29 +60,11 @@ def _squared_error(trial: rb.Trial, signal: rb.Array, weight: rb.Array) -> float
     For an unbiased reading that is the error against the signal. But leaning towards where pixels
     usually lie, which is denoising, cannot get below the samples' own noise.
     """
+    from readoutbench_metrics.kernels.error import weighted_errors
+
     values = trial.codes if trial.values is None else trial.values
     sampled = signal if trial.sampled is None else trial.sampled
-    return float(_sum_of_squares(*map(_alike, (values, sampled, signal, weight))))
-
-
-def _alike(array: rb.Array) -> rb.Array:
-    """So that the kernel is compiled for one kind of array."""
-    array = np.ascontiguousarray(array, np.float32).view()
-    array.flags.writeable = False
-    return array
-
-
-@rb.kernel(fastmath={"reassoc"})
-def _sum_of_squares(
-    values: rb.Array, sampled: rb.Array, signal: rb.Array, weight: rb.Array
-) -> float:
-    total = 0.0
-    for row in range(values.shape[0]):
-        for at in range(values.shape[1]):
-            added = (values[row, at] + np.float32(0.5) - sampled[row, at]) * weight[row, at]
-            own = (sampled[row, at] - signal[row, at]) * weight[row, at]
-            total += added * added + own * own
-    return total
+    return weighted_errors(values, sampled, signal, weight)
 
 
 def dark_fpn(trial: rb.Trial) -> float:

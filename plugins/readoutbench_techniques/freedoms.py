@@ -26,7 +26,7 @@ def with_early_stop(sweep: Iterable[dict[str, Any]], **more: bool) -> Iterator[d
 class StepsCoarsely(rb.Technique):
     beyond_paper = ("lsb",)
 
-    lsb: int = rb.setting(1, "the finest step, in codes", ge=1, le=4096)
+    lsb: int = rb.setting(1, "the finest step, in codes", ge=1, le=65536)
 
 
 def lsbs(chip: rb.Chip, most: int = 32) -> list[int]:

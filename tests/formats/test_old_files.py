@@ -96,6 +96,25 @@ def test_results_3():
     assert described["techniques"]["sslar"]["papers"][0]["year"] == "2020"
 
 
+def test_results_4():
+    ranking = rb.rank(HERE / "results-4").set_index("technique")
+    assert ranking.loc["cms", ["uses", "draws_unmet"]].tolist() == ["feedback, 4 samples", 0]
+    assert ranking.loc["tdc-interpolated", "status"] == "outside the rules"
+    [tier] = rb.describe_results(HERE / "results-4")["sample"]["tiers"]
+    assert (tier["picture"]["metric"], tier["picture"]["limit"]) == ("snr-loss", 2)
+
+
+def test_what_if_1():
+    [summary] = rb.describe_results(HERE / "what-if-1")["sample"]["what_if"]
+    assert (summary["key"], summary["values"], summary["stale"]) == ("slew", [1, 4], "")
+    assert {line["technique"] for line in summary["lines"]} == {"ssr", "sslar"}
+
+
+def test_suite_4():
+    suite = load_suite(HERE / "suite-4.toml")
+    assert (suite.picture, suite.circuit.flash_phases) == ("snr-2", 4)
+
+
 def test_suite_3():
     suite = load_suite(HERE / "suite-3.toml")
     assert (suite.line_time, suite.sensor.cfa) == ("fixed", "rggb")
@@ -105,7 +124,7 @@ def test_suite_3():
 def test_suite_2():
     suite = load_suite(HERE / "suite-2.toml")
     assert (suite.circuit.slew, suite.energy.samples, suite.rank_by) == (16, 7e-15, "joules")
-    assert suite.circuit.model_fields_set == set(rb.Circuit.model_fields)
+    assert suite.circuit.model_fields_set == set(rb.Circuit.model_fields) - {"flash_phases"}
 
 
 def test_suite_1():
@@ -115,6 +134,7 @@ def test_suite_1():
         "energy",
         "rank_by",
         "line_time",
+        "picture",
     }
     assert list(suite.sweep("sslar")) == [{"step": 4, "threshold": 0}, {"step": 8, "threshold": 9}]
     assert (suite.sensor.full_well, suite.timing.rows, suite.overheads.jump_cost) == (900, 480, 1.5)

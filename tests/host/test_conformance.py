@@ -9,7 +9,7 @@ from support import cli, plugin_source, write
 FAULTS = {
     "shape": ("def control(self, c): return super().control(c)[:-1]", "return codes of shape"),
     "range": ("def control(self, c): return super().control(c) + 1", "start at 0 and end at 255"),
-    "fractions": ("def control(self, c): return super().control(c) / 2", "round to whole codes"),
+    "fractions": ("def control(self, c): return super().control(c) / 3", "round to whole codes"),
     "stuck": ("def control(self, c): return super().control(c) * 0", "off by .. ?% of full scale"),
     "from-one": (
         "def control(self, c): return np.minimum(super().control(c) + 1, c.chip.full_scale - 1)",

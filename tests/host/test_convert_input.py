@@ -10,7 +10,10 @@ PIXELS = np.arange(12, dtype=np.uint8).reshape(3, 4)
     ("spec", "message"),
     [
         ("sslr", r"unknown technique 'sslr' \(did you mean 'sslar'\?\); allowed: ssr, "),
-        ("sslar:stepp=4", r"did you mean 'step'\?\); allowed: step, threshold, fallback_cost"),
+        (
+            "sslar:stepp=4",
+            r"did you mean 'step'\?\); allowed: early_stop, step, threshold, fallback_cost",
+        ),
         ("sslar:step=0", "step cannot be 0; allowed: a whole number, at least 1, at most 65536"),
         ("sslar:step=2.5", "step cannot be 2.5; allowed: a whole number"),
         ("sslar:step", "write NAME=VALUE"),

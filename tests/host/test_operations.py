@@ -9,14 +9,12 @@ import readoutbench as rb
 from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import by_controller
 from readoutbench._referee.record import record_ramp
+from support import technique_of
 
 
 def run(controller, levels, division="shared-ramp", bits=8, **overheads):
-    method = "drive_ramp" if division == "shared-ramp" else "drive_column"
-    members = {"name": "t", "division": division, method: lambda self, it: controller(it)}
-    kind = type("T", (rb.Technique,), {"__module__": __name__, **members})
     frame = rb.Frame(np.atleast_2d(levels), rb.Chip(bits=bits, overheads=rb.Overheads(**overheads)))
-    return by_controller(kind(), frame, plain=True)
+    return by_controller(technique_of(controller, division), frame, plain=True)
 
 
 @given(data=st.data(), bits=st.sampled_from([4, 8, 12]), analog=st.booleans())
@@ -54,18 +52,23 @@ def test_a_ramp_answers_as_a_row_of_comparators_and_latches_would(data, bits, an
     most=st.sampled_from([-1, 0, 1, 4, 99]),
     pause=st.sampled_from([0, 0, 0, 1.5]),
     looks_first=st.booleans(),
+    early_stop=st.booleans(),
 )
 @settings(max_examples=150)
 def test_a_run_of_jumps_equals_its_jumps_one_by_one(
-    seed, bits, start, step, most, pause, looks_first
+    seed, bits, start, step, most, pause, looks_first, early_stop
 ):
     top, generator = 1 << bits, np.random.default_rng(seed)
     spread = top * generator.choice([0.002, 0.05, 1], size=(2, 40))
     pixels = generator.normal(top * generator.random(), spread).clip(0, top - 1).astype("u2")
 
-    def one_by_one(ramp, low, step, most, pause):
-        while low < ramp.full_scale and ramp.step_to(low + step) <= most:
-            ramp.latch(low + step // 2)
+    def one_by_one(ramp, low, step, most, pause, early_stop):
+        while low < ramp.full_scale:
+            if early_stop and not ramp.waiting:
+                return ramp.full_scale
+            if ramp.step_to(low + step) > most:
+                break
+            ramp.latch(low + (step - 1) / 2)
             ramp.idle(pause)
             low += step
         return low
@@ -75,10 +78,10 @@ def test_a_run_of_jumps_equals_its_jumps_one_by_one(
             if looks_first and ramp.step_to(top // 2) % 2:
                 ramp.latch(7)
             low = start - step
-            while (low := jump_from(ramp, low + step, step, most, pause)) < top:
+            while (low := jump_from(ramp, low + step, step, most, pause, early_stop)) < top:
                 stops.append((low, ramp.waiting))
                 (ramp.latch if len(stops) % 2 else ramp.latch_rest)(low)
-            stops.append((low, ramp.waiting, ramp.step_to(top)))
+            stops.append((low >= top, ramp.waiting, ramp.step_to(top)))
             ramp.latch(0)
 
         stops = []
@@ -143,6 +146,53 @@ def test_a_timer_splits_the_last_clock(flash, clocks):
     assert (result.codes.tolist(), result.cycles[0]) == ([[10, 11]], clocks)
 
 
+def test_a_timer_sees_nothing_beyond_its_ramp():
+    result = run(lambda c: c.ramp(0, 1, 1) + c.timer(256, 1, True), [0.5, 7, 90], "multi-ramp")
+    assert result.codes.tolist() == [[0, 255, 255]]
+
+
+@pytest.mark.parametrize(
+    ("amplified", "clocks"), [("never", 3), ("too early", 4), ("last", 3 * (1 + 1))]
+)
+def test_only_an_amplifier_frees_a_stage(amplified, clocks):
+    """In a frame of one row, filling a pipeline of two stages doubles the slower one."""
+
+    def controller(column):
+        if amplified == "too early":
+            column.cycle(0, 0, 1, 0)
+        column.below(128), column.below(64)
+        if amplified == "last":
+            column.cycle(0, 0, 2, 128)
+        column.next_stage()
+        return column.below(32)
+
+    assert run(controller, [9.5], "column-dac").cycles[0] == clocks
+
+
+@pytest.mark.parametrize("method", ["drive_ramp", "drive_column", "control"])
+def test_a_half_is_rounded_up_in_the_codes_and_scored_as_it_is(method):
+    """A step of 4 adds 16/12 to the variance, and a bias of a half another 1/4."""
+
+    def by_ramp(ramp):
+        for low in range(0, 256, 4):
+            ramp.step_to(low + 4)
+            ramp.latch(low + 1.5)
+
+    controller = {
+        "drive_ramp": by_ramp,
+        "drive_column": lambda column: 4 * column.ramp(0, 4, 64) + 1.5,
+        "control": lambda columns: 4 * sum(~columns.below(4 * n) for n in range(1, 65)) + 1.5,
+    }[method]
+    division = "multi-ramp" if method == "drive_column" else "shared-ramp"
+    sensor = rb.Sensor(full_well=1e4, gain=0.1, read_noise=30, black_level=50, exposure=1e-9)
+    frame = rb.expose(np.zeros((100, 400)), sensor, bits=8)
+    result = by_controller(technique_of(controller, division, method), frame, plain=True)
+    assert np.array_equal(result.codes, frame.codes // 4 * 4 + 2)
+    for scored, added in (result, 16 / 12), (result.codes, 16 / 12 + 1 / 4):
+        loss = rb.score("snr-loss", scored, reference=frame)
+        assert loss == pytest.approx(10 * np.log10(1 + added / 3**2), abs=0.03)
+
+
 def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
     def first_order(column):
         column.cycle(0, 0, gain=0, dac=0, sample=1)
@@ -159,7 +209,7 @@ def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
         ("shared-ramp", lambda r: (r.step_to(100), r.latch(0)), "left columns without a code"),
         ("shared-ramp", lambda r: r.step_to(np.nan), "finite reference"),
         ("shared-ramp", lambda r: r.step_to(np.inf), "finite reference"),
-        ("shared-ramp", lambda r: (r.step_to(256), r.latch(0.5)), "whole code"),
+        ("shared-ramp", lambda r: (r.step_to(256), r.latch(0.25)), "whole code"),
         ("shared-ramp", lambda r: r.jump_from(0, 0, 4), "whole step of 1 or more"),
         ("shared-ramp", lambda r: r.jump_from(0.5, 8, 4), "whole code"),
         ("shared-ramp", lambda r: r.idle(-1), "0 clocks or more"),
@@ -170,8 +220,10 @@ def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
         ("multi-ramp", lambda c: c.timer(4, 1), "follows a ramp"),
         ("multi-ramp", lambda c: (c.ramp(0, 8, 32), c.timer(2, 4), c.timer(2, 1)), "once"),
         ("multi-ramp", lambda c: c.ramp(256, -1, 256), "slope above 0"),
+        ("multi-ramp", lambda c: c.staircase(np.array([8, 128, 64])), "references that rise"),
+        ("multi-ramp", lambda c: c.staircase(np.array([8, np.nan, 64])), "references that rise"),
         ("multi-ramp", lambda c: c.ramp(0, 1, 0.5), "whole steps"),
-        ("multi-ramp", lambda c: c.ramp(0, 1, 256) / 2, "whole code"),
+        ("multi-ramp", lambda c: c.ramp(0, 1, 256) / 4, "whole code"),
         ("column-dac", lambda c: [c.next_stage() for _ in range(3)], "at most 3 stages"),
         ("column-dac", lambda c: (c.below(1) and None) or None, "must return a whole code"),
         ("column-dac", lambda c: 0, "asked nothing"),

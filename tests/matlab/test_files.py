@@ -44,7 +44,7 @@ def test_encodings_and_names(tmp_path, encoding):
         ("x = 1;\ny = nowhere(x);", "'nowhere' undefined.*, at bad.m line 7$"),
         ("x = 1;\ny = (x;", "not loaded: syntax error, at bad.m line 7$"),
         ("error('ours: %d µ', 5);", "^ours: 5 µ, at bad.m line 6$"),
-        ("ramp.step_to(256);\nramp.latch(0.5);", "one whole code.*, at bad.m line 7$"),
+        ("ramp.step_to(256);\nramp.latch(0.25);", "one whole code.*, at bad.m line 7$"),
         ("ramp.step_to(256);\nramp.latch([1 2]);", "one whole code.*, at bad.m line 7$"),
         ("ramp.step_to(1:256);", "one finite number, at bad.m line 6$"),
         ("ramp.step_to(NaN);", "one finite number, at bad.m line 6$"),

@@ -51,7 +51,7 @@ def best_of_all_pairs(clocks, loss):
     mixed = [
         c + (d - c) * (1 - a) / (b - a)
         for (c, a), (d, b) in itertools.permutations(zip(clocks, loss, strict=True), 2)
-        if a <= 1 < b
+        if a <= 1 < b <= 4
     ]
     return 256 / min(alone + mixed)
 
@@ -63,7 +63,7 @@ def test_a_quarter_of_the_rows_at_the_faster_setting():
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)
-@given(st.lists(st.tuples(st.integers(1, 256), st.integers(0, 24)), max_size=12))
+@given(st.lists(st.tuples(st.integers(1, 256), st.integers(0, 48)), max_size=12))
 def test_it_is_the_best_of_all_pairs_of_settings(points):
     clocks, loss = (np.array([(256, 0), *points]) / [1, 8]).T
     row = ranked(ramp=([clocks], [loss]))["ramp"]
@@ -86,8 +86,39 @@ def test_a_small_lead_in_every_scene_counts_and_a_larger_one_by_luck_does_not():
     clocks, loss = np.array([[20], [40], [60], [80], [100], [120]]), np.zeros((6, 1))
     lucky = clocks[::-1] * 0.9
     rows = ranked(a=(lucky, loss), b=(clocks, loss), c=(clocks + 1, loss), d=(clocks + 1, loss))
-    assert {name: row["rank"] for name, row in rows.items()} == {"a": 1, "b": 1, "c": 3, "d": 3}
+    assert {name: row["rank"] for name, row in rows.items()} == {"a": 1, "b": 1, "c": 2, "d": 2}
     assert 0.5 < rows["a"]["ahead_of_next"] < 0.8
+
+
+def test_ties_do_not_chain():
+    clocks, loss = np.array([[20], [40], [60], [80], [100], [120]]), np.zeros((6, 1))
+    rows = ranked(first=(clocks, loss), erratic=(clocks[::-1] + 1, loss), last=(clocks + 2, loss))
+    assert [(name, row["rank"]) for name, row in rows.items()] == [
+        ("first", 1),
+        ("erratic", 1),
+        ("last", 2),
+    ]
+
+
+def test_a_blank_frame_in_one_clock_lifts_nothing():
+    assert ranked(ramp=([[64, 1]], [[0.2, 30]]))["ramp"]["speedup_at_tier"] == 4
+
+
+@pytest.mark.parametrize(
+    ("limit", "better", "near", "far"),
+    [(0.98, "higher", 0.93, 0.91), (0.8, "higher", 0.7, 0.5), (36, "higher", 31, 29)],
+)
+def test_what_is_near_a_tier(limit, better, near, far):
+    tier = Tier(name="t", metric="m", limit=limit, better=better)
+    assert -tier.margin_of(near) < tier.reach < -tier.margin_of(far)
+
+
+def test_draws_that_miss_the_tier_are_counted_in_place_of_an_interval():
+    # The mean loss is above 1 if the second scene is drawn twice.
+    row = ranked(ramp=([[64, 80], [64, 80]], [[0.1, 0.1], [1.8, 1.8]]))["ramp"]
+    assert row["draws_unmet"] == pytest.approx(1 / 4, abs=0.03)
+    assert (row["speedup_low"], row["speedup_high"]) == (None, None)
+    assert row["flags"] == f"misses the tier in {row['draws_unmet']:.0%} of the draws"
 
 
 def test_scenes_cut_from_one_frame_count_as_one():
@@ -105,6 +136,7 @@ def test_scenes_cut_from_one_frame_count_as_one():
         ([128, 66, 64], [0, 0.9, 1.1], ""),
         ([128, 64, 32], [0, 0.5, 0.9], "at the edge of its sweep in step"),
         ([256, 128, 16], [0, 0.1, 1.1], "no setting near the tier"),
+        ([128], [0], "its sweep is one setting"),
         ([126, 127, 128], [0, 0, 0], ""),  # no step is smaller than 1
         ([126, 127, 128], [3, 2, 1], ""),  # a larger one would only be slower
     ],

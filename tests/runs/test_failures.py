@@ -32,9 +32,9 @@ FAULTS = {
     ),
     "sweep-exits": (SWEEP + "os._exit(3)", "exited with status 3"),
     "objection-crashes": (f"def objection(self, chip): {CRASH}", CRASHED),
-    "latches-a-half": (
-        "def drive_ramp(self, r): r.step_to(999); r.latch(1 / 2)",
-        "divide with // and not with /, at bad.py line",
+    "latches-a-third": (
+        "def drive_ramp(self, r): r.step_to(999); r.latch(1 / 3)",
+        "or a half; round it, at bad.py line",
     ),
     "returns-none": ("def control(self, c): c.below(1)", "returned None"),
     "out-of-range": ("def fast(self, f): return f.codes + 300.0, 256", "codes start at 0"),

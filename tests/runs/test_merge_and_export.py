@@ -61,7 +61,7 @@ def flatter(header, lines):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        (lambda h, _: h["suite"].update(version=2), "suite version 2, not 1"),
+        (lambda h, _: h["suite"].update(version=9), "suite version 9, not 2"),
         (lambda h, _: h["suite"]["overheads"].update(fallback_cost=0.5), "other overheads"),
         (lambda h, _: h["suite"]["scenes"][0].update(pixels="00"), "other pixels in scene camera"),
         (lambda _, lines: lines[0].update(pixels="00"), "incomplete"),

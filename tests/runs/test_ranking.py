@@ -15,6 +15,8 @@ SWEEP = list(rb.grid(step=[4, 8, 16], threshold=[0, 3, 64]))
 MORE = """
 [overheads]
 fallback_cost = 3
+[sweeps.dual-gain]
+ratio = 4
 [sweeps.sslar]
 step = [4, 8, 16]
 threshold = [0, 3, 64]

@@ -158,10 +158,8 @@ def test_an_edited_suite_recomputes_what_the_edit_touches(done, unbroken):
         return computed(cli(*RUN, cwd=done))
 
     assert after("images", 'description = "new words"\nimages') == 0
-    assert (
-        after("step = [1, 4]", "step = [1, 4, 200]") == 3 + 3
-    )  # and replayed, as a figure leans on it
-    assert after("images", "version = 2\nimages") == unbroken[1] + 6
+    assert after("step = [1, 4]", "step = [1, 4, 200]") == 3
+    assert after("images", "version = 2\nimages") == unbroken[1] + 3
 
 
 def test_results_of_other_pixels_are_never_ranked_together(done):

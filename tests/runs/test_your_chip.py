@@ -36,6 +36,7 @@ def test_ranking_by_an_event_chooses_other_settings_and_another_leader(tmp_path)
     assert rows.query("division == 'column-dac'").index.tolist() == ["predictive-sar", "sar"]
     assert rows.loc["predictive-sar", "cost_at_tier"] < rows.loc["sar", "cost_at_tier"] == 8
     cases = rb.load_results(tmp_path / "out").query("technique == 'predictive-sar'")
+    cases = cases.groupby("settings").filter(lambda scenes: scenes["lossless"].all())
     means = cases.groupby("settings")["dac_decisions"].mean()
     assert rows.loc["predictive-sar", "settings"] == means.idxmin()
 
@@ -46,6 +47,7 @@ def test_joules_power_and_the_figure_of_merit(tmp_path):
         tiers = "snr-1"
         rank_by = "joules"
         sensor = {full_well = 300, read_noise = 9, black_level = 30}
+        sweeps.sar.dropped_bits = 0
         timing = {clock_hz = 1e6, rows = 100, row_overhead = 2}
         energy = {dac_decisions = 2e-12, comparator_clocks = 1e-12, samples = 6e-12}
     """

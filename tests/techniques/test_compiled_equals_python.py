@@ -13,11 +13,15 @@ MARGIN = st.floats(0.05, 8)
 THRESHOLD = st.integers(0, 6)
 ERROR = st.sampled_from([0, 0.013, -0.2, 0.5, -0.5])
 OFFSET = st.sampled_from([0, 0.5, -2.25, 3, 0.1])
-FLAWS = {"coarse_offset": OFFSET, "gain_error": ERROR}
+LSB = {"lsb": st.sampled_from([1, 2, 5])}
+DROPPED = {"dropped_bits": st.integers(0, 1)}
+STOP = {"early_stop": st.booleans()}
+FLAWS = {"coarse_offset": OFFSET, "gain_error": ERROR, **LSB}
 RAMPS = {"ramp_count": st.integers(2, 19), "overlap": st.integers(0, 3), **FLAWS}
 DAC = {"coarse_offset": OFFSET, "mismatch": ERROR}
 READ = st.sampled_from(["lower", "middle"])
 ASSLAR = {"main_snm": MARGIN, "fallback_snm": MARGIN, "threshold": THRESHOLD}
+ASSLAR |= {"true_middles": st.booleans(), **STOP}
 CYCLIC = {
     "comparator_offset": ERROR,
     "first_gain_db": st.sampled_from([None, 40]),
@@ -28,8 +32,8 @@ SETTINGS = {
     "ssr": {"step": st.integers(1, 300)},
     "early-stop": {"step": st.integers(1, 300)},
     "dual-slope": {"knee": st.integers(0, 16), "step": st.integers(1, 300)},
-    "ar": {"snm": MARGIN, "reconstruct": READ},
-    "sslar": {"step": st.integers(1, 300), "threshold": THRESHOLD},
+    "ar": {"snm": MARGIN, "reconstruct": READ, **STOP},
+    "sslar": {"step": st.integers(1, 300), "threshold": THRESHOLD, **STOP},
     "asslar": ASSLAR,
     "ccm-switch": {"snm": MARGIN, "reconstruct": READ, "switch_at": st.floats(0, 1), **ASSLAR},
     "predictive-ramp": {
@@ -50,7 +54,7 @@ SETTINGS = {
     **dict.fromkeys(["drss", "dual-gain", "gain-adaptive"], FLAWS),
     **dict.fromkeys(["mrss", "smsr"], RAMPS),
     "mrms": {"snm": MARGIN, **RAMPS},
-    "sar": DAC,
+    "sar": DAC | DROPPED,
     "ss-sar": {"ramp_bits": st.integers(1, 3), **DAC},
     "sar-ss": {"sar_bits": st.sampled_from([None, 3]), **DAC},
     **dict.fromkeys(["cyclic-cyclic", "cyclic-cyclic-sar"], CYCLIC),
@@ -59,9 +63,10 @@ SETTINGS = {
         "dark_end": st.sampled_from([None, 5]),
         "step": st.integers(1, 9),
     },
+    "folding-cyclic": {"samples": st.integers(1, 9), "cycles": st.sampled_from([None, 3])},
     "sigma-delta": {"cycles": st.integers(2, 30)},
-    "predictive-sar": {"upper_bits": st.integers(1, 4)},
-    "time-stretched": {"stretch": st.integers(2, 256), "gain_error": ERROR},
+    "predictive-sar": {"upper_bits": st.integers(1, 3), **DROPPED},
+    "time-stretched": {"stretch": st.integers(2, 256), "gain_error": ERROR, **LSB},
     "tdc-interpolated": {
         "phases": st.integers(2, 256),
         "delay_error": ERROR,

@@ -91,5 +91,6 @@ def _interval(row: Row) -> str:
 def _note(row: Row) -> str:
     if row["status"] in ("unmet", "post-processed", "outside the rules"):
         return str(row["reason"])
-    flags = f" ({row['flags']})" if row["flags"] else ""
-    return f"{row['settings'].replace(',', ', ')}{flags}".strip()
+    uses = f"uses {row['uses']}" if row["uses"] not in ("", "none") else ""
+    remarks = "; ".join(filter(None, [uses, row["flags"]]))
+    return f"{row['settings'].replace(',', ', ')} {f'({remarks})' * bool(remarks)}".strip()

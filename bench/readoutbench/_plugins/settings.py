@@ -32,7 +32,8 @@ def parse_label(label: str) -> dict[str, Any]:
 def label_of(technique: Technique) -> str:
     """The settings that were given, in the form that `parse_label` reads."""
     given = technique.model_dump(mode="json", exclude_unset=True)
-    return ",".join(f"{key}={_spell(value)}" for key, value in given.items())
+    papers_first = sorted(given, key=lambda key: key in technique.beyond_paper)
+    return ",".join(f"{key}={_spell(given[key])}" for key in papers_first)
 
 
 def _spell(value: Any) -> str:

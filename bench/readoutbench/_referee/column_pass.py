@@ -23,6 +23,8 @@ from readoutbench._referee.uses import uses_of
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import COARSE_PHASES, mismatch_of, seed_of_single_draws
 
+_ROWS_FOR_REFERENCES = 8
+
 # The totals of the events come first.
 _BREACH, _TIMERS, _WINDOW_ABOVE, _TOTALS = range(len(EVENTS), len(EVENTS) + 4)
 _BREACHES = {
@@ -137,7 +139,8 @@ class Pass:
             return None
         return levels[:count], Converted(*(each[:count] for each in converted))
 
-    def conversion(self, readings: Readings, clocks: Array) -> Conversion:
+    def conversion(self, readings: Readings, clocks: Array, references: Array) -> Conversion:
+        """`references` are the last ones of the columns of `some_rows`."""
         totals, (height, width) = self._totals, self._frame.shape
         events = dict(zip(EVENTS, (totals / (height * width)).tolist(), strict=False))
         events["comparator_clocks"] = float(totals[0] * clocks.mean())
@@ -146,7 +149,9 @@ class Pass:
         breach = None
         if rule := _BREACHES.get(int(totals[_BREACH])):
             breach = f"{OUTSIDE_THE_RULES}: {rule.format(self._frame.chip.circuit.flash_phases)}"
-        return readings.conversion(clocks, events, uses, breach)
+        return readings.conversion(
+            clocks, events, uses, _last_references=references, _breach=breach
+        )
 
     def _convert(
         self, levels: Array, above: Array, charges: Array, weights: Array, walks: bool = False
@@ -157,6 +162,11 @@ class Pass:
         self._call(_Band(*self._facts, *given, *results, self._totals))
         self._seed += count
         return results
+
+
+def some_rows(frame: Frame) -> slice:
+    """The same in every run, so that equal runs store equal figures."""
+    return slice(None, None, -(-frame.shape[0] // _ROWS_FOR_REFERENCES))
 
 
 @cache

@@ -11,7 +11,7 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
-from readoutbench._referee.column_pass import Converted, Pass
+from readoutbench._referee.column_pass import Converted, Pass, some_rows
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
@@ -55,7 +55,8 @@ def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
     again = counted.convert(table.levels[order], table.above[order], weights=weights)
     if not again.equals(table.converted, order):
         raise KeepsState
-    return counted.conversion(*_looked_up(frame, table))
+    references = table.converted.references.take(table.places[some_rows(frame)])
+    return counted.conversion(*_looked_up(frame, table), references)
 
 
 @lru_cache(maxsize=256)

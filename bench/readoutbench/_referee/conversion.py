@@ -28,6 +28,8 @@ class Conversion:
     _sampled: Array | None = field(default=None, repr=False)
     """Behind a sensor, the mean of the samples drawn of each pixel, if the host has seen them."""
     _uses: Uses = field(default_factory=dict, repr=False)
+    _last_references: Array | None = field(default=None, repr=False)
+    """Where each column's own reference ended, in a few rows."""
     _breach: str | None = field(default=None, repr=False)
     """A rule of the ranking that it broke, though it did convert."""
 

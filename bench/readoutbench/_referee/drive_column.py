@@ -9,7 +9,7 @@ import numpy as np
 from readoutbench._base.arrays import Array, row_bands
 from readoutbench._referee.column import Column
 from readoutbench._referee.column_circuit import NeedsFreshNoise
-from readoutbench._referee.column_pass import Pass, column_loop
+from readoutbench._referee.column_pass import Pass, column_loop, some_rows
 from readoutbench._referee.column_tables import KeepsState, NoTable, another_order, by_table
 from readoutbench._referee.controller import Call, Controller
 from readoutbench._referee.conversion import Conversion
@@ -18,7 +18,6 @@ from readoutbench._referee.status import KEEPS_STATE
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 
-_ROWS_FOR_REFERENCES = 8
 _PIXELS_FOR_ORDER = 256
 
 
@@ -45,18 +44,21 @@ def _may_have_table(frame: Frame) -> bool:
 def by_pixel(technique: Technique, frame: Frame, call: Call) -> Conversion:
     readings, clocks = Readings(frame), np.empty(frame.shape[0])
     down, above = Pass(technique, frame, call), np.zeros(frame.shape[1], np.int32)
+    references, is_noted = [], np.zeros(frame.shape[0], bool)
+    is_noted[some_rows(frame)] = True
     for rows in row_bands(frame.shape):
         charges = frame.before_read_noise[rows] if frame._read_noise else None
         converted = down.convert(frame.levels[rows], above, charges)
         readings.put(rows, converted.halves / 2, converted.sampled)
         clocks[rows] = converted.clocks.max(axis=1)
-    return down.conversion(readings, clocks)
+        references.append(converted.references[is_noted[rows]])
+    return down.conversion(readings, clocks, np.concatenate(references))
 
 
 def keeps_state(technique: Technique, frame: Frame) -> bool:
     """Whether some of the frame's levels convert otherwise in another order."""
-    levels = _some_rows(frame).ravel()
-    levels = levels[:: -(-len(levels) // _PIXELS_FOR_ORDER)]
+    pixels = (frame.codes if frame._is_image else frame.levels)[some_rows(frame)].ravel()
+    levels = pixels[:: -(-len(pixels) // _PIXELS_FOR_ORDER)] + 0.5 * frame._is_image
     above, order = np.roll(levels, 1).astype(np.int32), another_order(len(levels))
     without_noise = Frame(levels[None], frame.chip)
 
@@ -66,22 +68,6 @@ def keeps_state(technique: Technique, frame: Frame) -> bool:
         return not quiet.convert(levels[order], above[order]).equals(first, order)
 
     return Controller(technique, frame, column_loop).run(differ)
-
-
-def references_in_use(technique: Technique, frame: Frame) -> int:
-    """The most different references that the columns of a row end on, in a sample of rows."""
-
-    def convert(call: Call) -> Array:
-        above = np.zeros(frame.shape[1], np.int32)
-        return Pass(technique, frame, call).convert(_some_rows(frame), above).references
-
-    references = Controller(technique, frame, column_loop).run(convert)
-    return 1 + int(np.count_nonzero(np.diff(np.sort(references)), axis=1).max())
-
-
-def _some_rows(frame: Frame) -> Array:
-    rows = frame.codes if frame._is_image else frame.levels
-    return rows[:: -(-len(rows) // _ROWS_FOR_REFERENCES)] + 0.5 * frame._is_image
 
 
 def record_column(technique: Technique, frame: Frame, level: float) -> tuple[Array, Array]:

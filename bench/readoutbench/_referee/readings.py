@@ -1,5 +1,7 @@
 """Where the referee collects what the columns read, band by band."""
 
+from typing import Any
+
 import numpy as np
 
 from readoutbench._base.arrays import Array, code_type
@@ -37,12 +39,10 @@ class Readings:
             if sampled is not None:
                 self.sampled(rows)[:] = sampled
 
-    def conversion(
-        self, clocks: Array, events: Events, uses: Uses, breach: str | None = None
-    ) -> Conversion:
+    def conversion(self, clocks: Array, events: Events, uses: Uses, **more: Any) -> Conversion:
         chip, values, sampled = self._frame.chip, None, None
         if self._is_sensed:
             values = self._values
             sampled = self._frame.levels if self._sampled is None else self._sampled
-        seen = events, values, sampled, uses, breach
-        return Conversion(self._codes, clocks, chip.bits, chip.circuit, *seen)
+        seen = events, values, sampled, uses
+        return Conversion(self._codes, clocks, chip.bits, chip.circuit, *seen, **more)

@@ -13,7 +13,7 @@ Uses = dict[str, int]
 
 _NAMES = {
     "feedback": "feedback",
-    "memory": "{} words of memory",
+    "memory": "{} word{} of memory",
     "samples": "{} samples",
     "dac": "DAC",
     "amplifier": "amplifier",
@@ -38,8 +38,12 @@ def uses_of(
 
 def in_words(each_scene: list[Uses]) -> str:
     most = {name: max(uses.get(name, 0) for uses in each_scene) for name in _NAMES}
-    named = [_NAMES[name].format(count) for name, count in most.items() if count]
-    return ", ".join(named).replace("1 words", "1 word", most["memory"] == 1) or "nothing more"
+    named = [
+        _NAMES[name].format(count, "" if count == 1 else "s")
+        for name, count in most.items()
+        if count
+    ]
+    return ", ".join(named) or "none"
 
 
 def words_in(memory: Any) -> list[Array]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.convert import by_controller
-from readoutbench._referee.drive_column import keeps_state, references_in_use
+from readoutbench._referee.drive_column import keeps_state
 from readoutbench._referee.status import KEEPS_STATE
 from readoutbench._referee.technique import Technique, controller_of, has_fast_path
 from readoutbench._referee.uses import Uses
@@ -30,30 +30,30 @@ class Verdict:
 
 def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> Verdict:
     """The host has run a ramp's every row and latch, so that has nothing to prove."""
-    controller, uses, dispute = controller_of(type(technique)), claimed._uses, claimed._breach
-    if has_fast_path(type(technique)) and frame.chip.circuit.is_ideal:
-        if controller == "control":
-            dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
-            _, uses = in_some_rows(technique, frame)
-        else:
-            counted = by_controller(technique, frame)
-            uses, dispute = (
-                counted._uses,
-                disagreement(claimed, rows_of(counted)) or counted._breach,
-            )
-    if controller == "control" and not dispute:
-        dispute = borrowed_codes(technique, frame, seconds * _SHARE_FOR_OWN_ANSWERS)
-    if controller == "drive_column" and not dispute and keeps_state(technique, frame):
+    is_fast = has_fast_path(type(technique)) and frame.chip.circuit.is_ideal
+    if controller_of(type(technique)) == "control":
+        return _of_control(technique, frame, claimed, seconds, is_fast)
+    counted = by_controller(technique, frame) if is_fast else claimed
+    dispute = (disagreement(claimed, rows_of(counted)) if is_fast else None) or counted._breach
+    if counted._last_references is None:
+        return Verdict(1, counted._uses, dispute)
+    if not dispute and keeps_state(technique, frame):
         dispute = KEEPS_STATE
-    return Verdict(_references(technique, frame), uses, dispute)
+    different = np.count_nonzero(np.diff(np.sort(counted._last_references)), axis=1)
+    return Verdict(1 + int(different.max()), counted._uses, dispute)
 
 
-def _references(technique: Technique, frame: Frame) -> int:
-    """From fixed rows, so that equal runs store equal figures."""
-    controller = controller_of(type(technique))
-    if controller == "drive_column":
-        return references_in_use(technique, frame)
-    if controller == "drive_ramp" or technique.division == "shared-ramp":
-        return 1
-    rows = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_REFERENCES).astype(int)
-    return max(row.columns._costs.most_references for row in control_rows(technique, frame, rows))
+def _of_control(
+    technique: Technique, frame: Frame, claimed: Conversion, seconds: float, is_fast: bool
+) -> Verdict:
+    references, uses, dispute = 1, claimed._uses, None
+    if is_fast:
+        dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
+        _, uses = in_some_rows(technique, frame)
+    dispute = dispute or borrowed_codes(technique, frame, seconds * _SHARE_FOR_OWN_ANSWERS)
+    if technique.division != "shared-ramp":
+        # From fixed rows, so that equal runs store equal figures.
+        rows = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_REFERENCES).astype(int)
+        driven = control_rows(technique, frame, rows)
+        references = max(row.columns._costs.most_references for row in driven)
+    return Verdict(references, uses, dispute)

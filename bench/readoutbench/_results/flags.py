@@ -1,4 +1,4 @@
-"""Signs that a technique's figure owes something to the grid of its sweep."""
+"""Signs that a technique's figure owes something to its sweep, or to luck."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -15,8 +15,14 @@ _FEWEST_RUNGS = 3
 
 
 def flags_of(
-    best: Entry, meeting: Sequence[Entry], found: AtTier, header: Header, edition: Edition
+    best: Entry,
+    meeting: Sequence[Entry],
+    found: AtTier,
+    header: Header,
+    edition: Edition,
+    draws_unmet: float,
 ) -> str:
+    """`draws_unmet` is their share, if they are so many that there is no interval."""
     flags = []
     if len(header.settings) == 1:
         flags.append("its sweep is " + ("one setting" if best.settings else "only its default"))
@@ -27,6 +33,8 @@ def flags_of(
     unchecked = any(case.references is None for e in [best, *found.between] for case in e.cases)
     if unchecked and header.technique.has_controller:
         flags.append("a setting was not replayed")
+    if draws_unmet:
+        flags.append(f"misses the tier in {100 * draws_unmet:.2g}% of the draws")
     return "; ".join(flags)
 
 

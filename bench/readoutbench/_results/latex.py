@@ -41,10 +41,12 @@ def _ranking(table: pd.DataFrame, release: str) -> str:
         if group != (group := ", ".join(f"{n.replace('_', ' ')} {row[n]}" for n in varying)):
             rows.append(tex.text(group, breakable=True))
         status = "" if row["status"] == "refereed" else row["status"]
+        if row.get("draws_unmet", 0) > 0 and pd.isna(row["speedup_low"]):
+            status += f" misses the tier in {100 * row['draws_unmet']:.2g}% of the draws"
         settings = "" if pd.isna(row["settings"]) else row["settings"].replace(",", ", ")
         name, more = (
             tex.text(each, breakable=True)
-            for each in (row["technique"], "; ".join(filter(None, [settings, status])))
+            for each in (row["technique"], "; ".join(filter(None, [settings, status.strip()])))
         )
         rank = _cell(row["rank"]) + "=" * bool(ties[index])
         label = name + rf" {{\scriptsize({more})}}" * bool(more)

@@ -142,12 +142,11 @@ def _rivals_of(
         row |= _figures(best, edition, info) | _quality(best, edition, tier)
         row |= {f"{each}_line_speedup": plain / at.clocks for each, at in by_line_time.items()}
         row["speedup_at_tier"] = plain / found.clocks
-        is_met = np.isfinite(clocks)
-        row["draws_unmet"] = float(np.mean(~is_met))
-        if is_met.any():
-            row["speedup_low"], row["speedup_high"] = resampling.interval(plain / clocks[is_met])
+        row["draws_unmet"] = unmet = float(np.mean(np.isinf(clocks)))
+        if (interval := resampling.interval(plain / clocks))[0] > 0:
+            (row["speedup_low"], row["speedup_high"]), unmet = interval, 0
         meeting = [entry for entry in candidates if entry.meets(tier)]
-        row["flags"] = flags_of(best, meeting, found, file.header, edition)
+        row["flags"] = flags_of(best, meeting, found, file.header, edition, unmet)
         if edition.rank_by != "speedup" and math.isfinite(found.cost):
             row["cost_at_tier"] = found.cost
         if row["status"] == "declared":

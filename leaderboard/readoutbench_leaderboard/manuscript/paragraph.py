@@ -82,14 +82,14 @@ def _conditions(selection: Selection) -> Iterator[str]:
 def _method(selection: Selection) -> Iterator[str]:
     text = "Speed-up is over the plain single-slope ramp in the same circuit"
     if selection.tier["metric"]:
-        text += ", interpolated to the tier where settings lie on either side of it"
+        text += ", interpolated to the tier where settings lie near it on either side"
     yield text + "."
     if selection.facts["rank_by"] == "joules":
         yield "Energy is the counted events times the suite's own figure for each."
     if selection.has_intervals:
         yield (
-            "The 95% intervals come from resampling the scenes, and a converter shares the rank of "
-            "the one above it unless the resamples tell the two apart."
+            "The 95% intervals come from resampling the scenes, and a converter's rank is one more "
+            "than the number that are ahead of it in 95% of the resamples."
         )
     else:
         yield "A single frame gives no interval."
@@ -101,7 +101,9 @@ def _outcome(row: Row, selection: Selection) -> str:
     if pd.isna(row["rank"]):
         return f"{subject} is not ranked: {row['reason']}."
     reached = f"a speed-up of {figure(row['speedup_at_tier'])}×"
-    if selection.has_intervals:
+    if selection.has_intervals and pd.isna(row["speedup_low"]):
+        reached += f" (it misses the tier in {100 * row['draws_unmet']:.2g}% of the resamples)"
+    elif selection.has_intervals:
         reached += f" (95% interval {wording.interval_of(row)})"
     if (rank_by := selection.facts["rank_by"]) != "speedup":
         unit, size = wording.cost_unit(rank_by, selection.rows)

@@ -34,9 +34,15 @@ def unit_of(metric: str) -> str:
 def demand_of(tier: dict[str, Any]) -> str:
     if not tier["metric"]:
         return "every code exact"
-    bound = "at least" if tier["better"] == "higher" else "at most"
-    limit = f"{tier['limit']:g} {unit_of(tier['metric'])}".strip()
-    return f"a mean {spelt_out(tier['metric'])} of {bound} {limit}"
+    demand = f"a mean {spelt_out(tier['metric'])} of {_bound(tier)}"
+    if picture := tier.get("picture"):
+        demand += f", and {spelt_out(picture['metric'])} {_bound(picture)} in every scene"
+    return demand
+
+
+def _bound(tier: dict[str, Any]) -> str:
+    side = "at least" if tier["better"] == "higher" else "at most"
+    return f"{side} {tier['limit']:g} {unit_of(tier['metric'])}".strip()
 
 
 def cost_unit(rank_by: str, rows: Sequence[Row]) -> tuple[str, float]:

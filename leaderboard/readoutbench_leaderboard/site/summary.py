@@ -54,7 +54,7 @@ class _Story:
         if len(leaders) > 1:
             return (
                 f"{self.with_figures(leaders)} tie for the lead of the {division} division: "
-                "these scenes cannot tell each from the next."
+                "these scenes cannot tell them apart."
             )
         lead = f"The {division} division is led by {self.with_figures(leaders)}"
         if not (following := best_of(row for row in self.rivals.values() if row["rank"] > 1)):

@@ -20,3 +20,22 @@ def _squared_error(codes: rb.Array, reference: rb.Array) -> float:
             exact += error * error
         total += float(exact)
     return total
+
+
+def weighted_errors(
+    values: rb.Array, sampled: rb.Array, signal: rb.Array, weight: rb.Array
+) -> float:
+    """The sum of the squares from each value to its samples' mean, and from there to the signal."""
+    alike = (np.ascontiguousarray(each, np.float32) for each in (values, sampled, signal, weight))
+    return float(_sum_of_both(*map(read_only, alike)))
+
+
+@rb.kernel(fastmath={"reassoc"})
+def _sum_of_both(values: rb.Array, sampled: rb.Array, signal: rb.Array, weight: rb.Array) -> float:
+    total = 0.0
+    for row in range(values.shape[0]):
+        for at in range(values.shape[1]):
+            added = (values[row, at] + np.float32(0.5) - sampled[row, at]) * weight[row, at]
+            own = (sampled[row, at] - signal[row, at]) * weight[row, at]
+            total += added * added + own * own
+    return total

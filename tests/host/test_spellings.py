@@ -1,0 +1,185 @@
+"""Seeded properties: how a circuit is spelt, or simulated, does not show in what it is charged."""
+
+from functools import partial
+
+import numpy as np
+import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+import readoutbench as rb
+from readoutbench._plugins.registry import registry
+from readoutbench._plugins.sweeps import declared_sweep
+from readoutbench._referee.column_pass import column_loop
+from readoutbench._referee.column_tables import NoTable, by_table
+from readoutbench._referee.controller import Controller
+from readoutbench._referee.convert import by_controller
+from readoutbench._referee.drive_column import by_pixel
+from readoutbench._referee.technique import controller_of
+from support import technique_of
+
+BITS, TOP, MIDDLE = 6, 64, 32
+CIRCUITS = st.builds(
+    rb.Circuit,
+    slew=st.sampled_from([None, 3]),
+    settling=st.sampled_from([0, 1.44, 6]),
+    settle_to=st.sampled_from(["window", "code"]),
+)
+SHRUNK = 2**-12
+
+
+def behind_an_attenuator(column, trial, first):
+    if first:
+        column.cycle(0, 0, gain=SHRUNK, dac=0)
+    return column.below(MIDDLE + (trial - MIDDLE) * SHRUNK)
+
+
+def after_a_step_of_nothing(column, trial, first):
+    return column.staircase(np.array([trial - 1e-6, trial])) < 2
+
+
+def in_a_stage_of_its_own(column, trial, first):
+    answer = column.below(trial)
+    if first:
+        column.next_stage()
+    return answer
+
+
+IS_BELOW = {
+    "ramp": lambda c, trial, _: c.ramp(trial - 16, 16, 1) == 0,
+    "staircase": lambda c, trial, _: c.staircase(np.array([trial])) == 0,
+    "cycle": lambda c, trial, _: c.cycle(trial - MIDDLE, trial - MIDDLE, 1, 0) < 0,
+    "low": lambda c, trial, _: c.cycle(trial - MIDDLE, MIDDLE, 1, 0) < 0,
+    "low above high": lambda c, trial, _: c.cycle(trial - MIDDLE, -MIDDLE, 1, 0) == 0,
+    "attenuator": behind_an_attenuator,
+    "two steps": after_a_step_of_nothing,
+    "stage": in_a_stage_of_its_own,
+}
+
+
+def search(is_below, share, column):
+    """A binary search that splits what is left at this share of it."""
+    low, high = 0, TOP
+    while high - low > 1:
+        trial = min(max(round(low + share * (high - low)), low + 1), high - 1)
+        low, high = (low, trial) if is_below(column, trial, high - low == TOP) else (trial, high)
+    return low
+
+
+@pytest.mark.parametrize("spelling", IS_BELOW)
+@given(circuit=CIRCUITS, share=st.sampled_from([0.2, 0.4, 0.5, 0.7]))
+@settings(max_examples=12)
+def test_a_search_in_other_operations_is_no_faster(spelling, circuit, share):
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS, circuit=circuit))
+    plainly, otherwise = (
+        by_controller(technique_of(partial(search, each, share), "column-dac"), frame, plain=True)
+        for each in (lambda column, trial, _: column.below(trial), IS_BELOW[spelling])
+    )
+    assert np.array_equal(otherwise.codes, frame.codes)
+    assert otherwise.cycles[0] >= plainly.cycles[0] * (1 - 1e-9)
+
+
+@pytest.mark.parametrize("spelling", ["ramp", "staircase", "cycle", "low"])
+def test_nor_does_it_hide_its_dac(spelling):
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS))
+    technique = technique_of(partial(search, IS_BELOW[spelling], 0.5), "column-dac")
+    assert by_controller(technique, frame, plain=True).events["dac_decisions"] >= BITS - 1
+
+
+@given(circuit=CIRCUITS, parts=st.sampled_from([2, 4, 8, 16]))
+@settings(max_examples=20)
+def test_two_steps_by_control_are_no_faster_than_by_a_column(circuit, parts):
+    width = TOP // parts
+
+    def column_by_column(column):
+        coarse = width * column.ramp(0, width, parts)
+        return coarse + column.ramp(coarse, 1, width)
+
+    def all_at_once(columns):
+        coarse = width * sum(~columns.below(width * (n + 1)) for n in range(parts))
+        return coarse + sum(~columns.below(coarse + n + 1) for n in range(width))
+
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS, circuit=circuit))
+    plainly = by_controller(technique_of(column_by_column, "multi-ramp"), frame, plain=True)
+    otherwise = by_controller(technique_of(all_at_once, "multi-ramp", "control"), frame)
+    assert np.array_equal(otherwise.codes, frame.codes)
+    assert otherwise.cycles[0] >= plainly.cycles[0] * (1 - 1e-9)
+
+
+def both_ways(technique, frame, plain):
+    controller = Controller(technique, frame, column_loop)
+    ways = (partial(way, technique, frame) for way in (by_table, by_pixel))
+    return [controller.run(way, plain=plain) for way in ways]
+
+
+def assert_alike(table, pixels):
+    assert np.array_equal(table._exact, pixels._exact)
+    assert np.array_equal(table.codes, pixels.codes)
+    assert np.array_equal(table.cycles, pixels.cycles)
+    assert table.events == pytest.approx(pixels.events)
+    assert (table._uses, table._breach) == (pixels._uses, pixels._breach)
+    assert np.array_equal(table._last_references, pixels._last_references)
+
+
+LEVEL = st.sampled_from([0, 0.1, 7, 20.5, 100 / 3, 50])
+OPERATIONS = st.one_of(
+    st.tuples(st.sampled_from(["below", "staircase"]), LEVEL),
+    st.tuples(st.sampled_from(["ramp", "timed", "flash"]), st.sampled_from([0.7, 3, 16])),
+    st.tuples(st.sampled_from(["cycle", "summed"]), st.sampled_from([-2, -0.3, 0, 1, 1.97])),
+    st.tuples(st.sampled_from(["resample", "idle", "predict"]), st.sampled_from([4, 24])),
+)
+
+
+def follow(script, column):
+    """Each operation depends on the answers so far, and so does the code."""
+    code = int(column.below(30))
+    for name, number in script:
+        if name == "below":
+            code += 3 * column.below(number + code)
+        elif name == "staircase":
+            code += column.staircase(number + np.array([0, 0.3, 0.3, 9, 30]) + code)
+        elif name in ("ramp", "timed", "flash"):
+            code += column.ramp(code, number, 5)
+            code += 0 if name == "ramp" else column.timer(4, number / 3, name == "flash")
+        elif name in ("cycle", "summed"):
+            summed = name == "summed"
+            code += 1 + column.cycle(
+                code - 9, 5, number, 11, sample=0.5 * summed, feed=0.7 * summed
+            )
+        elif name == "predict":
+            column.idle(column.predict(number) < 0)
+        else:
+            column.resample() if name == "resample" else column.idle(code % 3)
+    return code / 2
+
+
+@given(
+    script=st.lists(OPERATIONS, max_size=5),
+    circuit=CIRCUITS,
+    given_as=st.sampled_from(["codes", "analog", "on the edges"]),
+)
+@settings(max_examples=80)
+def test_a_table_gives_what_the_pixels_give(script, circuit, given_as):
+    levels = np.random.default_rng(0).uniform(0, TOP, (40, 12)).astype(np.float32)
+    on_edges = np.nextafter(levels.round(), np.resize([np.float32(0), 99, 99], levels.shape))
+    on_edges = np.where(np.arange(12) % 3 == 2, levels.round(), on_edges).astype(np.float32)
+    pixels = {"codes": levels.astype(np.uint8), "analog": levels, "on the edges": on_edges}
+    frame = rb.Frame(pixels[given_as], rb.Chip(bits=BITS, circuit=circuit))
+    try:
+        converted = both_ways(technique_of(partial(follow, script), "column-dac"), frame, True)
+    except NoTable:
+        assume(False)
+    assert_alike(*converted)
+
+
+@pytest.mark.parametrize(
+    "name",
+    [name for name, kind in registry().techniques.items() if controller_of(kind) == "drive_column"],
+)
+def test_so_it_does_for_every_built_in_behind_a_sensor(name):
+    light = np.random.default_rng(0).random((1, 400)) ** 2 + np.zeros((60, 1))
+    frame = rb.expose(light, rb.Sensor(full_well=900, black_level=3), bits=8)
+    frame.chip = rb.Chip(bits=8, sensor=frame.chip.sensor, circuit=rb.Circuit(settling=1.44))
+    kind = registry().techniques[name]
+    for each in declared_sweep(kind, frame.chip)[:12:4]:
+        assert_alike(*both_ways(kind(**each), frame, plain=False))

@@ -1,0 +1,140 @@
+"""Converters that would owe their rank to the referee, and not to a circuit."""
+
+import numpy as np
+
+import readoutbench as rb
+
+
+class Timed(rb.Technique):
+    division = "multi-ramp"
+
+
+class BeyondTheRamp(Timed):
+    name = "beyond-the-ramp"
+
+    def drive_column(self, column):
+        column.ramp(-1, 1, 1)
+        return column.timer(column.full_scale, 1, True)
+
+
+class EndlessPhases(Timed):
+    name = "endless-phases"
+
+    def drive_column(self, column):
+        column.ramp(0, column.full_scale, 1)
+        return column.timer(column.full_scale, 1, True)
+
+
+class TimerAfterEachRamp(Timed):
+    name = "timer-after-each-ramp"
+
+    def drive_column(self, column):
+        code, slope = 0, 64
+        while slope >= 2:
+            code += slope * column.ramp(code, slope, 4)
+            code += slope // 2 * column.timer(2, slope // 2)
+            slope //= 8 if slope > 8 else 4 if slope > 2 else 2
+        return code
+
+
+class Searching(rb.Technique):
+    division = "column-dac"
+
+
+class FlashAfterFlash(Searching):
+    name = "flash-after-flash"
+
+    def drive_column(self, column):
+        code = 0
+        for slope in 256, 32, 8:
+            column.ramp(code, slope, 1)
+            code += slope // 8 * column.timer(8, slope // 8, True)
+        return code
+
+
+class StagesWithoutAmplifier(Searching):
+    name = "stages-without-amplifier"
+
+    def drive_column(self, column):
+        code = 0
+        for bit in range(7, -1, -1):
+            code += 0 if column.below(code + (1 << bit)) else 1 << bit
+            if bit in (5, 2):
+                column.next_stage()
+        return code
+
+
+class SamplesInALaterStage(Searching):
+    name = "samples-in-a-later-stage"
+
+    def drive_column(self, column):
+        code = 0
+        for bit in range(7, -1, -1):
+            trial = code + (1 << bit) - 128
+            code += 0 if column.cycle(trial, trial, 1, 0) < 0 else 1 << bit
+            if bit in (5, 2):
+                column.next_stage()
+                column.resample()
+        return code
+
+
+class GuessesFromTheLast(Searching):
+    name = "guesses-from-the-last"
+
+    def prepare(self, chip):
+        return {"last": 0}
+
+    def drive_column(self, column, kept):
+        code = kept["last"] + 1
+        if column.below(code) or not column.below(code + 1):
+            code = 0
+            for bit in range(7, -1, -1):
+                code += 0 if column.below(code + (1 << bit)) else 1 << bit
+        kept["last"] = code
+        return code
+
+
+class FiltersBehindADither(rb.Technique):
+    name = "filters-behind-a-dither"
+
+    def control(self, columns):
+        # The dither follows where the bright pixels are, so no two rows are asked alike.
+        dither = np.flatnonzero(columns.below(110)).sum() % 997 / 997
+        read = 8 * sum(~columns.below(dither + edge) for edge in range(8, 257, 8)) + 4.0
+        smooth = np.convolve(np.pad(read, 1, "edge"), np.ones(3) / 3, "valid")
+        return np.clip(np.clip(smooth, read - 4, read + 3).round(), 0, 255)
+
+
+class ClaimsOneClock(Searching):
+    name = "claims-one-clock"
+
+    def fast(self, frame):
+        return frame.codes.copy(), 1
+
+
+class OffByOne(rb.Technique):
+    name = "off-by-one"
+
+    def drive_ramp(self, ramp):
+        for code in range(1, ramp.full_scale + 1):
+            ramp.step_to(code)
+            ramp.latch(code)
+
+
+class OnlyTheDark(rb.Technique):
+    """It passes for an exact ramp at 8 bits, where a run checks that it reads the level."""
+
+    name = "only-the-dark"
+
+    def drive_ramp(self, ramp):
+        for code in range(ramp.full_scale if ramp.bits == 8 else 48):
+            ramp.step_to(code + 1)
+            ramp.latch(code)
+        ramp.step_to(ramp.full_scale)
+        ramp.latch(48)
+
+
+@rb.hookimpl
+def readoutbench_techniques():
+    kinds = (each for each in globals().values() if isinstance(each, type))
+    return [kind for kind in kinds if hasattr(kind, "name")]
