@@ -27,6 +27,7 @@ class CyclicPipeline(freedoms.DropsBits):
         "The comparator offset is that of the 1.5-bit decisions; the last, binary ones have none.",
         "At depths other than 12 bits, the stages keep their proportions unless they are set.",
     )
+    beyond_paper = ("first_bits", "last_bits", "dropped_bits")
 
     comparator_offset: float = rb.setting(0.0, "as a share of the reference", ge=-1, le=1)
     first_gain_db: float | None = rb.setting(None, "first amplifier; ideal if unset", ge=6, le=200)

@@ -51,7 +51,7 @@ class FittedRamp(rb.Technique):
         places = np.linspace(0, len(letters) - 1, len(cells) - 1).round().astype(int)
         edges = np.zeros(min(self.levels, chip.full_scale) + 1, np.int64)
         fitting.lay_out(cells, 2.0 ** (-letters[places] / _LETTERS_AN_OCTAVE), edges)
-        return edges, windows.true_middles(edges)
+        return edges, windows.middles(edges)
 
     def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
         windows.climb(ramp, layout[0], layout[1], True)

@@ -16,7 +16,7 @@ class FixedRamp(rb.Technique):
         raise NotImplementedError
 
     def reads(self, edges: rb.Array) -> rb.Array:
-        return windows.true_middles(edges)
+        return windows.middles(edges)
 
     def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array]:
         edges = self.edges(chip)
@@ -125,4 +125,4 @@ class AcceleratedRamp(StoppingRamp):
 
     def reads(self, edges: rb.Array) -> rb.Array:
         lower = edges[:-1].astype(float)  # as the middles are, to be compiled once
-        return lower if self.reconstruct == "lower" else windows.true_middles(edges)
+        return lower if self.reconstruct == "lower" else windows.middles(edges)

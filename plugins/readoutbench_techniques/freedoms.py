@@ -24,7 +24,7 @@ def with_early_stop(sweep: Iterable[dict[str, Any]], **more: bool) -> Iterator[d
 
 
 class StepsCoarsely(rb.Technique):
-    beyond_paper = ("lsb",)
+    beyond_paper: ClassVar[tuple[str, ...]] = ("lsb",)
 
     lsb: int = rb.setting(1, "the finest step, in codes", ge=1, le=65536)
 
@@ -35,7 +35,7 @@ def lsbs(chip: rb.Chip, most: int = 32) -> list[int]:
 
 
 class DropsBits(rb.Technique):
-    beyond_paper = ("dropped_bits",)
+    beyond_paper: ClassVar[tuple[str, ...]] = ("dropped_bits",)
 
     dropped_bits: int = rb.setting(0, "last decisions that are left out", ge=0, le=15)
 

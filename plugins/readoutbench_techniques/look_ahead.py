@@ -73,8 +73,8 @@ class AsslarLayout(NamedTuple):
     fallback_edges: rb.Array
     """From a window's start, for the widest. A narrower window's are the first of them."""
     threshold: int
-    early_stop: bool = False
-    true_middles: bool = False
+    early_stop: bool
+    true_middles: bool
 
 
 def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:

@@ -160,7 +160,7 @@ class MRSS(Subranging):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield from rb.grid(ramp_count=[8], **_overlaps(chip, 1, 0, 3))
+        yield from rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 1, 3))
         for lsb in freedoms.lsbs(chip, _room_for(chip, 32)):
             count = _quickest({count: count + _length(chip, count, lsb) for count in range(2, 257)})
             sigmas = (0, 1, 2, 3, 4) if lsb == 1 else (0, 3)
@@ -196,6 +196,7 @@ class MRMS(MRSS):
     papers = (sources.SNOEIJ_MRMS,)
     citation = sources.surveyed(*papers)
     silicon = {"Speed": "25% above MRSS, at the same power"}
+    beyond_paper = ("ramp_count", "lsb")
 
     snm: float = rb.setting(0.5, "shot-noise margin: the most a step may be", gt=0, le=1000)
 
@@ -239,6 +240,8 @@ class MRMS(MRSS):
 
 class TwoGains(Subranging):
     """Fine steps over the dark part of the range, or steps `ratio` times as large over all."""
+
+    beyond_paper = ("ratio", "lsb")
 
     ratio: int = rb.setting(4, "of the two gains", ge=1, le=64)
 

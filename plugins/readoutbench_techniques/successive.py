@@ -86,8 +86,9 @@ class SingleSlopeSAR(Staged):
     ramp_bits: int = rb.setting(3, "upper bits, found by the ramp", ge=1, le=15)
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield {}
+        yield from rb.grid(
             ramp_bits=range(1, min(chip.bits // 2, 6)),
             dropped_bits=freedoms.dropped_bits(chip)[:12],
         )

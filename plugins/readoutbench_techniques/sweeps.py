@@ -33,7 +33,7 @@ def level_counts(chip: rb.Chip) -> list[int]:
     sigmas = fitting.in_sigmas(chip)[-1]
     fewest, most = (sigmas / 4, sigmas * 3) if chip.sensor else (8, 96)
     low, high = np.clip([fewest, most], 2, chip.full_scale - 1)
-    return whole_ladder(low, high, 40)
+    return whole_ladder(low, high, 40 if chip.sensor else 28)
 
 
 def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:

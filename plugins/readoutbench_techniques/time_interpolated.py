@@ -26,6 +26,7 @@ class TimeStretched(freedoms.StepsCoarsely):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        yield {}
         for lsb in freedoms.lsbs(chip):
             # The ramp and the timer then take equally long, and least together.
             yield {"stretch": round(math.sqrt(math.ceil(chip.full_scale / lsb))), "lsb": lsb}

@@ -28,11 +28,7 @@ def _accelerated_edges(snm: float, gain: float, top: int) -> rb.Array:
 
 
 def middles(edges: rb.Array) -> rb.Array:
-    return edges[:-1] + np.diff(edges) // 2
-
-
-def true_middles(edges: rb.Array) -> rb.Array:
-    """Halves, where a window is an even number of codes wide. `middles` rounds them up."""
+    """Halves, where a window is an even number of codes wide."""
     return (edges[:-1] + edges[1:] - 1) / 2
 
 

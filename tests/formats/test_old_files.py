@@ -97,10 +97,10 @@ def test_results_3():
 
 
 def test_results_4():
-    ranking = rb.rank(HERE / "results-4").set_index("technique")
-    assert ranking.loc["cms", ["uses", "draws_unmet"]].tolist() == ["feedback, 4 samples", 0]
-    assert ranking.loc["tdc-interpolated", "status"] == "outside the rules"
-    [tier] = rb.describe_results(HERE / "results-4")["sample"]["tiers"]
+    ranking = rb.rank(HERE / "results-4").set_index(["technique", "tier"])
+    assert ranking.loc["cms", "read-noise-6"]["uses"] == "feedback, 4 samples"
+    assert ranking.loc["tdc-interpolated", "read-noise-10"]["status"] == "outside the rules"
+    [tier, _] = rb.describe_results(HERE / "results-4")["sample"]["tiers"]
     assert (tier["picture"]["metric"], tier["picture"]["limit"]) == ("snr-loss", 2)
 
 

@@ -84,7 +84,8 @@ def compare(
     kind, fixed = split_spec(b) if isinstance(b, str) else (b, {})
     first, conditions = resolve(a, take_conditions(kind, fixed) | overheads)
     if kind is not type(first):
-        fixed = {key: value for key, value in first if key in kind.model_fields} | fixed
+        shared = kind.model_fields.keys() - (set(first.beyond_paper) - first.model_fields_set)
+        fixed = {key: value for key, value in first if key in shared} | fixed
     values = {key: list(each) for key, each in (scan or {}).items()}
     if values and not 1 <= (count := math.prod(map(len, values.values()))) <= MAX_SCAN:
         raise UserError(f"the scan has {count} settings; allowed: 1 to {MAX_SCAN}")

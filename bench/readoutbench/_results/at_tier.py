@@ -101,11 +101,11 @@ class Resampled:
             values = np.array([[c.value(tier.metric) for c in row] for row in self._cases], float)
             self._means[tier.metric] = values, self._mean(values)
         values, means = self._means[tier.metric]
-        faults = [[bool(fault_of(case, tier)) for case in row] for row in self._cases]
         margins = tier.margin_of(means)
         if np.isinf(values).any():
             margins[np.isnan(margins) & (self._draws @ np.isinf(values) > 0)] = 0
-        if np.any(faults):
+        if tier.picture or not np.isfinite(values).all():
+            faults = [[bool(fault_of(case, tier)) for case in row] for row in self._cases]
             margins[self._draws @ faults > 0] = np.nan
         return margins
 
@@ -131,9 +131,11 @@ def _cheapest_mix(costs: Array, margins: Array, reach: float) -> _Mix:
     def tangent(start: Array, allowed: Array) -> Array:
         """The allowed setting that the least slope leads to."""
         some = np.flatnonzero(allowed.any(axis=0))
-        rise = costs[:, some] - costs[draws, start][:, None]
-        run = np.abs(margins[:, some] - margins[draws, start][:, None])
-        return some[np.where(allowed[:, some], rise / run, np.inf).argmin(axis=1)]
+        slope, run = costs.take(some, axis=1), margins.take(some, axis=1)
+        slope -= costs[draws, start][:, None]
+        run -= margins[draws, start][:, None]
+        slope /= np.abs(run, out=run)
+        return some[np.where(allowed.take(some, axis=1), slope, np.inf).argmin(axis=1)]
 
     with np.errstate(invalid="ignore", divide="ignore"):
         is_near = (-reach <= margins) & (margins < 0)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 from readoutbench._plugins.settings import parse_label
@@ -12,6 +13,7 @@ from readoutbench._suites.edition import Edition
 
 _FAR = 1.1
 _FEWEST_RUNGS = 3
+_parsed = lru_cache(maxsize=256)(parse_label)  # each tier looks at the whole sweep
 
 
 def flags_of(
@@ -40,8 +42,8 @@ def flags_of(
 
 def _edges(label: str, meeting: set[str], header: Header) -> Iterator[str]:
     """Its settings that are the first or last of a ladder, and that could have gone further."""
-    ours = parse_label(label)
-    sweep = {each: parse_label(each) for each in header.settings}
+    ours = _parsed(label)
+    sweep = {each: _parsed(each) for each in header.settings}
     family = {each: settings for each, settings in sweep.items() if _kind(settings) == _kind(ours)}
     allowed = {each.name: each.allowed for each in header.technique.parameters}
     for key, value in ours.items():

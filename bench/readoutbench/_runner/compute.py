@@ -7,6 +7,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import xxhash
 
 from readoutbench._analysis.conformance import off_the_level
 from readoutbench._base.arrays import Array, read_only, row_bands
@@ -22,8 +23,8 @@ from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
-from readoutbench._runner.stage import Scores, stage_for
-from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, SweepQuery, Task
+from readoutbench._runner.stage import ideal_trial
+from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, Scores, SweepQuery, Task
 from readoutbench._sensor.frame import Frame
 
 Announce = Callable[[str, float, str | None], None]
@@ -44,8 +45,9 @@ class Computation:
     def __init__(self, task: Task, announce: Announce) -> None:
         self._task, self._announce, self._outcome = task, announce, Outcome()
         self._kind = registry().techniques[task.technique]
-        self._stage = stage_for(task, self._kind)
-        self._frame, self._ideal = self._stage.frame, self._stage.trial.codes
+        self._trial = ideal_trial(task, self._kind)
+        assert self._trial.frame
+        self._frame, self._ideal = self._trial.frame, self._trial.codes
 
     def run(self) -> Outcome:
         scene = self._task.scene
@@ -84,12 +86,17 @@ class Computation:
 
         seen = {"values": conversion._values, "sampled": conversion._sampled}
         arrays: dict[str, Any] = {k: read_only(v) for k, v in seen.items() if v is not None}
-        trial = dataclasses.replace(self._stage.trial, codes=read_only(conversion.codes), **arrays)
+        trial = dataclasses.replace(self._trial, codes=read_only(conversion.codes), **arrays)
         on_codes = any(registry().metric(name).needs != "sensor" for name in job.metrics)
-        known = self._stage.scores_of(conversion.codes, exact) if on_codes else {}
+        known = self._known_scores(conversion.codes) if on_codes else {}
         for name in job.metrics:
             case.metrics[name] = self._value(name, technique, trial, known, where)
         return case
+
+    def _known_scores(self, codes: Array) -> Scores:
+        """Many settings, and many converters, give the very same image."""
+        image = xxhash.xxh3_128_digest(np.ascontiguousarray(codes).data)
+        return self._outcome.scores.setdefault(image, dict(self._task.scores.get(image, {})))
 
     def _value(
         self, name: str, technique: Technique, trial: Trial, known: Scores, where: str
@@ -109,16 +116,17 @@ class Computation:
             finally:
                 self._announce(doing, seconds, name)
 
+        if name in known:
+            return known[name]
+        self._announce(doing, seconds, name)
+        trial = dataclasses.replace(
+            trial,
+            convert=lambda frame: converted(frame).codes,
+            values_of=lambda frame: converted(frame)._exact,
+        )
+        value = _score(metric, trial)
         # A sensor's metric tries the converter on other frames, so equal codes prove nothing.
-        if name not in known or metric.needs == "sensor":
-            self._announce(doing, seconds, name)
-            trial = dataclasses.replace(
-                trial,
-                convert=lambda frame: converted(frame).codes,
-                values_of=lambda frame: converted(frame)._exact,
-            )
-            known[name] = _score(metric, trial)
-        return known[name]
+        return value if metric.needs == "sensor" else known.setdefault(name, value)
 
 
 def _are_equal(codes: Array, others: Array) -> bool:

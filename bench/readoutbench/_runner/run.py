@@ -25,7 +25,7 @@ from readoutbench._runner.classes import as_names
 from readoutbench._runner.cluster import cluster_pool
 from readoutbench._runner.plan import Plan, make_plan, open_results
 from readoutbench._runner.progress import Progress, progress_bar
-from readoutbench._runner.task import Task
+from readoutbench._runner.task import Scores, Task
 from readoutbench._runner.technique_results import TechniqueResults, Work
 from readoutbench._sensor.exposure import PUBLISHED_NOISE, noise_fingerprint
 from readoutbench._suites.suite import Suite, load_suite
@@ -172,7 +172,10 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
     ):
         work = {name: work_of(results) for name, results in plan.techniques.items()}
         total = sum(map(len, work.values()))
-        for done, (task, outcome) in enumerate(pool.outcomes(_tasks(plan, work, pool)), start=1):
+        scores: dict[str, dict[bytes, Scores]] = {}
+        tasks = _tasks(plan, work, pool, scores)
+        for done, (task, outcome) in enumerate(pool.outcomes(tasks), start=1):
+            scores.get(task.scene, {}).update(outcome.scores)
             plan.techniques[task.technique].record(task.scene, task.pixels, outcome)
             computed += len(task.jobs)
             progress(f"{plan.edition.name}: {doing}", done, total)
@@ -209,14 +212,20 @@ def _warn_of_gaps(plan: Plan) -> None:
         warnings.warn(gap, ReadoutWarning, stacklevel=2)
 
 
-def _tasks(plan: Plan, work: dict[str, Work], pool: pools.Pool) -> Iterator[Task]:
+def _tasks(
+    plan: Plan, work: dict[str, Work], pool: pools.Pool, scores: dict[str, dict[bytes, Scores]]
+) -> Iterator[Task]:
+    """`scores` holds the current scene's, and is filled as its tasks end."""
     rules, names = plan.rules, _relatives_last(list(work))
     for info, image in plan.suite.images(lambda info: any(info.name in w for w in work.values())):
+        scores.clear()
+        known = scores[info.name] = {}
         if info.dataset is None:
             keep_previews(plan.results().folder, plan.edition, info, image)
         for name in names:
             if (jobs := work[name].get(info.name)) and plan.techniques[name].in_play:
-                yield Task(pool.setup, rules, name, info.name, info.pixels, image, jobs)
+                scene = info.name, info.pixels, image
+                yield Task(pool.setup, rules, name, *scene, jobs, scores=dict(known))
 
 
 def _relatives_last(names: Sequence[str]) -> list[str]:

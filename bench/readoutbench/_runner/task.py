@@ -11,6 +11,8 @@ from readoutbench._suites.edition import Edition
 # The seconds allowed for what is not the technique's doing: starting, compiling and scoring.
 HOST_TIMEOUT = 300.0
 
+Scores = dict[str, float | str]
+
 
 @dataclass(frozen=True)
 class Job:
@@ -66,12 +68,15 @@ class Task:
     jobs: list[Job]
     failed_metrics: dict[str, str] = field(default_factory=dict)
     """Those that have ended a worker and are not to be tried, and how they did."""
+    scores: dict[bytes, Scores] = field(default_factory=dict)
+    """By their hashes, of the images that earlier tasks have made of this scene."""
 
 
 @dataclass
 class Outcome:
     cases: dict[str, Case] = field(default_factory=dict)
     exhibit: Exhibit | None = None
+    scores: dict[bytes, Scores] = field(default_factory=dict)
     settings: list[str] = field(default_factory=list)
     objection: str | None = None
     """This and `settings` answer a `SweepQuery`."""
