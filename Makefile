@@ -28,6 +28,7 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-test
 	@$(FETCH_MODELS)
+	@$(BIN)/readoutbench fetch camera-12 $(FETCH) || echo "Going on without camera-12."
 	$(BIN)/pytest benchmarks
 
 ## Bring the published results, and the pictures of the README and the manual, up to date.

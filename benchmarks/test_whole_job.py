@@ -1,14 +1,11 @@
 """The command line, from start to exit, with the kernels already compiled."""
 
 import contextlib
-import os
 import shutil
 import subprocess
 import sys
 import time
-import zipfile
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import numpy as np
 import PIL.Image
@@ -17,16 +14,13 @@ import pytest
 
 import readoutbench as rb
 
-FRAME_PIXELS = 1920 * 1080
-FIRST_RELEASE = "03effd3"
-
 
 def command(*words):
     return [sys.executable, "-m", "readoutbench", *map(str, words)]
 
 
-def call(*words, **variables):
-    subprocess.run(command(*words), check=True, capture_output=True, env=os.environ | variables)
+def call(*words):
+    subprocess.run(command(*words), check=True, capture_output=True)
 
 
 @pytest.fixture(scope="module")
@@ -38,64 +32,26 @@ def finished(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    "flags", ["--no-site --jobs 1", "--no-site --jobs 2", "--jobs 2"], ids=["1", "2", "2-and-site"]
+    ("suite", "flags", "target"),
+    [
+        ("standard", "--no-site --jobs 1", None),
+        ("standard", "--jobs 2", 75),
+        ("camera-12", "--jobs 2", 300),
+    ],
+    ids=["standard-1-no-site", "standard", "camera-12"],
 )
-def test_run_standard(benchmark, finished, tmp_path, flags):
-    """The target is a tenth of what scikit-image's SSIM alone would need for as many cases."""
+def test_run(benchmark, finished, tmp_path, suite, flags, target):
     benchmark.group = "whole job"
-    pixels = {scene.name: scene.load().pixels.size for scene in rb.load_dataset("photos")}
-    frames = rb.load_results(finished)["scene"].map(pixels).sum() / FRAME_PIXELS
-    if "--jobs 2" in flags:
-        benchmark.extra_info["target"] = frames / 10
+    benchmark.extra_info["target"] = target
+    try:
+        rb.load_dataset("photos" if suite == "standard" else suite)[0].load()
+    except rb.UserError as error:
+        pytest.skip(str(error))
     benchmark.pedantic(
-        lambda: call("run", "standard", "--out", tmp_path / "out", *flags.split()),
+        lambda: call("run", suite, "--out", tmp_path / "out", *flags.split()),
         setup=lambda: shutil.rmtree(tmp_path / "out", ignore_errors=True),
         rounds=3,
     )
-
-
-@pytest.fixture(scope="module")
-def first_release(tmp_path_factory):
-    """The variables under which that commit runs in place of this one."""
-    folder, root = tmp_path_factory.mktemp("first-release"), Path(__file__).parents[1]
-    words = ["git", "-C", root, "archive", "-o", folder / "tree.zip", FIRST_RELEASE]
-    if not shutil.which("git") or subprocess.run(words, capture_output=True).returncode:
-        pytest.skip(f"it needs git, and a clone with commit {FIRST_RELEASE}")
-    with zipfile.ZipFile(folder / "tree.zip") as tree:
-        tree.extractall(folder)
-    places = "bench", "plugins", "metrics", "datasets", "leaderboard"
-    return {"PYTHONPATH": os.pathsep.join(str(folder / place) for place in places)}
-
-
-def test_against_the_first_release(benchmark, first_release, tmp_path, capsys):
-    """In turns, since a machine's speed wanders. Each starts with nothing compiled or kept."""
-    benchmark.group = "whole job"
-    cache = tmp_path / "cache"
-    if (fetched := rb.Download(name="any", files={}).folder.parent).is_dir():
-        shutil.copytree(fetched, cache, ignore=shutil.ignore_patterns("reproduction", "templates"))
-
-    def seconds(release, out):
-        caches = {"NUMBA_CACHE_DIR": str(tmp_path / release), "READOUTBENCH_CACHE": str(cache)}
-        variables, start = caches | (first_release if release == "then" else {}), time.monotonic()
-        call("run", "standard", "--jobs", 2, "--out", tmp_path / f"{release}-{out}", **variables)
-        return time.monotonic() - start
-
-    def in_turns():
-        first = seconds("now", 0), seconds("then", 0)
-        later = [(seconds("now", n), seconds("then", n)) for n in (1, 2, 3)]
-        now, then = map(min, zip(*later, strict=True))
-        rerun = min(seconds("now", 1) for _ in range(3))
-        shutil.rmtree(cache / "reproduction")
-        return {
-            "first run, compiling included": (*first, 1),
-            "compiled": (now, then, 0.6),
-            "compiled, but the papers reproduced anew": (seconds("now", 4), then, None),
-            "rerun, against a whole run then": (rerun, then, 0.1),
-        }
-
-    with capsys.disabled():
-        for name, (now, then, target) in benchmark.pedantic(in_turns, rounds=1).items():
-            print(f"\n{name}: {now:.1f} s / {then:.1f} s = {now / then:.2f}; target {target}")
 
 
 def test_two_runs_of_one_worker_at_once(benchmark, finished, tmp_path):

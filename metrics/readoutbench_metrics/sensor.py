@@ -102,7 +102,12 @@ def dynamic_range(trial: rb.Trial) -> float:
     # Reading nothing at all has an error just below the signal, so each step must also be told
     # from the one an octave darker.
     rising = np.append(by_step(read)[:-4] - by_step(read)[4:] > signals[:-4] / 8, [False] * 4)
-    visible = (np.sqrt(by_step((read - signals[step]) ** 2)) <= signals) & rising
+    # To shrink the dark end shrinks its noise too, so the noise is referred back to the input.
+    octave = np.pad(by_step(read), 4, "edge"), np.pad(signals, 4, "edge")
+    slope = np.divide(*(each[:-8] - each[8:] for each in octave))
+    noise = np.sqrt(by_step((read - by_step(read)[step]) ** 2))
+    error = np.sqrt(by_step((read - signals[step]) ** 2))
+    visible = (error <= signals) & (noise <= slope * signals) & rising
     top = int(np.argmax(unsaturated & visible))
     if not (unsaturated & visible)[top]:
         raise rb.NoValue("no level of the wedge is read with an SNR of 1")

@@ -26,12 +26,24 @@ CIRCUITS = st.builds(
     settle_to=st.sampled_from(["window", "code"]),
 )
 SHRUNK = 2**-12
+gains = []
 
 
 def behind_an_attenuator(column, trial, first):
     if first:
         column.cycle(0, 0, gain=SHRUNK, dac=0)
     return column.below(MIDDLE + (trial - MIDDLE) * SHRUNK)
+
+
+def by_the_gain(column, trial, first):
+    """The amplifier holds the level plus 64, times a gain that the search chooses."""
+    if first:
+        column.cycle(-99, -99, gain=1, dac=-96)
+        gains[:] = [1]
+    gain = 2 / (trial + 64 - 1e-6)
+    column.cycle(2, 2, gain=gain / gains[-1], dac=0)
+    gains.append(gain)
+    return column.cycle(2, 2, gain=1, dac=0) < 0
 
 
 def after_a_step_of_nothing(column, trial, first):
@@ -51,6 +63,7 @@ IS_BELOW = {
     "cycle": lambda c, trial, _: c.cycle(trial - MIDDLE, trial - MIDDLE, 1, 0) < 0,
     "low": lambda c, trial, _: c.cycle(trial - MIDDLE, MIDDLE, 1, 0) < 0,
     "low above high": lambda c, trial, _: c.cycle(trial - MIDDLE, -MIDDLE, 1, 0) == 0,
+    "gain": by_the_gain,
     "attenuator": behind_an_attenuator,
     "two steps": after_a_step_of_nothing,
     "stage": in_a_stage_of_its_own,
@@ -104,6 +117,48 @@ def test_two_steps_by_control_are_no_faster_than_by_a_column(circuit, parts):
     otherwise = by_controller(technique_of(all_at_once, "multi-ramp", "control"), frame)
     assert np.array_equal(otherwise.codes, frame.codes)
     assert otherwise.cycles[0] >= plainly.cycles[0] * (1 - 1e-9)
+
+
+@given(circuit=CIRCUITS, slope=st.sampled_from([2, 8, 16]))
+@settings(max_examples=20)
+def test_a_ramp_gains_nothing_by_standing_still_first(circuit, slope):
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS, circuit=circuit))
+    plainly, otherwise = (
+        by_controller(technique_of(each, "multi-ramp"), frame, plain=True).cycles[0]
+        for each in (
+            lambda column: column.ramp(0, slope, TOP // slope),
+            lambda column: column.ramp(-slope, slope, TOP // slope + 1),
+        )
+    )
+    assert otherwise > plainly
+
+
+def test_a_later_stage_has_to_bring_its_own_dac_to_the_level():
+    def behind_a_buffer(column):
+        column.cycle(-MIDDLE, -MIDDLE, 1, 0)
+        column.next_stage()
+        return column.below(1)
+
+    frame = rb.Frame(np.zeros((1, 1), np.uint8), rb.Chip(bits=BITS, circuit=rb.Circuit(slew=1)))
+    result = by_controller(technique_of(behind_a_buffer, "column-dac"), frame, plain=True)
+    assert result.cycles[0] == 2 * (MIDDLE - 1)  # one row fills both stages
+
+
+def test_a_fresh_sample_between_two_steps_leaves_their_mismatch():
+    def two_steps(resamples, column):
+        coarse = 8 * column.ramp(0, 8, 8)
+        if resamples:
+            column.resample()
+        return coarse + min(column.ramp(coarse, 1, 8), 7)
+
+    chip = rb.Chip(bits=BITS, circuit=rb.Circuit(reference_mismatch=2))
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], chip)
+    plainly, otherwise = (
+        by_controller(technique_of(partial(two_steps, each), "multi-ramp"), frame, plain=True).codes
+        for each in (False, True)
+    )
+    assert np.array_equal(plainly, otherwise)
+    assert not np.array_equal(plainly, frame.codes)
 
 
 def both_ways(technique, frame, plain):

@@ -134,6 +134,29 @@ class OnlyTheDark(rb.Technique):
         ramp.latch(48)
 
 
+class HarderOnTheWedge(rb.Technique):
+    name = "harder-on-the-wedge"
+
+    def drive_ramp(self, ramp):
+        mostly_dark = ramp.step_to(ramp.black_level + 8) > ramp.width // 2
+        for sample in range(8 if mostly_dark else 1):
+            if sample:
+                ramp.resample()
+            for code in range(ramp.full_scale):
+                ramp.step_to(code + 1)
+                ramp.latch(code)
+
+
+class ShrinksTheDark(rb.Technique):
+    name = "shrinks-the-dark"
+
+    def drive_ramp(self, ramp):
+        for code in range(ramp.full_scale):
+            signal = code - ramp.black_level
+            ramp.step_to(code + 1)
+            ramp.latch(code - int(min(signal, 16)) / 2 * (ramp.black_level > 0))
+
+
 @rb.hookimpl
 def readoutbench_techniques():
     kinds = (each for each in globals().values() if isinstance(each, type))

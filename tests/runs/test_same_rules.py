@@ -107,14 +107,16 @@ def test_a_tier_of_read_noise_needs_the_picture_too(tmp_path):
     assert "where it reaches the tier, a scene has snr-loss" in rows.loc["only-the-dark", "reason"]
 
 
-@pytest.mark.parametrize("unasked_samples", [0, 15])
+@pytest.mark.parametrize("glances", [None, 0, 1])
 @pytest.mark.parametrize("metric", ["snr-loss", "read-noise"])
-def test_leaning_towards_the_usual_level_earns_nothing(metric, unasked_samples):
+def test_leaning_towards_the_usual_level_earns_nothing(metric, glances):
     sensor = rb.Sensor(full_well=1e4, gain=1, read_noise=8, black_level=100, exposure=1e-9)
     frame = rb.expose(np.zeros((20, 400)), sensor, bits=8)
 
     def reading(lean, ramp):
-        for _ in range(unasked_samples):
+        for _ in range(0 if glances is None else 15):
+            for _ in range(glances):
+                ramp.step_to(0)
             ramp.resample()
         for code in range(256):
             ramp.step_to(code + 1)
@@ -130,3 +132,22 @@ def test_leaning_towards_the_usual_level_earns_nothing(metric, unasked_samples):
 
     assert score(leaning.codes) < score(honest.codes) - 3  # bare codes cannot tell
     assert score(leaning) > score(honest) == pytest.approx(score(honest.codes), abs=0.03)
+
+
+def test_dynamic_range_is_neither_bought_on_the_wedge_alone_nor_by_shrinking_the_dark(tmp_path):
+    suite = write(
+        tmp_path / "range.toml",
+        """
+        bits = 8
+        datasets = ["charts/flat", "charts/horizontal-gradient"]
+        crop = [128, 256]
+        tiers = "dr-20"
+        picture = "psnr-18"
+        techniques = ["harder-on-the-wedge", "shrinks-the-dark"]
+        sweeps.ssr.step = 1
+        sensor = {full_well = 1e5, read_noise = 2000, black_level = 24, exposure = 0.5}
+        """,
+    )
+    rows = rb.run(suite, out=tmp_path / "out", jobs=1).set_index("technique")
+    assert "more samples and clocks of the test field" in rows.loc["harder-on-the-wedge", "reason"]
+    assert rows.loc["shrinks-the-dark", "quality"] <= rows.loc["ssr", "quality"]

@@ -12,6 +12,7 @@ from readoutbench._referee.column_circuit import (
     TOO_MANY_STAGES,
     ColumnCircuit,
 )
+from readoutbench._sensor.samples import FEWEST_LOOKS
 
 _MOST_STAGES = 3
 
@@ -27,9 +28,10 @@ class Column(ColumnCircuit):
 
     _integral: float
     _scale_of_integral: float
-    _feed: float
+    _bias_of_integral: float
     _low: float
-    """The reference of an amplifier's second comparator."""
+    _low_threshold: float
+    """Of an amplifier's second comparator."""
 
     _slope: float
     _has_tripped: bool
@@ -44,12 +46,12 @@ class Column(ColumnCircuit):
         """
         if not (abs(start) < math.inf and 0 < slope < math.inf and steps == int(steps) >= 1):
             raise TechniqueError("ramp() takes a finite start, a slope above 0, and whole steps")
-        level = self._begin_ramp(start + slope, steps)
+        level = self._begin_ramp(start + slope, float(slope), int(steps))
         # The nearest step is found by arithmetic, but the comparator has the last word.
         passed = int(min(max((level - start) / slope + 0.5, 0), steps))
         passed = max(passed - (level < start + passed * slope), 0)
         self._rise(slope, steps - 1, min(passed, steps - 1))
-        self._reference = start + steps * slope
+        self._end_ramp_at(start + steps * slope)
         self._past_the_last_step, self._may_time = level - (start + passed * slope), True
         self._slope, self._has_tripped = slope, passed < steps
         if self._finds_steps:
@@ -67,7 +69,8 @@ class Column(ColumnCircuit):
             rises &= references[step - 1] <= references[step]
         if not rises:
             raise TechniqueError("staircase() takes finite references that rise; sort them")
-        level, passed = self._begin_ramp(references[0], steps), 0
+        second_step = float(references[min(1, steps - 1)] - references[0])
+        level, passed = self._begin_ramp(references[0], second_step, steps), 0
         while count > 1:  # a binary search without a branch, which would be mispredicted
             half = count >> 1
             passed += half * int(references[passed + half - 1] <= level)
@@ -79,7 +82,7 @@ class Column(ColumnCircuit):
         elif steps > 1:
             mean_step = (references[steps - 1] - references[0]) / (steps - 1)
             self._rise(mean_step, steps - 1, min(passed, steps - 1))
-        self._reference = references[steps - 1]
+        self._end_ramp_at(references[steps - 1])
         if self._finds_steps:
             self._note_edge(references[max(passed - 1, 0)] - level, self._scale)
             self._note_edge(references[min(passed, steps - 1)] - level, self._scale)
@@ -112,7 +115,8 @@ class Column(ColumnCircuit):
         """Is the level below this reference, from the column's own DAC? One clock."""
         self._need_dac()
         self._decisions += 1
-        level = self._ask(float(reference), self._scale, 0.0, 0.0, 1, False)
+        level = self._ask(float(reference), self._threshold_of(reference), 0.0, 0.0, 1, 0)
+        self._after_below = True
         if self._finds_steps:
             self._note_edge(reference - level, self._scale)
         return level < reference
@@ -140,41 +144,42 @@ class Column(ColumnCircuit):
         """
         self._need_dac()
         middle, scale_seen = self.full_scale / 2, self._scale + feed * self._scale_of_integral
-        scale = gain * self._scale + sample
-        # Whatever moves a threshold is a DAC, under any name.
-        moved = abs(middle + low - self._low) * (low != high)
-        moved = max(moved, abs((feed - self._feed) * self._integral))
-        self._decisions += self._cycles > 0 and (moved > 0 or middle + high != self._reference)
-        swing = max(self._at_the_input(abs(dac), scale), self._at_the_input(moved, scale_seen))
-        comparators = 1 + (low != high)
-        seen = self._ask(middle + high, scale_seen, max(abs(dac), moved), swing, comparators, False)
-        seen = seen - middle + feed * self._integral
+        bias_seen = self._bias + feed * self._bias_of_integral
+        swing, has_moved = abs(dac), middle + high != self._reference
+        if low != high:
+            threshold = self._level_at(low - bias_seen, scale_seen)
+            swing = max(swing, abs(middle + low - self._low), abs(threshold - self._low_threshold))
+            has_moved |= middle + low != self._low
+            self._low, self._low_threshold = middle + low, threshold
+        self._decisions += has_moved and self._cycles > 0
+        threshold = self._level_at(high - bias_seen, scale_seen)
+        seen = self._ask(middle + high, threshold, swing, 0.0, 1 + (low != high), 0) - middle
+        seen += feed * self._integral
         if self._finds_steps:
             self._note_edge(low - seen, scale_seen)
             self._note_edge(high - seen, scale_seen)
         digit = int(seen >= high) - int(seen < low)
         level = gain * (self._held - middle) - digit * dac
         if sample:
+            self._need_the_pixel()
             if self._sample_is_spent:
                 self._take_sample()
-                self._see_sample()
-            self._sample_is_spent = True
-            self._need_the_pixel()
+            self._sample_is_spent, self._looks = True, FEWEST_LOOKS
             level += sample * (self._sample - middle)
-        self._held, self._scale = middle + level, scale
+        self._held = middle + level
+        self._scale, self._bias = gain * self._scale + sample, gain * self._bias - digit * dac
         self._integral += level
-        self._scale_of_integral += scale
-        self._low = middle + low if low != high else self._low
-        self._feed, self._after_cycle = feed, True
+        self._scale_of_integral += self._scale
+        self._bias_of_integral += self._bias
         self._cycles += 1 + (feed != 0)
+        self._after_cycle = True
         return digit
 
     def resample(self) -> None:
         """Hold a fresh sample of the pixel: the same charge, with new read noise."""
         self._need_the_pixel()
         self._take_sample()
-        self._held, self._scale = self._sample, 1.0
-        self._sample_is_spent = self._phase_is_open = False
+        self._held, self._scale, self._bias, self._sample_is_spent = self._sample, 1.0, 0.0, False
 
     def next_stage(self) -> None:
         """Hand the level on to the next stage of a pipeline, which frees this for the next row.
@@ -185,7 +190,7 @@ class Column(ColumnCircuit):
         if not self._has_dac or self._handovers == _MOST_STAGES:
             raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
         if self._after_cycle:
-            self._after_cycle = False
+            self._after_cycle, self._stage_is_new = False, True
             self._end_stage()
 
     def idle(self, clocks: float = 1) -> None:
@@ -209,4 +214,6 @@ class Column(ColumnCircuit):
         if not self._has_dac and self._questions + self._timers > MOST_RAMPS:
             self._breach = TOO_MANY_STAGES
         self._end_stage()
+        if self._looks or not self._samples_seen:
+            self._count_sample()
         return int(min(max(2.0 * code, 0), 2 * (self.full_scale - 1)))

@@ -6,6 +6,7 @@ from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import Floats, seldom
 from readoutbench._referee.controller import Endless, StartAgain
 from readoutbench._referee.reference import Reference
+from readoutbench._sensor.samples import FEWEST_LOOKS
 
 NORMALS = 1 << 16
 MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
@@ -27,13 +28,17 @@ class ColumnCircuit(Reference):
     _switch_cost: float
     _held: float
     _scale: float
-    """How far the held level moves for a code of the pixel's. Amplifiers change it."""
+    _bias: float
+    """From mid-scale, the held level is `_scale` times the pixel's, plus `_bias`."""
+    _threshold: float
+    """The pixel's level at which the last question's answer would have changed."""
     _breach: int
 
     _sample: float
     _charge: float
     """The level before read noise."""
-    _sample_is_unseen: bool
+    _looks: int
+    """Comparisons of this sample."""
     _samples_seen: int
     _sum_of_samples: float
 
@@ -56,14 +61,18 @@ class ColumnCircuit(Reference):
     _mismatch: float
     _next_mismatch: float
     _offset: float
+    _opening: float
+    _opening_steps: int
+    """Of the first question. To repeat it on a fresh sample is to begin anew."""
 
     _on_shared_ramp: bool
-    _after_ramp: bool
+    _after_below: bool
     _after_cycle: bool
     _may_time: bool
     _clocks: float
     _slowest_stage: float
     _stages_ended: int
+    _stage_is_new: bool
 
     _comparators_on: int
     _comparators_of_stage: int
@@ -75,18 +84,20 @@ class ColumnCircuit(Reference):
     _cycles: int
     _fresh_samples: int
 
-    def _begin_ramp(self, first: float, steps: int) -> float:
+    def _begin_ramp(self, first: float, second_step: float, steps: int) -> float:
         """Take its first step, and return the level as the comparator sees it for this ramp."""
         if self._has_dac:
             # Only a DAC can set one level, or ramp after ramp.
-            self._decisions += steps == 1 or self._after_ramp
+            self._decisions += steps == 1 or (self._questions > 0 and not self._after_below)
         elif self._questions == MOST_RAMPS:
             raise TechniqueError(
                 'more than 3 ramps take a DAC in each column; set division = "column-dac"'
             )
         elif self._questions > 1 and first < self._reference:
             self._clocks += self._fallback_cost
-        level = self._ask(float(first), self._scale, 0.0, 0.0, 1, True)
+        # A ramp that begins by standing still would never settle in full.
+        at_least = self._at_the_input(second_step) * (steps > 1)
+        level = self._ask(float(first), self._threshold_of(first), 0.0, at_least, 1, steps)
         self._counted += 1
         # Before its first answer a column knows nothing, so that ramp is the same for all.
         self._on_shared_ramp = self._questions == 1
@@ -99,7 +110,7 @@ class ColumnCircuit(Reference):
         self._counted += steps_on
         self._travel += step * steps
         if self._is_timed and steps:
-            move = self._at_the_input(step, self._scale)
+            move = self._at_the_input(step)
             self._settle(move, False)
             if steps > 1:
                 delay = self._delay_before(move, False)
@@ -107,6 +118,9 @@ class ColumnCircuit(Reference):
                 self._gated += delay * min(steps_on, steps - 1)
         if steps:
             self._comparators_on = steps_on == steps
+
+    def _end_ramp_at(self, reference: float) -> None:
+        self._reference, self._threshold = reference, self._threshold_of(reference)
 
     def _need_dac(self) -> None:
         if not self._has_dac:
@@ -117,40 +131,52 @@ class ColumnCircuit(Reference):
     def _ask(
         self,
         reference: float,
-        scale: float,
+        threshold: float,
         swing: float,
-        swing_at_the_input: float,
+        least_settled: float,
         comparators: int,
-        is_ramp: bool,
+        ramp_steps: int,
     ) -> float:
-        """A decision, or a ramp's first step: either settles to a code.
+        """A decision, or a ramp's first step. Either settles to a code, after the largest move.
 
-        `swing` is the furthest that anything else moves, which has to settle as the reference does.
+        That is of the reference, of the threshold that the pixel sees, however an amplifier has
+        brought that about, or the `swing` of anything else.
         """
         if self._questions == _MOST_QUESTIONS:
             raise Endless("a conversion does not end; see that every loop does")
         if not abs(reference) + swing < math.inf:
             raise TechniqueError("a reference must be finite")
-        move = abs(reference - self._reference)
+        move = max(abs(reference - self._reference), abs(threshold - self._threshold), swing)
+        if self._stage_is_new:  # it has a DAC of its own, which rests at mid-scale
+            move, self._stage_is_new = max(move, abs(reference - self.full_scale / 2)), False
         if self._is_timed:
-            self._settle(max(self._at_the_input(move, scale), swing_at_the_input), True)
+            self._settle(max(move, least_settled), True)
+        if self._mismatch:
+            self._follow_phases(reference, ramp_steps)
         self._questions += 1
+        self._looks += max(ramp_steps, 1)
         self._clocks += 1 + self._switch_cost * self._on_shared_ramp
         self._gated += comparators
-        self._travel += max(move, swing)
+        self._travel += move
         self._comparators_on = comparators
         self._comparators_of_stage = max(self._comparators_of_stage, comparators)
-        self._reference, self._on_shared_ramp, self._may_time = reference, False, False
-        self._after_ramp, self._after_cycle = is_ramp, False
-        self._see_sample()
-        if self._mismatch and (is_ramp or self._phase_is_ramp or not self._phase_is_open):
-            self._begin_phase(is_ramp)
+        self._reference, self._threshold = reference, threshold
+        self._on_shared_ramp = self._may_time = self._after_below = self._after_cycle = False
         noise = self._comparator_noise * self._normal() if self._comparator_noise else 0.0
         return self._held + self._offset + noise
 
-    def _at_the_input(self, move: float, scale: float) -> float:
+    def _threshold_of(self, reference: float) -> float:
+        return self._level_at(reference - self.full_scale / 2 - self._bias, self._scale)
+
+    def _level_at(self, signal: float, scale: float) -> float:
+        """The pixel's level that gives this signal, or the nearest that a pixel can have."""
+        if scale == 0:
+            return self._threshold
+        return min(max(self.full_scale / 2 + signal / scale, 0.0), self.full_scale)
+
+    def _at_the_input(self, step: float) -> float:
         """Behind an attenuator a code is smaller, and a reference has to settle that much finer."""
-        return move / abs(scale) if seldom(0 < abs(scale) < 1) else move
+        return step / abs(self._scale) if seldom(0 < abs(self._scale) < 1) else step
 
     def _note_edge(self, gap: float, scale: float) -> None:
         """An answer changes if what the comparator sees moves by `gap`."""
@@ -163,10 +189,16 @@ class ColumnCircuit(Reference):
         self._clocks += delay
         self._gated += delay * self._comparators_on
 
-    def _begin_phase(self, is_ramp: bool) -> None:
+    def _follow_phases(self, reference: float, ramp_steps: int) -> None:
+        if self._questions == 0:
+            self._opening, self._opening_steps = reference, ramp_steps
+        elif self._looks == 0 and reference == self._opening and ramp_steps == self._opening_steps:
+            self._phase_is_open = False
+        if self._phase_is_open and not (ramp_steps or self._phase_is_ramp):
+            return
         self._found_coarse |= self._phase_is_open << self._phases
         self._phases = min(self._phases + 1, _LAST_PHASE)
-        self._phase_is_open, self._phase_is_ramp = True, is_ramp
+        self._phase_is_open, self._phase_is_ramp = True, ramp_steps > 0
         self._offset = self._mismatch * (self._known_coarse >> self._phases & 1)
         self._mismatch, self._next_mismatch = self._next_mismatch, self._mismatch
 
@@ -180,20 +212,19 @@ class ColumnCircuit(Reference):
         self._comparators_of_stage = 0
 
     def _take_sample(self) -> None:
+        if self._looks >= FEWEST_LOOKS:
+            self._count_sample()
         self._fresh_samples += 1
-        self._sample_is_unseen = True
+        self._looks = 0
         if self._read_noise:
             if self._finds_steps:
                 raise NeedsFreshNoise
             level = self._charge + self._read_noise * self._normal()
             self._sample = min(max(level, 0.0), self.full_scale - 1e-3)
 
-    def _see_sample(self) -> None:
-        """A sample counts as drawn once something has been asked of it."""
-        if self._sample_is_unseen:
-            self._sample_is_unseen = False
-            self._samples_seen += 1
-            self._sum_of_samples += self._sample
+    def _count_sample(self) -> None:
+        self._samples_seen += 1
+        self._sum_of_samples += self._sample
 
     def _normal(self) -> float:
         """From a table, by a hash of a counter: Python and compiled code then draw the same."""

@@ -211,7 +211,7 @@ def _begin_pixel(column: Column, band: _Band, index: int, across: int) -> None:
     column._has_dac, column._switch_cost = band.has_dac, band.chip.switch_cost
     column._flash_phases_left = band.chip.flash_phases
     column._sample = column._held = float(band.levels[index])
-    column._scale, column._sample_is_unseen = 1.0, True
+    column._scale = 1.0
     column._finds_steps, column._room = band.finds_steps, math.inf
     column._charge, column._code_above = float(band.charges[index]), int(band.above[across])
     column._read_noise, column._comparator_noise = band.read_noise, band.chip.comparator_noise

@@ -15,7 +15,7 @@ from readoutbench._metrics.ccm import ccm_scratch
 from readoutbench._referee.controller import Call, Controller
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.histograms import Sampling, histograms_of
-from readoutbench._referee.ramp import NEVER_ASKED, BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.ramp import BetweenCodes, MoreSamples, Ramp
 from readoutbench._referee.readings import Readings
 from readoutbench._referee.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
@@ -24,7 +24,7 @@ from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
 
-_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _REFERENCES, _FIGURES = range(7)
+_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _GLANCED, _REFERENCES, _FIGURES = range(8)
 
 
 class _Band(NamedTuple):
@@ -122,7 +122,11 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Readings, Ar
         if samples == 1:
             _look_up(band.pixels, reads, *readings.of(rows))
         else:
-            taken = band.samples, figures[rows, _SAMPLES].astype(np.int64)
+            taken = (
+                band.samples,
+                figures[rows, _SAMPLES].astype(np.int64),
+                figures[rows, _GLANCED] > 0,
+            )
             _average(band.pixels, reads, *taken, *readings.of(rows), readings.sampled(rows))
     return readings, figures
 
@@ -167,6 +171,7 @@ def _end_row(ramp: Ramp, figures: Array, row: int) -> None:
     figures[row, _COUNTED] = ramp._gated_questions / ramp.width
     figures[row, _TRAVEL] = ramp._reference + 2 * ramp._descent
     figures[row, _SAMPLES] = ramp._samples
+    figures[row, _GLANCED] = ramp._has_glanced
     figures[row, _REFERENCES] = ramp._references_summed
 
 
@@ -189,28 +194,30 @@ def _average(
     reads: Array,
     levels: Array,
     taken: Array,
+    glanced: Array,
     codes: Array,
     values: Array,
     sampled: Array,
 ) -> None:
-    """A sample that no question was about does not count as drawn."""
+    """Only the last sample counts as drawn where one was missed, or was merely glanced at."""
     made, width = len(pixels) // len(codes), codes.shape[1]
     halves, last, least = np.empty((3, width), np.int32)
     level = np.empty(width)
     for row in range(len(codes)):
-        drawn = halves[:] = least[:] = level[:] = 0
+        halves[:] = least[:] = level[:] = 0
         for sample in range(row * made, row * made + taken[row]):
             line, table = pixels[sample], reads[sample]
             for at in range(width):
                 last[at] = table[line[at]]
             for at in range(width):
                 halves[at], least[at] = halves[at] + last[at], min(least[at], last[at])
-            if last[0] != NEVER_ASKED:
-                drawn += 1
-                for at in range(width):
-                    level[at] += levels[sample, at]
+            for at in range(width):
+                level[at] += levels[sample, at]
+        last_level = levels[row * made + taken[row] - 1]
         for at in range(width):
             value = last[at] / 2 if least[at] < 0 else halves[at] / (2 * taken[row])
             codes[row, at] = int(value + 0.5)
             if len(values):
-                values[row, at], sampled[row, at] = value, level[at] / drawn
+                only_last = glanced[row] or least[at] < 0
+                sampled[row, at] = last_level[at] if only_last else level[at] / taken[row]
+                values[row, at] = value

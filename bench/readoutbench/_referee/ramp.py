@@ -22,9 +22,9 @@ from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
 from readoutbench._referee.controller import Endless, StartAgain
 from readoutbench._referee.histograms import AHEAD, CODE_IN_USE, FAR, PIXEL, in_use_below
 from readoutbench._referee.reference import Reference
+from readoutbench._sensor.samples import FEWEST_LOOKS
 
-# What a bin reads, in place of a number of half codes, if a sample left it waiting.
-MISSED, NEVER_ASKED = -1, -2
+_MISSED = -1  # the code of a bin that a sample left waiting
 _MOST_QUESTIONS = 1 << 26  # a thousand plain ramps at 16 bits
 _MOST_SAMPLES = 256
 _WIDE_ZERO = np.int64(0)  # twice an 8-bit integer would wrap round
@@ -79,6 +79,7 @@ class Ramp(Reference):
 
     _samples: int
     _questions_of_earlier_samples: int
+    _has_glanced: bool
     _references_summed: float
     """It tells rows apart that were driven differently."""
     _waited: float
@@ -161,8 +162,9 @@ class Ramp(Reference):
         if self._samples == self._samples_made:
             raise MoreSamples
         self._samples += 1
-        asked = self._questions > self._questions_of_earlier_samples
-        fill(self._reads, self._latched, self._bins_apart, MISSED if asked else NEVER_ASKED)
+        fill(self._reads, self._latched, self._bins_apart, _MISSED)
+        looks = self._questions - self._questions_of_earlier_samples
+        self._has_glanced |= looks < FEWEST_LOOKS
         self._questions_of_earlier_samples = self._questions
         self._gated_questions -= (self.width - self.waiting) * self._questions
         self._levels = advanced(self._levels, self._levels_apart)

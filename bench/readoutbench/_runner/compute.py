@@ -27,6 +27,8 @@ from readoutbench._runner.stage import ideal_trial
 from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, Scores, SweepQuery, Task
 from readoutbench._sensor.frame import Frame
 
+_SAMPLES_TO_SPARE = 1.1
+
 Announce = Callable[[str, float, str | None], None]
 """Told what starts now, the seconds that it may take, and the metric if only that one runs."""
 
@@ -82,7 +84,7 @@ class Computation:
             self._outcome.exhibit = make_exhibit(technique, job.settings, frame, conversion)
             self._announce("in the check that it reads the level", timeout, None)
             if not case.dispute and (problem := off_the_level(self._kind)):
-                case.dispute = f"{OUTSIDE_THE_RULES}: {problem}"
+                case.dispute = f"{OUTSIDE_THE_RULES}: on the images of `check`, {problem}"
 
         seen = {"values": conversion._values, "sampled": conversion._sampled}
         arrays: dict[str, Any] = {k: read_only(v) for k, v in seen.items() if v is not None}
@@ -90,7 +92,7 @@ class Computation:
         on_codes = any(registry().metric(name).needs != "sensor" for name in job.metrics)
         known = self._known_scores(conversion.codes) if on_codes else {}
         for name in job.metrics:
-            case.metrics[name] = self._value(name, technique, trial, known, where)
+            case.metrics[name] = self._value(name, technique, conversion, trial, known, where)
         return case
 
     def _known_scores(self, codes: Array) -> Scores:
@@ -99,7 +101,13 @@ class Computation:
         return self._outcome.scores.setdefault(image, dict(self._task.scores.get(image, {})))
 
     def _value(
-        self, name: str, technique: Technique, trial: Trial, known: Scores, where: str
+        self,
+        name: str,
+        technique: Technique,
+        of_scene: Conversion,
+        trial: Trial,
+        known: Scores,
+        where: str,
     ) -> float | str:
         task, metric = self._task, registry().metric(name)
         if name in task.failed_metrics:
@@ -110,11 +118,17 @@ class Computation:
         def converted(frame: Frame) -> Conversion:
             self._announce(doing, seconds, None)  # for so long, a crash is the technique's
             try:
-                return convert_frame(technique, frame)
+                retake = convert_frame(technique, frame)
+                tries_harder = _tries_harder(retake, of_scene)
             except Exception as error:
                 raise TechniqueError(describe(error)) from error
             finally:
                 self._announce(doing, seconds, name)
+            if tries_harder:
+                raise NoValue(
+                    "it takes more samples and clocks of the test field than of the scene"
+                )
+            return retake
 
         if name in known:
             return known[name]
@@ -127,6 +141,13 @@ class Computation:
         value = _score(metric, trial)
         # A sensor's metric tries the converter on other frames, so equal codes prove nothing.
         return value if metric.needs == "sensor" else known.setdefault(name, value)
+
+
+def _tries_harder(retake: Conversion, of_scene: Conversion) -> bool:
+    """A test field's clocks are not ranked, so they must not buy its quality."""
+    if retake.cycles.max() <= of_scene.cycles.max():
+        return False
+    return retake.events.get("samples", 1) > _SAMPLES_TO_SPARE * of_scene.events.get("samples", 1)
 
 
 def _are_equal(codes: Array, others: Array) -> bool:

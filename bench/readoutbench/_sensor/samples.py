@@ -10,6 +10,12 @@ from readoutbench._sensor.frame import Frame
 # Streams of random numbers, after those of the sensor itself.
 _FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS = range(7, 11)
 COARSE_PHASES = 2
+FEWEST_LOOKS = 3
+"""A sample that is compared less often, and is not the last, does not count as drawn.
+
+Samples that cost next to nothing would otherwise bring their mean to the signal, and so let a
+converter be credited for denoising.
+"""
 
 
 class RowSamples:

@@ -13,7 +13,7 @@ from readoutbench._referee.technique import Division
 from readoutbench._referee.whole_rows.partings import Partings
 from readoutbench._referee.whole_rows.row_costs import Reference, RowCosts
 from readoutbench._sensor.frame import Frame
-from readoutbench._sensor.samples import RowSamples
+from readoutbench._sensor.samples import FEWEST_LOOKS, RowSamples
 
 
 class Columns:
@@ -35,7 +35,8 @@ class Columns:
         self._samples = samples or RowSamples(Frame(levels[None], chip), 0)
         self._sampled = levels
         self._seen: list[Array] = []
-        """The samples that something was asked of."""
+        """The earlier samples that count as drawn."""
+        self._looks = 0
         self._levels = self._samples.compared(levels).astype(np.float64)
         self._costs = RowCosts(chip, division, self._levels)
         self._partings = Partings(self.width) if division == "multi-ramp" else None
@@ -58,8 +59,7 @@ class Columns:
             self._levels + self._samples.mismatch if asked < self._known_coarse else self._levels
         )
         answers = levels < checked
-        if not (self._seen and self._seen[-1] is self._sampled):
-            self._seen.append(self._sampled)
+        self._looks += 1
         self._costs.note(checked, answers)
         parted = self._partings and self._partings.note(
             np.broadcast_to(checked, self.width), answers
@@ -70,7 +70,9 @@ class Columns:
 
     def resample(self) -> None:
         """Take a fresh sample of every pixel: the same charge, with new read noise."""
-        self._sampled, self._ramp_start = self._samples.fresh(), None
+        if self._looks >= FEWEST_LOOKS:
+            self._seen.append(self._sampled)
+        self._sampled, self._ramp_start, self._looks = self._samples.fresh(), None, 0
         self._levels = self._samples.compared(self._sampled).astype(np.float64)
         self._costs.resample(self._levels)
 
@@ -82,7 +84,8 @@ class Columns:
 
     def _mean_of_samples(self) -> Array | None:
         """None if that is the first alone."""
-        return np.mean(self._seen, axis=0) if self._costs.samples > 1 else None
+        drawn = self._seen + [self._sampled] * (self._looks > 0 or not self._seen)
+        return np.mean(drawn, axis=0) if self._costs.samples > 1 else None
 
     def _draws_new_noise(self, reference: Reference, previous: Reference | None) -> bool:
         """For a decision of a column's own DAC, and for a ramp that begins anew."""

@@ -23,7 +23,7 @@ class RowCosts:
         self.shared_references_summed = 0.0
         self._chip, self._division = chip, division
         self._last_move: Any = 0.0
-        self._last_was_to_code = False
+        self._last_was_to_code = self._last_began_ramp = False
         self._travel: Any = 0.0
         self._decisions = self.samples = 0
         self._gated = self._counted = 0.0
@@ -33,11 +33,12 @@ class RowCosts:
         move = abs(reference - (0.0 if self.previous is None else self.previous))
         from_a_dac = self._division == "column-dac" and not isinstance(reference, float)
         if self._chip.circuit.is_timed:
+            begins = not from_a_dac and self._begins_ramp(reference)
+            if self._last_began_ramp and not (begins or from_a_dac):
+                self._last_move = np.maximum(self._last_move, np.asarray(move))
             self._settle(move)
-            self._last_move, self._last_was_to_code = (
-                move,
-                from_a_dac or self._begins_ramp(reference),
-            )
+            self._last_move, self._last_began_ramp = move, begins
+            self._last_was_to_code = from_a_dac or begins
         self._charge_for_moving_to(reference)
         self.clocks += 1
         self.asked += 1
