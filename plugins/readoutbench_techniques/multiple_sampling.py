@@ -48,16 +48,19 @@ class CMS(freedoms.StopsEarly):
         # Four sigmas above the signal whose shot noise equals the read noise.
         dark = chip.gain * (noise**2 + 4 * math.sqrt(2) * noise)
         # The noise dithers the samples, so their mean is finer than a step.
+        grids = [([3, 6, 16], [2, 8], [1.5, 2.5, 3.2, 4.5, 6.5])]
         if sweeps.is_dim(chip):
-            counts, reaches, in_noises = [2, 3, 4, 5, 6, 8, 12, 16], [1], [1, 1.5, 2, 2.5, 3.2]
-        else:
-            counts, reaches, in_noises = [3, 6, 16], [2, 8], [1.5, 2.5, 3.2, 4.5, 6.5]
-        ends = [math.ceil(chip.black_level + reach * dark) for reach in reaches]
-        yield from rb.grid(
-            samples=counts,
-            dark_end=[end for end in ends if end < chip.full_scale],
-            step=sorted({max(1, round(each * chip.gain * noise)) for each in in_noises}),
-        )
+            grids = [
+                ([2, 3, 4, 6, 8, 12, 16], [1], [1, 1.5, 2, 2.5, 3.2]),
+                ([2, 3], [0.4], [2.5, 3.2]),
+            ]
+        for counts, reaches, in_noises in grids:
+            ends = [math.ceil(chip.black_level + reach * dark) for reach in reaches]
+            yield from rb.grid(
+                samples=counts,
+                dark_end=[end for end in ends if end < chip.full_scale],
+                step=sorted({max(1, round(each * chip.gain * noise)) for each in in_noises}),
+            )
 
     def prepare(self, chip: rb.Chip) -> int:
         return min(self.dark_end or chip.full_scale, chip.full_scale)

@@ -205,7 +205,7 @@ class MRMS(MRSS):
         pairs = [(sweeps.lossless_margin(chip), 1)]
         visible = max(sweeps.visible_step(chip), 1)
         finest = sweeps.whole_ladder(1 if chip.sensor else visible / 2, visible * 2, 5)
-        rungs = 12 if chip.sensor and not chip.circuit.reference_mismatch else 6
+        rungs = 6 if chip.circuit.reference_mismatch else 12 if chip.sensor else 8
         ladder = np.geomspace(0.4, 2 if chip.sensor else 1.4, rungs) * (1 + 2 * sweeps.is_dim(chip))
         pairs += itertools.product(sweeps.margins(chip, ladder), finest)
         for snm, lsb in pairs:
@@ -250,11 +250,11 @@ class TwoGains(Subranging):
         yield from ({}, {"ratio": 1})
         visible = max(sweeps.visible_step(chip), 2)
         if sweeps.is_dim(chip):  # the bright part of the range is hardly used
-            finest = sweeps.whole_ladder(1, visible * 2, 8)
-            yield from rb.grid(ratio=[4, 8, 12, 16, 24, 32, 48], lsb=finest)
+            finest = sweeps.whole_ladder(1, visible * 2, 5)
+            yield from rb.grid(ratio=sweeps.whole_ladder(6, 64, 12), lsb=finest)
             return
         for ratio in [2, 3, 4, 5, 6] if chip.sensor else [2, 3, 4]:
-            finest = sweeps.whole_ladder(visible * 2 / ratio, visible * 14 / ratio, 12)
+            finest = sweeps.whole_ladder(visible / ratio, visible * 14 / ratio, 12)
             yield from rb.grid(ratio=[ratio], lsb=finest)
 
     def ramps(self, chip: rb.Chip) -> Ramps:

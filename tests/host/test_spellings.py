@@ -137,11 +137,22 @@ def test_a_later_stage_has_to_bring_its_own_dac_to_the_level():
     def behind_a_buffer(column):
         column.cycle(-MIDDLE, -MIDDLE, 1, 0)
         column.next_stage()
-        return column.below(1)
+        return column.below(1) + column.below(8)
 
     frame = rb.Frame(np.zeros((1, 1), np.uint8), rb.Chip(bits=BITS, circuit=rb.Circuit(slew=1)))
     result = by_controller(technique_of(behind_a_buffer, "column-dac"), frame, plain=True)
-    assert result.cycles[0] == 2 * (MIDDLE - 1)  # one row fills both stages
+    assert result.cycles[0] == 2 * (MIDDLE - 1 + 7)  # one row fills both stages
+
+
+def test_a_buffer_that_hands_a_level_on_has_to_settle():
+    def controller(column):
+        column.cycle(-MIDDLE, -MIDDLE, 1, 0)
+        column.next_stage()
+        return column.below(MIDDLE / 2 + 8)
+
+    frame = rb.Frame(np.zeros((1, 1), np.uint8), rb.Chip(bits=BITS, circuit=rb.Circuit(slew=1)))
+    result = by_controller(technique_of(controller, "column-dac"), frame, plain=True)
+    assert result.cycles[0] == 2 * MIDDLE
 
 
 def test_a_fresh_sample_between_two_steps_leaves_their_mismatch():

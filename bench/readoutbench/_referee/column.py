@@ -191,6 +191,8 @@ class Column(ColumnCircuit):
             raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
         if self._after_cycle:
             self._after_cycle, self._stage_is_new = False, True
+            # Whatever its DAC did, the amplifier has to charge the next stage to the level.
+            self._last_move = max(self._last_move, self.full_scale / 2)
             self._end_stage()
 
     def idle(self, clocks: float = 1) -> None:
