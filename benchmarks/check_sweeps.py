@@ -34,7 +34,7 @@ def grids(bits, has_sensor):
         "sslar": {"step": steps, "threshold": thresholds} | stopping,
         "asslar": {"main_snm": margins, "fallback_snm": [0.5, 1, 2], "threshold": thresholds}
         | {"true_middles": True, **stopping},
-        "cms": {"samples": samples, "dark_end": [30, 50, 80, 150, 2**bits], "step": lsb[:14]}
+        "cms": {"samples": samples, "dark_end": [30, 50, 120, 300, 600], "step": ladder(1, 32, 20)}
         | {"true_middles": True, **stopping},
         "two-step": {"coarse_bits": by_stage, "overlap": False, "lsb": lsb},
         "drss": {"lsb": lsb},

@@ -48,7 +48,8 @@ class CMS(freedoms.StopsEarly):
         # Four sigmas above the signal whose shot noise equals the read noise.
         dark = chip.gain * (noise**2 + 4 * math.sqrt(2) * noise)
         # The noise dithers the samples, so their mean is finer than a step.
-        grids = [([3, 6, 16], [2, 8], [1.5, 2.5, 3.2, 4.5, 6.5])]
+        grids: list[tuple[list[int], list[float], list[float]]]
+        grids = [([2, 3, 5], [3, 10], [2.5, 3.4, 4.5, 6.5, 8.5]), ([12], [1], [1.5])]
         if sweeps.is_dim(chip):
             grids = [
                 ([2, 3, 4, 6, 8, 12, 16], [1], [1, 1.5, 2, 2.5, 3.2]),
@@ -147,10 +148,13 @@ class FoldingCyclic(rb.Technique):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from rb.grid(samples=[1], cycles=range(4, chip.bits + 2))
         if noise := chip.gain * (chip.sensor.read_noise if chip.sensor else 0):
-            for samples in (2, 3, 4, 5, 6, 8, 10, 12, 16, 24) if sweeps.is_dim(chip) else (2, 12):
+            more_cycles: dict[int, tuple[int, ...]] = {2: (-3, -2, -1), 4: (-1,), 12: (0,)}
+            if sweeps.is_dim(chip):
+                more_cycles = dict.fromkeys((2, 3, 4, 5, 6, 8, 10, 12, 16, 24), (-2, -1, 0, 1))
+            for samples, offsets in more_cycles.items():
                 # So many make a step about as wide as the noise of the mean.
                 usual = round(math.log2(chip.full_scale / noise / math.sqrt(samples)))
-                around = {min(max(usual + more, 1), 20) for more in (-2, -1, 0, 1)}
+                around = {min(max(usual + more, 1), 20) for more in offsets}
                 yield from rb.grid(samples=[samples], cycles=sorted(around))
 
     def prepare(self, chip: rb.Chip) -> int:

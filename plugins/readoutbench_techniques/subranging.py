@@ -253,7 +253,7 @@ class TwoGains(Subranging):
             finest = sweeps.whole_ladder(1, visible * 2, 5)
             yield from rb.grid(ratio=sweeps.whole_ladder(6, 64, 12), lsb=finest)
             return
-        for ratio in [2, 3, 4, 5, 6] if chip.sensor else [2, 3, 4]:
+        for ratio in [3, 4, 5, 6, 8] if chip.sensor else [2, 3, 4]:
             finest = sweeps.whole_ladder(visible / ratio, visible * 14 / ratio, 12)
             yield from rb.grid(ratio=[ratio], lsb=finest)
 

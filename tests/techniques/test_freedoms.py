@@ -5,7 +5,7 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._plugins.registry import registry
-from readoutbench._plugins.sweeps import declared_sweep
+from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.technique import controller_of
 
 EVERY_CODE = np.arange(256, dtype=np.uint8)[None]
@@ -98,3 +98,17 @@ def test_folding_cyclic_lowers_the_read_noise_by_the_root_of_its_samples(samples
     assert result.cycles[0] == samples + 13
     noise = rb.score("read-noise", result, reference=frame)
     assert noise == pytest.approx(4.5 / samples**0.5, rel=0.04)
+
+
+@pytest.mark.parametrize("bits", [5, 12, 16])
+@pytest.mark.parametrize("mismatch", [0, 2.5])
+@pytest.mark.parametrize(
+    "sensor",
+    [None, *(rb.Sensor(full_well=6e3, read_noise=4, exposure=each) for each in (0.01, 0.9))],
+    ids=["image", "dim", "bright"],
+)
+def test_every_sweep_is_within_its_limit_and_its_bounds(bits, mismatch, sensor):
+    chip = rb.Chip(bits=bits, sensor=sensor, circuit=rb.Circuit(reference_mismatch=mismatch))
+    for name in RAMPS + COLUMNS:
+        labels, _ = usable_settings(KINDS[name], declared_sweep(KINDS[name], chip), chip)
+        assert len(labels) > 1, name
