@@ -320,7 +320,7 @@ def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published, rows_of):
             return np.asarray(PIL.Image.open(published / right.get_attribute("src")))
 
         wipe.locator("[name=show]").select_option("errors")
-        assert (errors_of("sar") == 255).all()
+        assert (errors_of("look-ahead-limit") == 255).all()
         exhibit = rb.describe_results(RESULTS / "standard" / "sslar.jsonl")["standard"]
         wrong = exhibit["techniques"]["sslar"]["exhibit"]["error"] != 0
         assert np.array_equal((errors_of("sslar") < 255).any(axis=2), wrong)
@@ -350,7 +350,7 @@ def test_filtering_and_sorting(opened, published, rows_of):
         assert list(rows["speedup_at_tier"]) == [*map(figure, column(page, "speed-up"))]
         assert page.locator(".plot:visible").count() == 2
         query = "?" + urlsplit(page.url).query
-        page.select_option("[name=tier]", "lossless")
+        page.select_option("[name=suite]", "low-light")
         page.select_option("[name=division]", "")
         for descending in False, True:
             page.locator(".filtered th button", has_text="speed-up").click()

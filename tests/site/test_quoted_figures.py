@@ -32,7 +32,7 @@ def shared_ramps(ranking, tier):
 def test_the_readmes_table_and_what_it_says_of_it(suite, tier, line_time):
     ranked = shared_ramps(rb.rank(RESULTS / suite, line_time=line_time), tier)
     speedups, ranks, quoted = ranked["speedup_at_tier"], ranked["rank"], table_rows(README)
-    assert set(quoted) == set(ranked.index) - {"cms"}  # which is not meant to be fast
+    assert set(quoted) == set(ranked.index)
     for name, cells in quoted.items():
         tie = "=" * int((ranks == ranks[name]).sum() > 1)
         expected = f"{speedups[name]:.1f} ({ranks[name]}{tie})"
@@ -46,6 +46,11 @@ def test_the_readme_on_a_slow_reference():
     [slew] = [each for each in what_ifs if each["key"] == "slew"]
     ours = [line for line in slew["lines"] if line["technique"] == "predictive-ramp"]
     assert [line["ranks"][slew["values"].index(4)] > 1 for line in ours] == [True, True]
+
+
+def test_the_readme_on_low_light():
+    speedups = shared_ramps(rb.rank(RESULTS / "low-light"), "read-noise-5")["speedup_at_tier"]
+    assert speedups["predictive-ramp"] < 0.75 * speedups.max()
 
 
 def test_the_readme_counts_the_converters():
