@@ -177,15 +177,16 @@ def _end_row(ramp: Ramp, figures: Array, row: int) -> None:
 
 @kernel
 def _look_up(pixels: Array, reads: Array, codes: Array, values: Array) -> None:
+    rounded = np.empty(reads.shape[1], codes.dtype)
     for row in range(len(pixels)):
-        line, table, out = pixels[row], reads[row], codes[row]
+        line, halves, out = pixels[row], reads[row], codes[row]
+        for place in range(len(halves)):
+            rounded[place] = (halves[place] + 1) >> 1
+        for column in range(len(line)):
+            out[column] = rounded[line[column]]
         if len(values):
             for column in range(len(line)):
-                halves = table[line[column]]
-                out[column], values[row, column] = (halves + 1) >> 1, halves * np.float32(0.5)
-        else:
-            for column in range(len(line)):
-                out[column] = (table[line[column]] + 1) >> 1
+                values[row, column] = halves[line[column]] * np.float32(0.5)
 
 
 @kernel
