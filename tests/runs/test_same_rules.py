@@ -8,6 +8,7 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._base.errors import NotCompiled
+from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import by_controller
 from readoutbench.testing import check
 from support import technique_of, tiny_suite, write
@@ -16,11 +17,7 @@ pytestmark = pytest.mark.xdist_group("same-rules")
 
 LOOPHOLES = Path(__file__).with_name("loopholes.py")
 UNRANKED = {
-    "beyond-the-ramp": ("unmet", "its best setting reaches"),
     "endless-phases": ("outside the rules", "more than the 8 phases"),
-    "flash-after-flash": ("outside the rules", "more than the 8 phases"),
-    "timer-after-each-ramp": ("outside the rules", "ramps and timers are more than 3"),
-    "samples-in-a-later-stage": ("outside the rules", "later stage of its pipeline samples"),
     "guesses-from-the-last": ("outside the rules", "keep no state"),
     "off-by-one": ("outside the rules", "off by the same amount"),
     "filters-behind-a-dither": ("post-processed", "own answers"),
@@ -51,6 +48,21 @@ def test_it_is_listed_with_the_reason_and_without_a_rank(ranking, name):
     row, (status, reason) = ranking.loc[name], UNRANKED[name]
     assert (row["status"], row.isna()["rank"]) == (status, True)
     assert reason in row["reason"]
+
+
+@pytest.mark.parametrize(
+    ("name", "rule"),
+    [
+        ("beyond-the-ramp", None),
+        ("flash-after-flash", "more than the 8 phases"),
+        ("timer-after-each-ramp", "ramps and timers are more than 3"),
+        ("samples-in-a-later-stage", "later stage of its pipeline samples"),
+    ],
+)
+def test_the_referee_sees_it_in_any_conversion(name, rule):
+    frame = rb.Frame(np.arange(256, dtype=np.uint8)[None], rb.Chip(bits=8))
+    result = by_controller(registry().techniques[name](), frame, plain=True)
+    assert rule in result._breach if rule else len(np.unique(result.codes)) == 1
 
 
 def test_stages_without_an_amplifier_cost_what_the_sar_costs(ranking):

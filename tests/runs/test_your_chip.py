@@ -18,7 +18,7 @@ def test_a_mismatch_makes_the_ranked_settings_overlap(tmp_path):
     rules = 'tiers = "lossless"\ncircuit.reference_mismatch = 1.5'
     rows = ranked(tmp_path, rules, '["two-step", "mrss", "drss"]')
     assert rows.loc["two-step", "settings"].endswith("overlap=true")
-    assert int(rows.loc["mrss", "settings"].rpartition("overlap=")[2]) > 0
+    assert int(rows.loc["mrss", "settings"].rpartition("overlap=")[2].split(",")[0]) > 0
     assert rows.loc["drss", "status"] == "unmet"
     assert rows.loc["look-ahead-limit", "status"] == "not applicable"
     assert "declared" in rows.loc["look-ahead-limit", "reason"]

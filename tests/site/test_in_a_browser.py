@@ -350,8 +350,9 @@ def test_filtering_and_sorting(opened, published, rows_of):
         assert list(rows["speedup_at_tier"]) == [*map(figure, column(page, "speed-up"))]
         assert page.locator(".plot:visible").count() == 2
         query = "?" + urlsplit(page.url).query
-        page.select_option("[name=suite]", "low-light")
+        page.select_option("[name=suite]", "pixel-9")
         page.select_option("[name=division]", "")
+        page.select_option("[name=tier]", "")
         for descending in False, True:
             page.locator(".filtered th button", has_text="speed-up").click()
             figures = [float(text) for text in column(page, "speed-up") if text]

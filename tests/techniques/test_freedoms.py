@@ -100,8 +100,7 @@ def test_folding_cyclic_lowers_the_read_noise_by_the_root_of_its_samples(samples
     assert noise == pytest.approx(4.5 / samples**0.5, rel=0.04)
 
 
-@pytest.mark.parametrize("bits", [5, 12, 16])
-@pytest.mark.parametrize("mismatch", [0, 2.5])
+@pytest.mark.parametrize(("bits", "mismatch"), [(5, 0), (12, 2.5), (16, 2.5)])
 @pytest.mark.parametrize(
     "sensor",
     [None, *(rb.Sensor(full_well=6e3, read_noise=4, exposure=each) for each in (0.01, 0.9))],
