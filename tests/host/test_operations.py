@@ -81,7 +81,7 @@ def test_a_run_of_jumps_equals_its_jumps_one_by_one(
             while (low := jump_from(ramp, low + step, step, most, pause, early_stop)) < top:
                 stops.append((low, ramp.waiting))
                 (ramp.latch if len(stops) % 2 else ramp.latch_rest)(low)
-            stops.append((low >= top, ramp.waiting, ramp.step_to(top)))
+            stops.append((low, ramp.waiting, ramp.step_to(top)))
             ramp.latch(0)
 
         stops = []
