@@ -6,9 +6,6 @@ FETCH ?=
 FETCH_MODELS = $(BIN)/readoutbench fetch photos brisque niqe $(FETCH) \
 	|| echo "Going on without BRISQUE and NIQE; the ranking does not need them."
 
-WHAT_IF = $(BIN)/readoutbench what-if standard --out leaderboard/results -t \
-	ar asslar ccm-switch cms dual-slope early-stop fitted-ramp predictive-ramp sslar
-
 .PHONY: leaderboard test lint bench results site compare-pyiqa
 
 ## Rank every converter on the standard suite, and build the site in results/site.
@@ -34,10 +31,9 @@ bench: $(VENV)/.installed-test
 ## Bring the published results, and the pictures of the README and the manual, up to date.
 results: $(VENV)/.installed
 	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 $(FETCH)
-	$(BIN)/readoutbench run standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site
+	$(BIN)/readoutbench run standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site --no-published
+	$(BIN)/python leaderboard/publish.py
 	$(BIN)/python -m readoutbench_leaderboard.papers.store
-	$(WHAT_IF) --vary slew=2,4,8,16
-	$(WHAT_IF) --vary settling=0,0.72,1.44,6
 	$(BIN)/python leaderboard/draw_readme_picture.py
 	$(BIN)/python leaderboard/draw_manual_pictures.py
 

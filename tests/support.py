@@ -12,6 +12,7 @@ import PIL.Image
 import pytest
 
 import readoutbench as rb
+from readoutbench._cli.app import build_app
 
 ROOT = Path(__file__).parents[1]
 WINDOWS = sys.platform == "win32"
@@ -35,6 +36,12 @@ def cli(*words, status=0, cwd=None, env=None, **options):
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def in_process(capsys, *words):
+    """What a command prints, without the second that a new process takes."""
+    build_app()([*map(str, words)], standalone_mode=False)
+    return capsys.readouterr().out
 
 
 def mistake(*words, **options):

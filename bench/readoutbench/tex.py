@@ -56,6 +56,8 @@ _MATHS |= {
     )
 } | {"λ": "lambda"}
 
+_SCRIPTS = {"<super>": "textsuperscript", "<sub>": "textsubscript"}
+
 # In braces, a letter with its command is one letter to BibTeX, which shortens first names.
 _IN_T1 = r"{{\fontencoding{{T1}}\selectfont{}}}"
 _SPELLINGS = {
@@ -67,6 +69,8 @@ _SPELLINGS = {
     **{character: _IN_T1.format("\\" + name) for character, name in _ONLY_IN_T1.items()},
     **{character: rf"\ensuremath{{\{name}}}" for character, name in _MATHS.items()},
     "–": "--",
+    "\u2010": "-",
+    "\u2044": "/",
 }
 
 
@@ -91,6 +95,11 @@ def text(words: str, *, breakable: bool = False) -> str:
 def _spelt(character: str) -> str:
     if character in _SPELLINGS or character.isascii():
         return _SPELLINGS.get(character, character)
+    kind, _, _ = unicodedata.decomposition(character).partition(" ")
+    if kind in _SCRIPTS:
+        return rf"\{_SCRIPTS[kind]}{{{text(unicodedata.normalize('NFKC', character))}}}"
+    if (plain := unicodedata.normalize("NFKC", character)) != character:  # as a ligature, or ℃
+        return text(plain)
     letter, *marks = list(unicodedata.normalize("NFD", character))
     known = [_ACCENTS[mark] for mark in marks if mark in _ACCENTS]
     if not (letter.isascii() and letter.isalpha()):

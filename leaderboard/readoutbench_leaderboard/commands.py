@@ -14,6 +14,9 @@ Classic = Annotated[
         metavar="DIR", help="A folder with lena, peppers, barbara and baboon, 512×512 grey."
     ),
 ]
+Published = Annotated[
+    bool, typer.Option("--published/--no-published", help="Rank among the published entries.")
+]
 
 
 def site(
@@ -29,6 +32,7 @@ def site(
         bool, typer.Option("--markdown", help="Write Markdown and mkdocs.yml, instead of HTML.")
     ] = False,
     classic: Classic = None,
+    published: Published = True,
 ) -> None:
     """Build the leaderboard site from results."""
     from readoutbench_leaderboard.site import build
@@ -37,7 +41,10 @@ def site(
         raise rb.UserError("only HTML can be served; leave out --serve or --markdown")
     folders = results or [Path("results")]
     target = out or (folders[0].parent if folders[0].is_file() else folders[0]) / "site"
-    print(build.build_site(folders, target, classic=classic, html=not markdown).resolve())
+    made = build.build_site(
+        folders, target, published=published, classic=classic, html=not markdown
+    )
+    print(made.resolve())
     if serve:
         build.serve(target, port)
 
@@ -66,6 +73,7 @@ def paper(
             help="Rank by the mean row, or by the slowest. By default, as the suite says."
         ),
     ] = None,
+    published: Published = True,
 ) -> None:
     """Write a paper's comparison section: table, plots, paragraph and bibliography."""
     from readoutbench_leaderboard.manuscript.folder import write_section
@@ -78,6 +86,7 @@ def paper(
         tier=tier,
         division=division,
         line_time=line_time,
+        published=published,
     )
     written = write_section(chosen, out)
     title = f"{chosen.suite.name}, {chosen.division}, {chosen.tier['name']}"

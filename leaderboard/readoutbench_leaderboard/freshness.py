@@ -44,6 +44,6 @@ def _code() -> str:
         found = importlib.util.find_spec(f"readoutbench{suffix}")
         assert found
         for path in sorted(Path(str(found.origin)).parent.rglob("*.*")):
-            if "__pycache__" not in path.parts and path.is_file():
+            if "__pycache__" not in path.parts and path.suffix != ".jsonl" and path.is_file():
                 digest.update(path.read_bytes())
     return digest.hexdigest()

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import readoutbench as rb
-from readoutbench_leaderboard import commands
+from readoutbench_leaderboard import commands, project
 
 
 @rb.hookimpl
@@ -13,7 +13,12 @@ def readoutbench_commands() -> list[Callable[..., None]]:
 
 
 @rb.hookimpl
-def readoutbench_publish(folder: Path) -> Path:
+def readoutbench_results() -> list[Path]:
+    return sorted(each.parent for each in project.RESULTS.glob("*/suite.json"))
+
+
+@rb.hookimpl
+def readoutbench_publish(folder: Path, published: bool) -> Path:
     from readoutbench_leaderboard.site.renew import renew_site
 
-    return renew_site(folder)
+    return renew_site(folder, published=published)

@@ -17,6 +17,7 @@ class EarlyStop(rb.Technique):
 
     name = "early-stop"
     full_name = "Ramp with early stop"
+    listed_as = "control"
     citation = "A control added by the readoutbench project"
     assumptions = (freedoms.DETECTOR,)
 

@@ -24,6 +24,7 @@ class FittedRamp(rb.Technique):
 
     name = "fitted-ramp"
     full_name = "Fixed ramp fitted to the scenes"
+    listed_as = "control"
     citation = "A control added by the readoutbench project"
     assumptions = (
         "It is laid out for the very scenes that it is ranked on, which flatters it.",

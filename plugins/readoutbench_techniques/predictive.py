@@ -34,6 +34,7 @@ class PredictiveRamp(rb.Technique):
 
     name = "predictive-ramp"
     full_name = "Predictive ramp"
+    listed_as = "proposal"
     citation = "Proposed by the readoutbench project"
     assumptions = (
         "It needs a ramp DAC that can be programmed with arbitrary levels for every row.",

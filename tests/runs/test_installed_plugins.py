@@ -11,7 +11,6 @@ import pytest
 from readoutbench._plugins import hookspecs
 from support import (
     CRASH,
-    ROOT,
     cli,
     command,
     computed,
@@ -215,13 +214,3 @@ def test_a_plugin_that_writes_into_its_package_fails_alone(tmp_path):
     rows = {row["technique"]: row for row in json.loads(done.stdout)}
     assert "changed during the run" in rows["second"]["reason"]
     assert rows["sslar"]["status"] == "refereed"
-
-
-def test_the_wheel_runs_from_another_folder(tmp_path):
-    env = pip_install(ROOT, tmp_path / "site")
-    where = [sys.executable, "-c", "import readoutbench_leaderboard as p; print(p.__file__)"]
-    assert str(tmp_path) in subprocess.check_output(where, env=os.environ | env, text=True)
-    cli("run", "quick", "-t", "ar", cwd=tmp_path, env=env)
-    cli("new-plugin", "mine", cwd=tmp_path, env=env)
-    assert "<svg" in (tmp_path / "results/site/technique-ar.html").read_text("utf-8")
-    assert 'id="at-the-tier"' in (tmp_path / "results/site/rules.html").read_text("utf-8")

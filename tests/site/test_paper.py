@@ -10,6 +10,7 @@ import pytest
 import readoutbench as rb
 from readoutbench import plots, tex
 from readoutbench_leaderboard.commands import paper
+from readoutbench_leaderboard.manuscript.authors import people_in
 from support import ROOT, mistake
 
 OLD, BY_ENERGY = (ROOT / "tests" / "formats" / f"results-{n}" for n in (1, 2))
@@ -200,3 +201,45 @@ def test_no_pdf_has_type_3_fonts(tmp_path):
     written = (tmp_path / "plot.pdf").read_bytes()
     assert b"/CIDFontType2" in written
     assert b"/Type3" not in written
+
+
+@pytest.mark.parametrize(
+    ("authors", "people"),
+    [
+        ("A. Ito, B. Roy, C. Diaz", ["A. Ito", "B. Roy", "C. Diaz"]),
+        ("Aiko Ito, Bina Roy", ["Aiko Ito", "Bina Roy"]),
+        ("A. Ito, B. Roy, and C. Diaz", ["A. Ito", "B. Roy", "C. Diaz"]),
+        ("A. Ito, B. Roy et al.", ["A. Ito", "B. Roy", "others"]),
+        ("Ito, Aiko and Roy, B. K.", ["Ito, Aiko", "Roy, B. K."]),
+        ("Ito, A., Roy, B.-K., & Diaz, C.", ["Ito, A.", "Roy, B.-K.", "Diaz, C."]),
+        ("Ito, A.; Roy, B.", ["Ito, A.", "Roy, B."]),
+        ("van der Berg, Jan Peter", ["van der Berg, Jan Peter"]),
+        ("Diaz Soto, Carla M.", ["Diaz Soto, Carla M."]),
+        ("A. Ito, B. Roy, Jr.", ["A. Ito", "Roy, Jr., B."]),
+        ("Roy, Jr., B.", ["Roy, Jr., B."]),
+    ],
+)
+def test_authors_as_they_are_written(authors, people):
+    assert people_in(authors) == people
+
+
+@needs_tex
+def test_raised_and_lowered_signs(tmp_path):
+    assert tex.text("2 e⁻") == r"2 e\textsuperscript{\textminus{}}"
+    typeset(tmp_path, tex.text("2 e⁻, 10⁴ V₀ ½ ﬁne 25 ℃"))
+    assert "?" not in call(tmp_path, "pdftotext", "probe.pdf", "-")
+
+
+def test_controls_and_our_own_proposal_are_marked(tmp_path):
+    paper([ROOT / "leaderboard" / "results" / "standard"], tmp_path)
+    table = read(tmp_path, "table.tex")
+    notes = dict(re.findall(r"\\textsuperscript\{(\w)\}([A-Z][^.]*)", table))
+
+    def notes_on(name):
+        marks = re.search(rf"{name}\\textsuperscript\{{([\w,]+)", table)
+        return " ".join(notes[mark] for mark in marks[1].split(",")) if marks else ""
+
+    assert "A proposal of the benchmark's own authors" in notes_on("Predictive ramp")
+    assert "A control" in notes_on("Ramp with early stop")
+    assert "A control" not in notes_on("Dual-slope ramp")
+    assert "without silicon, marked in the table" in read(tmp_path, "paragraph.tex")

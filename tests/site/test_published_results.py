@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import readoutbench as rb
+from readoutbench._plugins.origin import Origin
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._results.at_tier import at_tier
@@ -116,7 +117,7 @@ def test_they_are_of_todays_suites_techniques_and_sweeps(published, name):
     suite = published(name)
     assert suite.stored.edition == suite.plan.edition
     # An edit that changes no figure and no word of a page does not make them stale.
-    unchecked = {"metrics": True, "technique": {"source", "version"}}
+    unchecked = {"metrics": True, "technique": {"source", *Origin.model_fields}}
     for technique, results in suite.plan.techniques.items():
         stored, now = suite.stored.files[technique].header, results.file.header
         assert stored.model_dump(exclude=unchecked) == now.model_dump(exclude=unchecked)
@@ -167,15 +168,16 @@ def test_the_what_if_curves_are_current(published, key):
     suite, dice = published("standard"), random.Random(key)
     [summary] = [each for each in what_ifs_of_standard() if each["key"] == key]
     assert not summary["stale"]
-    assert {line["technique"] for line in summary["lines"]} == {
+    drawn = {line["technique"] for line in summary["lines"]}
+    assert drawn == {
         name
         for name, file in suite.stored.files.items()
-        if file.header.technique.division == "shared-ramp" and file.header.technique.has_controller
+        if file.lines and file.header.technique.has_controller
     }
 
     # A figure at the tier needs a whole sweep on every scene, so there is time for only one.
     name, place = (
-        dice.choice(summary["lines"])["technique"],
+        dice.choice(sorted(drawn & set(BUILT_IN))),
         dice.randrange(1, len(summary["values"])),
     )
     edition = suite.plan.edition

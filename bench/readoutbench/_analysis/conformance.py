@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from readoutbench._analysis.convert import reads_only_the_top
 from readoutbench._base.arrays import Array, code_type
 from readoutbench._base.errors import TechniqueError, for_the_record
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
@@ -14,7 +15,7 @@ from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import by_controller, convert_frame
 from readoutbench._referee.drive_column import keeps_state
-from readoutbench._referee.status import KEEPS_STATE
+from readoutbench._referee.status import ALL_AT_THE_TOP, KEEPS_STATE
 from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
 from readoutbench._referee.whole_rows.own_answers import borrowed_codes
 from readoutbench._referee.whole_rows.replay import disagreement, rows_of
@@ -78,14 +79,13 @@ def _shapes_and_range(kind: Kind) -> None:
 def off_the_level(kind: Kind) -> str | None:
     """For a run, which is about one chip: what goes wrong on these others is left to `check`."""
     try:
-        errors = _least_errors(kind)
+        return _what_is_off(kind)
     except Exception:
         return None
-    return _what_is_off(errors)
 
 
 def _reads_the_level(kind: Kind) -> None:
-    if problem := _what_is_off(_least_errors(kind)):
+    if problem := _what_is_off(kind):
         raise TechniqueError(problem)
 
 
@@ -103,8 +103,12 @@ def _least_errors(kind: Kind) -> Array:
     return min(found, key=lambda error: np.abs(error).mean(), default=np.zeros(1))
 
 
-def _what_is_off(best: Array) -> str | None:
+def _what_is_off(kind: Kind) -> str | None:
+    best = _least_errors(kind)
     if np.abs(best).mean() > _WIDE_OF_THE_MARK:
+        technique, frame = next(_usual_cases(kind))
+        if reads_only_the_top(frame, convert_frame(technique, frame)):
+            return ALL_AT_THE_TOP
         return (
             f"its best setting is off by {np.abs(best).mean():.0%} of full scale on average; "
             "let the ramp reach full_scale (in Python, a power is **, not ^)"

@@ -2,16 +2,18 @@
 
 import copy
 import dataclasses
+import warnings
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import as_levels, depth_of
-from readoutbench._base.errors import UserError
+from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._circuit.chip import Chip
 from readoutbench._plugins.settings import resolve
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.convert import convert_frame
+from readoutbench._referee.status import ALL_AT_THE_TOP
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 
@@ -35,7 +37,22 @@ def convert(
     if not isinstance(technique, str | Technique | type):
         raise UserError('the technique comes after the image, as in convert(image, "sslar")')
     configured, conditions = resolve(technique, settings)
-    return convert_frame(configured, frame_of(pixels, bits, conditions))
+    return convert_with_advice(configured, frame_of(pixels, bits, conditions))
+
+
+def convert_with_advice(technique: Technique, frame: Frame) -> Conversion:
+    result = convert_frame(technique, frame)
+    if reads_only_the_top(frame, result):
+        warnings.warn(f"{technique.name}: {ALL_AT_THE_TOP}", ReadoutWarning, stacklevel=3)
+    return result
+
+
+def reads_only_the_top(frame: Frame, result: Conversion) -> bool:
+    """Whether even the dark pixels get one code near full scale."""
+    codes, half = result.codes, frame.chip.full_scale // 2
+    if codes.flat[0] < 0.9 * frame.chip.full_scale:
+        return False
+    return bool((codes == codes.flat[0]).all() and frame.codes.min() < half)
 
 
 def frame_of(pixels: ArrayLike | Frame, bits: int | None, conditions: dict[str, Any]) -> Frame:

@@ -6,6 +6,7 @@ import sys
 import traceback
 from collections.abc import Iterable
 from pathlib import PurePath
+from types import CodeType
 
 _NOT_A_PLUGIN = {"readoutbench", "numba", "numpy", "pluggy", "pydantic", *sys.stdlib_module_names}
 
@@ -20,6 +21,9 @@ class NoValue(UserError):
 
 class TechniqueError(UserError):
     """A technique broke the rules; the message tells its author what to change."""
+
+    controller: CodeType | None = None
+    """Where to point, if the fault shows only once the controller has returned."""
 
 
 class ReadoutWarning(UserWarning):
@@ -58,9 +62,12 @@ def _located(error: BaseException) -> str:
         text = "a setting needs a type, as in step: int = 4"
     else:
         text = describe(error)
-    theirs = [
-        f", at {PurePath(frame.f_code.co_filename).name} line {line}"
+    places = [
+        (frame.f_code, line)
         for frame, line in traceback.walk_tb(error.__traceback__)
         if frame.f_globals.get("__name__", "").partition(".")[0] not in _NOT_A_PLUGIN
     ]
-    return text + (theirs[-1] if theirs else "")
+    controller = error.controller if isinstance(error, TechniqueError) else None
+    if controller and controller not in dict(places):
+        places = [(controller, controller.co_firstlineno)]
+    return text + "".join(f", at {PurePath(c.co_filename).name} line {n}" for c, n in places[-1:])

@@ -21,6 +21,7 @@ from readoutbench._cli import (
     commands_plugins,
     commands_results,
     commands_run,
+    commands_submit,
     commands_what_if,
 )
 from readoutbench._cli.output import notify
@@ -40,6 +41,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "list": commands_plugins.list_installed,
     "new-plugin": commands_plugins.new_plugin,
     "check": commands_plugins.check,
+    "submit": commands_submit.submit,
     "merge": commands_results.merge,
     "export": commands_results.export,
     "fetch": commands_fetch.fetch,

@@ -35,11 +35,10 @@ def convert(
 ) -> None:
     """Convert one image, and count the clocks."""
     from readoutbench import plots
-    from readoutbench._analysis.convert import frame_of
+    from readoutbench._analysis.convert import convert_with_advice, frame_of
     from readoutbench._circuit.timing import preset, timing_figures
     from readoutbench._images.save import check_suffix, save_image
     from readoutbench._plugins.settings import label_of, resolve
-    from readoutbench._referee.convert import convert_frame
     from readoutbench._referee.record import record_ramp
     from readoutbench._referee.status import status_of
     from readoutbench._referee.technique import has_controller
@@ -62,7 +61,7 @@ def convert(
         if not 1 <= row <= rows:
             raise UserError(f"row cannot be {row}; allowed: 1 to {rows}")
         with blaming(configured.name):
-            result = convert_frame(configured, frame)
+            result = convert_with_advice(configured, frame)
             verdict = judge(configured, frame, result, SECONDS_IF_THOROUGH) if refereed else None
             events = result.events
             record = record_ramp(configured, frame, row - 1) if ramp else None

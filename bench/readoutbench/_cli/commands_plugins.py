@@ -15,7 +15,7 @@ from readoutbench._cli.flags import AsJson, PluginFiles
 from readoutbench._cli.output import print_json, print_table
 from readoutbench._plugins.registry import Catalogue, plugin_files, registry
 
-_KINDS = ("techniques", "metrics", "datasets", "suites", "readers", "downloads")
+_KINDS = ("techniques", "metrics", "datasets", "suites", "readers", "downloads", "plugins")
 
 
 def list_installed(
@@ -30,12 +30,17 @@ def list_installed(
     with plugin_files(*plugin or ()):
         if kind is None or kind in _KINDS:
             tables = {
-                each: _rows(getattr(registry(), each)) for each in ([kind] if kind else _KINDS)
+                each: _packages() if each == "plugins" else _rows(getattr(registry(), each))
+                for each in ([kind] if kind else _KINDS)
             }
         elif kind in registry().techniques:
             if not as_json:
                 print(inspect.cleandoc(registry().techniques[kind].__doc__ or ""), end="\n\n")
             tables = {"settings": _settings_of(kind)}
+        elif entrant := registry().published_entrants.get(kind):
+            from readoutbench._plugins.published import how_to_get
+
+            raise UserError(how_to_get(kind, entrant.origin))
         else:
             raise UserError(unknown("kind or technique", kind, [*_KINDS, *registry().techniques]))
     if as_json:
@@ -45,6 +50,19 @@ def list_installed(
         print_table(
             list(rows[0] if rows else ["none"]), (list(r.values()) for r in rows), title=title
         )
+
+
+def _packages() -> list[dict[str, str]]:
+    from readoutbench._plugins.origin import origin_of
+
+    rows = {}
+    for plugin in registry().plugins:
+        owners = registry().techniques.plugins
+        names = [name for name, owner in owners.items() if owner.package == plugin.package]
+        rows[plugin.package] = origin_of(plugin).model_dump(exclude={"subdirectory"}) | {
+            "techniques": ", ".join(names)
+        }
+    return list(rows.values())
 
 
 def _rows(catalogue: Catalogue[Any]) -> list[dict[str, str]]:

@@ -10,7 +10,7 @@ import readoutbench as rb
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import AsJson, LineTime, PluginFiles
 from readoutbench._cli.output import alike, notify, print_json, print_table
-from readoutbench._cli.ranking_tables import print_ranking
+from readoutbench._cli.ranking_tables import Published, print_ranking, wants_published
 from readoutbench._plugins.registry import plugin_files
 
 Folders = Annotated[
@@ -24,21 +24,25 @@ def rank(
     *,
     suite: OnlySuite = None,
     line_time: LineTime = None,
+    published: Published = None,
     as_json: AsJson = False,
 ) -> None:
     """Print the ranking of stored results. It computes nothing, and needs no plugin."""
     from readoutbench._results.folders import read_folders
+    from readoutbench._results.published import with_published
     from readoutbench._results.ranking import ranking_rows
 
     stored = read_folders(results or [Path("results")])
     if suite is not None and suite not in stored:
         raise UserError(unknown("suite", suite, stored))
     chosen = [each for name, each in stored.items() if suite in (None, name)]
+    if wants_published(published, as_json):
+        chosen = [*map(with_published, chosen)]
     if as_json:
         print_json(alike(ranking_rows(chosen, line_time)))
         return
     for each in chosen:
-        print_ranking(ranking_rows([each], line_time), each.edition)
+        print_ranking(ranking_rows([each], line_time), each)
 
 
 def merge(
@@ -87,6 +91,9 @@ def export(
         str | None, typer.Option(metavar="NAME", help="Only this tier of the ranking.")
     ] = None,
     line_time: LineTime = None,
+    published: Annotated[
+        bool, typer.Option("--published/--no-published", help="Add the published entries.")
+    ] = False,
 ) -> None:
     """Write the ranking, or every measurement, as CSV, Parquet or a LaTeX table."""
     if cases and tier:
@@ -94,7 +101,11 @@ def export(
     if cases and line_time:
         raise UserError("--cases has the figures of both line times; leave out --line-time")
     folders = results or [Path("results")]
-    table = rb.load_results(*folders) if cases else rb.rank(*folders, line_time=line_time)
+    table = (
+        rb.load_results(*folders, published=published)
+        if cases
+        else rb.rank(*folders, line_time=line_time, published=published)
+    )
     for column, wanted in ("suite", suite), ("division", division), ("tier", tier):
         if wanted is not None:
             if wanted not in set(table[column]):

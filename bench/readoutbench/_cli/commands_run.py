@@ -21,7 +21,7 @@ from readoutbench._cli.output import (
     print_json,
     progress_bar,
 )
-from readoutbench._cli.ranking_tables import print_ranking
+from readoutbench._cli.ranking_tables import Published, print_ranking, wants_published
 from readoutbench._plugins.registry import plugin_files, registry
 
 
@@ -51,12 +51,14 @@ def run(
     recompute: Annotated[
         bool, typer.Option("--recompute", help="Compute stored results again, stale or not.")
     ] = False,
+    published: Published = None,
     no_site: Annotated[bool, typer.Option("--no-site", help="Do not build the site.")] = False,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
     read_options: dict[str, Any],
 ) -> None:
     """Run suites, print the ranking, and build the leaderboard in DIR/site."""
+    from readoutbench._results.published import with_published
     from readoutbench._results.ranking import ranking_rows
     from readoutbench._runner.run import Request, carry_out
 
@@ -81,15 +83,17 @@ def run(
             again = "the same command" + " without --recompute" * recompute
             notify(f"interrupted; what was done is kept, and {again} goes on from there")
             raise
-        rows = ranking_rows(report.suites, line_time)
+        joined = wants_published(published, as_json)
+        shown = [with_published(each) if joined else each for each in report.suites]
+        rows = ranking_rows(shown, line_time)
         if as_json:
             print_json(alike(rows))
         else:
-            for suite in report.suites:
-                ours = [row for row in rows if row["suite"] == suite.edition.name]
-                print_ranking(ours, suite.edition)
+            for suite in shown:
+                print_ranking([row for row in rows if row["suite"] == suite.edition.name], suite)
         notify(f"computed {report.computed} cases; results are in {out}")
-        for page in [] if no_site else registry().call("readoutbench_publish", folder=out):
+        site = {"folder": out, "published": published is not False}
+        for page in [] if no_site else registry().call("readoutbench_publish", **site):
             notify(f"leaderboard: {Path(page).resolve()}")
     if any(
         r["status"] in ("failed", "disputed") for r in rows if r["technique"] in report.techniques
@@ -107,7 +111,10 @@ def _sort_words(
             suites.append(word)
         elif images and Path(word).exists():
             images.append(Path(word))
-        elif techniques and difflib.get_close_matches(word, registry().techniques):
+        elif techniques and (
+            word in registry().published_entrants
+            or difflib.get_close_matches(word, registry().techniques)
+        ):
             techniques.append(word)
         else:
             suites.append(word)

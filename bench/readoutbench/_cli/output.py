@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Literal
 
-from readoutbench._base.errors import UserError, for_the_record
+from readoutbench._base.errors import TechniqueError, UserError, for_the_record
 from readoutbench._runner import progress
 
 _LONG, _NARROWEST = 24, 12
@@ -67,6 +67,8 @@ def blaming(technique: str) -> Iterator[None]:
     """An error in a technique's own code is its failure, and not the user's mistake."""
     try:
         yield
+    except TechniqueError as error:
+        raise UserError(for_the_record(error)) from error
     except UserError:
         raise
     except Exception as error:

@@ -39,6 +39,7 @@ class Declaration(Model, coerce_numbers_to_str=True):
     name: Name
     division: str = "shared-ramp"
     full_name: str = ""
+    listed_as: str = ""
     citation: str = ""
     papers: Annotated[tuple[dict[str, str], ...], BeforeValidator(as_list)] = ()
     silicon: dict[str, str] = Field(default_factory=dict)

@@ -1,13 +1,19 @@
 """A `.m` plugin as a technique like any other."""
 
 import dataclasses
+import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 from typing import Any, ClassVar
 
 from pydantic import BaseModel, create_model
 
-from readoutbench._base.errors import TechniqueError
+from readoutbench._base.cache import cache_folder
+from readoutbench._base.errors import TechniqueError, UserError
+from readoutbench._base.files import replacing
+from readoutbench._base.hashing import combined, hashed
+from readoutbench._base.release import RELEASE
 from readoutbench._circuit.chip import Chip
 from readoutbench._matlab.declaration import (
     Declaration,
@@ -53,9 +59,9 @@ class MatlabTechnique(Technique):
         return {"settings": self.model_dump(), "chip": _as_struct(chip)}
 
 
-def technique_of(script: Script, module: str) -> type[Technique]:
+def technique_of(script: Script, module: str, *, packaged: bool = False) -> type[Technique]:
     stem = script.path.stem
-    adc = script.call("describe", SECONDS_TO_LOAD)
+    adc = _kept_description(script) if packaged else script.call("describe", SECONDS_TO_LOAD)
     declared = declaration_of(adc, stem.replace("_", "-"))
     fields: dict[str, Any] = {key: field_of(key, v) for key, v in declared.settings.items()}
     kind = create_model(
@@ -70,6 +76,18 @@ def technique_of(script: Script, module: str) -> type[Technique]:
         setattr(kind, name, getattr(declared, name))
     kind._parse({key: field.default for key, field in kind.model_fields.items()}, "adc.settings")
     return kind
+
+
+def _kept_description(script: Script) -> Any:
+    """Every command loads what is installed, and none should start MATLAB just for that."""
+    files = [file for place in [script.path, *script.dependencies] for file in hashed(place)]
+    kept = cache_folder() / "matlab" / "declarations" / f"{combined(files)}-{RELEASE}.json"
+    with suppress(OSError, ValueError):
+        return json.loads(kept.read_bytes())
+    adc = script.call("describe", SECONDS_TO_LOAD)
+    with suppress(UserError), replacing(kept) as scratch:
+        scratch.write_text(json.dumps(adc), encoding="utf-8")
+    return adc
 
 
 def _combinations(grids: list[Any]) -> Iterator[dict[str, Any]]:

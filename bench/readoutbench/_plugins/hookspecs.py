@@ -16,8 +16,8 @@ hookimpl = pluggy.HookimplMarker("readoutbench")
 
 
 @hookspec
-def readoutbench_techniques() -> Iterable[type[Technique]]:
-    """Converters, as subclasses of `Technique`."""
+def readoutbench_techniques() -> Iterable[type[Technique] | str | Path]:
+    """Converters: subclasses of `Technique`, or `.m` files, relative to the plugin's own module."""
     raise NotImplementedError
 
 
@@ -42,6 +42,12 @@ def readoutbench_readers() -> Iterable[Reader]:
 @hookspec
 def readoutbench_suites() -> Iterable[Path]:
     """Suite files. A suite is known by its file's name, less `.toml`."""
+    raise NotImplementedError
+
+
+@hookspec
+def readoutbench_results() -> Iterable[Path]:
+    """Published results: a folder for each suite. Runs of that suite are shown among them."""
     raise NotImplementedError
 
 
@@ -71,9 +77,9 @@ def readoutbench_commands() -> Iterable[Callable[..., None]]:
 
 
 @hookspec
-def readoutbench_publish(folder: Path) -> Path | None:
+def readoutbench_publish(folder: Path, published: bool) -> Path | None:
     """Called when `readoutbench run` has its results in `folder`, unless `--no-site` was given.
 
-    Return the file to show the user, if there is one.
+    `published` is false after `--no-published`. Return the file to show the user, if there is one.
     """
     raise NotImplementedError

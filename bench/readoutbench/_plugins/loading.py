@@ -2,6 +2,7 @@
 
 import faulthandler
 import importlib.metadata
+import os
 import re
 import sys
 import threading
@@ -28,6 +29,15 @@ class Plugin:
     package: str
     version: str
     module: ModuleType
+    distribution: importlib.metadata.Distribution | None = None
+    """A loose file has none."""
+
+    def file(self, name: str | Path) -> Path:
+        """One that it names, relative to its own module."""
+        path = Path(os.path.normpath(Path(str(self.module.__file__)).parent / name))
+        if not path.exists():
+            raise UserError(f"it depends on {name}, which is not there")
+        return path
 
 
 def report(package: str, problem: str) -> None:
@@ -51,6 +61,9 @@ def watched(package: str) -> Iterator[None]:
         f"warning: plugin {package}: still loading after {_SLOW_IMPORT} s; "
         "if it hangs, press Ctrl-C, and mend or remove it"
     )
+    if package == PROJECT:  # only a cold or busy machine makes ours slow
+        yield
+        return
     timer = threading.Timer(_SLOW_IMPORT, print, [notice], {"file": sys.stderr, "flush": True})
     with ExitStack() as stack:
         if not faulthandler.is_enabled():
@@ -82,7 +95,7 @@ def installed() -> list[Plugin]:
             if not isinstance(module, ModuleType):
                 raise UserError(f"its entry point {point.value} must name a module")
             _check_hooks(module)
-            plugins.append(Plugin(package, version, module))
+            plugins.append(Plugin(package, version, module, point.dist))
     return plugins
 
 
@@ -124,6 +137,19 @@ def _from_matlab(path: Path) -> Plugin:
     )
     sys.modules[module.__name__] = module
     return Plugin(path.name, "", module)
+
+
+def as_technique(plugin: Plugin, item: object) -> object:
+    """A package gives a converter in MATLAB by the name of its file."""
+    if not (isinstance(item, str | Path) and Path(item).suffix.lower() == ".m"):
+        return item
+    from readoutbench._matlab.script import Script
+    from readoutbench._matlab.technique import technique_of
+
+    try:
+        return technique_of(Script(plugin.file(item)), plugin.module.__name__, packaged=True)
+    except UserError as error:
+        raise UserError(f"{Path(item).name}: {error}") from None
 
 
 def _check_hooks(module: ModuleType) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import inspect
-import os
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -21,6 +20,8 @@ from readoutbench._plugins.loading import Plugin
 if TYPE_CHECKING:
     from pluggy import HookImpl
 
+    from readoutbench._plugins.published import Entrant
+
 Item = TypeVar("Item")
 
 
@@ -32,8 +33,18 @@ class Catalogue(dict[str, Item], Generic[Item]):
         self.plugins: dict[str, Plugin] = {}
 
     def __missing__(self, name: str) -> Item:
-        hint = "; one in a .py or .m file needs --plugin FILE" if self.kind == "technique" else ""
-        raise UserError(unknown(self.kind, name, self) + hint)
+        raise UserError(_no_technique(name) if self.kind == "technique" else self.unknown(name))
+
+    def unknown(self, name: str) -> str:
+        return unknown(self.kind, name, self)
+
+
+def _no_technique(name: str) -> str:
+    from readoutbench._plugins.published import how_to_get
+
+    if entrant := registry().published_entrants.get(name):
+        return how_to_get(name, entrant.origin)
+    return f"{registry().techniques.unknown(name)}; one in a .py or .m file needs --plugin FILE"
 
 
 class Registry:
@@ -46,9 +57,13 @@ class Registry:
                 self._manager.register(plugin.module, name=str(len(self._plugins)))
                 self._plugins[plugin.module] = plugin
 
+    @property
+    def plugins(self) -> list[Plugin]:
+        return list(self._plugins.values())
+
     @cached_property
     def techniques(self) -> Catalogue[type[rb.Technique]]:
-        return self._collect("technique", technique_name)
+        return self._collect("technique", technique_name, loading.as_technique)
 
     @cached_property
     def metrics(self) -> Catalogue[rb.Metric | rb.MetricFamily]:
@@ -71,6 +86,16 @@ class Registry:
         return self._collect("suite", lambda path: path.stem)
 
     @cached_property
+    def published_suites(self) -> Catalogue[Path]:
+        return self._collect("result", lambda folder: folder.name)
+
+    @cached_property
+    def published_entrants(self) -> dict[str, Entrant]:
+        from readoutbench._plugins.published import entrants_in
+
+        return entrants_in(self.published_suites.values())
+
+    @cached_property
     def commands(self) -> Catalogue[Callable[..., None]]:
         return self._collect("command", lambda command: command.__name__.replace("_", "-"))
 
@@ -80,9 +105,7 @@ class Registry:
         named: dict[Plugin, list[Path]] = {}
         for plugin, name in self._added("readoutbench_files"):
             with loading.contained(plugin.package, "file left out"):
-                path = Path(os.path.normpath(Path(str(plugin.module.__file__)).parent / name))
-                if not path.exists():
-                    raise UserError(f"it depends on {name}, which is not there")
+                path = plugin.file(name)
                 named.setdefault(plugin, []).append(path)
         return named
 
@@ -108,11 +131,17 @@ class Registry:
         """Call a hook that acts. Unlike those that add, its errors reach the user."""
         return list(getattr(self._manager.hook, hook)(**arguments))
 
-    def _collect(self, kind: str, name_of: Callable[[Any], str]) -> Catalogue[Any]:
+    def _collect(
+        self,
+        kind: str,
+        name_of: Callable[[Any], str],
+        load: Callable[[Plugin, Any], Any] = lambda plugin, item: item,
+    ) -> Catalogue[Any]:
         catalogue: Catalogue[Any] = Catalogue(kind)
         for plugin, item in self._added(f"readoutbench_{kind}s"):
             with loading.contained(plugin.package, f"{kind} left out"):
-                _add(catalogue, name_of(item), item, plugin)
+                loaded = load(plugin, item)
+                _add(catalogue, name_of(loaded), loaded, plugin)
         return catalogue
 
     def _added(self, hook: str) -> Iterator[tuple[Plugin, Any]]:
@@ -152,7 +181,7 @@ def _name_of(*types: type) -> Callable[[Any], str]:
 
 def technique_name(technique: Any) -> str:
     from readoutbench._base.validation import NAME_PATTERN, NAME_RULE
-    from readoutbench._referee.technique import DIVISIONS
+    from readoutbench._referee.technique import DIVISIONS, LISTINGS
 
     if not (isinstance(technique, type) and issubclass(technique, rb.Technique)):
         raise UserError(f"{technique!r:.60} is not a subclass of readoutbench.Technique")
@@ -165,6 +194,8 @@ def technique_name(technique: Any) -> str:
         raise UserError(f'{technique.__name__} needs a line name = "...", of {NAME_RULE}')
     if technique.division not in DIVISIONS:
         raise UserError(f"{name}: {unknown('division', str(technique.division), DIVISIONS)}")
+    if technique.listed_as not in ("", *LISTINGS):
+        raise UserError(f"{name}: {unknown('listed_as', str(technique.listed_as), LISTINGS)}")
     _check_methods(technique)
     reserved = {*rb.Overheads.model_fields, "bits", "sensor", "pixels", "technique"}
     if clash := sorted(reserved & set(technique.model_fields)):

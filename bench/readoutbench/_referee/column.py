@@ -12,9 +12,12 @@ from readoutbench._referee.column_circuit import (
     TOO_MANY_STAGES,
     ColumnCircuit,
 )
+from readoutbench._referee.status import RAMPS_RISE
 from readoutbench._sensor.samples import FEWEST_LOOKS
 
 _MOST_STAGES = 3
+_BAD_RAMP = f"ramp() takes a finite start, a slope above 0, and whole steps; {RAMPS_RISE}"
+_BAD_STAIRCASE = f"staircase() takes finite references that rise; {RAMPS_RISE}"
 
 
 @compilable
@@ -45,7 +48,7 @@ class Column(ColumnCircuit):
         Returns the number of steps that did not get above the level.
         """
         if not (abs(start) < math.inf and 0 < slope < math.inf and steps == int(steps) >= 1):
-            raise TechniqueError("ramp() takes a finite start, a slope above 0, and whole steps")
+            raise TechniqueError(_BAD_RAMP)
         level = self._begin_ramp(start + slope, float(slope), int(steps))
         # The nearest step is found by arithmetic, but the comparator has the last word.
         passed = int(min(max((level - start) / slope + 0.5, 0), steps))
@@ -68,7 +71,7 @@ class Column(ColumnCircuit):
         for step in range(1, steps):
             rises &= references[step - 1] <= references[step]
         if not rises:
-            raise TechniqueError("staircase() takes finite references that rise; sort them")
+            raise TechniqueError(_BAD_STAIRCASE)
         second_step = float(references[min(1, steps - 1)] - references[0])
         level, passed = self._begin_ramp(references[0], second_step, steps), 0
         while count > 1:  # a binary search without a branch, which would be mispredicted
@@ -126,6 +129,10 @@ class Column(ColumnCircuit):
 
         Returns the window's lowest code if it is, and else −1.
         """
+        if not self._has_dac:
+            raise TechniqueError(
+                'predict() takes a DAC in each column; set division = "column-dac"'
+            )
         if not window == int(window) >= 1:
             raise TechniqueError("predict() takes a whole number of codes")
         self._window_above = math.gcd(self._window_above, int(window))

@@ -3,7 +3,8 @@
 import inspect
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from typing import Any, TypeVar
 
@@ -80,7 +81,8 @@ class Controller:
 
         def call(*arguments: Any) -> None:
             nonlocal refusal
-            loop((), prepared, *arguments)
+            with _explained(method):
+                loop((), prepared, *arguments)
             if refusal:  # only now, since a plain mistake cannot be compiled either
                 name = self._technique.name
                 notice = f"{name} runs as plain Python, which is far slower: {refusal}"
@@ -113,6 +115,23 @@ class Controller:
                 raise _NeedsPython(method.refusals[types]) from None
 
         return call
+
+
+@contextmanager
+def _explained(controller: Callable[..., Any]) -> Iterator[None]:
+    try:
+        yield
+    except TechniqueError as error:
+        if not controller.__module__.startswith("readoutbench."):  # a stand-in is the host's own
+            error.controller = controller.__code__
+        raise
+    except ValueError as error:
+        if controller.__name__ != "drive_column" or "read-only" not in str(error):
+            raise
+        raise TechniqueError(
+            "drive_column() cannot write to what prepare() returned, since a column keeps nothing "
+            "from one pixel to the next; for the row before, use column.predict()"
+        ).with_traceback(error.__traceback__) from None
 
 
 @cache

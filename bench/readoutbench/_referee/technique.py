@@ -14,6 +14,8 @@ from readoutbench._sensor.frame import Frame
 
 Division = Literal["shared-ramp", "multi-ramp", "column-dac", "pixel-parallel"]
 DIVISIONS: tuple[Division, ...] = get_args(Division)
+Listing = Literal["", "control", "proposal"]
+LISTINGS: tuple[Listing, ...] = get_args(Listing)[1:]
 
 
 class Technique(Model):
@@ -27,6 +29,8 @@ class Technique(Model):
     division: ClassVar[Division] = "shared-ramp"
     full_name: ClassVar[str] = ""
     """What tables call it, such as "Accelerated ramp"."""
+    listed_as: ClassVar[Listing] = ""
+    """A "proposal" has no silicon yet. A "control" is only there to explain another's gain."""
     citation: ClassVar[str] = ""
     papers: ClassVar[tuple[Mapping[str, str], ...]] = ()
     """Its sources, each with a `key`, a `type` and the other fields of a BibTeX entry."""
@@ -50,6 +54,7 @@ class Technique(Model):
         if any(hasattr(base, "name") for base in cls.__bases__):
             cls.full_name = vars(cls).get("full_name", "")
             cls.papers = vars(cls).get("papers", ())
+            cls.listed_as = vars(cls).get("listed_as", "")
 
     def __setattr__(self, name: str, value: Any) -> None:
         released = controller_of(type(self)) == "control"

@@ -13,7 +13,9 @@ from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing
 from readoutbench._base.mosaic import planes
 from readoutbench._images.scene import Image
-from readoutbench._results.folders import SuiteResults, read_folders
+from readoutbench._plugins.registry import registry
+from readoutbench._results.folders import SuiteResults
+from readoutbench._results.published import missing_rivals, read_results
 from readoutbench._results.records import Exhibit
 from readoutbench._results.what_if import described, read_summaries
 from readoutbench._suites.edition import Edition, SceneInfo
@@ -25,17 +27,23 @@ _WIDEST_STRIP = 4
 _BRIGHTEST_MEDIAN = 0.3
 
 
-def describe_results(results: str | PathLike[str], *more: str | PathLike[str]) -> dict[str, Any]:
+def describe_results(
+    results: str | PathLike[str], *more: str | PathLike[str], published: bool = False
+) -> dict[str, Any]:
     """By suite, the `suite` of its headers with these added; see the result format for the keys.
 
-    - `techniques`: by name, the header's `technique` with its `settings`, the `unavailable` metrics
-      and its `exhibit`, whose `error` is an array.
+    - `techniques`: by name, the header's `technique` with its `settings`, `install_line`, the
+      `unavailable` metrics, whether it is `published`, and its `exhibit`, with `error` an array.
+    - `missing`: by division, the published converters that have no results here.
+    - `fetch`: the downloads that hold its scenes; None unless a plugin has the suite.
     - `thumbnails`: by scene, a uint8 array, where this machine has the scene.
     - `before`: the ideal codes that exhibits' errors add to, or None where it has not.
     - `what_if`: the summaries that `what-if` has left. One that no longer fits these results says
       why under `stale`, and has no `lines`.
+
+    `published` is as in `rank`.
     """
-    suites, places = read_folders([results, *more]), [*map(Path, [results, *more])]
+    suites, places = read_results([results, *more], published), [*map(Path, [results, *more])]
     beside = [suite.folder.parent for suite in suites.values()]  # a place may be one suite's folder
     summaries = list(read_summaries([*beside, *places]))
     return {
@@ -52,6 +60,8 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
         line, metrics = file.lines.get(edition.showcase), file.header.metrics
         current = line and line.exhibit and not edition.difference(file.header.suite)
         techniques[name] = file.header.technique.model_dump() | {
+            "install_line": file.header.technique.install_line,
+            "published": name in (suite.published or ()),
             "settings": file.header.settings,
             "unavailable": {key: m.unavailable for key, m in metrics.items() if m.unavailable},
             "exhibit": _unpacked(line.exhibit) if line and line.exhibit and current else None,
@@ -60,9 +70,19 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
     # Sites take the sensor's values for numbers; the scenes tell the pattern.
     return edition.model_dump(exclude={"sensor": {"cfa"}}) | {
         "techniques": techniques,
+        "missing": missing_rivals(suite),
+        "fetch": downloads_for(edition) if edition.name in registry().suites else None,
         "thumbnails": {name: each["thumbnail"] for name, each in previews.items() if each},
         "before": previews.get(edition.showcase, {}).get("before"),
     }
+
+
+def downloads_for(edition: Edition) -> list[str]:
+    datasets = {scene.dataset for scene in edition.scenes}
+    # What an installed package holds as a rule need not be fetched.
+    return [
+        name for name, each in registry().downloads.items() if name in datasets and not each.also_in
+    ]
 
 
 def pack_error(error: Array) -> str:

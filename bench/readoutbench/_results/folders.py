@@ -24,6 +24,12 @@ class SuiteResults:
     edition: Edition
     folder: Path
     files: dict[str, ResultFile]
+    published: frozenset[str] | None = None
+    """Those of the files that came with the package. None where none were asked for."""
+
+    def mark_of(self, technique: str) -> dict[str, bool]:
+        """For its rows in a table, which has this column only on request."""
+        return {} if self.published is None else {"published": technique in self.published}
 
 
 @contextmanager

@@ -20,8 +20,9 @@ from readoutbench._results import judging
 from readoutbench._results.at_tier import Resampled, at_tier
 from readoutbench._results.costs import COST_COLUMNS, cost_figures
 from readoutbench._results.flags import flags_of
-from readoutbench._results.folders import SuiteResults, read_folders
+from readoutbench._results.folders import SuiteResults
 from readoutbench._results.judging import Entry
+from readoutbench._results.published import read_results
 from readoutbench._results.records import ResultFile, TechniqueInfo
 from readoutbench._results.resampling import CERTAIN, Resampling, share_ahead
 from readoutbench._suites.edition import Edition, Tier
@@ -52,6 +53,7 @@ _OTHER_TYPES = {
     "rank": "Int64",
     "references": "Int64",
     "baseline": "bool",
+    "published": "bool",
 }
 
 
@@ -68,15 +70,19 @@ class _Rival:
 
 
 def rank(
-    results: str | PathLike[str], *more: str | PathLike[str], line_time: LineTime | None = None
+    results: str | PathLike[str],
+    *more: str | PathLike[str],
+    line_time: LineTime | None = None,
+    published: bool = False,
 ) -> pd.DataFrame:
     """The leaderboard: a row for each suite, tier and technique, best first in each division.
 
     Techniques that the scenes cannot tell apart share a `rank`. It is missing where an entry is
     only listed; `reason` then says why. `line_time` is "variable" or "fixed"; by default, each
-    suite's own.
+    suite's own. With `published`, the published entries of each suite join, and a column of that
+    name marks them.
     """
-    return as_table(ranking_rows(read_folders([results, *more]).values(), line_time))
+    return as_table(ranking_rows(read_results([results, *more], published).values(), line_time))
 
 
 def as_table(rows: list[Row]) -> pd.DataFrame:
@@ -102,6 +108,8 @@ def ranking_rows(suites: Iterable[SuiteResults], line_time: LineTime | None = No
             for file in suite.files.values()
             for rival in _rivals_of(file, edition, line_time or edition.line_time, resampling)
         ]
+        for rival in rivals:
+            rival.row |= suite.mark_of(rival.row["technique"])
         for tier in edition.tiers:
             for division in DIVISIONS:
                 place = tier.name, division

@@ -8,11 +8,12 @@ from pydantic import AfterValidator, Field
 
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.energy import EVENTS, Events
-from readoutbench._referee.technique import Division
+from readoutbench._plugins.origin import Origin
+from readoutbench._referee.technique import Division, Listing
 from readoutbench._referee.uses import Uses
 from readoutbench._suites.edition import Edition
 
-RESULT_FORMAT = 4
+RESULT_FORMAT = 5
 
 # How two kinds of reason for a missing value begin.
 LOST_IN_CONVERSION = "lost in conversion: "
@@ -28,18 +29,17 @@ class Parameter(Model):
     description: str
 
 
-class TechniqueInfo(Model):
+class TechniqueInfo(Origin):
     """All that the site tells of a technique, so that it needs no plugin installed."""
 
     name: Name
-    package: str
-    version: str
     source: str
     division: Division
     has_controller: bool
     baseline: bool
     comparators: float = 1
     full_name: str = ""
+    listed_as: Listing = ""
     description: str = ""
     citation: str = ""
     papers: list[dict[str, str]] = Field(default_factory=list)

@@ -8,10 +8,13 @@ from typing import Any, TypeVar
 from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing, writing
 from readoutbench._base.text import read_text
+from readoutbench._plugins.loading import PROJECT
 from readoutbench._results.records import RESULT_FORMAT, EditionFile, Header, ResultFile, SceneLine
 from readoutbench._suites.edition import Edition
 
 Record = TypeVar("Record", Header, EditionFile)
+
+_ONCE_BY_NAME = {"predictive-ramp": "proposal", "early-stop": "control", "fitted-ramp": "control"}
 
 
 class Damaged(UserError):
@@ -61,6 +64,10 @@ def _migrated(record: dict[str, Any]) -> dict[str, Any]:
         record = record | {"format": 3} | ({"release": "0.1.0"} if "technique" in record else {})
     if record["format"] == 3:
         record = record | {"format": 4}
+    if record["format"] == 4:
+        record = record | {"format": 5}
+        if isinstance(info := record.get("technique"), dict) and info.get("package") == PROJECT:
+            record["technique"] = info | {"listed_as": _ONCE_BY_NAME.get(str(info.get("name")), "")}
     return record
 
 

@@ -7,7 +7,8 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any
 
 from readoutbench._results import judging
-from readoutbench._results.folders import SuiteResults, read_folders
+from readoutbench._results.folders import SuiteResults
+from readoutbench._results.published import read_results
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,16 +20,23 @@ _COLUMNS = (
 )
 
 
-def load_results(results: str | PathLike[str], *more: str | PathLike[str]) -> pd.DataFrame:
+def load_results(
+    results: str | PathLike[str], *more: str | PathLike[str], published: bool = False
+) -> pd.DataFrame:
     """A row for each suite, technique, setting and scene, with columns for metrics and events.
 
     Sweeps compute only what ranking needs, so the other metrics are there for ranked settings.
+    `published` is as in `rank`.
     """
     import pandas as pd
 
-    rows = [row for suite in read_folders([results, *more]).values() for row in _rows(suite)]
-    columns = list(dict.fromkeys([*_COLUMNS, *(key for row in rows for key in row)]))
-    metrics = dict.fromkeys(columns[len(_COLUMNS) :], float)
+    suites, first = (
+        read_results([results, *more], published),
+        [*_COLUMNS, *["published"] * published],
+    )
+    rows = [row for suite in suites.values() for row in _rows(suite)]
+    columns = list(dict.fromkeys([*first, *(key for row in rows for key in row)]))
+    metrics = dict.fromkeys(columns[len(first) :], float)
     return pd.DataFrame(rows, columns=columns).astype(metrics)
 
 
@@ -49,4 +57,5 @@ def _rows(suite: SuiteResults) -> Iterator[dict[str, Any]]:
                     *(case.exact, case.references is not None, file.header.release),
                 )
                 metrics = {metric: case.value(metric) for metric in case.metrics}
-                yield metrics | (case.events or {}) | dict(zip(_COLUMNS, figures, strict=True))
+                row = dict(zip(_COLUMNS, figures, strict=True)) | suite.mark_of(name)
+                yield metrics | (case.events or {}) | row

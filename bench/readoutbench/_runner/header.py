@@ -3,6 +3,7 @@
 import inspect
 
 from readoutbench._base.validation import allowed_values
+from readoutbench._plugins.origin import origin_of
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._referee.status import UNCOUNTABLE
@@ -16,8 +17,7 @@ def bare_info(name: str, sources: Sources) -> TechniqueInfo:
     kind, plugin = registry().techniques[name], registry().techniques.plugins[name]
     return TechniqueInfo(
         name=name,
-        package=plugin.package,
-        version=plugin.version,
+        **origin_of(plugin).model_dump(),
         source=sources.of_technique(name),
         division=kind.division,
         has_controller=has_controller(kind),
@@ -42,6 +42,7 @@ def full_info(bare: TechniqueInfo) -> TechniqueInfo:
     told = {
         "comparators": kind.comparators,
         "full_name": kind.full_name,
+        "listed_as": kind.listed_as,
         "papers": [dict(paper) for paper in kind.papers],
         "description": inspect.cleandoc(kind.__doc__ or ""),
         "citation": kind.citation,

@@ -48,14 +48,20 @@ class Plan:
 
 
 def make_plan(
-    suite: Suite, folder: Path, chosen: Sequence[str], sources: Sources, *, skip_unreadable: bool
+    suite: Suite,
+    folder: Path,
+    chosen: Sequence[str],
+    sources: Sources,
+    *,
+    skip_unreadable: bool,
+    baselines: bool = True,
 ) -> Plan:
     """Nothing is written yet: any mistake in the suite is heard of with the folder untouched."""
     found = read_each(sorted((folder / suite.name).glob("*.jsonl")))
     stored = {file.header.technique.name: file for _, file in found}
     known = {scene.name: scene for file in stored.values() for scene in file.header.suite.scenes}
     try:
-        names = _technique_names(suite, chosen)
+        names = _technique_names(suite, chosen, baselines)
         sweeps = {name: _checked_sweep(suite, name) for name in suite.sweeps}
         known_ccm = {scene.pixels: scene.ccm for scene in known.values()}
         resolved = resolve_suite(suite, known_ccm, skip_unreadable=skip_unreadable)
@@ -107,13 +113,15 @@ def _warn(text: str) -> None:
     warnings.warn(text, ReadoutWarning, stacklevel=3)
 
 
-def _technique_names(suite: Suite, chosen: Sequence[str]) -> list[str]:
+def _technique_names(suite: Suite, chosen: Sequence[str], baselines: bool) -> list[str]:
     installed = registry().techniques
     for name in chosen:
         if ":" in name:
             raise UserError(f"a run sweeps its techniques; put {name!r} under [sweeps] in a suite")
     wanted = {installed[name].name for name in chosen or suite.techniques or installed}
-    return [name for name, kind in installed.items() if name in wanted or kind.baseline]
+    return [
+        name for name, kind in installed.items() if name in wanted or (kind.baseline and baselines)
+    ]
 
 
 def _checked_sweep(suite: Suite, name: str) -> list[dict[str, Any]]:

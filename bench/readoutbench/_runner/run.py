@@ -17,6 +17,7 @@ from readoutbench._plugins.source import Sources
 from readoutbench._referee.technique import Technique, controller_of
 from readoutbench._results.describe import drop_old_previews, keep_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
+from readoutbench._results.published import with_published
 from readoutbench._results.ranking import as_table, check_line_time, ranking_rows
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED
 from readoutbench._results.store import write_edition
@@ -47,6 +48,7 @@ def run(
     skip_unreadable: bool = False,
     recompute: bool = False,
     line_time: LineTime | None = None,
+    published: bool = False,
     **read_options: Any,
 ) -> pd.DataFrame:
     """Run suites, by name or file (`standard` if none), and return their ranking as `rank` does.
@@ -74,7 +76,8 @@ def run(
             skip_unreadable=skip_unreadable,
             recompute=recompute,
         )
-        return as_table(ranking_rows(carry_out(request, progress).suites, line_time))
+        done = carry_out(request, progress).suites
+        return as_table(ranking_rows(map(with_published, done) if published else done, line_time))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,6 +92,7 @@ class Request:
     scheduler: str | None = None
     skip_unreadable: bool = False
     recompute: bool = False
+    baselines: bool = True
 
 
 @dataclass
@@ -118,6 +122,7 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
                 request.techniques,
                 sources,
                 skip_unreadable=request.skip_unreadable,
+                baselines=request.baselines,
             )
             for suite in suites
         ]

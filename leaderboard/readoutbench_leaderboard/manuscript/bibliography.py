@@ -6,6 +6,8 @@ from itertools import count
 
 import readoutbench as rb
 from readoutbench import tex
+from readoutbench_leaderboard import project
+from readoutbench_leaderboard.manuscript.authors import people_in
 from readoutbench_leaderboard.manuscript.selection import Row, Selection
 
 KEY = "readoutbench"
@@ -28,6 +30,7 @@ class Bibliography:
                 "author": f"The {_PROJECT}",
                 "title": "readoutbench: a refereed benchmark of image-sensor ADCs",
                 "note": f"Release {' and '.join(sorted({*selection.releases, rb.__version__}))}",
+                "url": project.address(),
             }
         )
         self._keys = {row["technique"]: self._cited(row, selection) for row in selection.rows}
@@ -79,7 +82,7 @@ def _value(name: str, value: str) -> str:
     if name in _VERBATIM:
         return value
     if name in ("author", "editor"):
-        return " and ".join(_person(each) for each in re.split(r"\s+and\s+", value, flags=re.I))
+        return " and ".join(map(_person, people_in(value)))
     if name == "pages":
         value = re.sub("-+", "–", value)
     # Styles change the case of these, but not within braces that start with no command.

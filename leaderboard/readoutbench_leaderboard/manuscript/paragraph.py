@@ -1,6 +1,7 @@
 """The conditions and the outcome, in words. Each statement comes from the results."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -33,6 +34,7 @@ def paragraph(selection: Selection) -> str:
         *map(_text, _conditions(selection)),
         rf"Table~\ref{{{table.LABEL}}} {_text(ranks)}",
         *map(_text, _method(selection)),
+        *map(_text, _field(selection)),
         *(_text(_outcome(row, selection)) for row in selection.featured),
     ]
     unbroken: dict[str, Any] = {"break_long_words": False, "break_on_hyphens": False}
@@ -93,6 +95,22 @@ def _method(selection: Selection) -> Iterator[str]:
         )
     else:
         yield "A single frame gives no interval."
+
+
+def _field(selection: Selection) -> Iterator[str]:
+    """Whom a rank is among."""
+    infos = [selection.info(row) for row in selection.ranked]
+    if taken := sum(info["published"] for info in infos):
+        yield f"The figures of {counted(taken, 'converter')} are from the published leaderboard."
+    kinds = Counter(i["listed_as"] for i in infos if i["name"] not in selection.mine)
+    words = {"control": "", "proposal": " without silicon"}
+    if marked := [counted(kinds[kind], kind) + more for kind, more in words.items() if kinds[kind]]:
+        yield f"The ranking includes {listed(marked)}, marked in the table."
+    if selection.missing:
+        yield (
+            f"Rivals are missing: it lacks {listed(selection.missing)} of the published "
+            "leaderboard, so a rank is only among the converters shown."
+        )
 
 
 def _outcome(row: Row, selection: Selection) -> str:

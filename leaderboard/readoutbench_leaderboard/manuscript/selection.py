@@ -58,6 +58,11 @@ class Selection:
         """The scenes of a single frame cannot be resampled."""
         return len({scene["cut_from"] or scene["name"] for scene in self.facts["scenes"]}) > 1
 
+    @property
+    def missing(self) -> list[str]:
+        """The division's published converters that have no results here."""
+        return list(self.facts["missing"].get(self.division, ()))
+
     def info(self, row: Row) -> dict[str, Any]:
         return self.facts["techniques"][row["technique"]]
 
@@ -74,9 +79,10 @@ def select(
     tier: str | None,
     division: str | None,
     line_time: Literal["variable", "fixed"] | None,
+    published: bool,
 ) -> Selection:
     """By default the first suite that can show `mine`, its headline tier, and their division."""
-    board = read_board(results, line_time)
+    board = read_board(results, line_time, published=published)
     for name in mine:
         _check("technique", name, board.ranking["technique"])
     _check("suite", suite, [each.name for each in board.suites])

@@ -9,6 +9,7 @@ from readoutbench_leaderboard.manuscript import wording
 from readoutbench_leaderboard.manuscript.bibliography import Bibliography
 from readoutbench_leaderboard.manuscript.selection import Row, Selection
 from readoutbench_leaderboard.manuscript.wording import figure
+from readoutbench_leaderboard.project import PACKAGE
 
 LABEL = "tab:readoutbench"
 
@@ -22,7 +23,7 @@ Column = tuple[str, str, list[str]]
 
 def table(selection: Selection, bibliography: Bibliography) -> str:
     rows, columns = selection.rows, list(_figures(selection))
-    notes = list(dict.fromkeys(note for row in rows for note in _notes(row)))
+    notes = list(dict.fromkeys(note for row in rows for note in _notes(row, selection)))
     heading = [
         ["Rank", "Converter", *(tex.text(column[0]) for column in columns)],
         ["", "", *(tex.text(column[1]) for column in columns)],
@@ -32,7 +33,7 @@ def table(selection: Selection, bibliography: Bibliography) -> str:
         for index, row in enumerate(rows)
     ]
     for row, cells in zip(rows, body, strict=True):
-        marks = ",".join(sorted(_mark(notes.index(note)) for note in _notes(row)))
+        marks = ",".join(sorted(_mark(notes.index(note)) for note in _notes(row, selection)))
         cells[1] += _raised(marks) * bool(marks) + bibliography.cite(row)
     caption = tex.text(
         f"The {selection.division} converters on the suite “{selection.suite.name}”", breakable=True
@@ -93,15 +94,26 @@ def _legend(selection: Selection) -> Iterator[str]:
         yield f"Ranked by {cost}. {speedup}."
     if any(map(selection.tied_with, selection.rows)):
         yield "A rank with = is a tie."
+    if selection.missing:
+        rivals = wording.counted(len(selection.missing), "published converter")
+        yield f"Rivals are missing: {rivals}."
 
 
-def _notes(row: Row) -> list[str]:
+def _notes(row: Row, selection: Selection) -> list[str]:
+    info = selection.info(row)
     notes = [f"not ranked: {row['reason']}" if row["reason"] else ""]
     notes += [_FOR_A_READER.get(flag, flag) for flag in row["flags"].split("; ")]
     if row["technique"] == "ssr" and row["speedup_at_tier"] > 1:
         notes.append("the plain ramp, with a step of more than one code")
     if row["status"] == "declared" and not row["reason"]:
         notes.append("its clocks are declared, not counted by the referee")
+    if info["listed_as"] == "control":
+        notes.append("a control, which only serves to explain another's gain")
+    if info["listed_as"] == "proposal" and row["technique"] not in selection.mine:
+        own = " of the benchmark's own authors" * (info["package"] == PACKAGE)
+        notes.append(f"a proposal{own}, without silicon")
+    if info["published"]:
+        notes.append("from the published leaderboard")
     if row["unverified"]:
         notes.append("results taken in without verification")
     return [f"{note[0].upper()}{note[1:]}." for note in notes if note]

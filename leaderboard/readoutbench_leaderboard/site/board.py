@@ -128,16 +128,23 @@ class Board:
                 for s in self.suites
                 if name in s.facts["techniques"]
             ]
-            suite, info = min(found, key=lambda each: each[1]["exhibit"] is None)
+            suite, info = min(
+                found, key=lambda each: (each[1]["published"], each[1]["exhibit"] is None)
+            )
             infos[name] = info | {"suite": suite}
         return infos
 
 
-def read_board(results: Sequence[Path], line_time: LineTime | None = None) -> Board:
+def read_board(
+    results: Sequence[Path], line_time: LineTime | None = None, *, published: bool = False
+) -> Board:
     """Without a `line_time`, each suite is ranked by its own, and holds the other ranking too."""
-    described, cases = rb.describe_results(*results), rb.load_results(*results)
+    described = rb.describe_results(*results, published=published)
+    cases = rb.load_results(*results, published=published)
     wanted = [line_time] if line_time else LINE_TIMES
-    tables: dict[str, pd.DataFrame] = {each: rb.rank(*results, line_time=each) for each in wanted}
+    tables: dict[str, pd.DataFrame] = {
+        each: rb.rank(*results, line_time=each, published=published) for each in wanted
+    }
 
     def order(name: str) -> tuple[bool, int]:
         built_in = name in _BUILT_IN_ORDER

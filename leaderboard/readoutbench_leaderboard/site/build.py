@@ -23,7 +23,12 @@ _THEME = Path(__file__).with_name("theme.yml")
 
 
 def build_site(
-    results: Sequence[Path], target: Path, *, classic: Path | None = None, html: bool = True
+    results: Sequence[Path],
+    target: Path,
+    *,
+    published: bool,
+    classic: Path | None = None,
+    html: bool = True,
 ) -> Path:
     """Return the front page, or without `html` the MkDocs file. An old site stays until the end."""
     if (
@@ -38,7 +43,9 @@ def build_site(
         with tempfile.TemporaryDirectory(prefix="readoutbench-site-") as scratch:
             project = Path(scratch, "project")
             config = yaml.safe_load(_THEME.read_text(encoding="utf-8"))
-            config["nav"] = write_pages(results, project / "docs", classic=classic)
+            config["nav"] = write_pages(
+                results, project / "docs", published=published, classic=classic
+            )
             config["nav"].append({"Rules": copy_rules(project / "docs")})
             (project / "mkdocs.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
             made = _run_mkdocs(project, Path(scratch, "html")) if html else project

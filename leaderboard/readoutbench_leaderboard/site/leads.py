@@ -32,7 +32,7 @@ def best_of(rows: Iterable[Row]) -> list[Row]:
 
 
 def not_ours(rows: Iterable[Row], names: Names) -> list[Row]:
-    return [row for row in rows if not names.role(row["technique"])]
+    return [row for row in rows if not names.is_ours(row["technique"])]
 
 
 def changes_of_lead(stages: Sequence[Stage], names: Names, *, in_order: bool) -> Iterator[str]:
@@ -41,7 +41,7 @@ def changes_of_lead(stages: Sequence[Stage], names: Names, *, in_order: bool) ->
     `in_order` says that the stages are values along an axis, between which a change lies.
     """
     contests = {"The lead": stages}
-    if any(names.role(name) for stage in stages for name in stage.leaders):
+    if any(names.is_ours(name) for stage in stages for name in stage.leaders):
         theirs = [stage._replace(rows=not_ours(stage.rows, names)) for stage in stages]
         contests["Without this project's converter and its controls, the lead"] = theirs
     for subject, contest in contests.items():

@@ -20,7 +20,9 @@ def _generated(results: Path) -> tuple[Path, list[dict[str, Any]]]:
     folder = Path(tempfile.mkdtemp(prefix="readoutbench-pages-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     classic = os.environ.get("READOUTBENCH_CLASSIC_IMAGES")
-    return folder, write_pages([results], folder, classic=Path(classic) if classic else None)
+    return folder, write_pages(
+        [results], folder, published=False, classic=Path(classic) if classic else None
+    )
 
 
 def _results(config: MkDocsConfig) -> Path:

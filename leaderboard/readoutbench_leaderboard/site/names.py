@@ -3,28 +3,36 @@
 from collections.abc import Iterable
 
 from readoutbench_leaderboard.manuscript.wording import listed
+from readoutbench_leaderboard.project import PACKAGE
 from readoutbench_leaderboard.site.board import Board
 
 OURS, EARLY_STOP, FITTED_RAMP = "predictive-ramp", "early-stop", "fitted-ramp"
-_ROLES = {OURS: "this project's", EARLY_STOP: "control", FITTED_RAMP: "control"}
 
 
 class Names:
     def __init__(self, board: Board) -> None:
         pairs = zip(board.ranking["technique"], board.ranking["full_name"], strict=True)
         self._full = {name: full.strip() for name, full in pairs if full.strip()}
-        self._known = set(board.ranking["technique"])
+        self._infos = board.techniques
 
     def has_page(self, name: str) -> bool:
-        return name in self._known
+        return name in self._infos
 
     def full(self, name: str) -> str:
         """Empty in results of release 0.1.0, and where a plugin gives none."""
         return self._full.get(name, "")
 
     def role(self, name: str) -> str:
-        """Empty, unless this project added it."""
-        return _ROLES.get(name, "")
+        """Empty, unless it is a control or a proposal."""
+        listing = self._infos[name]["listed_as"] if name in self._infos else ""
+        return "this project's" if listing == "proposal" and self._is_built_in(name) else listing
+
+    def is_ours(self, name: str) -> bool:
+        """This project's own proposal, or a control of it."""
+        return bool(self.role(name)) and self._is_built_in(name)
+
+    def _is_built_in(self, name: str) -> bool:
+        return bool(self._infos[name]["package"] == PACKAGE)
 
     def plain(self, name: str) -> str:
         return f"{self.full(name)} ({name})" if self.full(name) else name

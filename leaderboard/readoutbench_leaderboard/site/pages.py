@@ -7,12 +7,14 @@ from typing import Any
 
 import readoutbench as rb
 from readoutbench.plots import comparison_charts
+from readoutbench_leaderboard import project
 from readoutbench_leaderboard.manuscript import wording
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
 from readoutbench_leaderboard.site import holding, summary, what_if
 from readoutbench_leaderboard.site.board import LINE_TIMES, Board, read_board
 from readoutbench_leaderboard.site.charts import charts_of
+from readoutbench_leaderboard.site.directory import packages_of
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.technique import technique_values
 from readoutbench_leaderboard.site.wipe import wipe_of
@@ -29,13 +31,18 @@ DIVISIONS = {
 
 
 def write_pages(
-    results: Sequence[Path], folder: Path, *, classic: Path | None = None
+    results: Sequence[Path], folder: Path, *, published: bool, classic: Path | None = None
 ) -> Navigation:
     """Write into `folder`, and return the `nav` of a `mkdocs.yml`. The pages link to rules.md."""
     with reproducing(classic) as reproduction:
-        board = read_board(results)
+        board = read_board(results, published=published)
         names = Names(board)
-        known = {"names": names, "wording": wording, "line_times": LINE_TIMES}
+        known = {
+            "names": names,
+            "wording": wording,
+            "line_times": LINE_TIMES,
+            "address": project.address(),
+        }
         return _write(board, names, Writer(folder, **known), reproduction)
 
 
@@ -62,6 +69,7 @@ def _write(
         {"Does it hold?": writer.page("does-it-hold.md", **common, **holds)},
         {"Side by side": writer.page("side-by-side.md", wipes=wipes)},
         {"Techniques": _technique_pages(writer, techniques, names)},
+        {"Plugins": writer.page("directory.md", packages=packages_of(board))},
         {
             "Method": [
                 {"Scenes": writer.page("scenes.md", **common)},

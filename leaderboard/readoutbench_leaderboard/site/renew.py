@@ -2,31 +2,34 @@
 
 import importlib.metadata
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 from readoutbench_leaderboard.freshness import fetched_files, stamp
+from readoutbench_leaderboard.project import RESULTS
 from readoutbench_leaderboard.site import rules
 
 MARK = ".readoutbench-site"
 
 
-def renew_site(results: Path) -> Path:
+def renew_site(results: Path, *, published: bool) -> Path:
+    state = partial(_state, results, published)
     site = results / "site"
     with suppress(OSError):
-        if (site / MARK).read_text(encoding="utf-8") == _state(results, site):
+        if (site / MARK).read_text(encoding="utf-8") == state(site):
             return site / "index.html"
 
     from readoutbench_leaderboard.site.build import build_site  # most of a second
 
-    before = _state(results, None)
-    front_page = build_site([results], site)
-    if _state(results, None) == before:  # another run may have begun meanwhile
+    before = state(None)
+    front_page = build_site([results], site, published=published)
+    if state(None) == before:  # another run may have begun meanwhile
         with suppress(OSError):
-            (site / MARK).write_text(_state(results, site), encoding="utf-8")
+            (site / MARK).write_text(state(site), encoding="utf-8")
     return front_page
 
 
-def _state(results: Path, site: Path | None) -> str:
+def _state(results: Path, published: bool, site: Path | None) -> str:
     """Of the results, what adds pictures and words to them, and the site's own files."""
     stored = [rules.SOURCE, *(p for p in results.glob("*/*") if p.parent.name != "site")]
     plugins = sorted(
@@ -39,4 +42,6 @@ def _state(results: Path, site: Path | None) -> str:
         else []
     )
     files = [*stored, *results.glob("*.jsonl"), *results.glob("*/.previews/*")]
-    return stamp(files, plugins, fetched_files(), built)
+    for suite in results.glob("*/suite.json") if published else ():
+        files += (RESULTS / suite.parent.name).glob("*.jsonl")
+    return stamp(files, published, plugins, fetched_files(), built)

@@ -1,14 +1,13 @@
 """What a technique's page shows."""
 
-import re
-import shlex
 from typing import Any
 
 import numpy as np
 
 import readoutbench as rb
 from readoutbench.plots import Chart, Series, ramp_chart
-from readoutbench_leaderboard.site.board import BY_REALISM, Board, Suite
+from readoutbench_leaderboard.site.board import Board, Suite
+from readoutbench_leaderboard.site.directory import commands_for
 from readoutbench_leaderboard.site.pictures import error_colours
 
 _ALIKE = 1.02  # a plot of speed-ups that differ by less is a flat line
@@ -28,15 +27,17 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
         rows = [row for row in rows if row["technique"] == name]
         measured = [row for row in rows if row["speedup"] > 0]
         entries += [(each, row) for row in measured or [row | {"tier": ""} for row in rows[:1]]]
+    applicable = [entry for entry in entries if entry[1]["status"] != "not applicable"]
+    suites = {each.name: each for each, _ in applicable or entries}
     return {
         "info": info,
-        "entries": [entry for entry in entries if entry[1]["status"] != "not applicable"],
+        "entries": applicable,
         "elsewhere": [row for _, row in entries if row["status"] == "not applicable"],
         "wiped": any(row["technique"] == name and row["speedup"] > 0 for row in suite.rows()),
         "linear": bool(exhibit) and _is_linear(exhibit),
         "charts": _charts(info, suite) if exhibit else [],
         "crops": _crops(exhibit["error"], suite) if exhibit else [],
-        "commands": _commands(info, suite),
+        "commands": commands_for(info, [*suites.values()]),
         "edges": _edge_trials() if name == "predictive-ramp" else [],
     }
 
@@ -89,25 +90,6 @@ def _crops(error: rb.Array, suite: Suite) -> list[tuple[str, rb.Array]]:
         return (255 * share ** (1 / 2.2 if suite.facts["sensor"] else 1) + 0.5).astype(np.uint8)
 
     return [("Before", shown(before)), ("After", shown(before + error)), *crops]
-
-
-def _commands(info: dict[str, Any], suite: Suite) -> list[str]:
-    loose = ["--plugin", info["package"]] if info["package"].endswith((".py", ".m")) else []
-    base = "standard" if suite.name == "images" else suite.name.removesuffix("-images")
-    words = ["readoutbench", "run", base if base in BY_REALISM else f"{base}.toml"]
-    words += ["--images", "FOLDER"] if base != suite.name else []
-    commands = [[*words, "-t", info["name"], *loose]]
-    if info["exhibit"]:
-        spec = f"{info['name']}:{info['exhibit']['settings']}".rstrip(":")
-        commands.append(["readoutbench", "convert", "IMAGE", "-t", spec, "-o", "out.png", *loose])
-    return [" ".join(map(_quoted, command)) for command in commands]
-
-
-def _quoted(word: str) -> str:
-    """Double quotes work in cmd.exe, PowerShell and sh alike, but let each expand some signs."""
-    if re.fullmatch(r"[\w.:-]+", word):
-        return word
-    return f'"{word}"' if re.fullmatch(r"[\w .:=,+-]+", word) else shlex.quote(word)
 
 
 def _edge_trials() -> list[dict[str, Any]]:

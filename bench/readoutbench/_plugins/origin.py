@@ -1,0 +1,104 @@
+"""Where a plugin comes from. It is a stranger's text, so only plain addresses and hashes pass."""
+
+import json
+import re
+from collections.abc import Callable
+from contextlib import suppress
+from importlib.metadata import Distribution
+from typing import Annotated, Any
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator
+
+from readoutbench._base.validation import Model
+from readoutbench._plugins.loading import PROJECT, Plugin
+
+# None of these signs means anything to a shell within double quotes, nor to pip.
+_PATH = r"(?:[\w.~+/-]|%[0-9A-Fa-f]{2})*"
+_LABELS_OF_SOURCE = ("source", "sourcecode", "repository", "github", "gitlab", "code")
+_LONGEST_LICENCE = 80
+
+
+def _web_address(text: str) -> str:
+    """Less any name, password or query. Empty unless it is http or https."""
+    with suppress(ValueError):
+        parts = urlsplit(text.strip().removeprefix("git+"))
+        address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
+        if re.fullmatch(rf"https?://[\w.-]+(:\d+)?(/{_PATH})?", address, re.ASCII):
+            return address
+    return ""
+
+
+def _only(pattern: str) -> Callable[[str], str]:
+    return lambda text: text if re.fullmatch(pattern, text, re.ASCII) else ""
+
+
+class Origin(Model):
+    """What is not known, or not safe to show, is empty."""
+
+    package: str
+    version: str
+    licence: str = ""
+    address: Annotated[str, AfterValidator(_web_address)] = ""
+    commit: Annotated[str, AfterValidator(_only("[0-9a-f]{40}|[0-9a-f]{64}"))] = ""
+    subdirectory: Annotated[str, AfterValidator(_only(rf"\w{_PATH}"))] = ""
+
+    @property
+    def install_line(self) -> str:
+        """For that very commit. A bare name would do no good: on the index it may be another's."""
+        if not (self.address and self.commit):
+            return ""
+        folder = f"#subdirectory={self.subdirectory}" if self.subdirectory else ""
+        return f'pip install "git+{self.address}@{self.commit}{folder}"'
+
+
+def origin_of(plugin: Plugin) -> Origin:
+    told = _metadata_of(plugin.distribution) if plugin.distribution else {}
+    return Origin(package=plugin.package, version=plugin.version, **told)
+
+
+def project_address() -> str:
+    """Of readoutbench itself. Empty until pyproject.toml has one."""
+    return next(iter(_declared_addresses(Distribution.from_name(PROJECT))), "")
+
+
+def _metadata_of(distribution: Distribution) -> dict[str, str]:
+    clone = _clone_of(distribution)
+    addresses = [clone.get("address", ""), *_declared_addresses(distribution)]
+    address = next(filter(None, map(_web_address, addresses)), "")
+    return clone | {"address": address, "licence": _licence_of(distribution)}
+
+
+def _clone_of(distribution: Distribution) -> dict[str, str]:
+    """What pip notes of a package that it took from git."""
+    with suppress(ValueError, KeyError, TypeError):
+        noted: Any = json.loads(distribution.read_text("direct_url.json") or "")
+        if noted["vcs_info"]["vcs"] == "git":
+            return {
+                "address": str(noted["url"]),
+                "commit": str(noted["vcs_info"]["commit_id"]),
+                "subdirectory": str(noted.get("subdirectory", "")),
+            }
+    return {}
+
+
+def _declared_addresses(distribution: Distribution) -> list[str]:
+    pairs = (each.partition(",") for each in distribution.metadata.get_all("Project-URL", []))
+    return [
+        url.strip()
+        for label, _, url in pairs
+        if re.sub(r"\W|_", "", label.lower()) in _LABELS_OF_SOURCE
+    ]
+
+
+def _licence_of(distribution: Distribution) -> str:
+    """Its name. An older package has that in a classifier, or as the first line of the text."""
+    every = distribution.metadata.get_all
+    classifiers = [each for each in every("Classifier", []) if each.startswith("License ::")]
+    texts = [
+        *every("License-Expression", []),
+        " or ".join(each.rpartition(" :: ")[2] for each in classifiers),
+        *(each for each in every("License", []) if each != "UNKNOWN"),
+    ]
+    names = (text.strip().splitlines()[0].strip() for text in texts if text.strip())
+    return str(next(names, ""))[:_LONGEST_LICENCE]

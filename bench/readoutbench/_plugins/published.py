@@ -1,0 +1,38 @@
+"""Who is on the published leaderboard. Only the first line of a result file is read here."""
+
+import json
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+
+from readoutbench._plugins.origin import Origin
+
+
+@dataclass(frozen=True)
+class Entrant:
+    division: str
+    origin: Origin
+
+
+def entrants_in(suites: Iterable[Path]) -> dict[str, Entrant]:
+    """By name. Each folder holds the results of one suite."""
+    found: dict[str, Entrant] = {}
+    for path in (path for folder in suites for path in sorted(folder.glob("*.jsonl"))):
+        if path.stem not in found:
+            # A damaged file is named when its suite is ranked.
+            with suppress(OSError, ValueError, LookupError, TypeError):
+                found[path.stem] = _entrant(path)
+    return found
+
+
+def _entrant(path: Path) -> Entrant:
+    with path.open("rb") as file:
+        told = json.loads(file.readline())["technique"]
+    origin = Origin.model_validate({key: told[key] for key in Origin.model_fields if key in told})
+    return Entrant(str(told["division"]), origin)
+
+
+def how_to_get(name: str, origin: Origin) -> str:
+    start = f"{name} is on the published leaderboard, but its plugin {origin.package} is not loaded"
+    return f"{start}; install it with: {origin.install_line}" if origin.install_line else start
