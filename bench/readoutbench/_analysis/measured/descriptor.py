@@ -11,7 +11,7 @@ from readoutbench._base.errors import UserError
 from readoutbench._base.text import encoding_of
 from readoutbench._images.load import printable, read_image
 from readoutbench._images.options import ReadOptions
-from readoutbench._images.scene import Scene
+from readoutbench._images.scene import Image, Scene
 
 _FORMS = {"n": "n BITS WIDTH HEIGHT", "b": "b EXPOSURE PHOTONS", "d": "d EXPOSURE"}
 _UNUSED = ("v", "l")  # the standard's release, and the wavelength
@@ -44,7 +44,7 @@ def read_descriptor(path: Path, options: ReadOptions) -> Series:
         )
 
     def stack(step: _Step) -> Stack:
-        frames = [Scene(printable(n), partial(read_image, files[n], options)) for n in step.images]
+        frames = [_frame(name, files[name], options) for name in step.images]
         measured = measure(frames, step.exposure * _NANOSECOND)
         check_alike(
             (f"the n line of {printable(path)}", (height, width), measured.bits),
@@ -64,6 +64,14 @@ def read_descriptor(path: Path, options: ReadOptions) -> Series:
         nearest = min(alike, key=lambda dark: abs(len(dark.names) - len(step.images)))
         flats.append((stack(step), nearest))
     return Series([dark for _, dark in darks], flats, files=[path, *files.values()])
+
+
+def _frame(name: str, path: Path, options: ReadOptions) -> Scene:
+    def mosaic(cfa: str) -> Image:
+        return read_image(path, options.model_copy(update={"cfa": cfa}))
+
+    load = partial(read_image, path, options)
+    return Scene(printable(name), load, load_mosaic=None if options.cfa else mosaic)
 
 
 def _text(path: Path, limit: int = -1) -> str:

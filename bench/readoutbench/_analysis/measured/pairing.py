@@ -1,10 +1,10 @@
 """Which frames of a folder belong together, and which of them are dark."""
 
-import re
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
+from readoutbench._analysis.measured.frame_names import named_dark, setting, without_take
 from readoutbench._analysis.measured.stacks import Series, Stack, check_alike, measure
 from readoutbench._base.errors import UserError
 from readoutbench._images.folders import find_scenes
@@ -15,9 +15,6 @@ from readoutbench._images.scene import Scene
 PLOT_ENDING = "-photon-transfer.png"
 """Our own plot may lie among the frames."""
 
-_DARK = re.compile(r"(?<![a-z])(dark|bias|black)", re.IGNORECASE)
-_ROLE = re.compile(r"(dark|bias|black|flat|bright|light)s?", re.IGNORECASE)
-_TAKE = re.compile(r"(\.\w+#\d+|(\d+|(?<![a-z])[a-z])\)?\.\w+)$", re.IGNORECASE)
 # Two frames had the same light if their means differ by less than a share of the signal, for the
 # lamp's drift, and some codes, for the black level's.
 _DRIFT_SHARE, _DRIFT_CODES = 0.02, 1.0
@@ -38,8 +35,11 @@ def read_folder(folder: Path, options: ReadOptions) -> Series:
         formats.append((scene.name, image.pixels.shape, image.bits))
     check_alike(*formats)
     black = min((frame.mean for frame in frames), default=0)
-    darks, lone_darks = _stacks([f for f in frames if _DARK.search(f.scene.name)], black)
-    flats, lone_flats = _stacks([f for f in frames if not _DARK.search(f.scene.name)], black)
+    dark_names = named_dark([scene.name for scene in scenes])
+    darks, lone_darks = _stacks([f for f in frames if f.scene.name in dark_names], black)
+    flats, lone_flats = _stacks([f for f in frames if f.scene.name not in dark_names], black)
+    if darks:
+        _check_are_dark(darks, black, max(frame.mean for frame in frames))
     if lone_darks and not darks:
         raise UserError(f"{lone_darks[0]} has no partner; noise needs two dark frames or more")
     if not flats:
@@ -57,16 +57,32 @@ def read_folder(folder: Path, options: ReadOptions) -> Series:
             f"no name says dark, so the darkest frames ({', '.join(darks[0].names[:2])}) are "
             "taken as dark; if they had light, the black level and the read noise are too high"
         )
-    _check_are_dark(darks, black, max(frame.mean for frame in frames))
-    by_step = {_step(dark): dark for dark in reversed(darks)}
-    return Series(darks, [(flat, by_step.get(_step(flat), darks[0])) for flat in flats], notes)
+        _check_are_dark(darks, black, max(frame.mean for frame in frames))
+    return _paired(darks, flats, notes)
+
+
+def _paired(darks: list[Stack], flats: list[Stack], notes: list[str]) -> Series:
+    by_setting = {setting(dark.names[0]): dark for dark in reversed(darks)}
+    pairs = []
+    for flat in flats:
+        dark = by_setting.get(setting(flat.names[0]), darks[0])
+        if flat.mean > dark.mean + _DRIFT_CODES:
+            pairs.append((flat, dark))
+        elif flat.mean > dark.mean - _DRIFT_CODES:
+            notes.append(f"left out, as dark but not named so: {', '.join(flat.names[:2])}")
+        else:
+            notes.append(
+                f"{flat.names[0]} is left out, being {dark.mean - flat.mean:.1f} codes darker than "
+                f"{dark.names[0]}, which is named as dark; if that had light, rename it"
+            )
+    return Series(darks, pairs, notes)
 
 
 def _stacks(frames: list[_Frame], black: float) -> tuple[list[Stack], list[str]]:
     """From the darkest up, and the names left over. Names propose a stack; the means decide."""
     by_name = defaultdict(list)
     for frame in frames:
-        by_name[_TAKE.sub("", frame.scene.name)].append(frame)
+        by_name[without_take(frame.scene.name)].append(frame)
     groups = [group for named in by_name.values() for group in _by_mean(named, black)]
     alone = [group[0] for group in groups if len(group) == 1]
     groups = [group for group in groups if len(group) > 1] + _by_mean(alone, black)
@@ -90,11 +106,6 @@ def _by_mean(frames: list[_Frame], black: float) -> list[list[_Frame]]:
 
 def _same_light(lower: float, higher: float, black: float) -> bool:
     return higher - lower <= _DRIFT_CODES + _DRIFT_SHARE * (lower - black)
-
-
-def _step(stack: Stack) -> str:
-    """What dark_10ms_1.png and flat_10ms_2.png have in common."""
-    return _ROLE.sub("", _TAKE.sub("", stack.names[0])).lower()
 
 
 def _check_are_dark(darks: list[Stack], lowest: float, highest: float) -> None:

@@ -15,7 +15,7 @@ _QUANTISATION = 1 / 12
 _SIGNIFICANT = 3  # standard errors
 _COARSE_STEP = 0.05
 _CROOKED = 0.1
-_MOSAIC = 0.05
+_MOSAIC = 0.025  # rms, of the signal: two colours that are 5% apart
 _CLIPPED = 0.005
 
 
@@ -81,11 +81,24 @@ def _check_frames(linear: list[tuple[Stack, Stack]]) -> None:
         if flat.temporal < 1e-6:
             raise UserError(f"{' and '.join(flat.names[:2])} are copies; take two exposures")
     flat, dark = linear[-1]
-    if flat.mosaic - dark.mosaic > _MOSAIC * (flat.mean - dark.mean):
+    period, variance = _repeating(flat, dark)
+    if variance > (_MOSAIC * (flat.mean - dark.mean)) ** 2:
         raise UserError(
-            f"{flat.names[0]} shows a colour mosaic, whose colours saturate apart; "
-            "save one colour of every frame, such as img(1:2:end, 1:2:end)"
+            f"{flat.names[0]} shows a colour mosaic that repeats every {period} pixels, whose "
+            "colours saturate apart; "
+            f"save one colour of every frame, such as img(1:{period}:end, 1:{period}:end)"
         )
+
+
+def _repeating(flat: Stack, dark: Stack) -> tuple[int, float]:
+    """The period of the pattern that repeats in the signal, and its variance beyond chance."""
+    variances = {}
+    for period, tile in flat.tiles.items():
+        variance = float((tile - dark.tiles[period]).var())
+        chance = (flat.spatial + dark.spatial) * period**2 / math.prod(flat.shape)
+        variances[period] = variance if variance > _SIGNIFICANT * chance else 0.0
+    # Every multiple of the period shows the pattern too.
+    return next(each for each in variances.items() if each[1] >= 0.9 * max(variances.values()))
 
 
 def _check_line(fit: SensorFit) -> None:
@@ -163,6 +176,12 @@ def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
         fit.notes.append(
             f"{min(shading / variance, 1):.0%} of the variance behind prnu is shading across the "
             "frame; if that is the lamp's or the lens's, crop the frames to their middle"
+        )
+    period, repeating = _repeating(flat, dark)
+    if is_measured and repeating > variance / 4:
+        fit.notes.append(
+            f"{min(repeating / variance, 1):.0%} of the variance behind prnu repeats every "
+            f"{period} pixels; if that is a colour filter, save one colour of every frame"
         )
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from readoutbench._analysis.measured.descriptor import is_descriptor, read_descriptor
 from readoutbench._analysis.measured.pairing import read_folder
 from readoutbench._analysis.measured.photon_transfer import SensorFit
+from readoutbench._analysis.measured.sound_pixels import sound_part
 from readoutbench._analysis.measured.stacks import Series
 from readoutbench._base.errors import UserError
 from readoutbench._circuit.chip import Sensor
@@ -24,6 +25,10 @@ UNITS = {
 
 
 def read_series(source: Path, options: ReadOptions) -> Series:
+    return sound_part(_whole_frames(source, options))
+
+
+def _whole_frames(source: Path, options: ReadOptions) -> Series:
     if not source.exists():
         raise UserError(f"{printable(source)}: there is no such file or folder")
     if not source.is_dir():

@@ -12,13 +12,14 @@ from readoutbench._images.scene import Scene
 
 _BLOCKS = 4  # a side, for shading
 _FEWEST_A_SIDE = 16
+_PERIODS = (2, 3, 4, 6, 8)  # Bayer; stripes; quad Bayer; X-Trans and 3x3 cells; 4x4 cells
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stack:
     """Two frames or more. Means are in codes, and variances in codes squared."""
 
-    names: list[str]
+    frames: Sequence[Scene]
     shape: tuple[int, int]
     bits: int
     exposure: float | None
@@ -31,10 +32,18 @@ class Stack:
     """The variance of that frame's column means."""
     shading: float
     """The variance of the means of its large blocks."""
-    mosaic: float
-    """The spread of the means at the four places of a 2x2 colour filter."""
+    tiles: dict[int, Array]
+    """For each period that a colour filter may have, the means at the places of its tile."""
+    row_means: Array
+    column_means: Array
+    neighbours: Array
+    """The temporal covariance of a pixel with the one below it, and with the one beside it."""
     at_zero: float
     """The share of samples with code 0."""
+
+    @property
+    def names(self) -> list[str]:
+        return [frame.name for frame in self.frames]
 
     @property
     def leftover(self) -> float:
@@ -64,40 +73,50 @@ class Series:
     """Those that a descriptor names, and itself."""
 
 
-def measure(frames: Sequence[Scene], exposure: float | None = None) -> Stack:
-    """One frame is in memory at a time."""
+def measure(
+    frames: Sequence[Scene], exposure: float | None = None, area: tuple[Array, Array] | None = None
+) -> Stack:
+    """`area` is the rows and the columns to keep. One frame is in memory at a time."""
     first = frames[0].load()
-    rows, columns = first.pixels.shape
+    ys, xs = area or map(np.arange, first.pixels.shape)
+    rows, columns = len(ys), len(xs)
     if min(rows, columns) < _FEWEST_A_SIDE:
         raise UserError(
-            f"{frames[0].name} is {rows}x{columns}; noise needs {_FEWEST_A_SIDE} pixels a side"
+            f"{'the lit part of ' if area else ''}{frames[0].name} is {rows}x{columns}; "
+            f"noise needs {_FEWEST_A_SIDE} pixels a side"
         )
     total, squares, means, zeros = np.zeros((rows, columns)), 0.0, [], 0
+    products = np.zeros(2)
     for frame in frames:
         image = first if frame is frames[0] else frame.load()
         check_alike(
             (frames[0].name, first.pixels.shape, first.bits),
             (frame.name, image.pixels.shape, image.bits),
         )
-        means.append(float(image.pixels.mean()))
+        pixels = image.pixels[np.ix_(ys, xs)] if area else image.pixels
+        means.append(float(pixels.mean()))
         # Less its own mean, so that a lamp's flicker does not count as the pixels' noise.
-        deviation = image.pixels - means[-1]
+        deviation = pixels - means[-1]
         total += deviation
         squares += float(np.mean(deviation**2))
-        zeros += image.pixels.size - int(np.count_nonzero(image.pixels))
-    count = len(frames)
+        products += _neighbour_products(deviation)
+        zeros += pixels.size - int(np.count_nonzero(pixels))
+    count, mean = len(frames), float(np.mean(means))
     pattern = total / count
     return Stack(
-        names=[frame.name for frame in frames],
+        frames=frames,
         shape=(rows, columns),
         bits=first.bits,
         exposure=exposure,
-        mean=float(np.mean(means)),
+        mean=mean,
         temporal=max(squares - count * float(np.mean(pattern**2)), 0) / (count - 1),
         spatial=float(pattern.var(ddof=1)),
         columns=float(pattern.mean(axis=0).var(ddof=1)),
         shading=_variance_of_blocks(pattern),
-        mosaic=float(np.ptp([pattern[y::2, x::2].mean() for y in (0, 1) for x in (0, 1)])),
+        tiles={p: _tile(pattern, ys, xs, p) for p in _PERIODS if 4 * p <= min(rows, columns)},
+        row_means=mean + pattern.mean(axis=1),
+        column_means=mean + pattern.mean(axis=0),
+        neighbours=(products - count * _neighbour_products(pattern)) / (count - 1),
         at_zero=zeros / (count * rows * columns),
     )
 
@@ -111,6 +130,17 @@ def check_alike(*frames: tuple[str, tuple[int, ...], int]) -> None:
                 for name, shape, bits in (frames[0], other)
             )
             raise UserError(f"{one}, but {another}; keep only the frames of one measurement")
+
+
+def _neighbour_products(values: Array) -> Array:
+    pairs = (values[1:], values[:-1]), (values[:, 1:], values[:, :-1])
+    return np.array([np.einsum("ij,ij", one, other) / one.size for one, other in pairs])
+
+
+def _tile(pattern: Array, ys: Array, xs: Array, period: int) -> Array:
+    """By each line's place in the whole frame, which a line that is left out must not shift."""
+    down, across = (np.eye(period)[lines % period] for lines in (ys, xs))
+    return down.T @ pattern @ across / np.outer(down.sum(axis=0), across.sum(axis=0)).clip(1)
 
 
 def _variance_of_blocks(pattern: Array) -> float:

@@ -1,0 +1,48 @@
+"""What the names of a folder's frames say about them."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from functools import reduce
+from operator import and_
+
+_TAKE = re.compile(r"(\.\w+#\d+|(\d+|(?<![a-z])[a-z])\)?\.\w+)$", re.IGNORECASE)
+_WORD = re.compile(r"\d+|[^\W\d_]+")
+_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+# With the words that labs join to them, as in darkframe and masterbias.
+_ROLE = re.compile(
+    r"(?:master|flat|raw|img)?(dark|bias|black|flat|bright|light)"
+    r"(?:frame|field|flat|image|img|level|current|noise|ref|stack)?(?:e?s)?"
+)
+_LIT = {"flat", "bright", "light"}
+
+
+def named_dark(names: Collection[str]) -> set[str]:
+    """A word that every name has, as in BlackFly or dark_room, tells no frame from another."""
+    roles = {name: Counter(filter(None, map(_role, _words(name)))) for name in names}
+    shared = reduce(and_, roles.values()) if roles else Counter()
+    telling = {name: set(own - shared) | (set(own) & _LIT) for name, own in roles.items()}
+    return {name for name in names if _says_dark(telling[name])}
+
+
+def without_take(name: str) -> str:
+    """What flat3_1.png and flat3_2.png have in common."""
+    return _TAKE.sub("", name)
+
+
+def setting(name: str) -> tuple[str, ...]:
+    """What dark_10ms_1.png and flat_10ms_2.png have in common."""
+    return tuple(word for word in _words(without_take(name)) if not _role(word))
+
+
+def _says_dark(roles: set[str]) -> bool:
+    """A dark flat is a dark, but in flat_bias_2V the bias is a voltage."""
+    return "dark" in roles or (bool(roles) and not roles & _LIT)
+
+
+def _role(word: str) -> str | None:
+    return match[1] if (match := _ROLE.fullmatch(word)) else None
+
+
+def _words(name: str) -> list[str]:
+    return _WORD.findall(_HUMP.sub(" ", name).lower())
