@@ -45,11 +45,17 @@ class Measured:
 
 
 def code_density(
-    kind: str, lowest: int, counts: Array, levels: Array | None = None, noise: float = 0
+    kind: str,
+    lowest: int,
+    counts: Array,
+    levels: Array | None = None,
+    noise: float = 0,
+    step: float = 1,
 ) -> Measured:
     """`counts` run from the lowest code that occurs to the highest, which have no width.
 
     `levels` are a sine's values at the samples, where they are known. `noise` is in codes, rms.
+    A ramp's counts may be times, and then `step` is how well that of a change is known.
     """
     if len(counts) < 4 or not counts[1:-1].any():
         raise UserError("holds too few different codes; the input must sweep the range")
@@ -74,7 +80,7 @@ def code_density(
     if levels is not None:
         gap = float(np.diff(levels[below[first] - 1 : below[last] + 1]).max() / lsb)
     else:
-        gap = float((np.pi / total if kind.startswith("sine") else 1) / lsb)
+        gap = float((np.pi / total if kind.startswith("sine") else step) / lsb)
     for name, curve in ("dnl", dnl), ("inl", np.cumsum(dnl)):
         if gap <= _COARSEST[name]:
             measured.curves[name] = curve
@@ -84,7 +90,8 @@ def code_density(
                 "the limit; take more samples"
                 + (", at a frequency that does not divide the clock's" if kind == "sine" else "")
             )
-    if "dnl" in measured.curves and (typical := float(np.median(inner[inner > 0]))) < _FEW_SAMPLES:
+    typical = float(np.median(inner[inner > 0]))
+    if "dnl" in measured.curves and step and typical < _FEW_SAMPLES:
         measured.notes.append(
             f"a typical code has {typical:.0f} samples, so noise alone may move its DNL by "
             f"{typical**-0.5:.2g} LSB rms, and the extremes by more; take more samples"

@@ -1,13 +1,23 @@
 """A real converter's figures, from the codes that it gave for a ramp or a sine."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from readoutbench._analysis.measured.code_density import Measured, code_density
-from readoutbench._analysis.measured.record_files import histogram_in, read_record, samples_in
-from readoutbench._analysis.measured.sine_fit import Sine, fit_sine
+from readoutbench._analysis.measured.record_columns import Samples, samples_in
+from readoutbench._analysis.measured.record_counts import histogram_in
+from readoutbench._analysis.measured.record_files import read_record
+from readoutbench._analysis.measured.record_ramp import is_one_sweep, of_ramp, ramp_timeline
+from readoutbench._analysis.measured.record_sine import (
+    FEWEST_CYCLES,
+    best_fit,
+    check_one_sine,
+    of_sine,
+)
+from readoutbench._analysis.measured.sine_fit import Sine
 from readoutbench._base.arrays import Array, depth_of
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._images.load import _naming
@@ -16,9 +26,6 @@ KINDS = ("ramp", "sine", "ramp-histogram", "sine-histogram")
 
 # A sine's rms residue as a share of its amplitude. A triangle leaves 0.085, and four bits 0.04.
 _PLAINLY_A_SINE, _NO_SINE = 0.05, 0.25
-_STRAIGHT = 0.998  # correlation with time; half a cycle of a sine reaches 0.993
-_FEWEST_CYCLES = 2
-_OUTLIER = 8  # times the rms residue
 # The outer fifths of the codes hold 1.8 times the samples of the middle one for a sine that just
 # fills the range, 1.4 times at 20% more, and as many for a ramp.
 _BATHTUB = 1.2
@@ -33,7 +40,7 @@ def measure_record(
         raise UserError("a record does not state the converter's depth; pass it, as in --bits 12")
     depth_of([], bits)
     with _naming(path):
-        columns, chosen = read_record(path, variable)
+        columns, chosen = read_record(path, variable, "histogram" in (kind or ""))
         if kind and kind.endswith("histogram"):
             measured = _of_histogram(kind, *histogram_in(columns, chosen, bits), bits)
         else:
@@ -53,80 +60,54 @@ def _of_histogram(kind: str, codes: Array, counts: Array, bits: int) -> Measured
     return code_density(kind, int(codes.min()), dense)
 
 
-def _of_samples(kind: str | None, codes: Array, bits: int) -> Measured:
+def _of_samples(kind: str | None, samples: Samples, bits: int) -> Measured:
+    codes, notes = samples.readings, []
     if codes.min() == codes.max():
-        raise UserError(f"holds only the value {codes[0]}; the input must sweep the range")
-    is_one_sweep = _is_one_sweep(codes)
-    sine = None if kind == "ramp" or is_one_sweep else fit_sine(codes, bits)
-    misfit = sine.residue / sine.amplitude if sine and sine.cycles >= _FEWEST_CYCLES else math.inf
-    _check_is_not_wrapped(codes, bits)
-    if kind is None and not is_one_sweep and not (sine and _is_plain(sine, misfit)):
+        raise UserError(f"holds only the value {codes[0, 0]}; the input must sweep the range")
+    if len(columns := samples.columns) > 1:
+        notes.append(
+            f"the {len(columns)} columns from {columns[0].name} to {columns[-1].name} are pooled, "
+            "as readings of one converter; --variable names one alone"
+        )
+    if word := _signed_word(samples, bits):
+        if columns[0].radix == 10:
+            raise UserError(
+                "jumps from end to end as two's complement does; "
+                f"subtract {word} from the codes of {word // 2} and above"
+            )
+        samples = replace(samples, readings=codes - word * (codes >= word // 2))
+        notes.append("the words jump from end to end, so they are read as two's complement")
+    measured = _of_ramp_or_sine(kind, samples, bits)
+    measured.notes[:0] = notes
+    return measured
+
+
+def _of_ramp_or_sine(kind: str | None, samples: Samples, bits: int) -> Measured:
+    ramp = ramp_timeline(samples)
+    is_straight = is_one_sweep(ramp)
+    if kind == "ramp" or (kind is None and is_straight):
+        _check_range(samples.readings, bits)
+        return of_ramp(ramp)
+    fit = None if is_straight else best_fit(samples, bits)
+    check_one_sine(samples, fit, bits)
+    misfit = fit.sine.residue / fit.sine.amplitude if fit else math.inf
+    if kind is None and not (fit and _is_plain(fit.sine, misfit)):
         raise UserError(
             "is not plainly one ramp or a sine; say what it is with --kind ramp or sine for codes "
             "in their order, or --kind ramp-histogram or sine-histogram for counts"
         )
-    _check_range(codes, bits)
-    if kind == "ramp" or (kind is None and is_one_sweep):
-        return _of_ramp(codes, is_one_sweep)
-    if sine is None or misfit > _NO_SINE:
+    _check_range(samples.readings, bits)
+    if fit is None or misfit > _NO_SINE:
         raise UserError(
-            f"fits no sine of {_FEWEST_CYCLES} cycles or more; "
+            f"fits no sine of {FEWEST_CYCLES} cycles or more; "
             "check --kind, and that no samples are lost"
         )
-    return _of_sine(codes, sine, bits)
-
-
-def _is_one_sweep(codes: Array) -> bool:
-    times = np.flatnonzero((codes > codes.min()) & (codes < codes.max()))
-    if len(times) < 2 or not np.ptp(codes[times]):
-        return False
-    return bool(abs(np.corrcoef(times, codes[times])[0, 1]) > _STRAIGHT)
+    return of_sine(fit, bits)
 
 
 def _is_plain(sine: Sine, misfit: float) -> bool:
     """With its corners clipped off, a triangle passes for a sine."""
     return misfit < (_PLAINLY_A_SINE if sine.unclipped.all() else _PLAINLY_A_SINE / 10)
-
-
-def _of_ramp(codes: Array, is_one_sweep: bool) -> Measured:
-    lowest, steps = int(codes.min()), np.abs(np.diff(codes))
-    is_in_order = np.median(steps) < np.ptp(codes) / 8
-    notes, noise = [], 0.0
-    if is_in_order:
-        bends = np.diff(codes, 2)
-        noise = float(np.sqrt(np.mean(bends[np.abs(bends) <= np.ptp(codes) / 2] ** 2) / 6))
-    if is_in_order and not is_one_sweep:
-        # Part of a sweep would make the codes that it crosses look wide.
-        ends = np.flatnonzero((codes == lowest) | (codes == codes.max()))
-        if dropped := len(codes) - (ends[-1] + 1 - ends[0]):
-            notes.append(f"{dropped} samples before and after the whole sweeps are left out")
-        codes = codes[ends[0] : ends[-1] + 1]
-    measured = code_density("ramp", lowest, np.bincount(codes - lowest), noise=noise)
-    measured.notes += notes
-    return measured
-
-
-def _of_sine(codes: Array, sine: Sine, bits: int) -> Measured:
-    lowest = int(codes.min())
-    measured = code_density("sine", lowest, np.bincount(codes - lowest), sine.values, sine.residue)
-    measured.dynamic = {
-        "enob": bits - math.log2(sine.residue * math.sqrt(12)),
-        "sinad_db": 20 * math.log10(sine.amplitude / math.sqrt(2) / sine.residue),
-        "amplitude_dbfs": 20 * math.log10(sine.amplitude / (1 << bits - 1)),
-        "cycles": sine.cycles,
-    }
-    if not sine.unclipped.all():
-        measured.notes.append(
-            f"the sine overdrives the converter; ENOB and SINAD leave out the "
-            f"{1 - sine.unclipped.mean():.1%} of the samples that are clipped or nearly so"
-        )
-    errors = np.abs(codes - sine.values) * sine.unclipped
-    if errors.max() > _OUTLIER * sine.residue:
-        measured.notes.append(
-            f"sample {errors.argmax() + 1} lies {errors.max():.0f} codes off the sine, and counts "
-            "against ENOB; delete it if it is a heading"
-        )
-    return measured
 
 
 def _check_range(codes: Array, bits: int) -> None:
@@ -140,17 +121,22 @@ def _check_range(codes: Array, bits: int) -> None:
         )
 
 
-def _check_is_not_wrapped(codes: Array, bits: int) -> None:
-    """Signed codes that were saved as unsigned jump at zero, and less once they are put right."""
-    half = 1 << bits - 1
-    if codes.min() < 0 or codes.max() >= 2 * half:
-        return
-    jumps, if_signed = ((np.abs(np.diff(c)) > 1.5 * half).sum() for c in (codes, codes ^ half))
-    if jumps and not if_signed:
-        raise UserError(
-            "jumps from end to end as two's complement does; "
-            f"subtract {2 * half} from the codes of {half} and above"
-        )
+def _signed_word(samples: Samples, bits: int) -> int | None:
+    """Signed codes that were saved as unsigned jump at zero, and less once they are put right.
+
+    The result is the number of values in their word, which may be wider than the codes.
+    """
+    codes, half = ramp_timeline(samples).readings, 1 << bits - 1
+    word = 1 << max(int(codes.max()).bit_length(), bits)
+    if codes.min() < 0 or ((codes >= half) & (codes < word - half)).any():
+        return None
+    if word > 2 * half:
+        return word if word in (1 << 8, 1 << 16, 1 << 24, 1 << 32) and codes.min() < half else None
+    jumps, if_signed = (
+        min((np.abs(np.diff(each.ravel(order))) > 1.5 * half).sum() for order in ("C", "F"))
+        for each in (codes, codes ^ half)
+    )
+    return word if jumps and not if_signed else None
 
 
 def _check_shape(measured: Measured) -> None:

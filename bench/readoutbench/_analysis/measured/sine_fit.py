@@ -10,6 +10,7 @@ from readoutbench._base.arrays import Array
 _MOST_STEPS = 30
 _SETTLED = 1e-9  # radians over half the record
 _FEWEST_SAMPLES = 16
+_MOST_PERIODS = 32  # a sample; a record that is nearly all gaps fits many sines
 _PILE = 4  # an unclipped peak's code holds at most 2.4 times the samples of the next
 
 
@@ -26,12 +27,17 @@ class Sine:
     """Their rms error, in codes."""
 
 
-def fit_sine(codes: Array, bits: int) -> Sine | None:
+def fit_sine(codes: Array, bits: int, times: Array | None = None) -> Sine | None:
+    """`times` rise from 0, in sampling periods; by default they are even."""
     low, high = codes.min(), codes.max()
     inner = (codes > low) & (codes < high)
     if inner.sum() < _FEWEST_SAMPLES:
         return None
-    rough = _refine(codes, inner, _strongest_tone(codes))
+    times = np.arange(len(codes)) if times is None else times
+    if times[-1] > _MOST_PERIODS * len(codes):
+        return None
+    time = 2 * times / (times[-1] + 1) - 1
+    rough = _refine(codes, time, inner, _strongest_tone(codes, times))
     # Chosen anew by the fitted value: choosing by the code would drop the worst errors too.
     margin, kept = 3 * rough.residue, np.ones(len(codes), bool)
     half = 1 << bits - 1
@@ -39,7 +45,7 @@ def fit_sine(codes: Array, bits: int) -> Sine | None:
         kept &= rough.values > low + margin
     if rough.values.max() > high + 1 and (high + 1 in (half, 2 * half) or _piles_up(high - codes)):
         kept &= rough.values < high - margin
-    return _refine(codes, kept, rough.cycles) if kept.sum() >= _FEWEST_SAMPLES else None
+    return _refine(codes, time, kept, rough.cycles) if kept.sum() >= _FEWEST_SAMPLES else None
 
 
 def _piles_up(from_the_end: Array) -> bool:
@@ -48,17 +54,20 @@ def _piles_up(from_the_end: Array) -> bool:
     return bool(counts[0] > _PILE * counts[1:].max(initial=0) > 0)
 
 
-def _strongest_tone(codes: Array) -> float:
-    """In cycles, to a quarter of one or better."""
+def _strongest_tone(codes: Array, times: Array) -> float:
+    """In cycles, to a quarter of one or better. Uneven times are rounded to a finer grid."""
     from scipy.fft import next_fast_len, rfft
 
-    length = next_fast_len(2 * len(codes), real=True)
-    spectrum = np.abs(rfft((codes - codes.mean()) * np.hanning(len(codes)), length))
-    return float(1 + spectrum[1:-1].argmax()) * len(codes) / length
+    finer = 1 if (times == np.rint(times)).all() else 4
+    gridded = np.bincount(np.rint(finer * times).astype(np.int64), codes - codes.mean())
+    length = next_fast_len(2 * len(gridded), real=True)
+    spectrum = np.abs(rfft(gridded * np.hanning(len(gridded)), length))
+    peak = 1 + spectrum[1 : length // (2 * finer)].argmax()
+    return float(peak * finer * (times[-1] + 1) / length)
 
 
-def _refine(codes: Array, kept: Array, cycles: float) -> Sine:
-    time = np.linspace(-1, 1, len(codes), endpoint=False)
+def _refine(codes: Array, time: Array, kept: Array, cycles: float) -> Sine:
+    """`time` runs from -1 to 1."""
     t, y, angle = time[kept], codes[kept].astype(float), math.pi * cycles
     for _ in range(_MOST_STEPS):
         basis = np.array([np.cos(angle * t), np.sin(angle * t), np.ones_like(t)])
