@@ -97,6 +97,11 @@ def test_a_counter_that_overflows(measure):
         assert_ideal(measure(table("index,code", "{},{}", counter, tone(kept))))
 
 
+def test_times_that_cannot_be_read_are_named(measure):
+    with pytest.warns(rb.ReadoutWarning, match="column Time holds no plain numbers"):
+        measure(table("Time,code", "3 May 12:00:00.{:04d},{}", N, TONE))
+
+
 def test_a_lost_sample_without_times_is_suspected(measure):
     assert (
         "samples are lost" in measure(table("", "{}", np.delete(TONE, 600)), kind="sine").notes[-1]
@@ -145,7 +150,11 @@ def test_codes_that_are_held_between_conversions(measure):
 @pytest.mark.parametrize("shuffled", [False, True])
 @pytest.mark.parametrize(
     ("head", "form", "scale"),
-    [("Time [s],Value", "{:.9f},0x{:02X}", 1e-3), ("t code", "{:.0f} {}", 1e4)],
+    [
+        ("Time [s],Value", "{:.9f},0x{:02X}", 1e-3),
+        ("t code", "{:.0f} {}", 1e4),
+        ("", "{:.3f},{}", 1),
+    ],
 )
 def test_a_ramp_with_a_line_for_each_change(measure, head, form, scale, shuffled):
     codes = np.flatnonzero(WIDTHS)
@@ -190,6 +199,11 @@ def test_a_histogram_in_any_order(measure, head, form, variable):
     assert_true_widths(measure(text, BITS, kind="ramp-histogram", variable=variable))
 
 
+def test_codes_alone_are_no_histogram(measure):
+    with pytest.raises(rb.UserError, match="no counts"):
+        measure(table("", "{}", range(64), shuffled=True), BITS, kind="ramp-histogram")
+
+
 def test_the_counts_of_a_code_add_up(measure):
     codes, part = np.arange(64), COUNTS // (2 + np.arange(64) % 3)
     twice = table("", "{},{}", np.r_[codes, codes], np.r_[part, COUNTS - part])
@@ -210,6 +224,7 @@ def test_times_and_codes_in_other_mat_variables(tmp_path):
     ("head", "form", "variable"),
     [
         ("Chip,B2\ntime,code\ns,LSB", "{0}e-6,{1}", "code"),
+        ("Nummer;Wert\nlaufend;Stufen", "{0};{1}", "Wert"),
         ("n;vin;adc\n-;(V);", "{0};0,{1};{1}", "adc"),
         ("Sample,TRIGGER,d[7:0]\nRadix - UNSIGNED,HEX,HEX", "{0},{2},{1:02x}", None),
         ("n,d[7:0]\nRadix - HEX,OCTAL", "{0:x},{1:o}", "d"),
@@ -289,6 +304,12 @@ def test_a_record_that_is_folded_into_a_table(measure, order):
         expected = measure(table("", "{}", codes), bits).figures()
         found = measure(readings("", codes.reshape(-1, 16, order=order)), bits, variable="1:16")
         assert found.figures() == expected
+
+
+def test_lines_of_readings_in_any_order(measure):
+    levels = np.random.default_rng(0).permutation(np.arange(-3.95, 67, 0.1))
+    text = readings("vin,r1,r2,r3", np.column_stack([flawed(levels)] * 3), levels)
+    assert_true_widths(measure(text, BITS, kind="ramp"))
 
 
 def test_more_readings_than_levels(measure):

@@ -119,7 +119,8 @@ def characterize(
     variable: Annotated[
         str | None,
         typer.Option(
-            metavar="NAME", help="The record's MAT variable, or its column's name or number."
+            metavar="NAME",
+            help="The record's MAT variable or column; several columns, as 2:5, are pooled.",
         ),
     ] = None,
     plot: Plot = None,

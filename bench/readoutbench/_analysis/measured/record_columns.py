@@ -7,7 +7,12 @@ import numpy as np
 
 from readoutbench._analysis.measured import record_headings as headings
 from readoutbench._analysis.measured.record_cells import Column
-from readoutbench._analysis.measured.record_times import clock_of, is_even, is_exactly_even
+from readoutbench._analysis.measured.record_times import (
+    clock_of,
+    is_even,
+    is_exactly_even,
+    is_ramp_of_changes,
+)
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError, unknown
 
@@ -48,7 +53,9 @@ def named(columns: list[Column], variable: str) -> list[Column]:
 
 def samples_in(columns: list[Column], chosen: list[Column]) -> Samples:
     chosen = chosen or _codes_among(columns)
-    axes = [each for each in columns if each not in chosen and _is_axis(each)]
+    readings = np.column_stack([whole(each) for each in chosen])
+    others = [each for each in columns if each not in chosen]
+    axes = [each for each in others if _is_axis(each) or _orders_changes(each, readings)]
     clocks = [each for each in axes if _may_be_time(each) or each is columns[0]]
     clocks.sort(
         key=lambda each: (not headings.says_time(each), is_exactly_even(np.sort(each.values)))
@@ -58,7 +65,7 @@ def samples_in(columns: list[Column], chosen: list[Column]) -> Samples:
             continue
         raise UserError(clock.doubt or f"column {clock.name} holds NaN or infinity as a time")
     is_stepped = any(not _may_be_time(each) and is_even(each.values) for each in axes)
-    return Samples(np.column_stack([whole(each) for each in chosen]), chosen, clocks, is_stepped)
+    return Samples(readings, chosen, clocks, is_stepped)
 
 
 def whole(column: Column) -> Array:
@@ -96,6 +103,8 @@ def _codes_among(columns: list[Column]) -> list[Column]:
     if readings := _readings_among(varied):
         return readings
     others = [each for each in varied if not _is_axis(each)]
+    if len(varied) == 2 and _orders_changes(varied[0], varied[1].values[:, None]):
+        return varied[1:]
     # With a line for each change, a ramp's codes rise as a time does.
     rising = [each for each in varied if is_mostly_whole(each)][-1:]
     if not others and rising and not all(is_exactly_even(each.values) for each in columns):
@@ -152,6 +161,12 @@ def _is_axis(column: Column) -> bool:
         return True
     tick = clock_of(different) if len(different) == len(column.values) else None
     return _may_be_time(column) and bool(tick and np.ptp(different) < 1.25 * tick * len(different))
+
+
+def _orders_changes(column: Column, readings: Array) -> bool:
+    """Shuffled times with no heading show only by what they make of the codes."""
+    is_distinct = len(_different(column)) == len(readings) > 2
+    return is_distinct and is_ramp_of_changes(readings[np.argsort(column.values)])
 
 
 def _runs_one_way(values: Array) -> bool:

@@ -19,6 +19,8 @@ def histogram_in(columns: list[Column], chosen: list[Column], bits: int) -> tupl
         raise UserError(f"holds a count of {counts.min()}; for a list of codes, change --kind")
     if labels:
         return whole(_nearest(labels, chosen[0])), counts.sum(axis=0)
+    if _is_dense(chosen[0]) and len(set(counts[0])) == counts.shape[1]:
+        raise UserError("holds each code once, and no counts; save the counts beside them")
     if counts.shape[1] != 1 << bits:
         raise UserError(
             f"holds {counts.shape[1]} counts, and {bits} bits have {1 << bits} codes; save a count "

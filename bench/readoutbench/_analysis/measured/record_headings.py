@@ -11,7 +11,7 @@ _UNIT = re.compile(
     rf"|(un)?signed( decimal)?|dec(imal)?|{'|'.join(_RADIXES)})"
 )
 _WORD = re.compile(r"[A-Z]?[a-z]+|[^\W\d_a-z]+(?![a-z])")
-_TIME = re.compile(r"(.* )?(time(stamp)?s?|zeit)( .*)?|(t|[fpnum]?s|sec|seconds?)( \w{1,3})?")
+_TIME = re.compile(r"(.* )?(time(stamp)?s?|zeit)( .*)?|(t|[fpnum]?s|sec|seconds?)( \w{1,3})?|.+ x")
 _COUNTER = re.compile(
     r"[nik]|no|nr|row|line|(sample )?(index|idx|number|num|no|nr|id)|ticks?|cycles?|unnamed"
     r"|sample in \w+|seq(uence)?"
@@ -23,22 +23,24 @@ _READING = re.compile(r"\b(r|read(ing)?|rep(eat)?|sample|take|trial|run|meas(ure
 
 
 def headings_in(above: list[list[str]], width: int) -> list[tuple[str, ...]]:
-    """For each column, its name, and then the units and radixes that stand below it."""
+    """For each column, its name, and then the other words above it, such as a unit or a radix."""
     top = len(above) - 1
     while top > 0 and _holds_units(above[top]) and _holds_names(above[top - 1], width):
         top -= 1
     rows = above[top:] if above and (len(above[top]) >= width or top < len(above) - 1) else []
-    if rows and len(rows[0]) > width and not any(map(str.isalpha, "".join(rows[0]))):
-        rows = []
+    if len(rows) == 1 and top > 0 and width > 1 and _holds_names(above[top - 1], len(rows[0])):
+        rows.append(above[top - 1])  # a title, or the names above units that are unknown here
     columns = [tuple(filter(None, cells)) for cells in zip_longest(*rows, fillvalue="")]
     return columns + [()] * (width - len(columns))
 
 
 def stated_radix(headings: tuple[str, ...]) -> int | None:
     """A name such as `offset binary` tells the coding and not the digits, so only hex counts."""
-    words = [word.lower() for heading in headings for word in _WORD.findall(heading)]
-    if "hex" in words or "hexadecimal" in words:
-        return 16
+    for heading in headings:
+        words = {word.lower() for word in _WORD.findall(heading)}
+        # But not in hex2dec, nor in a title's sentence.
+        if words & {"hex", "hexadecimal"} and not words & {"dec", "decimal"} and len(words) < 4:
+            return 16
     below = (heading.lower().rpartition("radix")[2].strip(" -:=()[]") for heading in headings[1:])
     return next((_RADIXES[word] for word in below if word in _RADIXES), None)
 

@@ -21,9 +21,9 @@ def ramp_timeline(samples: Samples) -> Timeline:
     is_even = timing.is_even(times)
     # At nearly even times, a code that is skipped or repeated shows samples and not changes.
     is_sampled = timing.is_exactly_even(times) or (np.abs(np.diff(readings, axis=0)) != 1).any()
-    if samples.is_stepped or (is_even and (is_sampled or not _is_of_changes(readings))):
+    if samples.is_stepped or (is_even and (is_sampled or not timing.is_ramp_of_changes(readings))):
         return Timeline(readings)
-    if _is_of_changes(readings):
+    if timing.is_ramp_of_changes(readings):
         note = f"by column {clock.name}, each code is taken to last until the next line"
         return Timeline(readings, times, note)
     note = (
@@ -46,7 +46,7 @@ def of_ramp(line: Timeline) -> Measured:
     _check_one_converter(line.readings)
     codes = _in_sequence(line.readings)
     lowest, steps = int(codes.min()), np.diff(codes)
-    is_in_order = np.median(np.abs(steps)) < np.ptp(codes) / 8
+    is_in_order = np.median(np.abs(np.diff(line.readings, axis=0))) < np.ptp(codes) / 8
     notes, noise, kept = [line.note] * bool(line.note), 0.0, slice(None)
     if is_in_order and (line.times is None or steps.min() < 0 < steps.max()):
         bends = np.diff(codes, 2)
@@ -65,16 +65,12 @@ def of_ramp(line: Timeline) -> Measured:
     return measured
 
 
-def _is_of_changes(readings: Array) -> bool:
-    return timing.holds_only_changes(readings) and timing.moves_by_single_codes(readings[:, 0])
-
-
 def _dwell(line: Timeline, codes: Array) -> tuple[Array | None, float]:
     """The time that each of the codes stands for, and how well the time of a change is known."""
     if line.times is None:
         return None, 1
     steps = np.diff(line.times)
-    if _is_of_changes(line.readings):
+    if timing.is_ramp_of_changes(line.readings):
         # With a line for nearly every sample number, the ramp may just be too fast for its clock.
         return np.r_[steps, 0], float(steps.min() == 1 and not (line.times % 1).any())
     # A change lies somewhere between two samples; a long step within one code hides none.

@@ -9,7 +9,7 @@ from statistics import mode
 import numpy as np
 
 from readoutbench._analysis.measured.record_cells import Column, column_of, number_in, radix_of
-from readoutbench._analysis.measured.record_headings import headings_in, stated_radix
+from readoutbench._analysis.measured.record_headings import headings_in, says_time, stated_radix
 from readoutbench._base.errors import ReadoutWarning, UserError
 
 _NOT_DATA = re.compile(r'[\s,;|"\x1a]*$|\s*"?(#(?![A-Z/0]+[!?,;\t]|N/A)|%|//|sep=)')
@@ -39,7 +39,7 @@ def read_columns(text: str) -> list[Column]:
         return _from_rows(rows, split[models[0]])
     radixes = _radixes([split[line] for line in models])
     if not radixes:
-        raise UserError(f"holds {models[0].strip()!r:.40} where numbers should be")
+        raise UserError(f"holds {models[0].strip()[:40]!r} where numbers should be")
     start = _start(rows, radixes)
     _warn_of_lost_values(rows, start)
     above = [_trimmed(row) for _, row in rows[:start] if not _is_spoilt_data(row, radixes)]
@@ -49,6 +49,9 @@ def read_columns(text: str) -> list[Column]:
     headings = headings_in(above, max(radixes) + 1)
     if delimiter == " " and len(headings) != width:  # names with spaces, or a title
         headings = [()] * (max(radixes) + 1)
+    for index, names in enumerate(headings):
+        if index not in radixes and says_time(Column(names, index, np.empty(0))):
+            _warn(f"column {names[0]} holds no plain numbers, so the lines are taken as even steps")
     rows = _complete(rows[start:], width, max(radixes) + 1, len(headings))
     return [
         column_of(
@@ -129,7 +132,7 @@ def _from_rows(rows: list[_Row], model: list[str]) -> list[Column]:
     radix = radix_of(set(model))
     radixes = {i: radix for i, cell in enumerate(model) if number_in(cell, radix) is not None}
     if not radixes:
-        raise UserError(f"holds {' '.join(model)!r:.40} where numbers should be")
+        raise UserError(f"holds {' '.join(model)[:40]!r} where numbers should be")
     first = 1 if model[0].lower() in ("adc", "dac") else min(radixes)
     columns: list[Column] = []
     for number, row in ((number, _trimmed(row)) for number, row in rows):

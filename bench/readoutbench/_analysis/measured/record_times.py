@@ -78,6 +78,10 @@ def moves_by_single_codes(codes: Array) -> bool:
     return bool(np.mean(steps[steps > 0] == 1) > 0.75)
 
 
+def is_ramp_of_changes(readings: Array) -> bool:
+    return holds_only_changes(readings) and moves_by_single_codes(readings[:, 0])
+
+
 def follows_the_codes(codes: Array, times: Array) -> bool:
     """A simulator closes in on each change, so its lines are no fair sample of the signal."""
     changes = np.flatnonzero(np.diff(codes))
