@@ -25,6 +25,10 @@ SPECIMENS = {
     ("Mono10p", 10): (TEN, "fc 07 a0 ea 55"),
     ("Mono12p", 12): (TWELVE, "bc 3a 12 f0 ff 00"),
     ("Mono12Packed", 12): (TWELVE, "ab 3c 12 ff f0 00"),
+    # In hexadecimal or in binary, the codes one after another.
+    ("high-first", 10): (TEN, "ff 00 1a a9 57"),
+    ("high-first", 12): (TWELVE, "ab c1 23 ff 00 0f"),
+    ("high-first", 14): ([0x3FC1, 0x003E, 0x2AAA, 0x1555], "ff 04 03 ea aa 95 55"),
     ("words", 12): (TWELVE, "bc 0a 23 01 f0 0f 0f 00"),
 }
 
@@ -101,7 +105,7 @@ def test_packed_data_is_asked_for_its_packing(put, bits):
     for count in (1, 4, 8):  # some of which have the size of so many frames of bytes or words
         path = put("a.raw", lines.tobytes() * count)
         assert_refused(path, advice, shape="48x80")
-        assert_refused(path, advice, shape="48x80", bits=bits)
+        assert_refused(path, "--packing mipi(?! --bits)", shape="48x80", bits=bits)
         assert_reads(path, frame(bits), bits, shape="48x80", packing="mipi", bits=bits, page=count)
     assert_refused(path, "--bits 10, 12 or 14", shape="48x80", packing="mipi")
     assert_refused(put("a.npy", written_by(np.save, lines)), advice)

@@ -39,7 +39,7 @@ _FLAGS = (
     _flag("clip", bool, None, "Clip values outside the range instead of refusing them."),
     _flag("page", int, "N", "Page of a stack, counted from 1."),
     _flag("planes", str, "colour|frames", "What the planes of an array are."),
-    _flag("variable", str, "NAME", "Array to take from a MAT file, such as img or s.img."),
+    _flag("variable", str, "NAME", "Array of a MAT file, such as s.img, or layer of an EXR file."),
     _flag("labels", str, "WHICH", "Labels around a CSV matrix: none, row, column or both."),
     _flag("shape", str, "ROWSxCOLUMNS", "Size of headerless data, such as 512x768."),
     _flag("byte_order", str, "little|big", "Byte order of headerless data."),
@@ -49,7 +49,7 @@ _FLAGS = (
         "packing",
         str,
         "LAYOUT",
-        "Of a camera's bytes: bytes, words, mipi, mono10p, mono12p or mono12packed.",
+        "Of a camera's bytes: bytes, words, mipi, high-first, mono10p, mono12p or mono12packed.",
     ),
 )
 

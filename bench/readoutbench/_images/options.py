@@ -7,6 +7,8 @@ from pydantic import Field, field_validator
 
 from readoutbench._base.validation import Model
 
+_Packing = Literal["bytes", "words", "mipi", "high-first", "mono10p", "mono12p", "mono12packed"]
+
 
 class ReadOptions(Model):
     """The keywords of `load_image`, the reading flags, and the `[read]` table of a suite."""
@@ -30,7 +32,7 @@ class ReadOptions(Model):
     planes: Literal["colour", "frames"] | None = None
     """What the planes of an array are, where the file leaves it open."""
     variable: str | None = None
-    """The array to take from a MAT file."""
+    """The array to take from a MAT file, or the layer from an OpenEXR file."""
     labels: Literal["none", "row", "column", "both"] | None = None
     """Whether the first row and column of a CSV matrix are labels."""
     shape: tuple[int, int] | None = None
@@ -41,7 +43,7 @@ class ReadOptions(Model):
     """Bytes to skip before headerless data."""
     stride: int | None = Field(default=None, ge=1)
     """Bytes from the start of one row of headerless data to the next."""
-    packing: Literal["bytes", "words", "mipi", "mono10p", "mono12p", "mono12packed"] | None = None
+    packing: _Packing | None = None
     """How the bytes of a camera's buffer hold its codes."""
 
     @field_validator("packing", "planes", "cfa", mode="before")

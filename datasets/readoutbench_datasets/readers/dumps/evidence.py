@@ -7,7 +7,7 @@ import readoutbench as rb
 SAMPLE = 1 << 20
 # Neighbours are compared this far apart, where a Bayer mosaic repeats its colour.
 TILE = 2
-_FEWEST = 64
+FEWEST = 64
 # The bits that a pixel takes up, by the bytes after which the packing repeats.
 _BITS_BY_PERIOD = {2: 16, 3: 12, 5: 10, 7: 14}
 
@@ -15,7 +15,7 @@ _BITS_BY_PERIOD = {2: 16, 3: 12, 5: 10, 7: 14}
 def roughness(values: rb.Array, distance: int) -> float:
     """The mean difference between samples that are `distance` apart; 0 if too few to tell."""
     steps = values[distance:].astype(np.int32) - values[:-distance]
-    return float(np.abs(steps).mean()) if len(steps) >= _FEWEST else 0.0
+    return float(np.abs(steps).mean()) if len(steps) >= FEWEST else 0.0
 
 
 def packed_bits(lines: rb.Array) -> int | None:
@@ -23,7 +23,7 @@ def packed_bits(lines: rb.Array) -> int | None:
     lines = lines[: max(1, SAMPLE // max(lines.shape[1], 1)), :SAMPLE]
     for period, bits in _BITS_BY_PERIOD.items():
         steps = _steps_by_place(lines, period)
-        if len(steps) >= 2 * _FEWEST:
+        if len(steps) >= 2 * FEWEST:
             means = steps.mean(axis=0)
             rough, smooth = means.argmax(), means.argmin()
             # The colours of a mosaic take turns in twos as well.
@@ -39,7 +39,7 @@ def seems_bytes(data: rb.Array) -> bool:
     """Whether odd and even bytes are alike smooth, which those of words are not."""
     sample = data[:SAMPLE]
     steps = _steps_by_place(sample[np.newaxis], 2)
-    if len(steps) < _FEWEST or np.array_equal(sample[::2], sample[1::2]):
+    if len(steps) < FEWEST or np.array_equal(sample[::2], sample[1::2]):
         return False
     smoother, rougher = sorted(steps.mean(axis=0))
     return 0 < rougher < min(2 * smoother, 48)
@@ -76,7 +76,7 @@ def rows_line_up(data: rb.Array, stride: int, rather_than: int) -> bool:
 
 def _share_equal(values: rb.Array, distance: int) -> float:
     are_equal = values[distance:] == values[:-distance]
-    return float(are_equal.mean()) if len(are_equal) >= _FEWEST else 0.0
+    return float(are_equal.mean()) if len(are_equal) >= FEWEST else 0.0
 
 
 def seems_big_endian(words: rb.Array) -> bool:

@@ -2,11 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 import readoutbench as rb
 from readoutbench_datasets.readers.common import warn
 from readoutbench_datasets.readers.dumps import evidence
 from readoutbench_datasets.readers.dumps.advice import check_not_padded, misfit
 from readoutbench_datasets.readers.dumps.layout import Layout
+from readoutbench_datasets.readers.dumps.likeliest import packing_seen
 from readoutbench_datasets.readers.dumps.packings import BYTES, WORDS, Packing, named_packing
 from readoutbench_datasets.readers.dumps.rows import check_not_packed
 
@@ -23,7 +26,10 @@ def layout_of(file: rb.ImageFile, data: rb.Array) -> Layout:
     layout = Layout(WORDS, *options.shape, options.stride, len(body))
     named = named_packing(file)
     layout = replace(layout, packing=named or _plain_packing(file, layout, body))
-    if not options.stride and (options.offset or layout.frames != 1):
+    if not options.stride and (seen := _packing_of_other_size(layout, body)):
+        # Measured by the wrong packing, the rows would seem padded, or padded ones whole.
+        check_not_padded(file, replace(layout, packing=seen), body)
+    elif not options.stride and (options.offset or layout.frames != 1):
         check_not_padded(file, layout, body)
         if options.offset:
             check_not_padded(file, layout, data)
@@ -34,6 +40,17 @@ def layout_of(file: rb.ImageFile, data: rb.Array) -> Layout:
     if options.stride and evidence.rows_line_up(body, layout.row_bytes, rather_than=options.stride):
         warn(file, "it looks more like an image without --stride; a header takes --offset")
     return layout
+
+
+def _packing_of_other_size(layout: Layout, body: rb.Array) -> Packing | None:
+    # Padding breaks the rhythm of the bytes, but not within the first row, or within each.
+    views = [body[np.newaxis], body[np.newaxis, : layout.columns]]
+    if layout.frames:
+        views.append(layout.lines(body, 0)[:, : layout.columns])
+    elif layout.size % layout.rows == 0:
+        views.append(body.reshape(layout.rows, -1)[:, : layout.columns])
+    seen = next(filter(None, map(packing_seen, views)), None)
+    return seen if seen and seen.bits != layout.packing.bits else None
 
 
 def _plain_packing(file: rb.ImageFile, layout: Layout, body: rb.Array) -> Packing:

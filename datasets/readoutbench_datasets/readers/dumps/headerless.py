@@ -5,7 +5,10 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_datasets.readers.dumps.fitting import layout_of
 
-_DUMP_SUFFIXES = (".bin", ".dat", ".img", ".gray", ".y", ".raw10", ".raw12", ".raw14", ".raw16")
+_DUMP_SUFFIXES = (
+    *(".bin", ".dat", ".img", ".gray", ".y", ".mraw"),
+    *(".raw10", ".raw12", ".raw14", ".raw16"),
+)
 
 
 def _recognises(file: rb.ImageFile) -> bool:
@@ -21,8 +24,7 @@ def _recognises(file: rb.ImageFile) -> bool:
     size = file.path.stat().st_size - options.offset
     if options.stride:
         return size > 0 and size % (rows * options.stride) == 0
-    widths = (8, 10, 12, 14, 16) if options.packing else (8,)
-    return size > 0 and any(8 * size % (rows * columns * bits) == 0 for bits in widths)
+    return size > 0 and any(8 * size % (rows * columns * bits) == 0 for bits in (8, 10, 12, 14))
 
 
 def _bytes(file: rb.ImageFile) -> rb.Array:

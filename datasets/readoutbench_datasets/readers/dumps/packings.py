@@ -1,7 +1,8 @@
 """The ways in which cameras put codes into bytes.
 
 MIPI CSI-2 is as in Linux's V4L2 pixel formats, Mono10p and Mono12p as in GenICam's Pixel Format
-Naming Convention, and Mono12Packed as in GigE Vision.
+Naming Convention, and Mono12Packed as in GigE Vision. A stream with the highest bit first is
+what TIFF packs, and what Photron's cameras save.
 """
 
 import math
@@ -18,9 +19,13 @@ class Packing:
     bits: int
     """That a pixel takes up."""
 
-    @property
-    def flags(self) -> str:
-        return f"--packing {self.name}" + (f" --bits {self.bits}" if self.name == "mipi" else "")
+    def flags(self, given: rb.ImageFile | None = None) -> str:
+        """That name it, less those that were given for a file."""
+        name, bits = (given.options.packing, given.options.bits) if given else (None, None)
+        has_depths = sum(each.name == self.name for each in PACKINGS) > 1
+        needs_bits = bits != self.bits if has_depths else self.is_packed and (bits or 0) > self.bits
+        flags = {f"--packing {self.name}": name != self.name, f"--bits {self.bits}": needs_bits}
+        return " ".join(flag for flag, is_needed in flags.items() if is_needed)
 
     @property
     def is_packed(self) -> bool:
@@ -53,6 +58,8 @@ class Packing:
         if self.name in ("mipi", "mono12packed"):
             codes = _fields(groups[..., self.group :], self.bits - 8)
             codes |= groups[..., : self.group].astype(np.uint16) << self.bits - 8
+        elif self.name == "high-first":  # read backwards, it has the lowest bit first
+            codes = _fields(groups[..., ::-1], self.bits)[..., ::-1]
         else:
             codes = _fields(groups, self.bits)
         return codes.reshape(len(lines), -1)[:, :pixels]
@@ -63,10 +70,10 @@ def _fields(groups: rb.Array, width: int) -> rb.Array:
     fields = np.empty((*groups.shape[:-1], groups.shape[-1] * 8 // width), np.uint16)
     for index in range(fields.shape[-1]):
         byte, bit = divmod(index * width, 8)
-        word = groups[..., byte].astype(np.uint16)
-        if bit + width > 8:
-            word |= groups[..., byte + 1].astype(np.uint16) << 8
-        fields[..., index] = word >> bit & (1 << width) - 1
+        code = groups[..., byte].astype(np.uint16) >> bit
+        for further, shift in enumerate(range(8 - bit, width, 8), 1):
+            code |= groups[..., byte + further].astype(np.uint16) << shift
+        fields[..., index] = code & (1 << width) - 1
     return fields
 
 
@@ -74,11 +81,14 @@ BYTES, WORDS = Packing("bytes", 8), Packing("words", 16)
 PACKINGS = (
     BYTES,
     Packing("mipi", 10),
+    Packing("high-first", 10),
     Packing("mono10p", 10),
     Packing("mipi", 12),
+    Packing("high-first", 12),
     Packing("mono12p", 12),
     Packing("mono12packed", 12),
     Packing("mipi", 14),
+    Packing("high-first", 14),
     WORDS,
 )
 
@@ -89,13 +99,6 @@ def named_packing(file: rb.ImageFile) -> Packing | None:
     if len(named) > 1:
         named = [packing for packing in named if packing.bits == bits]
         if not named:
-            raise rb.UserError(
-                "--packing mipi needs --bits 10, 12 or 14, for RAW10, RAW12 or RAW14"
-            )
+            fault = f"has 10, 12 or 14 bits, not {bits}" if bits else "needs --bits 10, 12 or 14"
+            raise rb.UserError(f"the packing {name} {fault}")
     return named[0] if named else None
-
-
-def flags_for(bits: int, given_bits: int | None) -> str:
-    """How to name the packings in which a pixel takes up `bits`."""
-    flags = " or ".join(packing.flags for packing in PACKINGS if packing.bits == bits)
-    return flags + (" with the sensor's --bits" if bits == WORDS.bits and not given_bits else "")

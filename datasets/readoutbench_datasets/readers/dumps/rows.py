@@ -7,12 +7,17 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_datasets.readers.common import warn
 from readoutbench_datasets.readers.dumps import evidence
+from readoutbench_datasets.readers.dumps.likeliest import (
+    advice_for,
+    bits_seen,
+    is_garbled,
+    likeliest,
+    packing_seen,
+)
 from readoutbench_datasets.readers.dumps.packings import (
     BYTES,
-    PACKINGS,
     WORDS,
     Packing,
-    flags_for,
     named_packing,
 )
 
@@ -31,24 +36,28 @@ def unpack(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -
             "pass --byte-order big, or insist with --byte-order little",
             byte_order="big",
         )
-    as_given = evidence.roughness(sample.ravel(), evidence.TILE)
-    for other in PACKINGS:
-        if other != packing and other.bits == packing.bits and other.size(pixels) <= lines.shape[1]:
-            theirs = other.unpack(lines[: len(sample)], sample.shape[1])
-            if 2 * evidence.roughness(theirs.ravel(), evidence.TILE) < as_given:
-                warn(file, f"it looks more like an image with {other.flags}")
+    if packing.is_packed:
+        _doubt(file, packing, lines, pixels)
     return rb.Samples(codes, bits=None if packing == WORDS else packing.bits)
 
 
+def _doubt(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -> None:
+    lines = lines[:, : packing.size(pixels)]
+    better = likeliest(lines, packing.bits) or packing_seen(lines[:, :pixels])
+    if better and better != packing:
+        warn(file, f"it looks more like an image with {better.flags(file)}")
+    elif is_garbled(packing, lines):
+        warn(file, f"as {packing.name} it looks like noise; it may be packed in another way")
+
+
 def check_not_packed(file: rb.ImageFile, lines: rb.Array, taken_for: Packing) -> None:
-    bits = evidence.packed_bits(lines)
+    bits = bits_seen(lines)
     if bits and bits != taken_for.bits:
         what = "16-bit words" if bits == WORDS.bits else f"packed {bits}-bit codes"
-        message = (
-            f"its bytes look like {what}; pass {flags_for(bits, file.options.bits)}, "
-            f"or insist with {taken_for.flags}"
+        raise rb.UserError(
+            f"its bytes look like {what}; {advice_for(file, lines, bits)}, "
+            f"or insist with {taken_for.flags()}"
         )
-        raise rb.UserError(message)
 
 
 def unpacking(reader: rb.Reader, *, suspect: bool = False) -> rb.Reader:
@@ -86,9 +95,10 @@ def _as_buffer(file: rb.ImageFile, samples: rb.Samples, suspect: bool) -> rb.Sam
         or width > lines.shape[1]
         or (width < lines.shape[1] and not options.shape)
     ):
+        mend = "check both" if options.shape else "pass the image's size as --shape ROWSxCOLUMNS"
         raise rb.UserError(
-            f"has {len(lines)} rows of {lines.shape[1]} bytes, which do not fit {packing.flags} "
-            f"at {rows}x{columns} pixels; pass the size of the image as --shape ROWSxCOLUMNS"
+            f"has {len(lines)} rows of {lines.shape[1]} bytes, which do not fit {packing.flags()} "
+            f"at {rows}x{columns} pixels; {mend}"
         )
     if (
         not options.shape
