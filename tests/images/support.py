@@ -2,10 +2,13 @@
 
 import io
 import struct
+import tempfile
 import zlib
+from pathlib import Path
 
 import h5py
 import numpy as np
+import OpenEXR
 import png
 import pytest
 import tifffile
@@ -140,11 +143,25 @@ def _fill(group, variables):
         group[name].attrs["MATLAB_class"] = np.bytes_(kind)
 
 
-def dng_bytes(mosaic, white):
+def dng_bytes(mosaics, white, tags=(), filters=(0, 1, 1, 2)):
+    """One mosaic, or a stack of exposures."""
     tags = [
         (50706, "B", 4, (1, 4, 0, 0)),  # DNGVersion
         (33421, "H", 2, (2, 2)),  # CFARepeatPatternDim
-        (33422, "B", 4, (0, 1, 1, 2)),  # CFAPattern
+        (33422, "B", 4, filters),  # CFAPattern
         (50717, "H", 1, white),
+        *tags,
     ]
-    return tiff_bytes(mosaic, photometric="cfa", extratags=tags, metadata=None)
+    stream = io.BytesIO()
+    with tifffile.TiffWriter(stream) as tiff:
+        for mosaic in mosaics.reshape(-1, *mosaics.shape[-2:]):
+            tiff.write(mosaic, photometric="cfa", extratags=tags, metadata=None)
+    return stream.getvalue()
+
+
+def exr_bytes(*parts):
+    """Each part is a dictionary of channels."""
+    named = [OpenEXR.Part({}, dict(part), f"part{n}") for n, part in enumerate(parts)]
+    with tempfile.TemporaryDirectory() as folder:
+        OpenEXR.File(named).write(str(path := Path(folder, "a.exr")))
+        return path.read_bytes()

@@ -17,6 +17,7 @@ from images.support import (
     assert_reads,
     assert_refused,
     dng_bytes,
+    exr_bytes,
     noise,
     packed_tiff,
     pillow_bytes,
@@ -48,6 +49,7 @@ WHOLE = {
     "a.pbm": pillow_bytes(CODES > 99, "PPM"),
     "a.fits.gz": gzip.compress(written_by(fits.writeto, CODES)),
     "zipped.mat": written_by(savemat, {"s": {"img": CODES}}, do_compression=True),
+    "a.exr": exr_bytes({"Y": np.float32(CODES / 256)}),
     "a.dng": dng_bytes(noise(12, (64, 96)), 4095),
 }
 
@@ -58,7 +60,7 @@ def with_size(data, offset, layout, *size):
 
 def claiming(side):
     """Small files whose headers claim `side` by `side` pixels."""
-    jpeg, png = WHOLE["a.jpg"], WHOLE["a.png"]
+    jpeg, png, exr = WHOLE["a.jpg"], WHOLE["a.png"], WHOLE["a.exr"]
     header = png_chunk(b"IHDR", struct.pack(">II", side, side) + png[24:29])
     card = b"NAXIS%d  = %20d"
     canvas = b"VP8X" + struct.pack("<II", 10, 0) + 2 * (side - 1).to_bytes(3, "little")
@@ -71,6 +73,7 @@ def claiming(side):
         "a.pgm": WHOLE["a.pgm"].replace(b"96 64", b"%d %d" % (side, side), 1),
         "a.j2k": with_size(WHOLE["a.j2k"], 8, ">II", side, side),
         "a.pbm": WHOLE["a.pbm"].replace(b"96 64", b"%d %d" % (side, side), 1),
+        "a.exr": with_size(exr, exr.index(b"dataWindow") + 29, "<ii", side - 1, side - 1),
         "a.pfm": b"Pf %d %d -1\n" % (side, side) + bytes(64),
         "a.mat": with_size(WHOLE["a.mat"], 160, "<ii", side, side),
         "a.hdr": WHOLE["a.hdr"].replace(b"-Y 64 +X 96", b"-Y %d +X %d" % (side, side)),
@@ -83,9 +86,10 @@ def claiming(side):
 @pytest.mark.parametrize("name", WHOLE)
 def test_a_file_cut_short_is_never_read_in_part(put, caplog, name):
     data = WHOLE[name]
-    assert rb.load_image(put(name, data)).pixels.shape == CODES.shape
+    depth = {"bits": 8} if name == "a.exr" else {}
+    assert rb.load_image(put(name, data), **depth).pixels.shape == CODES.shape
     for length in (0, 1, 9, 30, 140, len(data) // 2, len(data) * 3 // 4):
-        assert_refused(put(name, data[:length]), ".")
+        assert_refused(put(name, data[:length]), ".", **depth)
     assert not caplog.records
 
 

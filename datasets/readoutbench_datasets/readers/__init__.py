@@ -3,6 +3,7 @@
 from readoutbench_datasets.readers.camera import CAMERA_RAW
 from readoutbench_datasets.readers.dumps.headerless import HEADERLESS
 from readoutbench_datasets.readers.dumps.rows import unpacking
+from readoutbench_datasets.readers.exr import EXR
 from readoutbench_datasets.readers.fits import FITS
 from readoutbench_datasets.readers.jpeg import JPEG
 from readoutbench_datasets.readers.jpeg2000 import JPEG_2000
@@ -25,6 +26,7 @@ READERS = [
     FITS,
     RADIANCE,
     PFM,
+    EXR,
     unpacking(PGM),
     unpacking(BMP),
     WEBP,

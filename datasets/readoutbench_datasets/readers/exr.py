@@ -1,0 +1,90 @@
+"""OpenEXR, through its own library: linear light. Each part of a file is a page."""
+
+import contextlib
+import io
+from typing import Any
+
+import numpy as np
+
+import readoutbench as rb
+from readoutbench_datasets.readers.common import starts_with
+
+# Colour conversions leave values a little below 0. Up to this share of all light, they are black.
+_STRAY_NEGATIVES = 0.01
+_DAMAGED = "is damaged or cut short; copy it afresh"
+
+
+def _parts(file: rb.ImageFile, *, header_only: bool) -> list[Any]:
+    """The library leaves out a part that is damaged, and prints why."""
+    import OpenEXR
+
+    try:
+        with contextlib.redirect_stdout(io.StringIO()):
+            stored = OpenEXR.File(str(file.path), separate_channels=True, header_only=header_only)
+    except RuntimeError:
+        raise rb.UserError(_DAMAGED) from None
+    return stored.parts
+
+
+def _read(file: rb.ImageFile) -> rb.Samples:
+    headers = _parts(file, header_only=True)
+    sizes = [np.subtract(*part.header["dataWindow"][::-1], dtype=int) + 1 for part in headers]
+    for columns, rows in sizes:  # all parts are decoded together
+        file.check_size(int(rows), int(columns))
+    wanted = headers[file.page_index]
+    if wanted.type().name.startswith("deep"):
+        raise rb.UserError("holds deep data, with many samples a pixel; save it flattened")
+    names = _picture(file, [channel.name for channel in wanted.header["channels"]])
+    parts = _parts(file, header_only=False)
+    if len(parts) < len(headers):
+        raise rb.UserError(_DAMAGED)
+    values = np.dstack([parts[file.page_index].channels[name].pixels for name in names])
+    is_light = values.dtype.kind == "f"
+    return rb.Samples(
+        _as_light(values) if is_light else values,
+        colour="rgb" if len(names) == 3 else "grey",
+        linear=is_light,
+    )
+
+
+def _picture(file: rb.ImageFile, channels: list[str]) -> list[str]:
+    """The channels of the layer that `--variable` names, or else of the file's main picture."""
+    pictures = {name: [name] for name in channels}
+    for layer in dict.fromkeys(name.rpartition(".")[0] for name in channels):
+        for letters in "Y", "y", "RGB", "rgb":
+            names = [f"{layer}.{letter}" if layer else letter for letter in letters]
+            if set(names) <= set(channels):
+                pictures[layer] = names
+    if name := file.options.variable:
+        if name not in pictures:
+            choices = ", ".join(filter(None, pictures))
+            raise rb.UserError(f"has no layer or channel {name!r}, only {choices}")
+        return pictures[name]
+    if "" in pictures:
+        return pictures[""]
+    layers = [name for name in pictures if name not in channels]
+    first, *others = layers or [name for name in channels if name != "A"] or channels
+    if others:
+        raise file.needs(
+            f"holds {', '.join([first, *others])}; choose one, such as --variable {first}",
+            variable=first,
+        )
+    return pictures[first]
+
+
+def _as_light(values: rb.Array) -> rb.Array:
+    light = values.astype(np.float32, copy=False)
+    below = -light.sum(where=light < 0, dtype=np.float64)
+    if below <= _STRAY_NEGATIVES * light.sum(where=light > 0, dtype=np.float64):
+        light.clip(0, out=light)
+    return light
+
+
+EXR = rb.Reader(
+    name="exr",
+    summary="OpenEXR, as linear light",
+    recognises=starts_with(rb"v/1\x01"),
+    suffixes=(".exr",),
+    count_pages=lambda file: len(_parts(file, header_only=True)),
+    read=_read,
+)
