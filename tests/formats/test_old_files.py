@@ -110,6 +110,13 @@ def test_what_if_1():
     assert {line["technique"] for line in summary["lines"]} == {"ssr", "sslar"}
 
 
+def test_suite_5():
+    plain, raw, light = (suite := load_suite(HERE / "suite-5.toml")).images
+    assert plain.options_over(suite.read) == suite.read
+    assert (raw.bits, raw.black, raw.packing, raw.shape) == (10, 64, "high-first", (480, 640))
+    assert (Path(light.path), light.white) == (HERE / "desk.exr", 112)
+
+
 def test_suite_4():
     suite = load_suite(HERE / "suite-4.toml")
     assert (suite.picture, suite.circuit.flash_phases) == ("snr-2", 4)

@@ -101,7 +101,7 @@ def test_a_crop_keeps_the_colours_and_a_sensor_its_pattern(tmp_path, cfa, crop):
     PIL.Image.new("RGB", (12, 12), tuple(ORANGE.values())).save(tmp_path / "a.png")
     keys = f'images = ["a.png"]\nbits = 8\ncrop = {list(crop)}\n'
     suite = write(tmp_path / "s.toml", keys + f'[sensor]\nfull_well = 1000\ncfa = "{cfa}"')
-    with pytest.warns(rb.ReadoutWarning, match="cover CCM"):
+    with pytest.warns(rb.ReadoutWarning, match="cover CCM|keeps only the middle"):
         resolved = resolve_suite(load_suite(suite), {}, skip_unreadable=False)
     [(info, seen)] = resolved.images(lambda info: True)
     assert info.cfa == cfa

@@ -142,7 +142,7 @@ def test_fractions_of_full_scale_need_a_depth(npy):
 
 def test_averaged_frames_need_a_white(npy):
     path = npy(np.array([[0.4, 2.5], [2046.5, 4095]]))
-    assert_refused(path, "--bits 12 --white 4095", bits=12)
+    assert_refused(path, "is white: --white 4095", bits=12)
     assert_reads(path, [[0, 3], [2047, 4095]], 12, bits=12, white=4095)
     assert_refused(path, "above --white 1000", bits=12, white=1000)
 

@@ -8,18 +8,14 @@ import readoutbench as rb
 from images.support import assert_reads, assert_refused, landscape, noise, tiff_bytes, written_by
 from readoutbench._images.folders import find_scenes
 from readoutbench._images.options import ReadOptions
+from readoutbench._suites.own_images import with_images
 from readoutbench._suites.resolve import _listed
-from readoutbench._suites.suite import load_suite
 
 LIGHT = np.float32([[0, 0.25], [1, 8.5]])
 
 
 def scene_of_sensor_12(path, **flags):
-    suite = load_suite("sensor-12")
-    read = suite.read.model_copy(update=flags)
-    ((_, scene),) = _listed(
-        suite.model_copy(update={"datasets": [], "images": [path], "read": read})
-    )
+    ((_, scene, _),) = _listed(with_images("sensor-12", [path], flags))
     return scene.load()
 
 

@@ -32,10 +32,24 @@ def develop(samples: Samples, file: ImageFile, light_bits: int | None = None) ->
             ReadoutWarning,
             stacklevel=2,
         )
+    samples = replace(samples, values=values)
     if cfa and samples.colour == "rgb":
-        samples, values = replace(samples, colour="grey"), through_filters(values, cfa)[..., None]
-    image = _codes(replace(samples, values=values), options, light_bits)
-    return replace(image, cfa=cfa)
+        samples = _as_mosaic(samples, cfa)
+    return replace(_codes(samples, options, light_bits), cfa=cfa)
+
+
+def _as_mosaic(samples: Samples, cfa: Pattern) -> Samples:
+    levels = samples.levels
+    if levels:
+        levels = through_filters(np.tile(_black_tile(samples), (2, 2, 1)), cfa), levels[1]
+    values = through_filters(samples.values, cfa)[..., np.newaxis]
+    return replace(samples, values=values, colour="grey", levels=levels)
+
+
+def _black_tile(samples: Samples) -> Array:
+    """Rows by columns by the channels of the picture."""
+    tile = np.atleast_3d(np.asarray(samples.levels[0] if samples.levels else 0, np.float64))
+    return tile.take(np.arange(samples.values.shape[2]), axis=2, mode="wrap")
 
 
 def _pattern(samples: Samples, options: ReadOptions) -> Pattern | None:
@@ -64,14 +78,24 @@ def _codes(samples: Samples, options: ReadOptions, light_bits: int | None) -> Im
     if values.dtype.kind == "f":
         is_light = samples.linear and light_bits is not None and options.bits is None
         if is_light or _is_analog(samples, options):
-            image = _quantise(samples, high, options, light_bits)
-            if options.black is None:  # fractions have no coarse codes to spread
-                return image
-            if options.black >= (white := options.white or 1):
-                raise UserError(f"--black {options.black:g} must be below white, {white:g}")
-            top = (1 << image.bits) - 1
-            return with_light(image, options.black * top / white, top, dither=False)
-    return _take_codes(samples, int(low), max(int(high), 0), options)
+            # Fractions have no coarse codes to spread.
+            return _less_black(_quantise(samples, high, options, light_bits), options)
+    is_for_sensor = light_bits is not None
+    return _take_codes(samples, int(low), max(int(high), 0), options, is_for_sensor)
+
+
+def _less_black(image: Image, options: ReadOptions) -> Image:
+    """For an image that was made of fractions. Linear light stays finer than its codes."""
+    black, white, top = options.black, options.white or 1, (1 << image.bits) - 1
+    if black is None:
+        return image
+    if black >= white:
+        raise UserError(f"--black {black:g} must be below white, {white:g}")
+    lowered = with_light(image, black * top / white, top, dither=False)
+    if image.light is None:
+        return lowered
+    share = black / white
+    return replace(lowered, light=((image.light - share) / (1 - share)).clip(0))
 
 
 def _channels(samples: Samples) -> Array:
@@ -96,7 +120,9 @@ def _is_analog(samples: Samples, options: ReadOptions) -> bool:
     return any((band != np.rint(band)).any() for band in bands(samples.values))
 
 
-def _take_codes(samples: Samples, low: int, high: int, options: ReadOptions) -> Image:
+def _take_codes(
+    samples: Samples, low: int, high: int, options: ReadOptions, is_for_sensor: bool
+) -> Image:
     values, colour = samples.values, samples.colour
     stated = samples.bits or {"bool": 1, "uint8": 8}.get(values.dtype.name)
     if colour == "min-is-white" and values.dtype.name == "uint16" and low >= 0xC000:
@@ -113,20 +139,25 @@ def _take_codes(samples: Samples, low: int, high: int, options: ReadOptions) -> 
         return _grey(codes.astype(np.int64) if colour != "grey" else codes, colour, top)
 
     image = Image(map_bands(grey, values, code_type(bits)), bits)
-    if options.black is None and not options.dither:
+    if options.black is None and not options.dither and not (is_for_sensor and samples.levels):
         return image
-    black, white = (level / (1 << shift) for level in samples.levels or (0, top << shift))
-    black = black if options.black is None else options.black
-    return with_light(image, black, options.white or min(white, top), dither=options.dither)
+    black: float | Array = options.black or 0
+    white: float = top
+    if samples.levels:
+        white = min(samples.levels[1] / (1 << shift), top)
+        if options.black is None:
+            black = _grey(_black_tile(samples) / (1 << shift), colour, top)
+    return with_light(image, black, options.white or white, dither=options.dither)
 
 
 def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: int | None) -> Image:
     bits = options.bits or samples.bits or light_bits
     white = options.white or (1 if high <= 1 or (samples.linear and samples.bits) else None)
     if white is None:
+        has_depth = bool(options.bits or light_bits)
         raise UserError(
             f"holds floating-point values up to {high:g}; say which value is white: "
-            + _ways_to_white(high, bits, samples.linear, has_depth=light_bits is not None)
+            + _ways_to_white(high, bits, samples.linear, has_depth=has_depth)
         )
     if bits is None:
         raise UserError(

@@ -5,7 +5,7 @@ import re
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -26,9 +26,15 @@ _MOST_LISTED = 5
 @dataclass
 class _Found:
     path: Path
+    options: ReadOptions
     pages: int
-    name_parts: int
+    depth: int
+    """How far it lies below the path that was named."""
+    name_parts: int = field(init=False)
     """How many parts of the path, from its end, make the name."""
+
+    def __post_init__(self) -> None:
+        self.name_parts = max(self.depth, 1)
 
     @property
     def parts(self) -> tuple[str, ...]:
@@ -39,44 +45,57 @@ class _Found:
         return printable("/".join(self.parts[-self.name_parts :]))
 
 
-def find_scenes(
-    paths: Iterable[str | os.PathLike[str]], options: ReadOptions, light_bits: int | None = None
-) -> list[Scene]:
-    """A scene for each image, and for each page of a stack. No pixels are decoded yet.
+def find_scenes(paths: Iterable[str | os.PathLike[str]], options: ReadOptions) -> list[Scene]:
+    """A scene for each image, and for each page of a stack. No pixels are decoded yet."""
+    return [scene for scene, _ in scenes_of((path, options) for path in paths)]
 
-    `light_bits` is the depth for floating-point light, which has none of its own.
-    """
-    found: dict[str, _Found] = {}
-    strays: list[str] = []
-    for path in (Path(path).expanduser() for path in paths):
+
+def scenes_of(
+    entries: Iterable[tuple[str | os.PathLike[str], ReadOptions]], light_bits: int | None = None
+) -> list[tuple[Scene, ReadOptions]]:
+    """As `find_scenes`, where each path has flags of its own. See `read_image` for `light_bits`."""
+    by_file: dict[str, list[_Found]] = {}
+    strays: dict[str, str] = {}
+    for name, options in entries:
+        path = Path(name).expanduser()
         if not os.path.lexists(path):
             raise UserError(f"{printable(path)}: there is no such file or folder")
         if path.is_dir():
             images = _images_in(path, options, strays)
         else:
             # It was asked for by name, so if it is no image, loading it says why.
-            images = [_Found(path, _pages(path, options) or 1, name_parts=1)]
+            images = [_Found(path, options, _pages(path, options) or 1, depth=0)]
         for image in images:
-            found.setdefault(os.path.realpath(image.path), image)
-    if strays:
-        warnings.warn(f"passed over as no images: {_some(strays)}", ReadoutWarning, stacklevel=2)
-    _tell_apart(list(found.values()))
-    return list(_scenes(found.values(), options, light_bits))
+            by_file.setdefault(os.path.realpath(image.path), []).append(image)
+    if unread := [name for file, name in strays.items() if file not in by_file]:
+        warnings.warn(f"passed over as no images: {_some(unread)}", ReadoutWarning, stacklevel=2)
+    found = [image for readings in by_file.values() for image in _as_named_nearest(readings)]
+    _tell_apart(found)
+    return list(_scenes(found, light_bits))
 
 
-def _images_in(folder: Path, options: ReadOptions, strays: list[str]) -> list[_Found]:
+def _as_named_nearest(readings: list[_Found]) -> list[_Found]:
+    """A file's own flags replace its folder's. Named twice with other flags, it is read twice."""
+    nearest = min(each.depth for each in readings)
+    wanted = dict.fromkeys(each.options for each in readings if each.depth == nearest)
+    return [next(each for each in readings if each.options == options) for options in wanted]
+
+
+def _images_in(folder: Path, options: ReadOptions, strays: dict[str, str]) -> list[_Found]:
     images, others = [], []
     for path in _walk(folder, visited=set()):
         relative = path.relative_to(folder)
         if pages := _pages(path, options):
-            images.append(_Found(path, pages, len(relative.parts)))
+            images.append(_Found(path, options, pages, len(relative.parts)))
         else:
             others.append(relative)
     if not images:
         held = f", only {_some([printable(path) for path in others])}" if others else ""
         mend = "; name one of them to learn why it is none" if others else ""
         raise UserError(f"{printable(folder)}: holds no images{held}{mend}")
-    strays += [printable(path) for path in others if path.suffix.lower() not in _PAPERWORK]
+    for path in others:
+        if path.suffix.lower() not in _PAPERWORK:
+            strays[os.path.realpath(folder / path)] = printable(path)
     return images
 
 
@@ -118,7 +137,7 @@ def _pages(path: Path, options: ReadOptions) -> int:
 def _tell_apart(images: list[_Found]) -> None:
     """Put folders before names that clash, but never so many as to spell the absolute path."""
     while True:
-        uses = Counter(image.name for image in images)
+        uses = Counter(name for name, _ in {(image.name, image.parts) for image in images})
         clashing = [
             image
             for image in images
@@ -131,11 +150,12 @@ def _tell_apart(images: list[_Found]) -> None:
 
 
 def _scenes(
-    images: Iterable[_Found], options: ReadOptions, light_bits: int | None
-) -> Iterator[Scene]:
+    images: Iterable[_Found], light_bits: int | None
+) -> Iterator[tuple[Scene, ReadOptions]]:
     read = partial(read_image, light_bits=light_bits, as_scene=True)
     taken: set[str] = set()
     for image in images:
+        options = image.options
         for page in range(1, image.pages + 1) if image.pages > 1 else [options.page]:
             name = wanted = f"{image.name}#{page}" if page else image.name
             copy = 1
@@ -146,7 +166,7 @@ def _scenes(
             of_page = options.model_copy(update={"page": page})
             load = partial(read, image.path)
             mosaic = None if options.cfa else partial(_mosaic, load, of_page)
-            yield Scene(name, partial(load, of_page), load_mosaic=mosaic)
+            yield Scene(name, partial(load, of_page), load_mosaic=mosaic), options
 
 
 def _mosaic(load: Callable[[ReadOptions], Image], options: ReadOptions, cfa: str) -> Image:

@@ -9,20 +9,26 @@ from readoutbench._base.errors import UserError
 from readoutbench._images.scene import Image
 
 
-def with_light(image: Image, black: float, white: float, *, dither: bool) -> Image:
-    """Take the black level off the codes, and give them light that is 1 at the code `white`."""
-    codes, top = image.pixels, (1 << image.bits) - 1
+def with_light(image: Image, black: float | Array, white: float, *, dither: bool) -> Image:
+    """Take the black level off the codes, and give them light that is 1 at the code `white`.
+
+    `black` may be a tile. As in DNG, its highest level sets one gain for all colours.
+    """
+    codes, top, tile = image.pixels, (1 << image.bits) - 1, np.atleast_2d(black)
+    highest = float(tile.max())
     if white > top:
         raise UserError(f"--white {white:g} is above {top}, the top code at {image.bits} bits")
-    if black >= white:
-        raise UserError(f"--black {black:g} must be below the white level, {white:g}")
+    if highest >= white:
+        raise UserError(f"the black level, {highest:g}, must be below the white level, {white:g}")
     pixels, light = np.empty_like(codes), np.empty(codes.shape, np.float32)
+    black_rows = tile.take(np.arange(codes.shape[1]), axis=1, mode="wrap")
     for rows in row_bands(codes.shape):
-        levels = codes[rows].astype(np.float64) - black
+        levels = codes[rows].astype(np.float64)
+        levels -= black_rows[(rows.start + np.arange(len(levels))) % len(tile)]
         pixels[rows] = np.floor(levels.clip(0) + 0.5)
         if dither:
             levels += _dither(rows.start * codes.shape[1], levels.size).reshape(levels.shape)
-        light[rows] = (levels / (white - black)).clip(0, 1)
+        light[rows] = (levels / (white - highest)).clip(0, 1)
     return replace(image, pixels=pixels, light=light)
 
 

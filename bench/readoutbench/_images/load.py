@@ -38,7 +38,11 @@ def load_image(path: str | os.PathLike[str], *, bits: int | None = None, **optio
 def read_image(
     path: Path, options: ReadOptions, *, light_bits: int | None = None, as_scene: bool = False
 ) -> Image:
-    """`light_bits` is the depth for floating-point light. A scene never needs `--page`."""
+    """With `light_bits`, the image is to be the light on a sensor whose converters have that depth.
+
+    Floating-point light then takes that depth, and codes lose the black level that their file
+    states. A scene never needs `--page`.
+    """
     with _naming(path):
         try:
             return _read(ImageFile(path, options), light_bits)
@@ -101,11 +105,18 @@ def reader_of(file: ImageFile) -> Reader:
             raise UserError(f"is named like a {reader.name} file but {fault}")
     if not file.head:
         raise NoImage("is empty")
-    raise NoImage(
-        f"is not an image in a known format ({', '.join(sorted(readers))}); "
-        "for headerless data pass --shape ROWSxCOLUMNS"
-        + ("" if file.options.bits else " and --bits N")
-    )
+    formats = ", ".join(sorted(readers))
+    raise NoImage(f"is not an image in a known format ({formats}); {_as_headerless(file)}")
+
+
+def _as_headerless(file: ImageFile) -> str:
+    if file.options.shape:
+        return (
+            f"nor do its {file.path.stat().st_size} bytes make whole frames of that shape, "
+            "and if it is headerless, naming it .raw shows why"
+        )
+    depth = "" if file.options.bits else " and --bits N"
+    return f"for headerless data pass --shape ROWSxCOLUMNS{depth}"
 
 
 def count_pages(reader: Reader, file: ImageFile) -> int:

@@ -86,8 +86,11 @@ class Samples:
     """Floating-point values are linear light. With `bits` as well, white is at 1."""
     cfa: str | None = None
     """The Bayer pattern, if the file states it, such as `"rggb"`."""
-    levels: tuple[float, float] | None = None
-    """The codes of black and of white, if the file states them."""
+    levels: tuple[float | Array, float] | None = None
+    """The codes of black and of white, if the file states them; an unknown white is infinite.
+
+    Black may be a tile, shaped as `values` is, that repeats from the top left corner.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)

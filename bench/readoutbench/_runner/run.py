@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._circuit.timing import LineTime
-from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._referee.technique import Technique, controller_of
@@ -29,7 +28,8 @@ from readoutbench._runner.progress import Progress, progress_bar
 from readoutbench._runner.task import Scores, Task
 from readoutbench._runner.technique_results import TechniqueResults, Work
 from readoutbench._sensor.exposure import PUBLISHED_NOISE, noise_fingerprint
-from readoutbench._suites.suite import Suite, load_suite
+from readoutbench._suites.own_images import with_images
+from readoutbench._suites.suite import Suite
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -106,7 +106,7 @@ class Report:
 def carry_out(request: Request, progress: Progress = lambda doing, done, total: None) -> Report:
     wanted_suites = request.suites or ["standard"]
     suites = [
-        _with_images(each if isinstance(each, Suite) else load_suite(each), request)
+        with_images(each, request.images, request.read_options)
         for index, each in enumerate(wanted_suites)
         if each not in wanted_suites[:index]
     ]
@@ -145,24 +145,6 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
                 report.computed += _run_suite(plan, pool, progress)
                 report.suites.append(plan.results())
     return report
-
-
-def _with_images(suite: Suite, request: Request) -> Suite:
-    given = suite.read.model_dump(exclude_unset=True) | request.read_options
-    changes: dict[str, Any] = {"read": ReadOptions._parse(given, "reading images")}
-    if request.images:
-        changes |= {
-            "name": "images" if suite.name == "standard" else f"{suite.name[:57]}-images",
-            "description": f"Your own images, by the rules of {suite.name}.",
-            "images": [str(image) for image in request.images],
-            "datasets": [],
-            "showcase": None,
-            "bits": suite.bits if suite.sensor else None,
-        }
-    elif request.read_options and not suite.images:
-        flag = "--" + next(iter(request.read_options)).replace("_", "-")
-        raise UserError(f"{flag} says how to read your own images; name them with --images")
-    return suite.model_copy(update=changes)
 
 
 def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:

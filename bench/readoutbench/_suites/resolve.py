@@ -11,11 +11,12 @@ from readoutbench._base.arrays import MIN_BITS
 from readoutbench._base.errors import ReadoutWarning, UserError, unknown
 from readoutbench._base.mosaic import looks_like_a_mosaic, mosaic_warning
 from readoutbench._circuit.chip import Chip
-from readoutbench._images.folders import find_scenes
+from readoutbench._images.folders import scenes_of
+from readoutbench._images.options import ReadOptions
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
 from readoutbench._suites.edition import METHOD, Edition, SceneInfo, Tier, metrics_of
-from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
+from readoutbench._suites.scenes import cropped, load_dataset, load_scene, load_whole, pixels_hash
 from readoutbench._suites.suite import Suite
 from readoutbench._suites.typical import chip_for_sweeps, sample_of
 
@@ -128,15 +129,19 @@ def _read_scenes(
     scenes: dict[str, Scene] = {}
     infos, samples, problems = [], dict[str, Image](), []
     unnamed_mosaic = None
-    for dataset, scene in _listed(suite):
+    shares_kept = {}
+    for dataset, scene, options in _listed(suite):
         if scene.name in scenes:
             raise UserError(f"two scenes are named {scene.name}; rename one or leave it out")
         try:
-            image = load_scene(scene, suite.crop, suite.sensor)
+            image = load_whole(scene, suite.crop, suite.sensor)
         except UserError as error:
             problems.append(str(error))
             continue
-        if not (dataset or image.cfa or suite.read.cfa or unnamed_mosaic):
+        whole, image = image.pixels.size, cropped(image, suite.crop)
+        if not dataset and image.pixels.size < whole:
+            shares_kept[scene.name] = image.pixels.size / whole
+        if options and not (image.cfa or options.cfa or unnamed_mosaic):
             unnamed_mosaic = scene.name if looks_like_a_mosaic(image.pixels) else None
         digest = pixels_hash(image)
         scenes[scene.name], samples[scene.name] = scene, sample_of(image)
@@ -152,22 +157,38 @@ def _read_scenes(
         warnings.warn(f"skipped: {problem}", ReadoutWarning, stacklevel=2)
     if unnamed_mosaic:
         warnings.warn(mosaic_warning(unnamed_mosaic), ReadoutWarning, stacklevel=2)
+    if suite.crop and shares_kept:
+        _warn_of_crop(suite.name, suite.crop, shares_kept)
     if not infos:
         raise UserError('it has no scenes; add datasets = ["photos"] or images = ["FOLDER"]')
     return scenes, infos, samples
 
 
-def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene]]:
+def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene, ReadOptions | None]]:
+    """Each scene with its dataset, or else with the flags that its file is read with."""
     for name in suite.datasets:
         for scene in load_dataset(name, bits=suite.bits or 8):
-            yield name.partition("/")[0], scene
-    if suite.images:
-        read = suite.read
-        if read.bits is None and suite.sensor is None and suite.bits:
-            read = read.model_copy(update={"bits": suite.bits})
-        # Before a sensor, codes keep their own depth, which sets their white; light has none.
-        for scene in find_scenes(suite.images, read, light_bits=suite.bits):
-            yield None, scene
+            yield name.partition("/")[0], scene, None
+    read = suite.read
+    if read.bits is None and suite.sensor is None and suite.bits:
+        read = read.model_copy(update={"bits": suite.bits})
+    entries = [(entry.path, entry.options_over(read)) for entry in suite.images]
+    # Before a sensor, codes keep their own depth, which sets their white; light has none.
+    for scene, options in scenes_of(entries, light_bits=suite.bits if suite.sensor else None):
+        yield None, scene, options
+
+
+def _warn_of_crop(suite: str, crop: tuple[int, int], shares_kept: Mapping[str, float]) -> None:
+    least, most = (f"{100 * pick(shares_kept.values()):.3g}%" for pick in (min, max))
+    share = least if least == most else f"{least} to {most}"
+    first, *others = shares_kept
+    images = f"each of {len(shares_kept)} images" if others else first
+    warnings.warn(
+        f"the crop of {suite} keeps only the middle {crop[0]} rows by {crop[1]} columns, {share} "
+        f"of {images}; leave crop out to rank whole frames",
+        ReadoutWarning,
+        stacklevel=2,
+    )
 
 
 def ccm_of(image: Image) -> float:

@@ -39,20 +39,29 @@ def load_dataset(name: str, *, bits: int = 8) -> list[Scene]:
 def load_scene(
     scene: Scene, crop: tuple[int, int] | None = None, sensor: Sensor | None = None
 ) -> Image:
-    """Load, check and crop. A colour sensor gives its pattern to a scene that has none yet."""
+    return cropped(load_whole(scene, crop, sensor), crop)
+
+
+def load_whole(scene: Scene, crop: tuple[int, int] | None, sensor: Sensor | None) -> Image:
+    """A colour sensor gives its pattern to a scene that has none yet, from the crop's corner."""
     image = _checked(scene.name, scene.load)
-    box = centre(image.pixels.shape, crop or image.pixels.shape)
-    corner = box[0].start, box[1].start
-    if sensor and sensor.cfa and not image.cfa:
-        before_the_crop = shifted(sensor.cfa, *corner)
-        if scene.load_mosaic:
-            image = _checked(scene.name, partial(scene.load_mosaic, before_the_crop))
-        image = replace(image, cfa=before_the_crop)
+    if not (sensor and sensor.cfa) or image.cfa:
+        return image
+    rows, columns = centre(image.pixels.shape, crop or image.pixels.shape)
+    before_the_crop = shifted(sensor.cfa, rows.start, columns.start)
+    if scene.load_mosaic:
+        image = _checked(scene.name, partial(scene.load_mosaic, before_the_crop))
+    return replace(image, cfa=before_the_crop)
+
+
+def cropped(image: Image, crop: tuple[int, int] | None) -> Image:
     if not crop:
         return image
+    box = centre(image.pixels.shape, crop)
     light = None if image.light is None else image.light[box].copy()
     cfa = as_pattern(image.cfa)
-    return Image(image.pixels[box].copy(), image.bits, light, cfa and shifted(cfa, *corner))
+    cfa = cfa and shifted(cfa, box[0].start, box[1].start)
+    return Image(image.pixels[box].copy(), image.bits, light, cfa)
 
 
 def _checked(name: str, load: Callable[[], Image]) -> Image:

@@ -24,11 +24,20 @@ from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import MAX_SETTINGS
 from readoutbench._referee.technique import DIVISIONS, Division, grid
 
-SUITE_FORMAT = 4
+SUITE_FORMAT = 5
 
 _SYNTAX = '; lists are written [8, 16, 32], text is in "quotes", and comments start with #'
 
 Size = Annotated[int, Field(ge=1)]
+
+
+class ImageEntry(ReadOptions):
+    """A file or folder of `images`, with the reading flags that hold for it alone."""
+
+    path: str
+
+    def options_over(self, shared: ReadOptions) -> ReadOptions:
+        return shared.model_copy(update=self.model_dump(exclude_unset=True, exclude={"path"}))
 
 
 class Suite(Model):
@@ -39,7 +48,7 @@ class Suite(Model):
     bits: int | None = Field(default=None, ge=MIN_BITS, le=MAX_BITS)
     seed: int = Field(default=0, ge=0)
     datasets: list[str] = []
-    images: list[str] = []
+    images: list[ImageEntry] = []
     read: ReadOptions = Field(default_factory=ReadOptions)
     crop: tuple[Size, Size] | None = None
     showcase: str | None = None
@@ -71,10 +80,18 @@ class Suite(Model):
     def _by_preset(cls, timing: Any) -> Any:
         return preset(timing) if isinstance(timing, str) else timing
 
-    @field_validator("datasets", "images", "techniques", "tiers", "metrics", mode="before")
+    @field_validator("datasets", "techniques", "tiers", "metrics", mode="before")
     @classmethod
     def _one_is_a_list(cls, value: Any) -> Any:
         return [value] if isinstance(value, str) else value
+
+    @field_validator("images", mode="before")
+    @classmethod
+    def _as_entries(cls, images: Any) -> list[ImageEntry]:
+        entries = images if isinstance(images, list) else [images]
+        tables = [each if isinstance(each, dict) else {"path": each} for each in entries]
+        # One by one, so that a mistake is told with the entry that has it.
+        return [ImageEntry._parse(each, f"entry {n}") for n, each in enumerate(tables, 1)]
 
     @field_validator("sweeps", mode="before")
     @classmethod
@@ -105,10 +122,14 @@ class Suite(Model):
         return (settings for each in grids for settings in grid(**each))
 
 
+def is_installed(name: object) -> bool:
+    return isinstance(name, str) and name in registry().suites
+
+
 def load_suite(name: str | PathLike[str]) -> Suite:
     """An installed suite by its name, or a file by its path."""
     installed = registry().suites
-    path = installed[name] if isinstance(name, str) and name in installed else Path(name)
+    path = installed[str(name)] if is_installed(name) else Path(name)
     if not path.is_file() and Path(f"{path}.toml").is_file():
         path = Path(f"{path}.toml")
     if not path.is_file() and path.suffix.lower() != ".toml":
@@ -117,7 +138,10 @@ def load_suite(name: str | PathLike[str]) -> Suite:
     if isinstance(values.get("format"), int) and values["format"] > SUITE_FORMAT:
         raise UserError(f"{path} has suite format {values['format']}; upgrade readoutbench")
     suite = Suite._parse({"name": _name_from(path.stem), **values}, str(path))
-    beside_the_file = [str(path.parent / Path(image).expanduser()) for image in suite.images]
+    beside_the_file = [
+        entry.model_copy(update={"path": str(path.parent / Path(entry.path).expanduser())})
+        for entry in suite.images
+    ]
     return suite.model_copy(update={"images": beside_the_file})
 
 

@@ -17,6 +17,7 @@ from readoutbench_datasets.readers.common import (
 )
 from readoutbench_datasets.readers.palettes import is_for_display
 from readoutbench_datasets.readers.planes import warn_of_mixing
+from readoutbench_datasets.readers.tiff_levels import stated_levels
 from readoutbench_datasets.readers.tiff_pages import Page, opened, pages_of
 
 if TYPE_CHECKING:
@@ -53,7 +54,9 @@ def _read(file: rb.ImageFile) -> rb.Samples:
             warn_of_mixing(file, place.planes)
         if values.dtype.kind == "f":
             return rb.Samples(values, colour=colour, linear=True)
-        return rb.Samples(values, bits=_depth(page, values, file.options.bits), colour=colour)
+        levels = stated_levels(page, place.plane) if colour in ("grey", "rgb") else None
+        bits = _depth(page, values, file.options.bits)
+        return rb.Samples(values, bits=bits, colour=colour, levels=levels)
 
 
 def _decode(tiff: TiffFile, page: TiffPage, place: Page) -> rb.Array:
