@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import freedoms, sources, sweeps, windows
+from readoutbench_techniques import freedoms, sources, sweeps
 from readoutbench_techniques.fixed_ramps import AcceleratedRamp
 from readoutbench_techniques.look_ahead import ASSLAR, AsslarLayout, look_ahead
 
@@ -63,5 +63,5 @@ class CcmSwitch(freedoms.StopsEarly):
         if sum_of_ccm > self.switch_at * rows:
             look_ahead(ramp, asslar)
         else:
-            windows.climb(ramp, accelerated[0], accelerated[1], self.early_stop)
+            ramp.climb(accelerated[0], accelerated[1], self.early_stop)
         so_far[0], so_far[1] = rows + 1, sum_of_ccm + ramp.ccm()

@@ -28,8 +28,4 @@ class EarlyStop(rb.Technique):
         return SingleSlope.sweep(chip)
 
     def drive_ramp(self, ramp: rb.Ramp) -> None:
-        low = 0
-        while ramp.waiting:
-            ramp.step_to(low + self.step)
-            ramp.latch(low + (self.step - 1) / 2)
-            low += self.step
+        ramp.climb(range(0, ramp.full_scale + self.step, self.step), early_stop=True)

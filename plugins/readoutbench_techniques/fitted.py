@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 import readoutbench as rb
-from readoutbench_techniques import fitting, freedoms, sweeps, windows
+from readoutbench_techniques import fitting, freedoms, sweeps
 
 _CELLS = 32
 _LETTERS_AN_OCTAVE = 5
@@ -45,17 +45,17 @@ class FittedRamp(rb.Technique):
         layout = {"layout": [_layout_for(chip)]} if chip.typical_histogram else {}
         yield from rb.grid(levels=sweeps.level_counts(chip), **layout)
 
-    def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array]:
+    def prepare(self, chip: rb.Chip) -> rb.Array:
         cells = fitting.noise_cells(chip, len(self.layout))
         letters = np.array([string.ascii_lowercase.index(each) for each in self.layout])
         # At a low depth some cells are too narrow to hold a code.
         places = np.linspace(0, len(letters) - 1, len(cells) - 1).round().astype(int)
         edges = np.zeros(min(self.levels, chip.full_scale) + 1, np.int64)
         fitting.lay_out(cells, 2.0 ** (-letters[places] / _LETTERS_AN_OCTAVE), edges)
-        return edges, windows.middles(edges)
+        return edges
 
-    def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
-        windows.climb(ramp, layout[0], layout[1], True)
+    def drive_ramp(self, ramp: rb.Ramp, edges: rb.Array) -> None:
+        ramp.climb(edges, early_stop=True)
 
 
 def _layout_for(chip: rb.Chip) -> str:

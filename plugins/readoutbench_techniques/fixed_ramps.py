@@ -9,7 +9,7 @@ import readoutbench as rb
 from readoutbench_techniques import freedoms, sources, sweeps, windows
 
 
-class FixedRamp(rb.Technique):
+class UnevenRamp(freedoms.StopsEarly):
     """A clock for each window."""
 
     def edges(self, chip: rb.Chip) -> rb.Array:
@@ -23,15 +23,11 @@ class FixedRamp(rb.Technique):
         return edges, self.reads(edges)
 
     def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
-        windows.climb(ramp, *layout)
+        edges, reads = layout
+        ramp.climb(edges, reads, self.early_stop)
 
 
-class StoppingRamp(FixedRamp, freedoms.StopsEarly):
-    def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
-        windows.climb(ramp, layout[0], layout[1], self.early_stop)
-
-
-class SingleSlope(FixedRamp):
+class SingleSlope(rb.Technique):
     """The plain single-slope ramp: it rises by one step a clock, and each column latches the count
     when the ramp passes it.
 
@@ -52,11 +48,11 @@ class SingleSlope(FixedRamp):
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
         return rb.grid(step=sweeps.whole_ladder(1, chip.full_scale / 16, 48))
 
-    def edges(self, chip: rb.Chip) -> rb.Array:
-        return windows.even_edges(self.step, chip.full_scale)
+    def drive_ramp(self, ramp: rb.Ramp) -> None:
+        ramp.climb(range(0, ramp.full_scale + self.step, self.step))
 
 
-class DualSlope(StoppingRamp):
+class DualSlope(UnevenRamp):
     """A ramp with two slopes: one code a clock up to a knee, and a larger step above it, where shot
     noise hides the coarser quantisation.
     """
@@ -95,7 +91,7 @@ class DualSlope(StoppingRamp):
         return np.concatenate([np.arange(knee), knee + steep])
 
 
-class AcceleratedRamp(StoppingRamp):
+class AcceleratedRamp(UnevenRamp):
     """The accelerated ramp: each step is a fixed share of the photon shot noise at its level, so
     steps grow with the root of the signal and the quantisation stays hidden in the noise.
     """

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import readoutbench as rb
 from readoutbench_techniques import sweeps
 
-DETECTOR = "A detector tells within the clock that the last column has tripped."
+DETECTOR = "A detector tells, after the circuit's latency, that the last column has tripped."
 
 
 class StopsEarly(rb.Technique):

@@ -30,7 +30,7 @@ class SSLAR(freedoms.StopsEarly):
         "A window with exactly `threshold` columns is jumped. The thesis's prose says fewer; "
         "its code, which made its figures, says at most.",
         "The event detector counts columns exactly.",
-        "At the sweep's largest threshold it never falls back, and is the coarse ramp.",
+        "At the sweep's largest threshold it never falls back, and runs freely as the coarse ramp.",
         "The look-ahead ramp is patented.",
     )
 
@@ -57,51 +57,45 @@ class SSLAR(freedoms.StopsEarly):
     def drive_ramp(self, ramp: rb.Ramp, jump_cost: float) -> None:
         step, threshold, early_stop = self.step, self.threshold, self.early_stop
         pause = jump_cost - 1 if step > 1 else 0.0  # the look is a jump's first clock
+        if not pause and (threshold >= ramp.width or step == 1):  # no answer could change its way
+            ramp.climb(range(0, ramp.full_scale + step, step), None, early_stop)
+            return
         low = ramp.jump_from(0, step, threshold, pause, early_stop)
         while low < ramp.full_scale:
-            for code in range(low, low + step - 1):
-                if early_stop and not ramp.waiting:
-                    return
-                ramp.step_to(code + 1)
-                ramp.latch(code)
+            ramp.climb(range(low, low + step), None, early_stop)
             ramp.latch_rest(low + step - 1)
             low = ramp.jump_from(low + step, step, threshold, pause, early_stop)
 
 
 class AsslarLayout(NamedTuple):
     edges: rb.Array
-    fallback_edges: rb.Array
-    """From a window's start, for the widest. A narrower window's are the first of them."""
+    reads: rb.Array
+    without_a_look: int
+    """The windows at the dark end that are one code wide."""
+    fine_edges: rb.Array
+    """Those of each window's fall-back in turn, less its top, which the look has asked about."""
+    fine_reads: rb.Array
+    firsts: rb.Array
+    """Where each window's begin among them."""
     threshold: int
     early_stop: bool
-    true_middles: bool
 
 
 def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
     """ASSLAR's row."""
-    edges, fine, threshold, early_stop, true_middles = layout
-    for window in range(len(edges) - 1):
+    edges, reads, free, fine_edges, fine_reads, firsts, threshold, early_stop = layout
+    if threshold >= ramp.width:  # no answer could change its way
+        free = len(reads)
+    ramp.climb(edges[: free + 1], reads, early_stop)
+    for window in range(free, len(reads)):
         if early_stop and not ramp.waiting:
             return
-        low, high = edges[window], edges[window + 1]
-        inside = ramp.step_to(high)
-        if high - low == 1:
-            ramp.latch(low)
-        elif inside <= threshold:
-            ramp.latch(_middle(low, high, true_middles))
+        if ramp.step_to(edges[window + 1]) <= threshold:
+            ramp.latch(reads[window])
         else:
-            step, bottom, top = 1, low, low + fine[1]
-            while top < high:
-                ramp.step_to(top)
-                ramp.latch(_middle(bottom, top, true_middles))
-                if early_stop and not ramp.waiting:
-                    return
-                step, bottom, top = step + 1, top, low + fine[step + 1]
-            ramp.latch_rest(_middle(bottom, high if true_middles else top, true_middles))
-
-
-def _middle(low: int, high: int, true_middle: bool) -> float:
-    return (low + high - 1) / 2 if true_middle else (low + high + 1) // 2
+            first, end = firsts[window], firsts[window + 1]
+            ramp.climb(fine_edges[first:end], fine_reads[first:end], early_stop)
+            ramp.latch_rest(fine_reads[end - 1])
 
 
 class ASSLAR(freedoms.StopsEarly):
@@ -149,7 +143,22 @@ class ASSLAR(freedoms.StopsEarly):
     def prepare(self, chip: rb.Chip) -> AsslarLayout:
         edges = windows.accelerated_edges(self.main_snm, chip.gain, chip.full_scale)
         fine = windows.accelerated_edges(self.fallback_snm, chip.gain, int(np.diff(edges).max()))
-        return AsslarLayout(edges, fine, self.threshold, self.early_stop, self.true_middles)
+        counts = np.searchsorted(fine, np.diff(edges))
+        firsts = np.append(0, np.cumsum(counts))
+        window = np.repeat(np.arange(len(counts)), counts)
+        step = np.arange(len(window)) - firsts[window]
+        bottoms, tops = edges[window] + fine[step], edges[window] + fine[step + 1]
+        if self.true_middles:
+            tops = np.minimum(tops, edges[window + 1])
+        reads, narrow = self._reads(edges[:-1], edges[1:]), np.diff(edges) == 1
+        reads[narrow] = edges[:-1][narrow]
+        fall_backs = bottoms, self._reads(bottoms, tops), firsts
+        return AsslarLayout(
+            edges, reads, int(narrow.sum()), *fall_backs, self.threshold, self.early_stop
+        )
+
+    def _reads(self, bottoms: rb.Array, tops: rb.Array) -> rb.Array:
+        return (bottoms + tops - 1) / 2 if self.true_middles else (bottoms + tops + 1) // 2 * 1.0
 
     def drive_ramp(self, ramp: rb.Ramp, layout: AsslarLayout) -> None:
         look_ahead(ramp, layout)

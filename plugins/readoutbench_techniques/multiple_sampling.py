@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
+import numpy as np
+
 import readoutbench as rb
-from readoutbench_techniques import freedoms, sources, sweeps
+from readoutbench_techniques import freedoms, sources, sweeps, windows
 
 
 class CMS(freedoms.StopsEarly):
@@ -63,19 +65,19 @@ class CMS(freedoms.StopsEarly):
                 step=sorted({max(1, round(each * chip.gain * noise)) for each in in_noises}),
             )
 
-    def prepare(self, chip: rb.Chip) -> int:
-        return min(self.dark_end or chip.full_scale, chip.full_scale)
+    def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array, rb.Array]:
+        top = chip.full_scale
+        edges = windows.even_edges(self.step, top)
+        reads = windows.middles(edges)
+        dark = windows.even_edges(self.step, min(self.dark_end or top, top))
+        return edges, dark, reads if self.true_middles else np.ceil(reads)
 
-    def drive_ramp(self, ramp: rb.Ramp, dark_end: int) -> None:
-        middle = (self.step - 1) / 2 if self.true_middles else self.step // 2
+    def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array, rb.Array]) -> None:
+        edges, dark, reads = layout
         for sample in range(1, self.samples + 1):
             if sample > 1:
                 ramp.resample()
-            for low in range(0, ramp.full_scale if sample == self.samples else dark_end, self.step):
-                ramp.step_to(low + self.step)
-                ramp.latch(low + middle)
-                if self.early_stop and not ramp.waiting:
-                    break
+            ramp.climb(edges if sample == self.samples else dark, reads, self.early_stop)
 
 
 class SigmaDelta(rb.Technique):

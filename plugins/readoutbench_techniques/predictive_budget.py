@@ -20,24 +20,43 @@ class State(NamedTuple):
     """The running histogram, and the one of a row earlier."""
     edges: rb.Array
     seen: rb.Array
+    has_guard: bool
 
 
 def prepare(cells: rb.Array, budget: float, guard: float | None) -> State:
     count = len(cells) - 1
     widths = np.maximum(np.arange(count + 1), 1)
     expect = budget / (widths * np.sqrt(widths))
-    catch = np.full(count + 1, _NEVER) if guard is None else guard * expect
+    catch = (guard or 0) * expect
     expect[count] = 0  # one window for the whole range would learn nothing
     catch[1] = _NEVER
     forecasts = np.full((2, count), 1 / count)
-    return State(cells, expect, catch, forecasts, np.zeros_like(cells), np.zeros(count))
+    edges, seen = np.zeros_like(cells), np.zeros(count)
+    return State(cells, expect, catch, forecasts, edges, seen, guard is not None)
 
 
 def convert_row(ramp: rb.Ramp, state: State, persistence: float, pipelined: bool) -> int:
     """Returns the number of questions."""
-    cells, expect, catch, forecasts, edges, seen = state
-    questions = 0
-    for window in range(_plan(forecasts[int(pipelined)], expect, edges)):
+    windows = _plan(state.forecasts[int(pipelined)], state.expect, state.edges)
+    edges = state.edges[: windows + 1]
+    questions = _look(ramp, state, edges) if state.has_guard else _climb(ramp, state, edges)
+    _learn(state.forecasts, state.seen, ramp.width, persistence)
+    return questions
+
+
+def _climb(ramp: rb.Ramp, state: State, edges: rb.Array) -> int:
+    counts = np.empty_like(edges)
+    windows = ramp.climb(state.cells[edges], None, True, counts)
+    for window in range(windows):
+        for cell in range(edges[window], edges[window + 1]):
+            state.seen[cell] = counts[window] / (edges[window + 1] - edges[window])
+    return windows
+
+
+def _look(ramp: rb.Ramp, state: State, edges: rb.Array) -> int:
+    """A fall-back ends with its window's last column, so it waits for its answers too."""
+    cells, catch, seen, questions = state.cells, state.catch, state.seen, 0
+    for window in range(len(edges) - 1):
         low, high = edges[window], edges[window + 1]
         inside = ramp.step_to(cells[high])
         if inside / ramp.width > catch[high - low]:
@@ -54,7 +73,6 @@ def convert_row(ramp: rb.Ramp, state: State, persistence: float, pipelined: bool
             seen[cell] = density
         if ramp.waiting == 0:
             break
-    _learn(forecasts, seen, ramp.width, persistence)
     return questions
 
 

@@ -38,18 +38,17 @@ def convert_row(ramp: rb.Ramp, state: State, persistence: float) -> int:
     for cell in range(len(histogram)):
         histogram[cell] *= kept
 
-    window = cell = 0
-    while ramp.waiting:
+    counts, cell = np.empty_like(edges), 0
+    windows = ramp.climb(edges, None, True, counts)
+    for window in range(windows):
         low, high = edges[window], edges[window + 1]
-        density = ramp.step_to(high) / (high - low) * (1 - kept) / ramp.width
-        ramp.latch((low + high - 1) / 2)
+        density = counts[window] / (high - low) * (1 - kept) / ramp.width
         while low < high:  # where in the window its columns lie is not known
             end = min(high, cells[cell + 1])
             histogram[cell] += density * (end - low)
             cell += end == cells[cell + 1]
             low = end
-        window += 1
-    return window
+    return windows
 
 
 def _weigh(histogram: rb.Array, blur: float, weights: rb.Array) -> None:

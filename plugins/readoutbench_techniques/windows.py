@@ -30,12 +30,3 @@ def _accelerated_edges(snm: float, gain: float, top: int) -> rb.Array:
 def middles(edges: rb.Array) -> rb.Array:
     """Halves, where a window is an even number of codes wide."""
     return (edges[:-1] + edges[1:] - 1) / 2
-
-
-def climb(ramp: rb.Ramp, edges: rb.Array, reads: rb.Array, early_stop: bool = False) -> None:
-    """A clock for each window."""
-    for window in range(len(reads)):
-        if early_stop and not ramp.waiting:
-            break
-        ramp.step_to(edges[window + 1])
-        ramp.latch(reads[window])

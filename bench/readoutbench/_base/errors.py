@@ -30,7 +30,11 @@ class ReadoutWarning(UserWarning):
     """Something that deserves a look but does not stop the work."""
 
 
-class NotCompiled(ReadoutWarning):
+class Advice(ReadoutWarning):
+    """For a controller's author. A worker passes it on to the run."""
+
+
+class NotCompiled(Advice):
     """A controller runs as plain Python."""
 
 

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator
 
 from readoutbench._base.mosaic import Pattern, as_pattern
 from readoutbench._base.validation import Model
-from readoutbench._circuit.circuit import Circuit
+from readoutbench._circuit.circuit import Circuit, free_grain
 
 
 class Overheads(Model):
@@ -68,7 +68,9 @@ class Chip:
     @property
     def plain_clocks(self) -> float:
         """What the plain ramp takes for a row: `full_scale`, unless the circuit is slow."""
-        return self.full_scale * float(self.circuit.clocks_for(1, 1))
+        circuit, top = self.circuit, self.full_scale
+        grain = free_grain(1, top) if circuit.settle_to == "decision" else 1
+        return top * float(circuit.clocks_for(1, grain)) + circuit.latency
 
     @property
     def black_level(self) -> float:

@@ -14,25 +14,28 @@ class Circuit(Model):
 
     slew: float | None = Field(default=None, gt=0, description="most codes moved in a clock")
     settling: float = Field(default=0, ge=0, le=1e6, description="time constant, in clocks")
-    settle_to: Literal["window", "code"] = "window"
+    settle_to: Literal["window", "code", "decision"] = "window"
     comparator_noise: float = Field(default=0, ge=0, le=1e5, description="codes rms")
     reference_mismatch: float = Field(default=0, ge=0, le=1e5, description="codes rms")
     flash_phases: int = Field(default=8, ge=1, le=65536, description="most that a timer may have")
+    latency: float = Field(default=0, ge=0, le=1e6, description="clocks until an answer can steer")
+    delay_spread: float = Field(default=0, ge=0, le=1e3, description="clocks rms, over the columns")
 
     @property
     def is_timed(self) -> bool:
         """Whether a question can take more than a clock."""
-        return self.slew is not None or self.settling > 0
+        return self.slew is not None or self.settling > 0 or self.latency > 0
 
     @property
     def is_ideal(self) -> bool:
-        return not (self.is_timed or self.comparator_noise or self.reference_mismatch)
+        errors = self.comparator_noise, self.reference_mismatch, self.delay_spread
+        return not (self.is_timed or any(errors))
 
     def clocks_for(self, move: Any, grain: Any) -> Any:
         return question_clocks(move, grain, self.slew or math.inf, self.settling)
 
 
-# These two take numbers or arrays, and are compiled into controllers as well.
+# These take numbers or arrays, and are compiled into controllers as well.
 def question_clocks(move: Any, grain: Any, slew: float, settling: float) -> Any:
     """A first-order lag is within half a grain after τ·ln(2·move / grain)."""
     settled = settling * np.log(np.maximum(2 * move / grain, 1.0))
@@ -43,3 +46,11 @@ def window_grain(move: Any, next_move: Any) -> Any:
     """The smaller of two moves; one code where the reference stands still."""
     smaller = np.minimum(move, next_move)
     return smaller + (smaller == 0)
+
+
+def free_grain(move: Any, full_scale: int) -> Any:
+    """A free-running ramp is driven ahead of its lag, by at most a quarter of the range.
+
+    That makes a step take τ·ln(1 + 4·move / full_scale), as if it settled to this grain.
+    """
+    return 2 * move / (1 + 4 * move / full_scale) + (move == 0)

@@ -19,7 +19,10 @@ from readoutbench._sensor.samples import RowSamples
 
 # An entry is a value and a kind, as in readoutbench_rows.m. A kind from 0 up is an answer.
 _LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW, _REMEMBERED = range(-1, -8, -1)
+# A climb is of the last edges and codes that were logged. Its value is the columns left waiting.
+_EDGE, _CODE, _CLIMB, _CLIMB_AND_STOP = range(-8, -12, -1)
 _MOST_SAMPLES = 256
+_NEXT, _FIRST_EDGE, _FIRST_CODE = range(3)  # places in the log
 _DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
 
 
@@ -64,16 +67,26 @@ class Replay(Technique):
         return int(self.entries[self.entries[:, 1] == _REMEMBERED, 0].sum())
 
     def prepare(self, chip: Chip) -> tuple[Array, Array]:
-        return self.entries, np.zeros(1, np.int64)
+        return self.entries, np.zeros(3, np.int64)
 
     def drive_ramp(self, ramp: Ramp, prepared: tuple[Array, Array]) -> None:
-        log, done = prepared
+        log, at = prepared
         kind = 0.0
         while kind != _END_OF_ROW:
-            value, kind = log[done[0], 0], log[done[0], 1]
-            done[0] += 1
+            value, kind = log[at[_NEXT], 0], log[at[_NEXT], 1]
+            at[_NEXT] += 1
             if kind >= 0:
                 if ramp.step_to(value) != kind:
+                    raise _Disagreement(_DISAGREES)
+            elif kind == _EDGE:
+                at[_FIRST_EDGE] = at[_NEXT] - 1
+                while log[at[_NEXT], 1] == _EDGE:
+                    at[_NEXT] += 1
+                at[_FIRST_CODE] = at[_NEXT]
+            elif kind <= _CLIMB:
+                edges, codes = log[at[_FIRST_EDGE] : at[_FIRST_CODE], 0], log[at[_FIRST_CODE] :, 0]
+                ramp.climb(edges, codes, kind == _CLIMB_AND_STOP)
+                if ramp.waiting != value:
                     raise _Disagreement(_DISAGREES)
             elif kind == _LATCH:
                 ramp.latch(value)

@@ -4,7 +4,7 @@ import math
 
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
-from readoutbench._compile.objects import compilable
+from readoutbench._compile.objects import compilable, seldom
 from readoutbench._referee.column_circuit import (
     LATE_SAMPLE,
     MOST_RAMPS,
@@ -50,8 +50,15 @@ class Column(ColumnCircuit):
         if not (abs(start) < math.inf and 0 < slope < math.inf and steps == int(steps) >= 1):
             raise TechniqueError(_BAD_RAMP)
         level = self._begin_ramp(start + slope, float(slope), int(steps))
+        most = steps
+        if seldom(self._delay != 0):
+            if self._finds_steps:
+                self._note_edge(start + steps * slope - level, self._scale)
+            if level < start + steps * slope:  # it trips however late, and the count has stopped
+                level += self._delay * slope / self._free_step_clocks(self._at_the_input(slope))
+                most = steps - 1
         # The nearest step is found by arithmetic, but the comparator has the last word.
-        passed = int(min(max((level - start) / slope + 0.5, 0), steps))
+        passed = int(min(max((level - start) / slope + 0.5, 0), most))
         passed = max(passed - (level < start + passed * slope), 0)
         self._rise(slope, steps - 1, min(passed, steps - 1))
         self._end_ramp_at(start + steps * slope)
@@ -79,6 +86,11 @@ class Column(ColumnCircuit):
             passed += half * int(references[passed + half - 1] <= level)
             count -= half
         passed += int(references[passed] <= level)
+        if self._finds_steps:
+            self._note_edge(references[max(passed - 1, 0)] - level, self._scale)
+            self._note_edge(references[min(passed, steps - 1)] - level, self._scale)
+        if seldom(self._delay != 0) and passed < steps and steps > 1:
+            passed = self._passed_when_late(references, passed, level)
         if self._is_timed:
             for step in range(1, steps):
                 self._rise(references[step] - references[step - 1], 1, int(step <= passed))
@@ -86,9 +98,6 @@ class Column(ColumnCircuit):
             mean_step = (references[steps - 1] - references[0]) / (steps - 1)
             self._rise(mean_step, steps - 1, min(passed, steps - 1))
         self._end_ramp_at(references[steps - 1])
-        if self._finds_steps:
-            self._note_edge(references[max(passed - 1, 0)] - level, self._scale)
-            self._note_edge(references[min(passed, steps - 1)] - level, self._scale)
         return passed
 
     def timer(self, ticks: int, period: float, flash: bool = False) -> int:

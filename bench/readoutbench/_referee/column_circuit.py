@@ -2,6 +2,7 @@
 
 import math
 
+from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import Floats, seldom
 from readoutbench._referee.controller import Endless, StartAgain
@@ -41,6 +42,10 @@ class ColumnCircuit(Reference):
     """Comparisons of this sample."""
     _samples_seen: int
     _sum_of_samples: float
+
+    _delay: float
+    """The clocks by which it is later than the mean column."""
+    _has_ramped: bool
 
     _read_noise: float
     _comparator_noise: float
@@ -99,9 +104,24 @@ class ColumnCircuit(Reference):
         at_least = self._at_the_input(second_step) * (steps > 1)
         level = self._ask(float(first), self._threshold_of(first), 0.0, at_least, 1, steps)
         self._counted += 1
+        self._has_ramped = True
         # Before its first answer a column knows nothing, so that ramp is the same for all.
         self._on_shared_ramp = self._questions == 1
         return level
+
+    def _passed_when_late(self, references: Array, passed: int, level: float) -> int:
+        """Of a staircase on which it has tripped: the count that shows after its delay."""
+        window = max(passed - 1, 0)
+        low, high = references[window], references[window + 1]
+        if low == high:
+            return passed
+        pace = self._clocks_of_window(references, window) / (high - low)
+        time = (level - low) * pace + self._delay
+        window, time, clocks = self._window_showing(references, window, time)
+        if self._finds_steps:
+            self._note_edge(-time / pace, self._scale)
+            self._note_edge((clocks - time) / pace, self._scale)
+        return window + int(time >= 0)
 
     def _rise(self, step: float, steps: int, steps_on: int) -> None:
         """Further equal steps of a ramp. The comparator is off once it has tripped."""
@@ -155,7 +175,7 @@ class ColumnCircuit(Reference):
             self._follow_phases(reference, ramp_steps)
         self._questions += 1
         self._looks += max(ramp_steps, 1)
-        self._clocks += 1 + self._switch_cost * self._on_shared_ramp
+        self._clocks += 1 + self._latency + self._switch_cost * self._on_shared_ramp
         self._gated += comparators
         self._travel += move
         self._comparators_on = comparators

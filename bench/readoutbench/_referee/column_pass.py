@@ -24,9 +24,10 @@ from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import COARSE_PHASES, mismatch_of, seed_of_single_draws
 
 _ROWS_FOR_REFERENCES = 8
+ON_TIME = np.zeros(1)
 
 # The totals of the events come first.
-_BREACH, _TIMERS, _WINDOW_ABOVE, _TOTALS = range(len(EVENTS), len(EVENTS) + 4)
+_BREACH, _TIMERS, _WINDOW_ABOVE, _RAMPS, _TOTALS = range(len(EVENTS), len(EVENTS) + 5)
 _BREACHES = {
     column_circuit.TOO_MANY_STAGES: "its ramps and timers are more than 3 in all, which takes "
     'division = "column-dac"',
@@ -55,6 +56,7 @@ class _Band(NamedTuple):
     charges: Array
     weights: Array
     above: Array
+    delays: Array
     halves: Array
     clocks: Array
     references: Array
@@ -111,29 +113,37 @@ class Pass:
         """The controller has learnt of the row above only in windows of this width; or 0."""
         return int(self._totals[_WINDOW_ABOVE])
 
+    @property
+    def has_ramped(self) -> bool:
+        """If not, the columns' delays do not matter."""
+        return bool(self._totals[_RAMPS])
+
     def convert(
         self,
         levels: Array,
         above: Array,
         charges: Array | None = None,
         weights: Array | None = None,
+        delays: Array = ON_TIME,
     ) -> Converted:
         """`weights` are the numbers of pixels that the levels stand for.
 
         `above` has a code for each column of the levels, and is left with their last row's.
+        `delays` has one for each too, or one for all.
         """
         flat = levels.astype(np.float64).ravel()
         charges = flat if charges is None else charges.astype(np.float64).ravel()
         weights = np.ones(1) if weights is None else weights
         converted = self._convert(
-            flat, above if levels.ndim > 1 else above.copy(), charges, weights
+            flat, above if levels.ndim > 1 else above.copy(), charges, weights, delays
         )
         return Converted(*(each.reshape(levels.shape) for each in converted))
 
-    def find_steps(self, most: int) -> tuple[Array, Converted] | None:
+    def find_steps(self, most: int, delay: float) -> tuple[Array, Converted] | None:
         """From each single-precision level that is returned up to the next, all convert alike."""
         levels = np.zeros(most + 1)
-        converted = self._convert(levels, np.zeros(most, np.int32), levels, np.zeros(1), walks=True)
+        above, delays = np.zeros(most, np.int32), np.array([delay])
+        converted = self._convert(levels, above, levels, np.zeros(1), delays, walks=True)
         count = int(levels.argmax())
         if levels[count] < self._frame.chip.full_scale:
             return None
@@ -154,11 +164,17 @@ class Pass:
         )
 
     def _convert(
-        self, levels: Array, above: Array, charges: Array, weights: Array, walks: bool = False
+        self,
+        levels: Array,
+        above: Array,
+        charges: Array,
+        weights: Array,
+        delays: Array,
+        walks: bool = False,
     ) -> Converted:
         count = len(levels) - walks
         results = Converted(np.empty(count, np.int32), *np.empty((4, count)))
-        given = walks, self._seed, levels, charges, weights, above
+        given = walks, self._seed, levels, charges, weights, above, delays
         self._call(_Band(*self._facts, *given, *results, self._totals))
         self._seed += count
         return results
@@ -214,6 +230,7 @@ def _begin_pixel(column: Column, band: _Band, index: int, across: int) -> None:
     column._scale = 1.0
     column._finds_steps, column._room = band.finds_steps, math.inf
     column._charge, column._code_above = float(band.charges[index]), int(band.above[across])
+    column._delay = band.delays[min(across, len(band.delays) - 1)]
     column._read_noise, column._comparator_noise = band.read_noise, band.chip.comparator_noise
     column._normals, column._draws = pointer(band.normals), (band.first_seed + index) << 20
     if band.needs_trial:
@@ -234,6 +251,8 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
         band.step_ends[index] = max(end, np.nextafter(np.float32(level), np.float32(np.inf)))
         if band.walks:
             band.levels[index + 1] = band.step_ends[index]
+    if band.finds_steps and column._has_ramped:
+        band.totals[_RAMPS] = 1
     if column._window_above:
         band.totals[_WINDOW_ABOVE] = math.gcd(int(band.totals[_WINDOW_ABOVE]), column._window_above)
     totals, weight = band.totals, band.weights[min(index, len(band.weights) - 1)]

@@ -11,12 +11,13 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
-from readoutbench._referee.column_pass import Converted, Pass, some_rows
+from readoutbench._referee.column_pass import ON_TIME, Converted, Pass, some_rows
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import delays_of
 
 _REPEATED = 8
 _PIXELS_A_STEP = 4
@@ -40,19 +41,24 @@ class _Table(NamedTuple):
     places: Array
     """Of each pixel, in the table."""
     counts: Array
+    delays: Array = ON_TIME
+    """For each level, or one for all."""
 
 
 def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
     first = Pass(technique, frame, call, quiet=True)
-    table = _of_codes(frame, first) if frame._is_image else _of_steps(frame, first)
-    if window := first.window_above:
+    table = _of_codes(frame, first) if frame._is_image else _of_steps(frame, first, 0.0)
+    if frame.chip.circuit.delay_spread and first.has_ramped:
+        table = _of_delays(frame, first)
+    elif window := first.window_above:
         table = _of_pairs(frame, first, table, window)
     present = np.flatnonzero(table.counts)
     order = present[another_order(len(present))]
     weights = table.counts[order]
     weights[len(present) :] = 0
     counted = Pass(technique, frame, call, quiet=True)
-    again = counted.convert(table.levels[order], table.above[order], weights=weights)
+    delays = table.delays.take(order, mode="clip")
+    again = counted.convert(table.levels[order], table.above[order], weights=weights, delays=delays)
     if not again.equals(table.converted, order):
         raise KeepsState
     references = table.converted.references.take(table.places[some_rows(frame)])
@@ -76,10 +82,10 @@ def _of_codes(frame: Frame, first: Pass) -> _Table:
     return _Table(levels, above, converted, frame.codes, frame._kept["pixels by code"])
 
 
-def _of_steps(frame: Frame, first: Pass) -> _Table:
+def _of_steps(frame: Frame, first: Pass, delay: float) -> _Table:
     top = frame.chip.full_scale
     most = min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top)
-    if not (found := first.find_steps(most)):
+    if not (found := first.find_steps(most, delay)):
         raise NoTable
     levels, converted = found
     first_of_code = np.searchsorted(levels, np.arange(top), side="right").astype(np.uint32) - 1
@@ -87,6 +93,34 @@ def _of_steps(frame: Frame, first: Pass) -> _Table:
     edges = np.append(levels, np.inf).astype(np.float32)
     _place_in_steps(frame.levels, frame.codes, first_of_code, edges, places, counts)
     return _Table(levels, np.zeros(len(levels), np.int32), converted, read_only(places), counts)
+
+
+def _of_delays(frame: Frame, first: Pass) -> _Table:
+    """The columns that share a delay have steps of their own."""
+    if frame._is_image:
+        raise NoTable
+    if "by delay" not in frame._kept:
+        delays = delays_of(frame)
+        groups = {float(each): np.flatnonzero(delays == each) for each in np.unique(delays)}
+        frames = {
+            each: Frame(frame.levels.take(at, axis=1), frame.chip) for each, at in groups.items()
+        }
+        frame._kept["by delay"] = frames, np.argsort(np.concatenate([*groups.values()]))
+    frames, back = frame._kept["by delay"]
+    tables = [_of_steps(each, first, delay) for delay, each in frames.items()]
+    if first.window_above:
+        raise NoTable
+    sizes = [len(table.levels) for table in tables]
+    starts = np.cumsum([0, *sizes[:-1]]).astype(np.uint32)
+    places = np.hstack([t.places + start for t, start in zip(tables, starts, strict=True)])
+    return _Table(
+        np.concatenate([table.levels for table in tables]),
+        np.zeros(sum(sizes), np.int32),
+        Converted(*map(np.concatenate, zip(*(table.converted for table in tables), strict=True))),
+        read_only(places.take(back, axis=1)),
+        np.concatenate([table.counts for table in tables]),
+        np.repeat([*frames], sizes),
+    )
 
 
 def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:

@@ -32,7 +32,7 @@ def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) ->
     """`plain` keeps a controller from being compiled."""
     controller = controller_of(type(technique))
     if controller == "drive_ramp":
-        return drive_ramp(technique._stand_in(frame), frame, plain=plain)
+        return drive_ramp(technique, frame, plain=plain)
     if controller == "drive_column":
         return drive_column(technique, frame, plain=plain)
     return by_control(technique, frame)

@@ -17,6 +17,7 @@ from readoutbench._referee.readings import Readings
 from readoutbench._referee.status import KEEPS_STATE
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import delays_of
 
 _PIXELS_FOR_ORDER = 256
 
@@ -44,11 +45,11 @@ def _may_have_table(frame: Frame) -> bool:
 def by_pixel(technique: Technique, frame: Frame, call: Call) -> Conversion:
     readings, clocks = Readings(frame), np.empty(frame.shape[0])
     down, above = Pass(technique, frame, call), np.zeros(frame.shape[1], np.int32)
-    references, is_noted = [], np.zeros(frame.shape[0], bool)
+    references, is_noted, delays = [], np.zeros(frame.shape[0], bool), delays_of(frame)
     is_noted[some_rows(frame)] = True
     for rows in row_bands(frame.shape):
         charges = frame.before_read_noise[rows] if frame._read_noise else None
-        converted = down.convert(frame.levels[rows], above, charges)
+        converted = down.convert(frame.levels[rows], above, charges, delays=delays)
         readings.put(rows, converted.halves / 2, converted.sampled)
         clocks[rows] = converted.clocks.max(axis=1)
         references.append(converted.references[is_noted[rows]])

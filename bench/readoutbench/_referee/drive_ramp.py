@@ -1,5 +1,6 @@
 """Taking a `drive_ramp` controller through every row of a frame."""
 
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -7,6 +8,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from readoutbench._base.arrays import Array
+from readoutbench._base.errors import Advice
+from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.energy import events_of
 from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
@@ -14,8 +17,9 @@ from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
 from readoutbench._referee.controller import Call, Controller
 from readoutbench._referee.conversion import Conversion
-from readoutbench._referee.histograms import Sampling, histograms_of
-from readoutbench._referee.ramp import BetweenCodes, MoreSamples, Ramp
+from readoutbench._referee.histograms import CODE_IN_USE, Sampling, histograms_of
+from readoutbench._referee.ramp import Ramp
+from readoutbench._referee.ramp_circuit import BetweenCodes, MoreSamples
 from readoutbench._referee.readings import Readings
 from readoutbench._referee.reference import ChipFigures, figures_of
 from readoutbench._referee.technique import Technique
@@ -24,7 +28,7 @@ from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
 
-_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _GLANCED, _REFERENCES, _FIGURES = range(8)
+_CLOCKS, _GATED, _COUNTED, _TRAVEL, _SAMPLES, _GLANCED, _REFERENCES, _STEPWISE, _FIGURES = range(9)
 
 
 class _Band(NamedTuple):
@@ -34,18 +38,21 @@ class _Band(NamedTuple):
     width: int
     samples: int
     whole_codes_only: bool
+    has_delays: bool
     binned_by: int
     below: Array
     levels: Array
     codes: Array
     in_use: Array
+    delays: Array
     reads: Array
+    shifts: Array
     scratch: Array
     codes_in_use: Array
 
 
 def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
-    controller = Controller(technique, frame, _ramp_loop)
+    controller = Controller(technique._stand_in(frame), frame, _ramp_loop)
     readings, figures = _run(controller, partial(_convert, frame), plain=plain)
     means = np.einsum("ij->j", figures) / len(figures)  # `mean` is slow down narrow columns
     events = events_of(
@@ -55,10 +62,24 @@ def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Co
         reference_travel=means[_TRAVEL],
         samples=means[_SAMPLES],
     )
+    if frame.chip.circuit.latency and means[_STEPWISE] == 1:
+        _tell_of_climb(technique, frame.chip)
     clocks = figures[:, _CLOCKS].copy()
     feedback = bool(np.ptp(clocks) or np.ptp(figures[:, _REFERENCES]))
     uses = uses_of(events, feedback=feedback, memory=controller.words_remembered())
     return readings.conversion(clocks, events, uses)
+
+
+def _tell_of_climb(technique: Technique, chip: Chip) -> None:
+    """In the same words for every setting and scene, so that a run says it once."""
+    circuit = chip.circuit
+    stepwise = chip.full_scale * (circuit.clocks_for(1, 1) + circuit.latency)
+    text = (
+        f"{technique.name} waits for the answer of every step. Where it needs none, use "
+        f"ramp.climb: here that takes the plain ramp from {stepwise:.0f} clocks "
+        f"to {chip.plain_clocks:.0f}"
+    )
+    warnings.warn(text, Advice, stacklevel=2)
 
 
 def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Array]:
@@ -66,17 +87,16 @@ def record_row(technique: Technique, frame: Frame, row: int) -> tuple[Array, Arr
     record: list[list[float]] = []
 
     class Recorded(Ramp):
-        def step_to(self, reference: float) -> int:
-            tripped = super().step_to(reference)
+        def _ask(self, reference: float, waits: bool) -> None:
+            super()._ask(reference, waits)
             record.append([self._questions + self._waited, reference])
-            return tripped
 
-        def _jump_bin_by_bin(self, low: int, step: int, most: int, early_stop: bool) -> int:
-            return low  # every question is to be seen
+        def _jump_bin_by_bin(self, *_: Any) -> int:
+            return 0  # every question is to be seen
 
-        def _settle(self, next_move: float) -> None:
+        def _settle(self, next_move: float, to_code: bool) -> None:
             before = self._waited
-            super()._settle(next_move)
+            super()._settle(next_move, to_code)
             if record:
                 record[-1][0] += self._waited - before
 
@@ -113,12 +133,16 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Readings, Ar
     scratch = ccm_scratch(chip.bits), np.zeros(width + 1, np.uint32)
     # An image's pixels sit in the middle of their codes, so its bins lose nothing.
     exact = sampling.by_level or (frame._is_image and not chip.circuit.comparator_noise)
-    band_of = partial(_Band, figures_of(chip), width, samples, not exact)
+    has_delays = chip.circuit.delay_spread > 0
+    band_of = partial(_Band, figures_of(chip), width, samples, not exact, has_delays)
     for band in histograms_of(frame, sampling):
         rows, room = band.rows, np.empty(band.below.size + OVERRUN, np.int32)
         reads = room[:-OVERRUN].reshape(band.below.shape)
         histograms = band.binned_by, band.below, band.levels, band.codes, band.in_use
-        call(band_of(*histograms, reads, *scratch), figures[rows])
+        shifts = np.zeros(band.delays.shape, np.int32)
+        call(band_of(*histograms, band.delays, reads, shifts, *scratch), figures[rows])
+        if shifts.size:
+            reads += shifts
         if samples == 1:
             _look_up(band.pixels, reads, *readings.of(rows))
         else:
@@ -160,6 +184,10 @@ def _begin_row(ramp: Ramp, band: _Band, row: int) -> None:
     ramp._codes = advanced(pointer(band.codes), first * ramp._bins_apart)
     ramp._below = advanced(pointer(band.below), first * ramp._bins_apart)
     ramp._reads = advanced(pointer(band.reads), first * ramp._bins_apart)
+    ramp._delays = advanced(pointer(band.delays), first * band.delays.shape[1])
+    ramp._shifts = advanced(pointer(band.shifts), first * band.shifts.shape[1])
+    ramp._has_delays = band.has_delays
+    ramp._may_skip_bins = band.binned_by == CODE_IN_USE and not band.chip.is_timed
     ramp._scratch, ramp._codes_in_use = pointer(band.scratch), pointer(band.codes_in_use)
 
 
@@ -173,6 +201,7 @@ def _end_row(ramp: Ramp, figures: Array, row: int) -> None:
     figures[row, _SAMPLES] = ramp._samples
     figures[row, _GLANCED] = ramp._has_glanced
     figures[row, _REFERENCES] = ramp._references_summed
+    figures[row, _STEPWISE] = not ramp._may_need_answers
 
 
 @kernel

@@ -11,7 +11,7 @@ from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import count_ones
 from readoutbench._metrics.ccm import four_at
 from readoutbench._sensor.frame import Frame
-from readoutbench._sensor.samples import RowSamples
+from readoutbench._sensor.samples import RowSamples, delays_of
 
 FAR = 1 << 30
 """Beyond any reference."""
@@ -40,6 +40,8 @@ class Histograms(NamedTuple):
     """Of bins that are codes in use: by row and bin, rising."""
     in_use: Array = _NO_INDEX
     """The index of the codes in use, by row; see `in_use_below`."""
+    delays: Array = _NO_LEVELS
+    """Of bins that are pixels, where columns differ in it: by row and bin, shaped as `below`."""
     samples: Array = _NO_LEVELS
     """Where there are several of a row: their levels, without the comparator's noise."""
 
@@ -48,7 +50,7 @@ class Sampling(NamedTuple):
     samples: int
     """Of each row. They stand in a band as rows of their own, one after the other."""
     by_level: bool
-    """Slower, and needed for references between the codes of analog levels."""
+    """Slower, and needed for delays, and for references between the codes of analog levels."""
 
 
 @inner
@@ -80,7 +82,7 @@ def _histograms(frame: Frame, sampling: Sampling) -> Iterator[Histograms]:
             samples, compared = _sampled(frame, range(height)[rows], sampling.samples)
             seen, whole = Frame(compared, frame.chip), slice(None)
         if sampling.by_level:
-            band = _by_pixel(rows, seen.levels[whole])
+            band = _by_pixel(rows, seen.levels[whole], delays_of(frame))
         else:
             by_code = _by_every_code if by_every_code else _by_code_in_use
             band = by_code(rows, seen.codes[whole], top)
@@ -98,14 +100,15 @@ def _sampled(frame: Frame, rows: range, samples: int) -> tuple[Array, Array]:
     return np.stack(taken), np.stack(compared)
 
 
-def _by_pixel(rows: slice, unsorted: Array) -> Histograms:
+def _by_pixel(rows: slice, unsorted: Array, delays: Array) -> Histograms:
     height, width = unsorted.shape
     ranks, order = np.arange(width + 1, dtype=np.int32), np.argsort(unsorted, axis=1)
     pixels = np.empty(order.shape, np.uint32)
     np.put_along_axis(pixels, order, ranks[:-1], axis=1)
     levels = np.full((height, width + AHEAD), FAR, np.float64)
     levels[:, :-AHEAD] = np.take_along_axis(unsorted, order, axis=1)
-    return Histograms(rows, PIXEL, read_only(pixels), np.tile(ranks, (height, 1)), levels)
+    band = Histograms(rows, PIXEL, read_only(pixels), np.tile(ranks, (height, 1)), levels)
+    return band._replace(delays=np.pad(delays[order], [(0, 0), (0, 1)])) if delays.any() else band
 
 
 def _by_every_code(rows: slice, codes: Array, top: int) -> Histograms:

@@ -1,6 +1,7 @@
 """What a row's comparators see: fresh samples of its pixels, and the circuit's own errors."""
 
 from functools import cached_property
+from statistics import NormalDist
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from readoutbench._base.arrays import Array
 from readoutbench._sensor.frame import Frame
 
 # Streams of random numbers, after those of the sensor itself.
-_FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS = range(7, 11)
+_FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS, _DELAYS = range(7, 12)
+_KINDS_OF_DELAY = 16
 COARSE_PHASES = 2
 FEWEST_LOOKS = 3
 """A sample that is compared less often, and is not the last, does not count as drawn.
@@ -56,6 +58,17 @@ def mismatch_of(frame: Frame) -> Array:
     """For each column, the offset of a first and of a second coarse decision."""
     draws = frame._random(_MISMATCH, fixed=True).standard_normal((COARSE_PHASES, frame.shape[1]))
     return draws * frame.chip.circuit.reference_mismatch
+
+
+def delays_of(frame: Frame) -> Array:
+    """For each column, the clocks by which it is later than the mean: quantiles of the normal."""
+    if not (spread := frame.chip.circuit.delay_spread):
+        return np.zeros(1)
+    shares = (np.arange(_KINDS_OF_DELAY) + 0.5) / _KINDS_OF_DELAY
+    quantiles = np.array([NormalDist().inv_cdf(share) for share in shares])
+    dice = frame._random(_DELAYS, fixed=True)
+    in_turn = np.resize(dice.permutation(quantiles), frame.shape[1])
+    return dice.permutation(in_turn) * (spread / quantiles.std())
 
 
 def seed_of_single_draws(frame: Frame) -> int:

@@ -15,13 +15,14 @@ class LogRamp(rb.Technique):
     def sweep(cls, chip):
         return rb.grid(span=[16, 64, 256], first=[1, 2, 4, 8])
 
-    def drive_ramp(self, ramp):
-        low = 0
-        while ramp.waiting:
-            step = self.first + low // self.span
-            ramp.step_to(low + step)
-            ramp.latch(low + (step - 1) / 2)
-            low += step
+    def prepare(self, chip):
+        edges = [0]
+        while edges[-1] < chip.full_scale:
+            edges.append(edges[-1] + self.first + edges[-1] // self.span)
+        return edges
+
+    def drive_ramp(self, ramp, edges):
+        ramp.climb(edges, early_stop=True)
 
 
 @rb.hookimpl

@@ -9,15 +9,17 @@ adc.settings.span = struct('default', 16, 'whole', true, 'ge', 1, ...
 adc.settings.first = struct('default', 1, 'whole', true, 'ge', 1, ...
     'description', 'codes of the first step');
 adc.sweep = struct('span', [16 64 256], 'first', [1 2 4 8]);
+adc.prepare = @prepare;
 adc.drive_ramp = @drive_ramp;
 end
 
-function drive_ramp(settings, ramp)
-low = 0;
-while ramp.waiting > 0
-    step = settings.first + floor(low / settings.span);
-    ramp.step_to(low + step);
-    ramp.latch(low + (step - 1) / 2);
-    low = low + step;
+function edges = prepare(settings, chip)
+edges = 0;
+while edges(end) < chip.full_scale
+    edges(end + 1) = edges(end) + settings.first + floor(edges(end) / settings.span);
 end
+end
+
+function drive_ramp(settings, ramp, edges)
+ramp.climb(edges, [], true);  % read the middles, and stop after the last column
 end

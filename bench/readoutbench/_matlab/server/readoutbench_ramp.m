@@ -1,8 +1,9 @@
 classdef readoutbench_ramp
     % What a controller holds. The work is done in readoutbench_rows.
-    % The two busy operations are handles: in Octave, a method would take twice as long.
+    % The busy operations are handles: in Octave, a method would take twice as long.
 
     properties (SetAccess = private)
+        climb
         step_to
         latch
         width
@@ -23,6 +24,7 @@ classdef readoutbench_ramp
     methods
         function ramp = readoutbench_ramp(row, chip, width)
             ramp.row = row;
+            ramp.climb = row.climb;
             ramp.step_to = row.step_to;
             ramp.latch = row.latch;
             ramp.width = width;

@@ -6,10 +6,11 @@ function rows = readoutbench_rows(adc, request, home, careful)
 % The state is in variables that nested functions share, which Octave reaches fastest.
 % Unless it is `careful`, the two busy operations leave their arguments unchecked until the row ends.
 LATCH = -1; LATCH_REST = -2; RESAMPLE = -3; IDLE = -4; CCM = -5; END_OF_ROW = -6; REMEMBERED = -7;
+EDGE = -8; CODE = -9; CLIMB = -10; CLIMB_AND_STOP = -11;
 FAR = 2^30;
 width = request.width;
 full_scale = request.chip.full_scale;
-most_entries = 2 * request.most_samples * (full_scale + width);
+most_entries = 4 * request.most_samples * (full_scale + width);
 
 room = 1024;
 values = zeros(1, room);
@@ -17,8 +18,10 @@ kinds = zeros(1, room);
 entries = 0;
 levels = [];  % of this sample, rising, and then FAR
 [sample, latched, tripped, ever_tripped, last, next_level, first_entry] = deal(0);
+[known_edges, known_codes, known_reads] = deal([]);  % of the last climb
+climbed = {};  % the codes that this sample's columns took in climbs; only ccm() asks
 
-operations = struct('step_to', @step_to, 'latch', @latch, 'latch_rest', @latch_rest, ...
+operations = struct('climb', @climb, 'step_to', @step_to, 'latch', @latch, 'latch_rest', @latch_rest, ...
     'resample', @resample, 'idle', @idle, 'ccm', @ccm, 'waiting', @waiting);
 if careful
     operations.step_to = @careful_step_to;
@@ -65,6 +68,56 @@ if numel(at_first) == numel(at_last)
 end
 fwrite(target, [changed, REMEMBERED], 'double');
 fclose(target);
+
+    function counts = climb(edges, codes, early_stop)
+        if nargin < 2
+            codes = [];
+        end
+        % Most ramps are the same in every row, and are then checked and logged only once.
+        if ~(isnumeric(edges) && isnumeric(codes) && numel(edges) == numel(known_edges) ...
+                && numel(codes) == numel(known_codes) && all(edges(:) == known_edges) ...
+                && all(codes(:) == known_codes(:)))
+            learn_ramp(edges, codes);
+        end
+        kind = CLIMB;
+        if nargin > 2 && early_stop
+            kind = CLIMB_AND_STOP;
+        end
+        if nargout > 0
+            counts = counts_in(known_edges, levels(latched + 1:width));
+        end
+        if numel(edges) > 1
+            last = known_edges(end);
+            tripped = max(nnz(levels < last), latched);
+            climbed{end + 1} = {known_edges, known_reads, latched + 1:tripped};
+            latched = tripped;
+            ever_tripped = max(ever_tripped, tripped);
+            next_level = levels(tripped + 1);
+            note(kind, width - latched);
+        end
+    end
+
+    function learn_ramp(edges, codes)
+        if ~(isnumeric(edges) && isreal(edges) && (isvector(edges) || isempty(edges)) ...
+                && all(diff(double(edges)) > 0) && all(abs(double(edges)) < FAR))
+            error(['climb() takes finite edges that rise; levels are in codes, ' ...
+                'so a voltage that falls from reset is a rising ramp here']);
+        end
+        edges = double(edges(:));
+        reads = floor(edges(1:end - 1) + edges(2:end) - 0.5) / 2;
+        if ~isempty(codes)
+            if ~(isnumeric(codes) && isreal(codes) && numel(codes) >= numel(reads) ...
+                    && all(mod(double(codes(:)), 0.5) == 0))
+                error('climb() takes a whole code, or a half, for each window between two edges');
+            end
+            reads(:) = double(codes(1:numel(reads)));
+        end
+        [known_edges, known_codes, known_reads] = deal(edges, double(codes), reads);
+        if numel(edges) > 1
+            note_all(EDGE, edges);
+            note_all(CODE, reads);
+        end
+    end
 
     function answer = step_to(reference)
         entries = entries + 1;
@@ -140,7 +193,11 @@ fclose(target);
     function score = ccm()
         since = first_entry:entries;
         codes = values(since(kinds(since) == LATCH | kinds(since) == LATCH_REST));
-        score = readoutbench_ccm(min(max(codes, 0), full_scale - 1), width, full_scale);
+        for each = climbed
+            [its_edges, its_reads, columns] = each{1}{:};
+            codes = [codes, reshape(its_reads(counts_in(its_edges, levels(columns)) > 0), 1, [])];
+        end
+        score = readoutbench_ccm(min(max(ceil(codes), 0), full_scale - 1), width, full_scale);
         note(CCM, score);
     end
 
@@ -151,7 +208,10 @@ fclose(target);
     function take_sample(number)
         sample = number;
         levels = [samples(:, sample, row); FAR];
-        [latched, tripped, ever_tripped] = deal(0);
+        latched = 0;
+        tripped = 0;
+        ever_tripped = 0;
+        climbed = {};
         last = FAR;
         next_level = -FAR;
         first_entry = entries + 1;
@@ -166,6 +226,16 @@ fclose(target);
         kinds(entries) = kind;
     end
 
+    function note_all(kind, many)
+        first = entries + 1;
+        entries = entries + numel(many);
+        if entries > room
+            make_room();
+        end
+        values(first:entries) = many;
+        kinds(first:entries) = kind;
+    end
+
     function make_room()
         if entries > most_entries
             error('a row does not end; see that every loop latches or moves on');
@@ -174,6 +244,14 @@ fclose(target);
         values(entries:room) = 0;
         kinds(entries:room) = 0;
     end
+end
+
+function counts = counts_in(edges, levels)
+% The sort is stable, so a level on an edge comes after it, and is not below it.
+windows = max(numel(edges) - 1, 0);
+[~, order] = sort([edges(2:end); levels(:)]);
+below = find(order <= windows)' - (1:windows);
+counts = diff([0, below]);
 end
 
 function words = words_in(value)

@@ -40,7 +40,7 @@ class RowCosts:
             self._last_move, self._last_began_ramp = move, begins
             self._last_was_to_code = from_a_dac or begins
         self._charge_for_moving_to(reference)
-        self.clocks += 1
+        self.clocks += 1 + self._chip.circuit.latency
         self.asked += 1
         self.previous = reference
         self.shared_references_summed += reference if isinstance(reference, float) else 0
@@ -92,7 +92,7 @@ class RowCosts:
     def _settle(self, next_move: Any) -> None:
         """Charge the last question for its move, as far as the slowest column needs."""
         circuit, last = self._chip.circuit, self._last_move
-        to_code = self._last_was_to_code or circuit.settle_to == "code"
+        to_code = self._last_was_to_code or circuit.settle_to != "window"
         grain = 1.0 if to_code else window_grain(last, next_move)
         delay = float(np.max(circuit.clocks_for(last, grain))) - 1
         self.clocks += delay
