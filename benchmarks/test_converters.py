@@ -19,6 +19,11 @@ def test_look_ahead(benchmark, measure, frame, name, bits):
     measure(lambda: rb.convert(frame(bits), name, bits=bits), target=TARGETS[bits])
 
 
+def test_the_plain_ramp_at_16_bits(benchmark, measure, frame):
+    benchmark.group = "converters"
+    measure(lambda: rb.convert(frame(16), "ssr", bits=16), target=1 / 10)
+
+
 def test_a_new_plugin_unedited(benchmark, measure, frame, tmp_path):
     benchmark.group = "converters"
     write_plugin("my-ramp", tmp_path / "new")

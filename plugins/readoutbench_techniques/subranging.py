@@ -3,13 +3,15 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 import readoutbench as rb
 from readoutbench_techniques import freedoms, sources, sweeps
+
+_LATEST = 2  # no column is later than so many times the spread
 
 
 class Ramps(NamedTuple):
@@ -67,18 +69,33 @@ def _equal_parts(
     return Ramps(questions, starts, np.full_like(part, lsb), length + 2 * overlap)
 
 
-def _overlaps(chip: rb.Chip, lsb: int, *sigmas: float) -> dict[str, list[int]]:
-    """Worth trying only against a mismatch."""
-    mismatch = chip.circuit.reference_mismatch / lsb
-    return {"overlap": [min(math.ceil(n * mismatch), 65536) for n in sigmas]} if mismatch else {}
+def _coarse_may_err(chip: rb.Chip) -> bool:
+    return bool(chip.circuit.reference_mismatch or chip.circuit.delay_spread)
+
+
+def _overlap(chip: rb.Chip, lsb: int, length: int, sigmas: float) -> int:
+    """Against a mismatch, and against delays. A clock's delay moves a column by a whole part."""
+    circuit = chip.circuit
+    for_delays = (_LATEST + sigmas / 3 - 1) * circuit.delay_spread * length
+    return min(math.ceil(sigmas * circuit.reference_mismatch / lsb + for_delays), 65536)
+
+
+def _overlaps(chip: rb.Chip, lsb: int, length: int, *sigmas: float) -> dict[str, list[int]]:
+    overlaps = [*dict.fromkeys(_overlap(chip, lsb, length, each) for each in sigmas)]
+    return {"overlap": overlaps} if _coarse_may_err(chip) else {}
+
+
+def _stretch(chip: rb.Chip) -> float:
+    """How much longer a fine ramp is for its overlap against delays."""
+    return 1 + 2 * _LATEST * chip.circuit.delay_spread
 
 
 def _room_for(chip: rb.Chip, rungs: int) -> int:
-    """Against a mismatch, each rung of a ladder is tried twice."""
-    return rungs * 2 // 3 if chip.circuit.reference_mismatch else rungs
+    """With an overlap, each rung of a ladder is tried twice."""
+    return rungs * 2 // 3 if _coarse_may_err(chip) else rungs
 
 
-def _quickest(clocks: dict[int, int]) -> int:
+def _quickest(clocks: Mapping[int, float]) -> int:
     """Of equals the first, which has the least hardware."""
     return min(clocks, key=clocks.__getitem__)
 
@@ -105,7 +122,7 @@ class TwoStep(Subranging):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from rb.grid(coarse_bits=[chip.bits // 2], overlap=[False, True])
         for lsb in freedoms.lsbs(chip, _room_for(chip, 32))[1:]:
-            for overlap in [False, True] if chip.circuit.reference_mismatch else [False]:
+            for overlap in [False, True] if _coarse_may_err(chip) else [False]:
                 clocks = {
                     bits: (1 << bits) + _length(chip, 1 << bits, lsb) * (1 + overlap)
                     for bits in range(1, chip.bits)
@@ -160,11 +177,13 @@ class MRSS(Subranging):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield from rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 1, 3))
+        yield from rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 1, _length(chip, 8, 1), 3))
         for lsb in freedoms.lsbs(chip, _room_for(chip, 32)):
-            count = _quickest({count: count + _length(chip, count, lsb) for count in range(2, 257)})
+            lengths = {count: _length(chip, count, lsb) for count in range(2, 257)}
+            count = _quickest({n: n + length * _stretch(chip) for n, length in lengths.items()})
             sigmas = (0, 1, 2, 3, 4) if lsb == 1 else (0, 3)
-            yield from rb.grid(ramp_count=[count], lsb=[lsb], **_overlaps(chip, lsb, *sigmas))
+            overlaps = _overlaps(chip, lsb, lengths[count], *sigmas)
+            yield from rb.grid(ramp_count=[count], lsb=[lsb], **overlaps)
 
     def ramps(self, chip: rb.Chip) -> Ramps:
         return _equal_parts(chip, self.ramp_count, self.lsb, self.overlap)
@@ -205,16 +224,17 @@ class MRMS(MRSS):
         pairs = [(sweeps.lossless_margin(chip), 1)]
         visible = max(sweeps.visible_step(chip), 1)
         finest = sweeps.whole_ladder(1 if chip.sensor else visible / 2, visible * 2, 5)
-        rungs = 6 if chip.circuit.reference_mismatch else 12 if chip.sensor else 8
+        rungs = 6 if _coarse_may_err(chip) else 12 if chip.sensor else 8
         ladder = np.geomspace(0.4, 2 if chip.sensor else 1.4, rungs) * (1 + 2 * sweeps.is_dim(chip))
         pairs += itertools.product(sweeps.margins(chip, ladder), finest)
         for snm, lsb in pairs:
-            clocks = {
-                count: count + cls(ramp_count=count, snm=snm, lsb=lsb)._shortest(chip)
+            lengths = {
+                count: cls(ramp_count=count, snm=snm, lsb=lsb)._shortest(chip)
                 for count in sweeps.whole_ladder(2, min(chip.full_scale**0.5, 256), 16)
             }
-            overlaps = _overlaps(chip, lsb, 0, 3)
-            yield from rb.grid(ramp_count=[_quickest(clocks)], snm=[snm], lsb=[lsb], **overlaps)
+            count = _quickest({n: n + length * _stretch(chip) for n, length in lengths.items()})
+            overlaps = _overlaps(chip, lsb, lengths[count], 0, 3)
+            yield from rb.grid(ramp_count=[count], snm=[snm], lsb=[lsb], **overlaps)
 
     def _lay(self, chip: rb.Chip, length: int) -> tuple[list[int], list[int]]:
         """The edges and the steps of ramps of this length."""

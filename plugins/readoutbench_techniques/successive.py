@@ -9,6 +9,7 @@ from readoutbench_techniques import freedoms, sources
 Stage = tuple[bool, int]
 """Whether it is a binary search rather than a ramp, and its bits."""
 RAMP, SEARCH = False, True
+Prepared = tuple[tuple[Stage, ...], int, bool]
 
 
 class Staged(freedoms.DropsBits):
@@ -23,6 +24,10 @@ class Staged(freedoms.DropsBits):
     def stages(self, bits: int) -> tuple[Stage, ...]:
         raise NotImplementedError
 
+    def waits(self) -> bool:
+        """Whether its ramp waits for the answer of each step."""
+        return False
+
     def objection(self, chip: rb.Chip) -> str | None:
         if (decided := chip.bits - self.dropped_bits) < 1:
             return f"dropped_bits must leave a bit; allowed: 0 to {chip.bits - 1}"
@@ -30,14 +35,15 @@ class Staged(freedoms.DropsBits):
             return f"the first stage must leave a bit for the second; allowed: 1 to {decided - 1}"
         return None
 
-    def prepare(self, chip: rb.Chip) -> tuple[tuple[Stage, ...], int]:
+    def prepare(self, chip: rb.Chip) -> Prepared:
         stages = self.stages(chip.bits - self.dropped_bits)
         searches, bits = stages[0]
         largest_capacitor = chip.full_scale >> (1 if searches else bits + 1)
-        return (*stages, (SEARCH, 0))[:2], largest_capacitor  # always two, to be compiled once
+        two = (*stages, (SEARCH, 0))[:2]  # always, to be compiled once
+        return two, largest_capacitor, self.waits()
 
-    def drive_column(self, column: rb.Column, prepared: tuple[tuple[Stage, ...], int]) -> float:
-        stages, largest = prepared
+    def drive_column(self, column: rb.Column, prepared: Prepared) -> float:
+        stages, largest, waits = prepared
         code, weight, offset = 0, column.full_scale, self.coarse_offset
         for searches, bits in stages:
             if searches:
@@ -49,7 +55,11 @@ class Staged(freedoms.DropsBits):
             else:
                 weight >>= bits
                 held = code + self.mismatch * (code & largest) + offset
-                code += weight * min(column.ramp(held, weight, 1 << bits), (1 << bits) - 1)
+                if waits:
+                    for step in range(1, 1 << bits):
+                        code += weight * (not column.below(held + step * weight))
+                else:
+                    code += weight * min(column.ramp(held, weight, 1 << bits), (1 << bits) - 1)
             offset = 0.0
         return code + (weight - 1) / 2
 
@@ -82,8 +92,10 @@ class SingleSlopeSAR(Staged):
     papers = (sources.TANG,)
     citation = sources.surveyed(*papers)
     silicon = {"Resolution": "11 bits: 3 by the ramp, 8 by the SAR"}
+    beyond_paper = ("dropped_bits", "settled")
 
     ramp_bits: int = rb.setting(3, "upper bits, found by the ramp", ge=1, le=15)
+    settled: bool = rb.setting(False, "wait at each step, as the search cannot mend a late trip")
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -91,7 +103,11 @@ class SingleSlopeSAR(Staged):
         yield from rb.grid(
             ramp_bits=range(1, min(chip.bits // 2, 6)),
             dropped_bits=freedoms.dropped_bits(chip)[:12],
+            **({"settled": [True]} if chip.circuit.delay_spread else {}),
         )
+
+    def waits(self) -> bool:
+        return self.settled
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         return (RAMP, self.ramp_bits), (SEARCH, bits - self.ramp_bits)

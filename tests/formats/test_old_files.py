@@ -104,6 +104,18 @@ def test_results_4():
     assert (tier["picture"]["metric"], tier["picture"]["limit"]) == ("snr-loss", 2)
 
 
+def test_results_5():
+    described = rb.describe_results(HERE / "results-5")["sample"]
+    info, circuit = described["techniques"]["log-ramp"], described["circuit"]
+    assert (info["licence"], info["listed_as"]) == ("MIT", "proposal")
+    assert info["install_line"].startswith('pip install "git+https://example.org/log-ramp.git@')
+    assert (circuit["settle_to"], circuit["latency"], circuit["delay_spread"]) == (
+        "decision",
+        4,
+        0.25,
+    )
+
+
 def test_what_if_1():
     [summary] = rb.describe_results(HERE / "what-if-1")["sample"]["what_if"]
     assert (summary["key"], summary["values"], summary["stale"]) == ("slew", [1, 4], "")
@@ -131,7 +143,11 @@ def test_suite_3():
 def test_suite_2():
     suite = load_suite(HERE / "suite-2.toml")
     assert (suite.circuit.slew, suite.energy.samples, suite.rank_by) == (16, 7e-15, "joules")
-    assert suite.circuit.model_fields_set == set(rb.Circuit.model_fields) - {"flash_phases"}
+    assert suite.circuit.model_fields_set == set(rb.Circuit.model_fields) - {
+        "flash_phases",
+        "latency",
+        "delay_spread",
+    }
 
 
 def test_suite_1():

@@ -23,7 +23,8 @@ CIRCUITS = st.builds(
     rb.Circuit,
     slew=st.sampled_from([None, 3]),
     settling=st.sampled_from([0, 1.44, 6]),
-    settle_to=st.sampled_from(["window", "code"]),
+    settle_to=st.sampled_from(["window", "code", "decision"]),
+    latency=st.sampled_from([0, 0, 4]),
 )
 SHRUNK = 2**-12
 gains = []
@@ -249,3 +250,11 @@ def test_so_it_does_for_every_built_in_behind_a_sensor(name):
     kind = registry().techniques[name]
     for each in declared_sweep(kind, frame.chip)[:12:4]:
         assert_alike(*both_ways(kind(**each), frame, plain=False))
+
+
+@pytest.mark.parametrize("name", ["mrss", "time-stretched", "sar-ss"])
+def test_and_for_columns_that_differ_in_delay(name):
+    levels = np.random.default_rng(0).uniform(0, TOP, (600, 32)).astype(np.float32)
+    circuit = rb.Circuit(settling=20, settle_to="decision", delay_spread=0.7)
+    frame = rb.Frame(levels, rb.Chip(bits=BITS, circuit=circuit))
+    assert_alike(*both_ways(registry().techniques[name](), frame, False))

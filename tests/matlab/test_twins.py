@@ -44,6 +44,31 @@ def test_the_manuals_look_ahead_ramp(circuit):
         assert_twins("my-sslar", "sslar", step=8, threshold=3, circuit=circuit)
 
 
+class Climbs(rb.Technique):
+    name = "climbs"
+
+    def drive_ramp(self, ramp):
+        counts = np.zeros(3)
+        ramp.step_to(104)
+        ramp.climb(np.array([90, 100.5, 110, 112]), np.array([95.5, 104, 111]), False, counts)
+        ramp.climb(range(112, 113))
+        ramp.climb(range(112, 280, 6), None, True)
+        ramp.idle(counts[0] + 10 * counts[1] + 100 * counts[2] + ramp.ccm())
+
+
+@pytest.mark.parametrize(
+    "circuit", [{}, {"settling": 5, "settle_to": "decision", "latency": 9, "delay_spread": 0.5}]
+)
+def test_ramps_that_run_freely(tmp_path, circuit):
+    body = """ramp.step_to(104);
+    counts = ramp.climb([90 100.5 110 112], [95.5 104 111]);
+    ramp.climb(112);
+    ramp.climb(int16(112:6:279), [], true);
+    ramp.idle(counts * [1; 10; 100] + ramp.ccm());"""
+    with rb.plugin_files(matlab_ramp(tmp_path / "twin.m", body)):
+        assert_twins("twin", Climbs, circuit=circuit)
+
+
 def test_a_run_of_jumps(tmp_path):
     body = """low = ramp.jump_from(0, 8, 3, 0.5);
     while low < ramp.full_scale
