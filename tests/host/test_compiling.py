@@ -120,7 +120,7 @@ def test_a_column_cannot_leave_a_note_for_its_neighbour():
             before, last[0] = last[0], column.ramp(0, 1, 256)
             return (before + last[0]) // 2
 
-    with pytest.raises(ValueError, match="read-only"):
+    with pytest.raises(ValueError, match="cannot write to what prepare"):
         rb.convert(PIXELS, Passing)
 
 

@@ -3,6 +3,8 @@
 import ast
 import json
 import os
+import re
+import shutil
 import subprocess
 import sys
 
@@ -55,6 +57,10 @@ def readoutbench_readers():
 @rb.hookimpl
 def readoutbench_suites():
     return [Path(__file__).with_name("their-suite.toml")]
+
+@rb.hookimpl
+def readoutbench_results():
+    return Path(__file__).parents[1].glob("published/*")
 
 @rb.hookimpl
 def readoutbench_downloads():
@@ -148,6 +154,10 @@ def test_every_hook_from_outside(tmp_path):
     stored = (tmp_path / "results/their-suite/theirs.jsonl").read_text("utf-8")
     assert '"package":"stranger","version":"1.2"' in stored
     assert "the metric failed: ZeroDivisionError" in stored
+
+    shutil.copytree(tmp_path / "results/their-suite", tmp_path / "site/published/their-suite")
+    alone = cli("rank", "results/their-suite/ssr.jsonl", **here).stdout
+    assert re.search(r"theirs .* published", alone)
 
     write(tmp_path / "frame.txt", "LIT [[9, 9]]")
     assert json.loads(cli("score", "frame.txt", "-m", "hs", "--json", **here).stdout) == {"hs": 0}

@@ -42,7 +42,7 @@ def convert(
 
 def convert_with_advice(technique: Technique, frame: Frame) -> Conversion:
     result = convert_frame(technique, frame)
-    if reads_only_the_top(frame, result):
+    if reads_only_the_top(frame, result) and result.cycles[0] > 1:  # one step may be meant so
         warnings.warn(f"{technique.name}: {ALL_AT_THE_TOP}", ReadoutWarning, stacklevel=3)
     return result
 
