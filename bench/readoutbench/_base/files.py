@@ -1,11 +1,15 @@
 """Writing files so that an interruption never leaves half of one."""
 
 import os
+import sys
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from readoutbench._base.errors import UserError
+
+_PAUSES = 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1, 1
 
 
 @contextmanager
@@ -27,6 +31,21 @@ def replacing(path: Path) -> Iterator[Path]:
         path.parent.mkdir(parents=True, exist_ok=True)
         try:
             yield scratch
-            scratch.replace(path)
+            _replace(scratch, path)
         finally:
-            scratch.unlink(missing_ok=True)
+            with suppress(OSError):  # it must not hide the first error
+                scratch.unlink()
+
+
+def _replace(scratch: Path, path: Path) -> None:
+    """Windows refuses while either is open, and a virus scanner opens every new file."""
+    for pause in (*_PAUSES, None):
+        try:
+            scratch.replace(path)
+            return
+        except PermissionError:
+            if sys.platform != "win32":
+                raise
+        if pause:
+            time.sleep(pause)
+    raise PermissionError("another program has it open, or it is read-only")
