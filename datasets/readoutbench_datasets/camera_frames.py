@@ -106,6 +106,8 @@ DOWNLOAD = rb.Download(
     urls={frame.file: frame.url for frame in _FRAMES.values()},
     summary="the eight Bayer frames of the camera-12 dataset",
     notice="; ".join(source.credit for source in (_INFINITE_ISP, _HALIDE, _ISP)) + ".",
+    # Halide's two survive only in its pull requests.
+    if_gone="the suite sensor-12 has a 12-bit sensor too, and needs none of these files",
 )
 
 

@@ -20,6 +20,7 @@ import trustme
 
 import readoutbench as rb
 from readoutbench._fetch.routes import fetch
+from readoutbench_datasets import camera_frames
 from support import cli, mistake, write
 
 DATA, MEMBER = b"the model\n" * 1000, b"the same numbers, packed otherwise"
@@ -152,6 +153,14 @@ def test_files_from_several_homes_and_a_second_try_that_goes_on(server, other):
     assert fetch(wanted, ["download"]) == "download"
     assert [path.read_bytes() for path in wanted.paths()] == [DATA, MEMBER]
     assert server.requests == ["/one/a"]
+
+
+@pytest.mark.parametrize(("status", "is_gone"), [(404, True), (410, True), (403, False)])
+def test_a_frame_that_has_vanished_is_the_fault_of_its_source(server, status, is_gone):
+    urls = {name: f"{server.url}/{name}" for name in camera_frames.DOWNLOAD.files}
+    server.statuses.append(status)
+    message = failure(dataclasses.replace(camera_frames.DOWNLOAD, urls=urls), "download")
+    assert bool(re.search("fault is the source's.*the suite sensor-12", message)) == is_gone
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,8 @@ class Download:
     summary: str = ""
     notice: str = ""
     """What the owners ask of those who use it."""
+    if_gone: str = ""
+    """What to use instead, should a file vanish from its address."""
     also_in: Sequence[Path] = ()
     """Folders of installed packages that may hold the files, so that none need be fetched."""
 

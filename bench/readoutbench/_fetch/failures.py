@@ -7,6 +7,7 @@ from collections.abc import Iterator
 import requests
 import urllib3
 
+from readoutbench._base.errors import UserError
 from readoutbench._fetch.addresses import INVALID, shown
 
 _PROXY_SETTING = "check HTTPS_PROXY and pip's proxy setting"
@@ -15,11 +16,20 @@ _STATUSES = {
     403: "{host} or a proxy refuses access (403); check your rights there",
     404: "{host} does not have it (404)",
     407: f"the proxy wants a user name and password, or other ones (407); {_PROXY_SETTING}",
+    410: "{host} no longer has it (410)",
     429: "{host} has had too many requests (429); try again later",
 }
 
 
-def of_status(status: int, url: str) -> str:
+class Gone(UserError):
+    """The server answers, and has no such file."""
+
+
+def refusal(status: int, url: str) -> UserError:
+    return (Gone if status in (404, 410, 451) else UserError)(_of_status(status, url))
+
+
+def _of_status(status: int, url: str) -> str:
     other = "is out of order ({status}); try again later" if status >= 500 else "answered {status}"
     return _STATUSES.get(status, "{host} " + other).format(host=shown(url), status=status)
 

@@ -52,7 +52,7 @@ class Client:
             try:
                 self._copy(address, scratch)
             except UserError as error:
-                raise UserError(f"{path.name} did not arrive: {error}") from None
+                raise type(error)(f"{path.name} did not arrive: {error}") from None
             if sha256_of(scratch) != digest:
                 raise UserError(
                     f"{path.name} came from {shown(address)} with another checksum than the "
@@ -74,7 +74,7 @@ class Client:
         try:
             with closing(self._request(url, headers)) as response:
                 if not response.ok:
-                    raise UserError(failures.of_status(response.status_code, response.url))
+                    raise failures.refusal(response.status_code, response.url)
                 yield response
         except _NETWORK_ERRORS as error:
             raise UserError(failures.of_error(error, url)) from None

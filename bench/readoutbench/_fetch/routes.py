@@ -10,6 +10,7 @@ from pathlib import Path, PurePosixPath
 from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing
 from readoutbench._fetch.download import Download, sha256_of
+from readoutbench._fetch.failures import Gone
 from readoutbench._fetch.index import save_release
 from readoutbench._fetch.network import Client
 from readoutbench._fetch.pip_settings import PipSettings, read_pip_settings
@@ -64,7 +65,13 @@ def _from_home(download: Download, settings: PipSettings) -> None:
         for name, digest in download.files.items():
             if sha256_of(download.folder / name) != digest:  # else an earlier try got it
                 url = download.urls.get(name, download.base_url + name)
-                client.save(url, digest, download.folder / name)
+                try:
+                    client.save(url, digest, download.folder / name)
+                except Gone as error:
+                    advice = f"; {download.if_gone}" if download.if_gone else ""
+                    raise UserError(
+                        f"{error}. The fault is the source's, and not yours{advice}"
+                    ) from None
 
 
 def _from_index(download: Download, settings: PipSettings) -> None:
