@@ -55,6 +55,11 @@ def test_encodings_and_names(tmp_path, encoding):
         ("ramp.step_to(100); ramp.latch(0);", "left columns without a code"),
         ("helper(1);", "out of bound.*, at helper.m line 2$"),
         ("broken(1);", "syntax error, at broken.m line 2$"),
+        ("keyboard;", "^keyboard waits for a person.*, at bad.m line 6$"),
+        ("x = input('step? ');", "^input waits for a person.*, at bad.m line 6$"),
+        ("pause(0.001);\npause;", "^pause waits for a person.*, at bad.m line 7$"),
+        ("pause(Inf);", "^pause waits for a person.*, at bad.m line 6$"),
+        ("dbstop if error\ninput = 4; error('%d', input);", "^4, at bad.m line 7$"),
         ("exit(3);", "^Octave exited with status 3$"),
     ],
 )
@@ -74,6 +79,7 @@ def test_endless_questions(tmp_path, monkeypatch):
     ("top", "expected"),
     [
         ("adc.sweeep = 1;", "did you mean 'sweep'"),
+        ("keyboard;", "keyboard waits for a person"),
         ("adc = 3;", "must return one struct"),
         (
             "adc = struct();",

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import tempfile
 
 import numpy as np
 import pandas as pd
@@ -107,3 +108,15 @@ def test_a_matlab_that_does_not_start_says_why(tmp_path, monkeypatch):
         rb.plugin_files(matlab_ramp(tmp_path / "ours.m")),
     ):
         pass
+
+
+@posix_only
+def test_a_startup_file_that_changes_folder(tmp_path, monkeypatch, octave):
+    # Octave plays MATLAB, whose words are -sd FOLDER -batch STATEMENT.
+    script = f'#!/bin/sh\nexec "{octave}" -qf --eval "cd(\'/\'); $4"\n'
+    (program := write(tmp_path / "matlab", script)).chmod(0o755)
+    monkeypatch.setenv("READOUTBENCH_MATLAB", str(program))
+    (scratch := tmp_path / "Zoë's temp").mkdir()
+    monkeypatch.setattr(tempfile, "tempdir", str(scratch))
+    with rb.plugin_files(matlab_ramp(tmp_path / "ours.m")):
+        assert rb.convert(np.array([[3, 200]], np.uint8), "ours").codes.tolist() == [[3, 200]]

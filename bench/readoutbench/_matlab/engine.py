@@ -19,6 +19,7 @@ from typing import Any
 from readoutbench._base.errors import TechniqueError, UserError
 from readoutbench._base.files import replacing, writing
 from readoutbench._matlab.program import VARIABLE, Program, find_program
+from readoutbench._matlab.unattended import write_stand_ins
 
 _HERE = Path(__file__).parent
 _SECONDS_TO_START = 240
@@ -31,6 +32,7 @@ class Engine:
         with writing(self.folder):
             for file in (_HERE / "server").glob("*.m"):
                 shutil.copyfile(file, self.folder / file.name)
+            write_stand_ins(self.folder / "unattended")
         keeper = [sys.executable, "-P", str(_HERE / "keeper.py"), str(self.folder)]
         self._keeper = subprocess.Popen(
             [*keeper, *program.command(self.folder)],

@@ -30,7 +30,9 @@ class Program:
         if self.name == "Octave":
             return [self.path, "--quiet", "--norc", "--no-window-system", "--eval", _SERVER]
         wait = ["-wait"] if sys.platform == "win32" else []
-        return [self.path, *wait, "-sd", str(folder), "-batch", _SERVER]
+        # The user's startup.m runs after -sd, and may change folder.
+        quoted = str(folder).replace("'", "''")
+        return [self.path, *wait, "-sd", str(folder), "-batch", f"cd('{quoted}');{_SERVER}"]
 
 
 def find_program() -> Program:

@@ -5,8 +5,12 @@ home = pwd();
 addpath(home);
 if exist('OCTAVE_VERSION', 'builtin')
     warning('off', 'Octave:function-name-clash');  % the plugin runs under a name of ours
+    warning('off', 'Octave:shadowed-function');
     warning('off', 'backtrace');
+else
+    warning('off', 'MATLAB:dispatcher:nameConflict');
 end
+addpath(fullfile(home, 'unattended'));  % keyboard and its kind, which would wait for ever
 send(home, struct('value', 'ready'));
 while true
     request = receive(home);
@@ -51,10 +55,11 @@ end
 function request = receive(home)
 name = fullfile(home, 'request.json');
 waited = 0;
+builtin('pause', 'on');  % a plugin may have switched it off
 file = fopen(name, 'r');
 while file < 0
     nap = min(0.001 + waited / 20, 0.1);
-    pause(nap);
+    builtin('pause', nap);
     waited = waited + nap;
     file = fopen(name, 'r');
 end
@@ -65,11 +70,17 @@ delete_file(name);
 end
 
 function delete_file(name)
-if exist('OCTAVE_VERSION', 'builtin')
-    unlink(name);  % its delete() would take brackets in the path for a pattern
-else
-    recycle('off');
-    delete(name);
+% Windows refuses while a virus scanner has it open, and a request must not be read twice.
+while isfile(name)
+    if exist('OCTAVE_VERSION', 'builtin')
+        [~] = unlink(name);  % its delete() would take brackets in the path for a pattern
+    else
+        recycle('off');
+        delete(name);
+    end
+    if isfile(name)
+        builtin('pause', 0.05);
+    end
 end
 end
 
