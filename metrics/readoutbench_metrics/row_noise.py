@@ -1,6 +1,7 @@
 """Row noise: the stripes that a converter adds."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -8,6 +9,7 @@ import readoutbench as rb
 
 # A ramp's error has either sign along a row, so a whole row's mean would hide streaks.
 _STRETCH = 64
+_BAND_PIXELS = 1 << 18
 
 
 def row_noise(trial: rb.Trial) -> float:
@@ -18,29 +20,45 @@ def row_noise(trial: rb.Trial) -> float:
     if min(codes.shape) < 2 * period:
         raise rb.NoValue(f"row-noise needs {2 * period} rows and {2 * period} columns")
     planes = [np.s_[r::period, c::period] for r in range(period) for c in range(period)]
-    power = np.mean([_stripe_power(_beside_the_curve(codes[p], ideal[p])) for p in planes])
+    power = np.mean([_stripe_power(codes[p], ideal[p]) for p in planes])
     return math.sqrt(max(float(power), 0))
 
 
-def _beside_the_curve(codes: rb.Array, ideal: rb.Array) -> rb.Array:
-    """The error, less what other pixels of that level have: a fixed curve only echoes the scene."""
-    error = codes.astype(np.float32) - ideal
-    counts, sums = np.bincount(ideal.ravel()), np.bincount(ideal.ravel(), error.ravel())
-    # Left in its own mean, a pixel would take a part of its stripe away with it.
-    gain = np.where(counts > 1, counts / np.maximum(counts - 1, 1), 1)
-    curve = np.where(counts > 1, sums / np.maximum(counts, 1), sums.sum() / error.size)
-    return (error - curve.astype(np.float32)[ideal]) * gain.astype(np.float32)[ideal]
-
-
-def _stripe_power(error: rb.Array) -> float:
+def _stripe_power(codes: rb.Array, ideal: rb.Array) -> float:
     """Half the mean product of two pixels' steps to the next row. White noise adds nothing."""
-    steps, width = np.diff(error, axis=0), error.shape[1]
+    curve, gain = _fixed_curve(codes, ideal)
+    width = codes.shape[1]
     stretches = max(width // _STRETCH, 1)
     edges = np.arange(stretches + 1) * width // stretches
-    lengths = np.diff(edges)
-    sums = np.add.reduceat(steps, edges[:-1], axis=1).astype(np.float64)
-    squares = np.add.reduceat(steps * steps, edges[:-1], axis=1)
-    return float(np.mean((sums**2 - squares) / (lengths * (lengths - 1)))) / 2
+    lengths, products = np.diff(edges), []
+    for rows in _bands(codes, overlap=1):
+        levels = ideal[rows]
+        error = (codes[rows].astype(np.float32) - levels - curve[levels]) * gain[levels]
+        steps = np.diff(error, axis=0)
+        sums = np.add.reduceat(steps, edges[:-1], axis=1).astype(np.float64)
+        squares = np.add.reduceat(steps * steps, edges[:-1], axis=1)
+        products.append((sums**2 - squares) / (lengths * (lengths - 1)))
+    return float(np.mean(np.concatenate(products))) / 2
+
+
+def _fixed_curve(codes: rb.Array, ideal: rb.Array) -> tuple[rb.Array, rb.Array]:
+    """By level, the mean error, which only echoes the scene, and the gain for what it leaves."""
+    top = int(ideal.max()) + 1
+    counts, sums = np.zeros((2, top))
+    for rows in _bands(codes):
+        levels = ideal[rows].ravel()
+        counts += np.bincount(levels, minlength=top)
+        sums += np.bincount(levels, codes[rows].ravel().astype(np.float32) - levels, top)
+    # Left in its own mean, a pixel would take a part of its stripe away with it.
+    gain = np.where(counts > 1, counts / np.maximum(counts - 1, 1), 1)
+    curve = np.where(counts > 1, sums / np.maximum(counts, 1), sums.sum() / codes.size)
+    return curve.astype(np.float32), gain.astype(np.float32)
+
+
+def _bands(image: rb.Array, overlap: int = 0) -> Iterator[slice]:
+    """Some rows at a time: the temporaries of a whole image take ten times its own memory."""
+    rows = math.ceil(_BAND_PIXELS / image.shape[1])
+    return (slice(top, top + rows + overlap) for top in range(0, len(image) - overlap, rows))
 
 
 METRIC = rb.Metric(

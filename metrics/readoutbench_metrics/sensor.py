@@ -9,6 +9,8 @@ import numpy as np
 import readoutbench as rb
 
 _TAKES = 4
+# Enough to know a pattern to a thousandth. Nine test fields of a camera's size take gigabytes.
+_MOST_TEST_PIXELS = 1 << 20
 _LIGHT_FIELD = 400 / 512  # where the pixel CDS paper measures light FPN
 _WEDGE_OCTAVES = 20
 _WEDGE_STEPS = 4 * _WEDGE_OCTAVES + 1
@@ -30,7 +32,8 @@ def snr_loss(trial: rb.Trial) -> float:
         assert sensor
         full = np.float32(math.hypot(math.sqrt(sensor.full_well), sensor.read_noise) * chip.gain)
         hidden = np.mean((frame.noise >= full * (1 - 1e-6)) | (signal >= chip.full_scale - 0.01))
-        own = float(np.mean(np.square((frame.levels - signal) * weight), dtype=np.float64))
+        noise = (frame.levels - signal) * weight
+        own = float(np.mean(np.square(noise, out=noise), dtype=np.float64))
         trial.shared["snr-loss"] = weight, own, hidden
     weight, own, hidden = trial.shared["snr-loss"]
     error = _squared_error(trial, frame.noise_free, weight) / weight.size
@@ -85,14 +88,15 @@ def light_fpn(trial: rb.Trial) -> float:
 
 def dynamic_range(trial: rb.Trial) -> float:
     frame = _frame(trial)
-    chip, pixels = frame.chip, trial.codes.size
+    chip, rows = frame.chip, _test_rows(frame)
+    pixels = rows * frame.shape[1]
     if pixels < _FEWEST_PIXELS_A_STEP * _WEDGE_STEPS:
         raise rb.NoValue(f"the wedge needs {_FEWEST_PIXELS_A_STEP * _WEDGE_STEPS} pixels")
     octaves = np.linspace(0, -_WEDGE_OCTAVES, _WEDGE_STEPS)
     signals = (chip.full_scale - chip.black_level) * 2**octaves
     step = np.arange(pixels) % _WEDGE_STEPS
     if "wedge" not in trial.shared:
-        trial.shared["wedge"] = frame.retake(signals[step].reshape(frame.shape))
+        trial.shared["wedge"] = frame.retake(signals[step].reshape(rows, -1), rows=rows)
     read = _converter(trial)(trial.shared["wedge"]).ravel() + 0.5 - chip.black_level
 
     def by_step(values: rb.Array) -> rb.Array:
@@ -126,10 +130,18 @@ def _converter(trial: rb.Trial) -> Callable[[rb.Frame], rb.Array]:
     return trial.values_of or trial.convert
 
 
+def _test_rows(frame: rb.Frame) -> int:
+    """Whole rows, since each column has its own errors, and a ramp serves them all."""
+    height, width = frame.shape
+    return min(height, math.ceil(_MOST_TEST_PIXELS / width))
+
+
 def _flat_fields(trial: rb.Trial, level: float, takes: int = _TAKES) -> rb.Array:
     key = "flat fields", level, takes
     if key not in trial.shared:
-        trial.shared[key] = [_frame(trial).retake(level, take) for take in range(takes)]
+        frame = _frame(trial)
+        rows = _test_rows(frame)
+        trial.shared[key] = [frame.retake(level, take, rows=rows) for take in range(takes)]
     return np.stack([_converter(trial)(field) for field in trial.shared[key]]).astype(np.float32)
 
 

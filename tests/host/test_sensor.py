@@ -111,3 +111,38 @@ def test_dynamic_range():
     assert metric("dr", frame, "sar") == pytest.approx(one_exposure, abs=3.1)
     assert metric("dr", frame, "ssr:step=4096") < 35
     assert metric("dr", frame, "floating-point:bits_per_sample=3") > 96
+
+
+def test_a_retake_of_the_top_rows_is_the_top_of_a_whole_one(die):
+    top, whole = die.retake(900, 2, rows=7), die.retake(900, 2)
+    assert np.array_equal(top.levels, whole.levels[:7])
+    assert np.array_equal(top.noise_free, whole.noise_free[:7])
+    assert top.calibration is die.retake(0, rows=7).calibration is not die.calibration
+    assert die.retake(0, rows=999).shape == die.shape
+    with pytest.raises(rb.UserError, match="rows cannot be 0"):
+        die.retake(0, rows=0)
+
+
+def test_a_large_frame_is_tested_on_its_top_rows(die, monkeypatch):
+    monkeypatch.setattr("readoutbench_metrics.sensor._MOST_TEST_PIXELS", 128 * 256)
+    shapes = set()
+
+    def convert(exposure):
+        shapes.add(exposure.shape)
+        return exposure.codes
+
+    trial = rb.Trial(codes=die.codes, bits=12, frame=die, convert=convert)
+    dark, light, _ = (rb.find_metric(name).compute(trial) for name in ("dark-fpn", "fpn", "dr"))
+    assert shapes == {(128, 256)}
+    assert dark == pytest.approx(9 * 0.35, rel=0.03)
+    assert light == pytest.approx(math.hypot(0.015 * 3100, 9 * 0.35), rel=0.03)
+
+
+def test_what_a_large_frame_forgets_comes_back_the_same(monkeypatch):
+    def arrays():
+        frame = rb.expose(np.full((8, 16), 0.3), SENSOR, bits=12)
+        return [frame.noise, frame.before_read_noise, frame.retake(500).levels]
+
+    kept = arrays()
+    monkeypatch.setattr("readoutbench._sensor.exposure._LARGEST_KEPT_WHOLE", 1)
+    assert np.array_equal(arrays(), kept)

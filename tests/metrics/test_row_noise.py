@@ -70,3 +70,11 @@ def test_rows_of_other_colours_are_not_compared(ideal):
 def test_too_small_an_image_has_no_value(ideal):
     with pytest.raises(rb.NoValue, match="needs 4 rows"):
         row_noise(ideal[:3], ideal[:3], cfa="rggb")
+
+
+@pytest.mark.parametrize("rows", [1, 5, 255])
+def test_the_bands_do_not_show(ideal, monkeypatch, rows):
+    codes = (ideal + stripes(2) + white(1)).round()
+    whole = row_noise(codes, ideal)
+    monkeypatch.setattr("readoutbench_metrics.row_noise._BAND_PIXELS", rows * COLUMNS)
+    assert row_noise(codes, ideal) == whole

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from readoutbench._base.arrays import Array, read_only
+from readoutbench._base.arrays import Array, read_only, row_bands
 from readoutbench._base.errors import UserError
 from readoutbench._base.mosaic import through_filters
 from readoutbench._circuit.chip import Chip, Sensor
@@ -16,6 +16,7 @@ from readoutbench._sensor.frame import Frame
 
 # Each source of noise has its own stream, so that switching one off moves no other.
 _PRNU, _DSNU, _COLUMNS, _OFFSETS, _SHOT, _READ, _RESET = range(7)
+_LARGEST_KEPT_WHOLE = 1 << 22
 
 PUBLISHED_NOISE = "2b4e1776"
 """The `noise_fingerprint` of the numpy that made the published results."""
@@ -43,7 +44,9 @@ def expose_chip(light: ArrayLike, chip: Chip, seed: int) -> Frame:
     if sensor.black_level >= chip.full_scale:
         raise UserError(f"black_level must be below {chip.full_scale}, the range at this depth")
     die = _Die(chip, sensor, (light.shape[0], light.shape[1]), seed)
-    return SensorFrame(light * np.float32(sensor.exposure * sensor.full_well), die, take=())
+    frame = SensorFrame(light * np.float32(sensor.exposure * sensor.full_well), die, take=())
+    frame._shed()
+    return frame
 
 
 @dataclass
@@ -55,6 +58,13 @@ class _Die:
     shape: tuple[int, int]
     seed: int
     calibration: dict[Any, Any] = field(default_factory=dict)
+    _tops: dict[tuple[int, int], "_Die"] = field(default_factory=dict)
+
+    def top(self, shape: tuple[int, int]) -> "_Die":
+        """Numbers are drawn row by row, so a die of fewer rows has the same patterns in them."""
+        if shape == self.shape:
+            return self
+        return self._tops.setdefault(shape, _Die(self.chip, self.sensor, shape, self.seed))
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
@@ -71,7 +81,8 @@ class _Die:
     @cached_property
     def dark_pattern(self) -> Array:
         columns = self.generator(_COLUMNS).standard_normal(self.shape[1], np.float32)
-        return self.normal(self.sensor.dsnu, _DSNU) + columns * self.sensor.column_offsets
+        offsets = np.broadcast_to(columns * self.sensor.column_offsets, self.shape)
+        return self.normal(self.sensor.dsnu, _DSNU) + offsets if self.sensor.dsnu else offsets
 
 
 class SensorFrame(Frame):
@@ -84,17 +95,21 @@ class SensorFrame(Frame):
         self._mean = photoelectrons * die.response + np.float32(die.sensor.dark_current)
         self._charges: list[Array] = []
         super().__init__(self._after_cds(0, die.chip), die.chip)
+        self._pixels = self.levels  # `sample` does not need them unlimited, so one array serves
 
     def _charge(self, doublings: int) -> Array:
         well = self._die.sensor.full_well
         while len(self._charges) <= doublings:
             index = len(self._charges)
             interval = 1 << max(index - 1, 0)
-            # Far beyond the well the count no longer matters, and numpy refuses huge means.
-            mean = np.minimum(self._mean * interval, 4 * well + 100)
-            arrived = self._die.generator(_SHOT, index, *self._take).poisson(mean)
-            held = self._charges[-1] if self._charges else 0
-            self._charges.append(np.minimum(held + arrived, well).astype(np.float32))
+            photons = self._die.generator(_SHOT, index, *self._take)
+            charge = np.empty(self._die.shape, np.float32)
+            for rows in row_bands(charge.shape):
+                # Far beyond the well the count no longer matters, and numpy refuses huge means.
+                arrived = photons.poisson(np.minimum(self._mean[rows] * interval, 4 * well + 100))
+                held = self._charges[-1][rows] if self._charges else 0
+                charge[rows] = np.minimum(held + arrived, well)
+            self._charges.append(charge)
         return self._charges[doublings]
 
     def _after_cds(self, doublings: int, chip: Chip) -> Array:
@@ -132,12 +147,21 @@ class SensorFrame(Frame):
         variance = np.minimum(self._mean, sensor.full_well) + sensor.read_noise**2
         return read_only(np.sqrt(variance) * np.float32(self.chip.gain))
 
-    def retake(self, light: ArrayLike, take: int = 0) -> Frame:
-        codes = np.asarray(light, dtype=np.float32)
-        electrons = np.broadcast_to(codes / np.float32(self.chip.gain), self.shape)
+    def retake(self, light: ArrayLike, take: int = 0, *, rows: int | None = None) -> Frame:
+        codes, die = np.asarray(light, dtype=np.float32), self._die.top(self._shape_of_top(rows))
+        electrons = np.broadcast_to(codes / np.float32(self.chip.gain), die.shape)
         # Other light draws other noise: a calibration must not share it with a measurement.
-        return SensorFrame(electrons, self._die, take=(zlib.crc32(codes.tobytes()), take))
+        return SensorFrame(electrons, die, take=(zlib.crc32(codes.tobytes()), take))
 
     @cached_property
     def calibration(self) -> dict[Any, Any]:
         return self._die.calibration
+
+    def _shed(self) -> None:
+        if self.levels.size > _LARGEST_KEPT_WHOLE:
+            for owner, name in (
+                (self, "noise"),
+                (self, "before_read_noise"),
+                (self._die, "response"),
+            ):
+                vars(owner).pop(name, None)

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array, code_type, read_only
+from readoutbench._base.errors import UserError
 from readoutbench._circuit.chip import Chip
 
 
@@ -69,17 +70,27 @@ class Frame:
         """The standard deviation of each level over repeated exposures."""
         return np.broadcast_to(np.float32(0), self.shape)
 
-    def retake(self, light: ArrayLike, take: int = 0) -> "Frame":
+    def retake(self, light: ArrayLike, take: int = 0, *, rows: int | None = None) -> "Frame":
         """The same pixels under other light, in codes above black; one number is a flat field.
 
-        Fixed patterns stay. Temporal noise is drawn anew for each `take`.
+        Fixed patterns stay. Temporal noise is drawn anew for each `take`. With `rows`, only so
+        many are exposed, from the top.
         """
-        return Frame(np.broadcast_to(np.asarray(light, dtype=np.float64), self.shape), self.chip)
+        levels = np.asarray(light, dtype=np.float64)
+        return Frame(np.broadcast_to(levels, self._shape_of_top(rows)), self.chip)
 
     @cached_property
     def calibration(self) -> dict[Any, Any]:
         """A technique's store for what it has measured about these pixels; retakes share it."""
         return {}
+
+    def _shed(self) -> None:
+        """If it is large, forget the arrays that are seldom asked for, and quick to make again."""
+
+    def _shape_of_top(self, rows: int | None) -> tuple[int, int]:
+        if rows is not None and rows < 1:
+            raise UserError(f"rows cannot be {rows}; allowed: at least 1")
+        return min(rows or self.shape[0], self.shape[0]), self.shape[1]
 
     def _limited(self, levels: Array) -> Array:
         return np.clip(levels, 0, np.nextafter(np.float32(self.chip.full_scale), np.float32(0)))
