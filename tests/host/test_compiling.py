@@ -1,6 +1,7 @@
 """An author writes ordinary Python, and never meets the compiler."""
 
 import bdb
+import tracemalloc
 from fractions import Fraction
 
 import numpy as np
@@ -209,3 +210,16 @@ def test_compiled_helpers_may_print_and_call_each_other(capsys, monkeypatch):
     monkeypatch.setattr(Controller, "_plain", None)
     assert set(rb.convert(PIXELS, Talkative).codes.ravel()) == {1}
     assert capsys.readouterr().out == "tripped: 40\n" * 5
+
+
+@pytest.mark.parametrize("spec", ["cms:samples=4", "folding-cyclic"])
+def test_starting_again_for_more_samples_keeps_no_arrays(spec):
+    def convert():
+        rb.convert(rb.expose(np.full((32, 512), 0.5), "sensor-12"), spec)
+
+    convert()
+    tracemalloc.start()
+    convert()
+    left, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert left < 32 * 512 * 4  # one frame of levels

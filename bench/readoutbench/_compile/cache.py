@@ -1,6 +1,8 @@
-"""Compiled code on disk. numba's own cache watches only the file of the outermost function."""
+"""Compiled code on disk. numba's own cache watches only the file of the outermost function.
 
-import os
+`probe.py` lists the private parts of numba that this uses.
+"""
+
 import pickle
 import re
 import sys
@@ -13,40 +15,34 @@ import numba
 from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 
+from readoutbench._base.errors import UserError
+from readoutbench._base.files import replacing
 from readoutbench._compile.fingerprint import fingerprint, source_behind
 
 
-def keep_on_disk(compiled: Any, home: Any, made_from: Any) -> None:
-    """Cache a numba function beside the Python function `home`, if there is a place to write.
-
-    It is compiled again when the `fingerprint` of `made_from` changes.
-    """
-    if hasattr(compiled, "py_func"):  # it has none under NUMBA_DISABLE_JIT
-        # There may be no place, or for a notebook's cell no text or no IPython to name one.
-        with suppress(RuntimeError, OSError, ImportError):
-            compiled._cache = _Cache(home, made_from)
-
-
-class _Cache(caching.FunctionCache):  # type: ignore[misc]
+class Cache(caching.FunctionCache):  # type: ignore[misc]
     def __init__(self, home: Any, made_from: Any) -> None:
         super().__init__(home)
-        self._made_from = made_from
+        self._home, self._made_from = home, made_from
         name = f"{Path(home.__code__.co_filename).stem}.{home.__qualname__}"
-        self._cache_file = _Files(Path(self.cache_path), re.sub(r"[^\w.]", "", name))
+        self._files = _Files(Path(self.cache_path), re.sub(r"[^\w.]", "", name))
 
-    def _index_key(self, signature: Any, codegen: Any) -> tuple[str, str]:
+    def flush(self) -> None:
+        self._files.flush()
+
+    def _key(self, signature: Any, codegen: Any) -> tuple[str, str]:
         variant = f"{signature}{codegen.magic_tuple()}{numba.__version__}{sys.version}"
-        return source_behind(self._py_func), fingerprint((self._made_from, variant))
+        return source_behind(self._home), fingerprint((self._made_from, variant))
 
     def save_overload(self, signature: Any, result: Any) -> None:
         if not result.library.has_dynamic_globals:  # numba would warn, of a large table for one
             entry = _symbols_needed_by(result.library), self._impl.reduce(result)
-            with suppress(OSError):  # a full disk costs only time
+            with suppress(OSError, UserError):  # a full disk costs only time
                 self._impl.locator.ensure_cache_path()
-                self._cache_file.save(self._index_key(signature, result.codegen), entry)
+                self._files.save(self._key(signature, result.codegen), entry)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        entry = self._cache_file.load(self._index_key(signature, context.codegen()))
+        entry = self._files.load(self._key(signature, context.codegen()))
         if entry is None:
             return None
         symbols, reduced = entry
@@ -79,14 +75,14 @@ class _Files:
 
     def save(self, key: tuple[str, str], data: Any) -> None:
         self.flush(but=key[0])  # what an older source left
-        scratch = self._path(key).with_suffix(f".{os.getpid()}")
-        scratch.write_bytes(serialize.dumps(data))
-        scratch.replace(self._path(key))
+        with replacing(self._path(key)) as scratch:
+            scratch.write_bytes(serialize.dumps(data))
 
     def flush(self, but: str = "") -> None:
         for path in self._folder.glob(f"{self._name}-*.nbc"):
             if path.name.split("-")[-2] != but:
-                path.unlink(missing_ok=True)
+                with suppress(OSError):  # another worker has removed it, or is reading it
+                    path.unlink()
 
     def _path(self, key: tuple[str, str]) -> Path:
         return self._folder / f"{self._name}-{key[0]}-{key[1]}.nbc"

@@ -1,52 +1,25 @@
-"""Functions that only other compiled code calls. They are linked into it, and optimised there.
-
-numba would also optimise each by itself and make machine code of it, which nothing ever runs, and
-which takes much of the time of compiling. If numba's private methods change their names, these
-overrides lapse, and compiling only gets slower.
-"""
+"""Functions that only other compiled code calls. They are linked into it, and optimised there."""
 
 import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from llvmlite.binding import Linkage, ModuleRef
-from numba.core import codegen, compiler
 from numba.extending import overload
+
+from readoutbench._compile.probe import numba_is_familiar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+# numba's undocumented options, which only save time.
+OUTERMOST: dict[str, Any] = {}
+LINKED_ONLY: dict[str, Any] = {}
+_UNCOUNTED: dict[str, Any] = {}
+if numba_is_familiar():
+    from readoutbench._compile.linking import LinkingCompiler
 
-class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
-    _for_callers: ModuleRef | None = None
-
-    def _optimize_final_module(self) -> None:
-        module = self._final_module
-        if any("unresolved" in each.name for each in module.global_variables):
-            super()._optimize_final_module()  # mutual recursion calls by address
-            return
-        self._for_callers = _with_linkage(module.clone(), Linkage.linkonce_odr)
-        _with_linkage(module, Linkage.available_externally)
-
-    def _get_module_for_linking(self) -> ModuleRef:
-        self._ensure_finalized()
-        return self._for_callers or super()._get_module_for_linking()
-
-
-def _with_linkage(module: ModuleRef, linkage: Linkage) -> ModuleRef:
-    for function in module.functions:
-        if not function.is_declaration and function.linkage != Linkage.internal:
-            function.linkage = linkage
-    return module
-
-
-class _Compiler(compiler.Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        state = self.state
-        state.library = _Library(state.targetctx.codegen(), state.func_id.func_qualname)
-        return super().define_pipelines()
-
-
-LINKED_ONLY = {"pipeline_class": _Compiler, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    OUTERMOST = {"no_cfunc_wrapper": True}
+    LINKED_ONLY = {**OUTERMOST, "pipeline_class": LinkingCompiler, "no_cpython_wrapper": True}
+    _UNCOUNTED = {"_nrt": False}
 INNER = {**LINKED_ONLY, "forceinline": True}
 
 
@@ -58,7 +31,7 @@ def inner(function: Function) -> Function:
 
 def borrowing(function: Function) -> Function:
     """The same for one that makes and returns no array, and so need not count references."""
-    overload(function, jit_options=INNER | {"_nrt": False})(as_is(function))
+    overload(function, jit_options=INNER | _UNCOUNTED)(as_is(function))
     return function
 
 

@@ -1,7 +1,10 @@
 """The decorator that compiles a function with numba."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast, overload
+
+from readoutbench._compile.probe import numba_is_familiar
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -13,18 +16,30 @@ def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
     """`numba.njit`, cached on disk where there is a place to write and in memory where not."""
     if function is None:
-        return lambda function: _compile(function, options)
+        return lambda function: _compile(function, dict(options))
     return _compile(function, options)
 
 
 def _compile(function: Function, options: dict[str, Any]) -> Function:
     import numba
 
-    from readoutbench._compile.cache import keep_on_disk
-    from readoutbench._compile.inner import LINKED_ONLY
+    from readoutbench._compile.inner import LINKED_ONLY, OUTERMOST
 
-    if options.get("no_cpython_wrapper"):  # it is kept as a part of its callers
+    if options.pop("no_cpython_wrapper", False):  # it is kept as a part of its callers
         return cast(Function, numba.njit(**LINKED_ONLY | options)(function))
-    compiled = numba.njit(**{"no_cfunc_wrapper": True} | options)(function)
+    compiled = numba.njit(**OUTERMOST | options)(function)
     keep_on_disk(compiled, function, made_from=compiled)
     return cast(Function, compiled)
+
+
+def keep_on_disk(compiled: Any, home: Any, made_from: Any) -> None:
+    """Cache a numba function beside the Python function `home`, if there is a place to write.
+
+    It is compiled again when the `fingerprint` of `made_from` changes.
+    """
+    if numba_is_familiar() and hasattr(compiled, "py_func"):  # none under NUMBA_DISABLE_JIT
+        from readoutbench._compile.cache import Cache
+
+        # There may be no place, or for a notebook's cell no text or no IPython to name one.
+        with suppress(RuntimeError, OSError, ImportError):
+            compiled._cache = Cache(home, made_from)

@@ -10,9 +10,9 @@ from typing import Any, TypeGuard
 import numba
 from numba.extending import overload_method
 
-from readoutbench._compile.cache import keep_on_disk
 from readoutbench._compile.fingerprint import fingerprint, is_library, names_in
-from readoutbench._compile.inner import INNER
+from readoutbench._compile.inner import INNER, OUTERMOST
+from readoutbench._compile.kernel import keep_on_disk
 
 Loop = Callable[..., Callable[..., None]]
 """Takes the method, and a function that makes `self` from values; gives the code that calls it."""
@@ -29,6 +29,8 @@ class CompiledMethod:
     files: frozenset[str]
     refusals: dict[Any, str] = field(default_factory=dict)
     """For the caller, so that it need not ask twice for what numba has refused."""
+    has_started_again: bool = False
+    """For the caller too, which from then on passes arrays that are only `lent`."""
 
 
 _compiled: dict[str, CompiledMethod] = {}
@@ -52,7 +54,7 @@ def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> Co
         outermost = loop(copies.compiled(method), stand_in)
         outermost.__qualname__ += key
         # Without the GIL, so that another thread can give up on a hang.
-        compiled = numba.njit(nogil=True, no_cfunc_wrapper=True)(outermost)
+        compiled = numba.njit(nogil=True, **OUTERMOST)(outermost)
         keep_on_disk(compiled, method, made_from)
         files = frozenset(function.__code__.co_filename for function in functions)
         _compiled[key] = CompiledMethod(compiled, used, files)

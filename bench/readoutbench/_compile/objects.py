@@ -62,6 +62,11 @@ def count_ones(word: int) -> int:
     return word.bit_count()
 
 
+def trailing_zeros(word: Any) -> int:
+    """Of a word that is not 0."""
+    return (int(word) & -int(word)).bit_length() - 1
+
+
 def seldom(condition: bool) -> bool:
     """Compiled, the other branch gets the registers and the straight path."""
     return condition
@@ -144,6 +149,11 @@ def _ones_of(typing_context: Any, word: Any) -> Any:
 
 
 @intrinsic  # type: ignore[untyped-decorator]
+def _zeros_of(typing_context: Any, word: Any) -> Any:
+    return word(word), lambda _, builder, __, words: builder.cttz(*words, cgutils.false_bit)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
 def _expect_false(typing_context: Any, condition: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         bit = cgutils.bool_t
@@ -175,6 +185,7 @@ def _fill_by_vectors(items: Any, start: int, stop: int, value: int) -> None:
 
 overload(fill, jit_options=INNER)(as_is(_fill_by_vectors))
 overload(count_ones, inline="always")(lambda word: lambda word: _ones_of(word))
+overload(trailing_zeros, inline="always")(lambda word: lambda word: _zeros_of(word))
 overload(seldom, inline="always")(lambda condition: lambda condition: _expect_false(condition))
 overload(advanced, inline="always")(
     lambda items, count: lambda items, count: _advance(items, count)

@@ -5,11 +5,11 @@ It lives in the host because ranking, converters and the `ccm` metric all need i
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array, as_codes, depth_of, read_only
 from readoutbench._compile.kernel import kernel
+from readoutbench._compile.objects import trailing_zeros
 
 SCRATCH_ROWS = 5
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._base.errors import NotCompiled, TechniqueError
+from readoutbench._compile.lending import lent
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import is_refusal, why_refused
 from readoutbench._referee.technique import Technique, controller_of
@@ -99,14 +100,18 @@ class Controller:
         method = kept[kind]
         values = tuple(_as_arrays(getattr(self._technique, n), True) for n in method.attributes)
         types = tuple(map(type, values + prepared))
+        may_start_again = method.has_started_again  # it then does so in the first call, as a rule
 
         def call(*arguments: Any) -> None:
+            nonlocal may_start_again
+            given, may_start_again = lent(arguments) if may_start_again else arguments, False
             if types in method.refusals:
                 raise _NeedsPython(method.refusals[types])
             try:
                 with warnings.catch_warnings(action="ignore"):  # numba's, while it compiles
-                    method.loop(values, prepared, *arguments)
+                    method.loop(values, prepared, *given)
             except (StartAgain, Endless):
+                method.has_started_again = True
                 raise
             except Exception as error:
                 if not is_refusal(error):
