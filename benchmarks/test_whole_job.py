@@ -1,11 +1,13 @@
 """The command line, from start to exit, with the kernels already compiled."""
 
 import contextlib
+import re
 import shutil
 import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from importlib.resources import files
 
 import numpy as np
 import PIL.Image
@@ -90,15 +92,33 @@ def test_memory_by_number_of_scenes(benchmark, finished, tmp_path, times):
     words = command(
         "run", "--images", tmp_path, "--out", tmp_path / "out", "--no-site", "--jobs", 2
     )
+    benchmark.extra_info["peak"] = benchmark.pedantic(peak_of, [words, sum])
 
-    def watch():
-        peak = 0
-        with psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
-            while run.poll() is None:
-                with contextlib.suppress(psutil.Error):
-                    peak = max(peak, sum(p.memory_info().rss for p in [run, *run.children()]))
-                time.sleep(0.1)
-        assert run.returncode == 0
-        benchmark.extra_info["peak"] = peak
 
-    benchmark.pedantic(watch, rounds=1)
+SETTINGS = {"sslar": "step = 8\nthreshold = 4", "sar": None, "cms": "samples = 16"}
+
+
+@pytest.mark.parametrize("name", SETTINGS)
+def test_memory_of_24_megapixels(benchmark, frame, tmp_path, name):
+    """By the rules of `sensor-12`, with one setting. The peak is the worker's, to be under 2 GB."""
+    benchmark.group = "whole job"
+    np.save(tmp_path / "frame.npy", frame(12, times=12)[:6250])
+    rules = files("readoutbench_datasets").joinpath("suites/sensor-12.toml").read_text("utf-8")
+    rules = re.sub(r"(?m)^(crop|datasets|showcase) .*", "", rules)
+    sweep = f"[sweeps.{name}]\n{SETTINGS[name]}" if SETTINGS[name] else ""
+    (suite := tmp_path / "whole.toml").write_text(f"{rules}\n{sweep}", "utf-8")
+    words = ["run", suite, "--images", tmp_path / "frame.npy", "--bits", 12, "-t", name]
+    words += ["--out", tmp_path / "out", "--no-site", "--jobs", 1]
+    benchmark.extra_info["peak"] = benchmark.pedantic(peak_of, [command(*words), max])
+
+
+def peak_of(words, combine):
+    """Of a command's processes, whose sizes are combined at each moment."""
+    peak = 0
+    with psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
+        while run.poll() is None:
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, combine(p.memory_info().rss for p in [run, *run.children()]))
+            time.sleep(0.02)
+    assert run.returncode == 0
+    return peak

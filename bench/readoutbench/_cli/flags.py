@@ -21,8 +21,10 @@ LineTime = Annotated[
     typer.Option(help="Rank by the mean row, or by the slowest. By default, as the suite says."),
 ]
 Results = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
-Jobs = Annotated[int | None, typer.Option(metavar="N", help="Workers; by default, one a core.")]
-Timeout = Annotated[float, typer.Option(metavar="S", help="Seconds for one conversion.")]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Workers; by default one a core, if memory allows.")
+]
+Timeout = Annotated[float, typer.Option(metavar="S", help="Seconds for one conversion or metric.")]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Save the plots as .png, .svg or .pdf.")
 ]

@@ -1,9 +1,11 @@
 """Doing a task, inside a worker."""
 
 import dataclasses
+import gc
 import json
 import math
 from collections.abc import Callable
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -24,10 +26,13 @@ from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, 
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
 from readoutbench._runner.stage import ideal_trial
-from readoutbench._runner.task import HOST_TIMEOUT, Job, Outcome, Scores, SweepQuery, Task
+from readoutbench._runner.task import Job, Outcome, Scores, SweepQuery, Task
 from readoutbench._sensor.frame import Frame
 
 _SAMPLES_TO_SPARE = 1.1
+_PIXELS_A_TIMEOUT = 8_000_000  # a metric has longer for a larger frame, in proportion
+_MOST_RETAKES_UNTIMED = 100
+_LARGEST_FIELD_KEPT, _WORTH_COLLECTING = 1 << 18, 1 << 23  # pixels
 
 Announce = Callable[[str, float, str | None], None]
 """Told what starts now, the seconds that it may take, and the metric if only that one runs."""
@@ -59,6 +64,9 @@ class Computation:
                 self._outcome.cases[job.settings] = self._case(job, where)
             except BaseException as error:  # Ctrl-C never reaches a worker
                 return Outcome(failure=f"{for_the_record(error)} ({where})")
+            self._frame._shed()
+            if job is self._task.jobs[0] and self._ideal.size > _WORTH_COLLECTING:
+                gc.collect()  # compiling leaves cycles, which hold on to that conversion's arrays
         if not np.array_equal(self._frame.codes, self._ideal):
             return Outcome(failure=f"it changed its input (on {scene}); work on a copy")
         return self._outcome
@@ -112,26 +120,31 @@ class Computation:
         task, metric = self._task, registry().metric(name)
         if name in task.failed_metrics:
             return METRIC_FAILED + task.failed_metrics[name]
-        # A short time-out is meant for the technique, and not for the metrics.
-        doing, seconds = f"{where}, while scoring {name}", max(task.setup.timeout, HOST_TIMEOUT)
+        if name in known:
+            return known[name]
+        doing, timeout = f"{where}, while scoring {name}", task.setup.timeout
+        seconds, retakes = timeout * max(trial.codes.size / _PIXELS_A_TIMEOUT, 1), count()
 
         def converted(frame: Frame) -> Conversion:
-            self._announce(doing, seconds, None)  # for so long, a crash is the technique's
+            # Each conversion winds the metric's clock anew, but a metric must not do so for ever.
+            if own_clock := next(retakes) < _MOST_RETAKES_UNTIMED:
+                self._announce(doing, timeout, None)  # for so long, a crash is the technique's
             try:
                 retake = convert_frame(technique, frame)
                 tries_harder = _tries_harder(retake, of_scene)
             except Exception as error:
                 raise TechniqueError(describe(error)) from error
             finally:
-                self._announce(doing, seconds, name)
+                if own_clock:
+                    self._announce(doing, seconds, name)
+            if frame is not self._frame and frame.codes.size > _LARGEST_FIELD_KEPT:
+                frame._kept.clear()  # the metrics hold nine, and their samples would fill gigabytes
             if tries_harder:
                 raise NoValue(
                     "it takes more samples and clocks of the test field than of the scene"
                 )
             return retake
 
-        if name in known:
-            return known[name]
         self._announce(doing, seconds, name)
         trial = dataclasses.replace(
             trial,

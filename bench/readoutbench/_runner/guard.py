@@ -21,9 +21,14 @@ from typing import Any
 
 import psutil
 
+from readoutbench._compile.probe import UNFAMILIAR
 from readoutbench._runner.task import HOST_TIMEOUT, Outcome, Setup, SweepQuery, Task, TimeLimit
 
+TIMED_OUT = "timed out"
+
 _POLL = 0.2
+# A worker would give this warning while it imports. It sends it to the parent instead.
+_PYTHON = [sys.executable, "-P", "-W", f"ignore:{UNFAMILIAR}"]
 _ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"], "1")
 # A sweep frees and takes the same few frames over and over. Left to itself, glibc hands them back
 # to the system each time, and a sixth of a run goes on page faults.
@@ -38,7 +43,7 @@ if sys.platform == "win32":
     _OWN_GROUP = {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
 else:
     _OWN_GROUP = {"start_new_session": True}
-_WINDOWS_FAULT = 0xC0000000
+_WINDOWS_FAULT, _KILLED = 0xC0000000, 9
 
 
 class Guard:
@@ -52,7 +57,7 @@ class Guard:
         self._limit_file.touch()
         search_path = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "readoutbench._runner.worker", self._limit_file],
+            [*_PYTHON, "-m", "readoutbench._runner.worker", self._limit_file],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_KEEP_FREED_FRAMES, **os.environ, **_ONE_THREAD, "PYTHONPATH": search_path},
@@ -105,16 +110,14 @@ class Guard:
                 return limit.ended_by(self._cause_of_death())
             if time.monotonic() > limit.deadline:
                 self.end()
-                return limit.ended_by(f"timed out after {limit.seconds:g} s")
+                return limit.ended_by(f"{TIMED_OUT} after {limit.seconds:g} s")
 
     def end(self) -> None:
         if self._ended:
             return
         self._ended = True
         if self.alive:  # the group below misses children that left it, and Windows has no groups
-            with contextlib.suppress(psutil.Error):
-                for child in psutil.Process(self._process.pid).children(recursive=True):
-                    child.kill()
+            _kill_descendants(self._process.pid)
         if sys.platform != "win32":
             with contextlib.suppress(OSError):
                 os.killpg(self._process.pid, signal.SIGKILL)
@@ -145,7 +148,16 @@ class Guard:
             return f"its process died: fault {status:#x}"
         if status >= 0:
             return f"its process exited with status {status}"
-        return f"its process died: {signal.strsignal(-status) or f'signal {-status}'}"
+        name = signal.strsignal(-status) or f"signal {-status}"
+        hint = ", perhaps for lack of memory" if -status == _KILLED else ""
+        return f"its process died: {name}{hint}"
+
+
+def _kill_descendants(pid: int) -> None:
+    with contextlib.suppress(psutil.Error):
+        for child in psutil.Process(pid).children(recursive=True):
+            with contextlib.suppress(psutil.Error):  # it may have ended since it was listed
+                child.kill()
 
 
 # A guard for each run and thread: a local pool's threads, or a cluster worker's.

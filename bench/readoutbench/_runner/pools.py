@@ -10,11 +10,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from readoutbench._base.errors import NotCompiled, UserError
+from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
-from readoutbench._runner import guard
+from readoutbench._runner import guard, memory
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
+from readoutbench._suites.edition import Edition
 
 Request = TypeVar("Request", Task, SweepQuery)
 
@@ -65,6 +66,9 @@ class Pool:
 
     def _note_failure(self, metric: str, cause: str) -> None:
         self._workers_lost[metric] += 1
+        if self._workers_lost[metric] == 1 and cause.startswith(guard.TIMED_OUT):
+            notice = f"the metric {metric} {cause}; if it is only slow, raise --timeout"
+            warnings.warn(notice, ReadoutWarning, stacklevel=2)  # now, as more waits may follow
         if self._workers_lost[metric] >= _MOST_WORKERS_LOST:
             self._given_up[metric] = f"left out after it ended {_MOST_WORKERS_LOST} tasks ({cause})"
 
@@ -83,18 +87,20 @@ def setup_for(
     )
 
 
-def worker_count(jobs: int | None) -> int:
+def worker_count(jobs: int | None, editions: Iterable[Edition] = ()) -> int:
+    """By default one a core, or as many as the free memory holds with these suites' frames."""
+    if jobs is not None:
+        if jobs < 1:
+            raise UserError(f"jobs cannot be {jobs}; allowed: at least 1")
+        return jobs
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    count = (cores or 1) if jobs is None else jobs
-    if count < 1:
-        raise UserError(f"jobs cannot be {jobs}; allowed: at least 1")
-    return count
+    return max(min(cores or 1, memory.free_memory() // memory.needed_by_a_worker(editions)), 1)
 
 
 @contextmanager
-def local_pool(setup: Setup, jobs: int | None) -> Iterator[Pool]:
+def local_pool(setup: Setup, jobs: int | None, editions: Iterable[Edition] = ()) -> Iterator[Pool]:
     """Each worker starts with its first task."""
-    count = worker_count(jobs)
+    count = worker_count(jobs, editions)
     with futures.ThreadPoolExecutor(count) as threads:
         try:
             yield Pool(setup, lambda task: threads.submit(guard.execute, task), lambda: count)

@@ -138,7 +138,7 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
         with (
             cluster_pool(setup, request.scheduler, noisy=noisy)
             if request.scheduler
-            else pools.local_pool(setup, request.jobs)
+            else pools.local_pool(setup, request.jobs, [plan.edition for plan in plans])
         ) as pool:
             for plan in plans:
                 open_results(plan, pool, sources, recompute=request.recompute)

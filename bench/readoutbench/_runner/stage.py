@@ -1,5 +1,7 @@
 """A scene's frame, which the tasks of that scene share inside a worker."""
 
+from dataclasses import replace
+
 from readoutbench._base.arrays import read_only
 from readoutbench._metrics.metric import Trial
 from readoutbench._referee.technique import Technique, controller_of, has_fast_path
@@ -17,7 +19,10 @@ def ideal_trial(task: Task, kind: type[Technique]) -> Trial:
     if _last and _last[0][0] == scene and not sees_frame:
         return _last[0][1]
     _last.clear()  # first, since two large frames may not fit
-    frame = frame_for(task.edition, task.scene, task.image)
+    image = task.image
+    if sees_frame and not task.edition.sensor:  # the frame is then the image, which is kept
+        image = replace(image, pixels=image.pixels.copy())
+    frame = frame_for(task.edition, task.scene, image)
     # A copy, so that a technique which writes to its input cannot move the goal.
     ideal, bits = read_only(frame.codes.copy()), task.edition.bits
     trial = Trial(codes=ideal, bits=bits, reference=ideal, frame=frame, cfa=task.image.cfa)

@@ -8,7 +8,7 @@ from readoutbench._images.scene import Image
 from readoutbench._results.records import Case, Exhibit
 from readoutbench._suites.edition import Edition
 
-# The seconds allowed for what is not the technique's doing: starting, compiling and scoring.
+# The seconds allowed for what is no plugin's doing: starting and compiling.
 HOST_TIMEOUT = 300.0
 
 Scores = dict[str, float | str]

@@ -1,7 +1,6 @@
 """The worker process: it reads tasks from its parent's pipe, and answers on the other."""
 
 import contextlib
-import copy
 import ctypes
 import faulthandler
 import os
@@ -20,6 +19,7 @@ import numpy as np
 from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
 from readoutbench._base.garbage import collect_seldom
 from readoutbench._compile.kernel import kernel
+from readoutbench._compile.probe import unfamiliar_numba
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner.compute import Computation, answer
@@ -71,7 +71,9 @@ def main() -> None:
             task: SweepQuery | Task = pickle.load(requests)
             if isinstance(task, Task):
                 image = task.image or image
-                task = replace(task, image=copy.deepcopy(image))  # a technique might write to it
+                task = replace(task, image=image)
+            if notice := unfamiliar_numba():
+                send(notice)
             outcome = _CHANGED if task.technique in changed else _perform(task, stopwatch)
             stopwatch.stop()
             send(outcome)
