@@ -1,13 +1,12 @@
 """Optional data: fetched once, checked by SHA-256, and kept in the user's cache."""
 
 import hashlib
-import os
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
 
-import platformdirs
+from readoutbench._base.cache import cache_folder
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,8 +43,7 @@ class Download:
 
     @property
     def folder(self) -> Path:
-        cache = os.environ.get("READOUTBENCH_CACHE") or platformdirs.user_cache_dir("readoutbench")
-        return Path(cache) / self.name
+        return cache_folder() / self.name
 
     def forms(self) -> list[Mapping[str, str]]:
         """The sets of files that each hold all the data: the originals, or the member."""

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
-from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
+from readoutbench._base.errors import Advice, ReadoutWarning, UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner import guard, memory
@@ -55,7 +55,7 @@ class Pool:
                 (request, failed), outcome = running.pop(done), self.result(done)
                 for notice in set(outcome.notices) - self._said:
                     self._said.add(notice)
-                    warnings.warn(notice, NotCompiled, stacklevel=2)
+                    warnings.warn(notice, Advice, stacklevel=2)
                 if outcome.fatal:
                     raise UserError(f"a worker cannot go on: {outcome.fatal}")
                 if outcome.failed_metric:

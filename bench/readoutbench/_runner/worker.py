@@ -16,7 +16,7 @@ from typing import Any, BinaryIO
 
 import numpy as np
 
-from readoutbench._base.errors import NotCompiled, ReadoutWarning, UserError
+from readoutbench._base.errors import Advice, ReadoutWarning, UserError
 from readoutbench._base.garbage import collect_seldom
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.probe import unfamiliar_numba
@@ -51,10 +51,12 @@ def main() -> None:
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
         # At once, since slow Python may well end in a time-out.
-        send(str(message)) if category is NotCompiled else show_others(message, category, *place)
+        send(str(message)) if issubclass(category, Advice) else show_others(
+            message, category, *place
+        )
 
     show_others, warnings.showwarning = warnings.showwarning, show
-    warnings.simplefilter("always", NotCompiled)
+    warnings.simplefilter("always", Advice)
 
     _start_numba()
     with contextlib.suppress(EOFError, BrokenPipeError), contextlib.ExitStack() as stack:
