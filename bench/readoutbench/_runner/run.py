@@ -56,7 +56,7 @@ def run(
     Only what is missing from `out`, or stale, is computed; with `recompute`, all of it. The
     baselines join any choice of `techniques`. `images` take the place of the suites' scenes, and
     are read with `read_options`, the keywords of `load_image`. `timeout` is the seconds that one
-    conversion may take.
+    conversion or metric may take.
 
     A technique is a name or a class. A class that no plugin offers, such as one of a notebook's
     cell, is computed anew in every run.
