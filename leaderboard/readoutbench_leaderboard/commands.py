@@ -21,7 +21,7 @@ Published = Annotated[
 
 def site(
     results: Annotated[
-        list[Path] | None, typer.Argument(metavar="[DIR]...", help="Results; by default, results.")
+        list[Path] | None, typer.Argument(metavar="DIR", help="Results; by default, results.")
     ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Where; by default, site in the first DIR.")
@@ -51,7 +51,7 @@ def site(
 
 def paper(
     results: Annotated[
-        list[Path] | None, typer.Argument(metavar="[DIR]...", help="Results; by default, results.")
+        list[Path] | None, typer.Argument(metavar="DIR", help="Results; by default, results.")
     ] = None,
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where.")] = Path("paper"),
     technique: Annotated[

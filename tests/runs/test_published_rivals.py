@@ -61,9 +61,14 @@ def test_the_terminal_shows_them_unless_told_not_to(own, capsys):
     status = {name: next(x for x in lines if f" {name} " in x) for name in ("theirs", "mine")}
     assert [line.split()[-1] for line in status.values()] == ["published", "refereed"]
     without = in_process(capsys, "rank", own, "--no-published")
-    [missing] = [line for line in without.splitlines() if "theirs" in line]
-    assert missing.startswith("Rivals are missing here: ar, asslar")
-    assert "two-step" not in missing  # another division's
+    missing = without.partition("Rivals are missing here:")[2].partition(".")[0].split()
+    assert (missing[0], missing[-1], without.count("theirs")) == ("ar,", "theirs", 1)
+    assert "two-step," not in missing  # another division's
+
+
+def test_the_users_division_is_printed_first(own, capsys):
+    copy_of(PUBLISHED / "sslar.jsonl", own / "sample", "late", package="p", division="column-dac")
+    assert in_process(capsys, "rank", own).startswith("sample, column-dac")
 
 
 def test_ones_own_come_first(own):

@@ -121,10 +121,12 @@ def test_the_commands_rank_by_either_line_time(folder, tmp_path):
     assert expected["speedup"].tolist() == expected["slowest_row_speedup"].tolist()
     printed = cli("rank", folder / "out", "--line-time", "fixed").stdout
     sslar = expected.query("technique == 'sslar' and tier == 'ssim-0.98'").iloc[0]
-    [line] = [line for line in printed.splitlines() if "look-ahead ramp" in line]
+    line = next(line for line in printed.splitlines() if " sslar " in line)
     assert "fixed line time" in printed
-    assert f"{sslar['speedup_at_tier']:.4g}" in line
-    assert f"{sslar['variable_line_speedup']:.4g}" in line
+    at_tier, _, variable = line.split()[2:5]
+    for shown, key in (at_tier, "speedup_at_tier"), (variable, "variable_line_speedup"):
+        assert shown == f"{sslar[key]:.{len(shown.partition('.')[2])}f}"
+    assert len(at_tier) >= 4
     cli("export", folder / "out", "-o", tmp_path / "t.csv", "--line-time", "fixed")
     exported = pd.read_csv(tmp_path / "t.csv").dropna(subset="speedup")
     assert exported["speedup_at_tier"].tolist() == pytest.approx(expected["speedup_at_tier"])

@@ -24,6 +24,7 @@ from readoutbench._cli import (
     commands_submit,
     commands_what_if,
 )
+from readoutbench._cli.help import Command, Commands, place_of, task_of
 from readoutbench._cli.output import notify
 from readoutbench._cli.read_flags import with_read_flags
 from readoutbench._plugins import loading
@@ -49,10 +50,11 @@ _COMMANDS: dict[str, Callable[..., None]] = {
 
 
 def build_app() -> typer.Typer:
-    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+    )
     app.callback()(_options)
-    for name, command in _COMMANDS.items():
-        app.command(name)(with_read_flags(command))
+    commands = {name: with_read_flags(command) for name, command in _COMMANDS.items()}
     added = registry().commands
     for name, command in added.items():
         with loading.contained(added.plugins[name].package, "command left out"):
@@ -62,7 +64,9 @@ def build_app() -> typer.Typer:
             alone = typer.Typer(add_completion=False)
             alone.command(name)(with_read_flags(command))
             typer.main.get_command(alone)
-            app.command(name)(with_read_flags(command))
+            commands[name] = with_read_flags(command)
+    for name in sorted(commands, key=place_of):
+        app.command(name, cls=Command, rich_help_panel=task_of(name))(commands[name])
     return app
 
 

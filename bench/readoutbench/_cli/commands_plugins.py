@@ -16,6 +16,7 @@ from readoutbench._cli.output import print_json, print_table
 from readoutbench._plugins.registry import Catalogue, plugin_files, registry
 
 _KINDS = ("techniques", "metrics", "datasets", "suites", "readers", "downloads", "plugins")
+_SHORT_COMMIT = 8
 
 
 def list_installed(
@@ -46,6 +47,8 @@ def list_installed(
     if as_json:
         print_json(tables)
         return
+    for row in tables.get("plugins", []):
+        row["commit"] = row["commit"][:_SHORT_COMMIT]
     for title, rows in tables.items():
         print_table(
             list(rows[0] if rows else ["none"]), (list(r.values()) for r in rows), title=title
@@ -129,7 +132,7 @@ def _quoted(path: str) -> str:
 
 
 def check(
-    techniques: Annotated[list[str], typer.Argument(metavar="TECHNIQUE...", help="Their names.")],
+    techniques: Annotated[list[str], typer.Argument(metavar="NAME", help="Their names.")],
     timeout: Annotated[
         float, typer.Option(metavar="S", min=0.1, max=1e6, help="Seconds for one check.")
     ] = 60,

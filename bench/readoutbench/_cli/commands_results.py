@@ -13,9 +13,7 @@ from readoutbench._cli.output import alike, notify, print_json, print_table
 from readoutbench._cli.ranking_tables import Published, print_ranking, wants_published
 from readoutbench._plugins.registry import plugin_files
 
-Folders = Annotated[
-    list[Path] | None, typer.Argument(metavar="[DIR]...", help="By default, results.")
-]
+Folders = Annotated[list[Path] | None, typer.Argument(metavar="DIR", help="By default, results.")]
 OnlySuite = Annotated[str | None, typer.Option(metavar="NAME", help="Only this suite.")]
 
 
@@ -47,7 +45,7 @@ def rank(
 
 def merge(
     files: Annotated[
-        list[Path], typer.Argument(metavar="PATH...", help="Result files, or folders of them.")
+        list[Path], typer.Argument(metavar="PATH", help="Result files, or folders of them.")
     ],
     out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder to add to.")] = Path(
         "results"

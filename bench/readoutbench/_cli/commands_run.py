@@ -28,7 +28,7 @@ from readoutbench._plugins.registry import plugin_files, registry
 def run(
     suites: Annotated[
         list[str] | None,
-        typer.Argument(metavar="[SUITE]...", help="Names, or .toml files. By default, standard."),
+        typer.Argument(metavar="SUITE", help="Names, or .toml files. By default, standard."),
     ] = None,
     *,
     technique: Techniques = None,

@@ -17,7 +17,14 @@ from readoutbench._cli.flags import (
     Techniques,
     Timeout,
 )
-from readoutbench._cli.output import alike, notify, print_json, print_table, printable, progress_bar
+from readoutbench._cli.output import (
+    alike,
+    notify,
+    print_columns,
+    print_json,
+    printable,
+    progress_bar,
+)
 from readoutbench._plugins.registry import plugin_files
 
 if TYPE_CHECKING:
@@ -117,11 +124,9 @@ def _print(found: WhatIf) -> None:
 
     changes = list(found.changes_of_lead())
     for division, lines in _figures(found).items():
-        print_table(
-            [f"{found.key}:", *map(show, found.values)],
-            ([name, *line] for name, line in lines.items()),
-            title=f"{division}, at {found.tier}: {_label(found)}",
-        )
+        by_value = zip(map(show, found.values), zip(*lines.values(), strict=True), strict=True)
+        title = f"{division}, at {found.tier}: {_label(found)}"
+        print_columns({f"{found.key}:": [*lines], **dict(by_value)}, title)
         sentences = [
             f"Between {found.key} {' and '.join(map(show, each['between']))}, the lead passes "
             f"from {_names(each['from'])} to {_names(each['to'])}."

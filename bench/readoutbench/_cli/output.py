@@ -11,7 +11,13 @@ from typing import Any, Literal
 from readoutbench._base.errors import TechniqueError, UserError, for_the_record
 from readoutbench._runner import progress
 
-_LONG, _NARROWEST = 24, 12
+_LONG, _NARROWEST, _IN_A_PIPE = 24, 12, 100
+
+
+class _Styled(float):
+    """A number that is shown as the others of its column are."""
+
+    style = ""
 
 
 def print_json(data: Any) -> None:
@@ -57,9 +63,30 @@ def print_table(
     console.print(table, "")
 
 
+def print_columns(columns: Mapping[str, Sequence[Any]], title: str | None = None) -> None:
+    """A table whose columns each hold one quantity, and so have one precision."""
+    rows = zip(*map(_to_one_precision, columns.values()), strict=True)
+    print_table(list(columns), rows, title=title)
+
+
+def _to_one_precision(column: Sequence[Any]) -> list[Any]:
+    """Four digits of the largest number, but never fewer than two of the smallest."""
+    sizes = [abs(each) for each in column if isinstance(each, float) and 0 < abs(each) < math.inf]
+    if not sizes:
+        return list(column)
+    largest, smallest = (math.floor(math.log10(each(sizes))) for each in (max, min))
+    decimals = max(3 - largest, min(1 - smallest, 4), 0)
+
+    def styled(value: float) -> _Styled:
+        number = _Styled(value)
+        number.style = ".3e" if largest < -3 else f".{decimals}f"
+        return number
+
+    return [styled(each) if isinstance(each, float) else each for each in column]
+
+
 def output_width() -> int:
-    """In a pipe or a file, nothing needs to fold at 80 columns."""
-    return shutil.get_terminal_size().columns if sys.stdout.isatty() else 160
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _IN_A_PIPE
 
 
 @contextmanager
@@ -96,6 +123,8 @@ def notify(message: str) -> None:
 def _cell(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, _Styled):
+        return f"{value:{value.style}}"
     if isinstance(value, float):
         return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
     return "" if value is None else printable(str(value))

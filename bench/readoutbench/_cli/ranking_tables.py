@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import itertools
+import textwrap
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from readoutbench._cli.output import output_width, print_table, printable
+from readoutbench._cli.output import output_width, print_columns, printable
+from readoutbench._plugins.loading import PROJECT
 
 if TYPE_CHECKING:
     from readoutbench._results.folders import SuiteResults
@@ -23,7 +25,14 @@ Published = Annotated[
     ),
 ]
 
-_WIDE_ENOUGH_FOR_NAMES = 130
+_NARROWEST_FIGURE = 6
+_ENERGY = {
+    "converter": "technique",
+    "joules a pixel": "joules",
+    "watts a column": "watts_per_column",
+    "noise x joules": "noise_energy",
+    "frames a second": "frame_rate",
+}
 _WITHOUT_FIGURES = ("not applicable", "failed", "disputed", "incomplete")
 
 
@@ -41,15 +50,22 @@ def print_ranking(rows: list[Row], suite: SuiteResults) -> None:
     leading = [row for row in rows if row["tier"] == headline]
     standing = [row for row in leading if row["status"] not in _WITHOUT_FIGURES]
     divisions = [[*each] for _, each in itertools.groupby(standing, lambda row: row["division"])]
-    for entries in sorted(divisions, key=lambda entries: not any(map(_is_users, entries))):
+    built_in = {
+        name for name, file in suite.files.items() if file.header.technique.package == PROJECT
+    }
+
+    def interest(entries: list[Row]) -> tuple[bool, bool]:
+        """The user's own converter first, and then any that the user has run."""
+        ran = {row["technique"] for row in entries if not (row["baseline"] or row.get("published"))}
+        return not ran - built_in, not ran
+
+    for entries in sorted(divisions, key=interest):
         _print_division(entries, rows, edition)
         if names := missing.get(entries[0]["division"]):
-            print(printable(f"Rivals are missing here: {', '.join(names)}."), end="\n\n")
+            _say(f"Rivals are missing here: {', '.join(names)}.", end="\n\n")
     if priced := [row for row in standing if row["joules"] is not None]:
-        keys = "technique", "joules", "watts_per_column", "noise_energy", "frame_rate"
-        print_table(
-            keys, ([row[key] for key in keys] for row in priced), title=f"Energy at {headline}"
-        )
+        columns = {heading: [row[key] for row in priced] for heading, key in _ENERGY.items()}
+        print_columns(columns, f"Energy at {headline}")
     if any(_is_tied(row, standing) for row in standing):
         print("= marks a tie: on other scenes of this kind, the order could well be another.")
     if suite.published:
@@ -62,11 +78,7 @@ def print_ranking(rows: list[Row], suite: SuiteResults) -> None:
         if row not in standing and not row.get("published")
     )
     for (status, reason), alike in itertools.groupby(barred, key=lambda each: each[:2]):
-        print(printable(f"{status}: {', '.join(each[2] for each in alike)}: {reason}"))
-
-
-def _is_users(row: Row) -> bool:
-    return not (row["baseline"] or row.get("published"))
+        _say(f"{status}: {', '.join(each[2] for each in alike)}: {reason}")
 
 
 def _print_division(entries: list[Row], rows: list[Row], edition: Edition) -> None:
@@ -81,8 +93,10 @@ def _print_division(entries: list[Row], rows: list[Row], edition: Edition) -> No
         tier: [figures[name, tier] for name in column("technique")]
         for tier in dict.fromkeys(row["tier"] for row in rows)
     }
-    names = {"technique": column("technique")}
-    full_names = {"full name": column("full_name")} if any(column("full_name")) else {}
+    if all(row["status"] == "unmet" for row in rows if row["technique"] in column("technique")):
+        _say(_none_meets(entries, [headline, *(t for t in tiers if t != headline)]), end="\n\n")
+        return
+    names = {"converter": column("technique")}
     ranks = [f"{row['rank'] or ''}{'=' * _is_tied(row, entries)}" for row in entries]
     main = {headline: tiers.pop(headline)}
     if first["division"] == "pixel-parallel":
@@ -92,22 +106,36 @@ def _print_division(entries: list[Row], rows: list[Row], edition: Edition) -> No
         if len({scene.frame for scene in edition.scenes}) > 1:
             main["95% interval"] = [_interval(row) for row in entries]
         main[f"if {other}"] = column(f"{other}_line_speedup")
-    status, notes = {"status": [*map(_status, entries)]}, {f"at {headline}": [*map(_note, entries)]}
+    status = {"status": [*map(_status, entries)]}
     what = "speed-up over the plain ramp" if by_speed else f"{rank_by} a pixel"
     title = f"{first['suite']}, {first['division']}, {first['line_time']} line time: {what}"
-    if output_width() >= _WIDE_ENOUGH_FOR_NAMES:
-        _print_columns({"#": ranks} | names | full_names | main | tiers | status, title)
-        _print_columns(names | notes)
+    if _width_of(whole := {"#": ranks} | names | main | tiers | status) <= output_width():
+        print_columns(whole, title)
     else:
-        _print_columns({"#": ranks} | names | main | status, title)
-        _print_columns(names | full_names | tiers)
-        _print_columns(names | notes)
+        print_columns({"#": ranks} | names | main | status, title)
+        print_columns(names | tiers)
+    if ran := [row for row in entries if not row.get("published")]:  # the site tells of the others
+        notes = {"converter": "technique", "full name": "full_name"}
+        told = {heading: [row[key] for row in ran] for heading, key in notes.items()}
+        print_columns(told | {f"at {headline}": [*map(_note, ran)]})
 
 
-def _print_columns(columns: dict[str, list[Any]], title: str | None = None) -> None:
-    """Less the rows that hold only a name."""
-    if rows := [row for row in zip(*columns.values(), strict=True) if any(row[1:])]:
-        print_table(list(columns), rows, title=title)
+def _none_meets(entries: list[Row], tiers: list[str]) -> str:
+    """With the reason of one that is alone, apart from the baselines."""
+    first, others = entries[0], [row for row in entries if not row["baseline"]]
+    why = "".join(f" ({row['technique']}: {row['reason']})" for row in others if len(others) == 1)
+    return f"{first['suite']}, {first['division']}: none meets {' or '.join(tiers)}{why}."
+
+
+def _width_of(columns: dict[str, list[Any]]) -> int:
+    def width(cell: Any) -> int:
+        return len(cell) if isinstance(cell, str) else _NARROWEST_FIGURE
+
+    return sum(max(map(width, [name, *cells])) + 2 for name, cells in columns.items()) - 2
+
+
+def _say(sentence: str, end: str = "\n") -> None:
+    print(textwrap.fill(printable(sentence), output_width(), break_on_hyphens=False), end=end)
 
 
 def _is_tied(row: Row, rivals: list[Row]) -> bool:
@@ -123,12 +151,10 @@ def _interval(row: Row) -> str:
 def _status(row: Row) -> str:
     if not row.get("published"):
         return str(row["status"])
-    return "published" if row["status"] == "refereed" else f"published, {row['status']}"
+    return "published" if row["status"] == "refereed" else f"published {row['status']}"
 
 
 def _note(row: Row) -> str:
-    if row.get("published"):  # the site has theirs
-        return ""
     if row["status"] in ("unmet", "post-processed", "outside the rules"):
         return str(row["reason"])
     uses = f"uses {row['uses']}" if row["uses"] not in ("", "none") else ""
