@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array
-from readoutbench._referee.drive_column import record_column
-from readoutbench._referee.drive_ramp import record_row
+from readoutbench._referee.record_column import record_column
+from readoutbench._referee.record_row import record_row
 from readoutbench._referee.technique import Technique, controller_of
 from readoutbench._referee.whole_rows.columns import Columns
 from readoutbench._referee.whole_rows.control import control_rows

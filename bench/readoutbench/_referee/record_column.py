@@ -1,0 +1,60 @@
+"""Watching a `drive_column` controller convert one level."""
+
+from typing import Any
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._referee.column import Column
+from readoutbench._referee.column_pass import Pass, column_loop
+from readoutbench._referee.controller import Call, Controller
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
+
+
+def record_column(technique: Technique, frame: Frame, level: float) -> tuple[Array, Array]:
+    """The clock and the reference of each question to a column that holds this level.
+
+    The clocks of a ramp's steps are spread evenly over it.
+    """
+    columns: list[Any] = []
+
+    class Recorded(Column):
+        def __init__(self) -> None:
+            self.earlier_stages = 0.0
+            self.record: list[tuple[Array, Array]] = []
+            columns.append(self)
+
+        def ramp(self, start: float, slope: float, steps: int) -> int:
+            passed = super().ramp(start, slope, steps)
+            self.note(start + slope * np.arange(1, steps + 1))
+            return passed
+
+        def staircase(self, references: Array) -> int:
+            passed = super().staircase(references)
+            self.note(np.array(references))
+            return passed
+
+        def _end_stage(self) -> None:
+            self.earlier_stages += self._clocks
+            super()._end_stage()
+
+        def _ask(self, reference: float, *more: Any) -> float:
+            seen = super()._ask(reference, *more)
+            self.record.append(
+                (np.array([self.earlier_stages + self._clocks]), np.array([reference]))
+            )
+            return seen
+
+        def note(self, references: Array) -> None:
+            [first], last = self.record.pop()[0], self.earlier_stages + self._clocks
+            self.record.append((np.linspace(first, last, len(references)), references))
+
+    def convert(_: Call) -> None:
+        watched = Pass(technique, frame, controller.watched_by(Recorded))
+        watched.convert(np.array([level]), np.zeros(1, np.int32))
+
+    controller = Controller(technique, frame, column_loop)
+    controller.run(convert, plain=True)
+    clocks, references = map(np.concatenate, zip(*columns[-1].record, strict=True))
+    return clocks, references
