@@ -6,10 +6,12 @@ from typing import Annotated, Any
 import typer
 
 import readoutbench as rb
-from readoutbench._base.errors import NoValue, UserError
+from readoutbench._base.errors import NoValue, UserError, unknown
 from readoutbench._cli.flags import SPEC_HELP, AsJson, PluginFiles
 from readoutbench._cli.output import blaming, notify, print_figures, print_json, print_table
 from readoutbench._plugins.registry import plugin_files, registry
+
+_KINDS_OF_RAMP = (".png", ".svg", ".pdf", ".pwl")
 
 
 def convert(
@@ -21,7 +23,11 @@ def convert(
         typer.Option("--out", "-o", metavar="FILE", help="Write the codes, losslessly."),
     ] = None,
     ramp: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Draw a row's ramp, as .png, .svg or .pdf.")
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Draw a row's ramp, as .png, .svg or .pdf; or write it for SPICE, as .pwl.",
+        ),
     ] = None,
     row: Annotated[
         int | None, typer.Option(metavar="N", help="That row, from 1; by default the middle.")
@@ -43,6 +49,8 @@ def convert(
     from readoutbench._referee.status import status_of
     from readoutbench._referee.technique import has_controller
     from readoutbench._referee.verdict import SECONDS_IF_THOROUGH, judge
+    from readoutbench._spice.drives import drives_of
+    from readoutbench._spice.pwl import save_pwl
 
     with plugin_files(*plugin or ()):
         configured, conditions = resolve(technique, {})
@@ -53,6 +61,9 @@ def convert(
         row = rows // 2 + 1 if row is None else row
         if out:
             check_suffix(out)
+        kind_of_ramp = ramp.suffix.lower() if ramp else None
+        if ramp and kind_of_ramp not in _KINDS_OF_RAMP:
+            raise UserError(f"{ramp}: {unknown('kind of file', ramp.suffix, _KINDS_OF_RAMP)}")
         for target in filter(None, [out, ramp]):
             if target.exists() and target.samefile(image):
                 raise UserError(f"{target} is the input itself; write to another file")
@@ -64,7 +75,11 @@ def convert(
             result = convert_with_advice(configured, frame)
             verdict = judge(configured, frame, result, SECONDS_IF_THOROUGH) if refereed else None
             events = result.events
-            record = record_ramp(configured, frame, row - 1) if ramp else None
+            drives = drives_of(configured, frame, row - 1) if kind_of_ramp == ".pwl" else None
+            record = record_ramp(configured, frame, row - 1) if ramp and not drives else None
+    if ramp and drives:
+        title = f"{technique}, row {row} of {image.name}"
+        save_pwl(ramp, drives, frame.chip, chip_timing.clock_hz, title)
     if ramp and record:
         levels = frame.levels[row - 1].tolist()
         plots.save([plots.ramp_chart(f"{technique}, row {row}", record, levels)], ramp)

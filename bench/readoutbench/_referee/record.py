@@ -25,8 +25,7 @@ def record_ramp(technique: Technique, frame: Frame, row: int) -> list[Line]:
     controller, levels = controller_of(type(technique)), frame.levels[row]
     if controller == "drive_ramp":
         return [_record_shared(technique, frame, row)]
-    ranks = np.linspace(0, len(levels) - 1, _FOLLOWED_COLUMNS).astype(int)
-    followed = np.argsort(levels, kind="stable")[ranks]
+    followed = followed_columns(levels)
     if controller == "drive_column":
         lines = [record_column(technique, frame, levels[column]) for column in followed]
     else:
@@ -34,6 +33,12 @@ def record_ramp(technique: Technique, frame: Frame, row: int) -> list[Line]:
     return list(
         {references.tobytes(): (clocks, references) for clocks, references in lines}.values()
     )
+
+
+def followed_columns(levels: Array) -> Array:
+    """The darkest, the middle and the brightest."""
+    ranks = np.linspace(0, len(levels) - 1, _FOLLOWED_COLUMNS).astype(int)
+    return np.argsort(levels, kind="stable")[ranks]
 
 
 def _record_shared(technique: Technique, frame: Frame, row: int) -> Line:

@@ -1,0 +1,1 @@
+"""A row of a conversion, as sources for a circuit simulator."""
