@@ -7,7 +7,7 @@ from typing import Any
 
 import readoutbench as rb
 from readoutbench.plots import comparison_charts
-from readoutbench_leaderboard import project
+from readoutbench_leaderboard import project, spice
 from readoutbench_leaderboard.manuscript import wording
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
@@ -131,6 +131,7 @@ def _paper_pages(writer: Writer, found: Reproduction) -> Navigation:
         "counts": counts.count(found.rows),
         "kinds": counts.KINDS,
         "stored": sum(row.stored for row in found.rows),
+        "spice": spice.stored(),
     }
     return [
         {"Case study": writer.page("case-study.md", study=found.case_study, charts=charts)},

@@ -1,0 +1,1 @@
+"""The referee against ngspice. `python -m spice_check` stores the figures for the site."""
