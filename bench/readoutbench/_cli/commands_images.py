@@ -12,6 +12,16 @@ from readoutbench._cli.output import blaming, notify, print_figures, print_json,
 from readoutbench._plugins.registry import plugin_files, registry
 
 _KINDS_OF_RAMP = (".png", ".svg", ".pdf", ".pwl")
+# What the terminal shows of a conversion. JSON has every figure, for the default timing if need be.
+_IN_WORDS = {
+    "settings": "settings",
+    "clocks": "clocks",
+    "speedup": "speed-up",
+    "slowest_row_speedup": "of the slowest row",
+    "lossless": "every code exact",
+    "status": "status",
+}
+_OF_A_TIMING = {"line_time_us": "line time, us", "frame_rate": "frames a second"}
 
 
 def convert(
@@ -33,8 +43,9 @@ def convert(
         int | None, typer.Option(metavar="N", help="That row, from 1; by default the middle.")
     ] = None,
     timing: Annotated[
-        str, typer.Option(metavar="PRESET", help="The chip that line time and frame rate are for.")
-    ] = "sslar-200x150",
+        str | None,
+        typer.Option(metavar="PRESET", help="Add line time and frame rate, as of this chip."),
+    ] = None,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
     read_options: dict[str, Any],
@@ -42,7 +53,7 @@ def convert(
     """Convert one image, and count the clocks."""
     from readoutbench import plots
     from readoutbench._analysis.convert import convert_with_advice, frame_of
-    from readoutbench._circuit.timing import preset, timing_figures
+    from readoutbench._circuit.timing import DEFAULT_PRESET, preset, timing_figures
     from readoutbench._images.save import check_suffix, save_image
     from readoutbench._plugins.settings import label_of, resolve
     from readoutbench._referee.record import record_ramp
@@ -54,7 +65,7 @@ def convert(
 
     with plugin_files(*plugin or ()):
         configured, conditions = resolve(technique, {})
-        refereed, chip_timing = has_controller(type(configured)), preset(timing)
+        refereed, chip_timing = has_controller(type(configured)), preset(timing or DEFAULT_PRESET)
         loaded = rb.load_image(image, **read_options)
         frame = frame_of(loaded.pixels, loaded.bits, conditions)
         rows = frame.shape[0]
@@ -99,10 +110,13 @@ def convert(
         "speedup": result.speedup,
         "slowest_row_speedup": frame.chip.plain_clocks / result.cycles.max(),
         "lossless": bool((result.codes == loaded.pixels).all()),
-        "timing": timing,
+        "timing": chip_timing.name,
         **timing_figures(chip_timing, frame.chip, a_row, events, configured.comparators * on_for),
     }
-    print_figures(figures, as_json)
+    words = _IN_WORDS | (_OF_A_TIMING if timing else {})
+    print_figures(
+        figures if as_json else {word: figures[key] for key, word in words.items()}, as_json
+    )
     if verdict and figures["status"] in ("post-processed", "outside the rules"):
         notify(f"warning: {verdict.dispute}")
     elif verdict and verdict.dispute:
