@@ -66,7 +66,7 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory):
+def results(tmp_path_factory, timed_results):
     """Enough of the published results to have every case; all of them would take much longer."""
     folder = tmp_path_factory.mktemp("results")
     for suite in "camera-12", "standard", "pixel-9":
@@ -74,8 +74,9 @@ def results(tmp_path_factory):
         for name in ["suite.json", *(f"{name}.jsonl" for name in TECHNIQUES.split())]:
             shutil.copy(RESULTS / suite / name, folder / suite)
     shutil.copytree(
-        RESULTS / "what-if", folder / "what-if", ignore=shutil.ignore_patterns("ssim-*")
+        RESULTS / "what-if", folder / "what-if", ignore=shutil.ignore_patterns("ssim-*", "snr-*")
     )
+    shutil.copytree(timed_results, folder / timed_results.name)
     return folder
 
 
@@ -249,6 +250,26 @@ def test_the_front_page_answers_as_rank_does(opened, published, rows_of):
         assert page.locator(".not-applicable:visible").count() == 1
         page.reload()
         assert_front_page_shows(page, rows_of(suite, tier, line_time), overhead)
+
+
+def test_one_time_axis_has_all_column_converters_in_one_order(opened, published, rows_of):
+    rows = rows_of("quick", "snr-0.1", "fixed").sort_values("speedup_at_tier", ascending=False)
+    assert list(rows["division"]) != list(rows_of("quick", "snr-0.1", "fixed")["division"])
+    with opened(published / "index.html", "?suite=quick", **PHONE) as page:
+        assert "one time axis" in (text := page.locator("article").inner_text())
+        assert "not as short" not in text
+        assert "gain in frame rate" in page.locator(".plot:visible").text_content()
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.fill("[name=overhead]", "100")
+        shown = front_table(page)
+    assert list(shown) == list(rows["technique"])
+    for row in rows.to_dict("records"):
+        _, gain, hardware, _, _, mean, worst, rank = shown[row["technique"]]
+        assert (4096 + 100) / (4096 / row["speedup_at_tier"] + 100) == figure(gain)
+        assert hardware == row["division"] + row["uses"].replace("none", "")
+        assert row["quality"] == figure(mean)
+        assert row["worst_quality"] == figure(worst.removesuffix(row["worst_scene"]))
+        assert rank == str(row["rank"])
 
 
 def test_with_no_second_setting_to_mix_in_the_gain_is_that_of_rank(opened, published, rows_of):

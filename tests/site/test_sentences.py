@@ -18,7 +18,15 @@ from support import ROOT, cli, tiny_suite, write
 pytestmark = pytest.mark.xdist_group("sentences")
 
 RESULTS = ROOT / "leaderboard" / "results"
-NAMES = Names(SimpleNamespace(ranking=pd.DataFrame({"technique": ["a"], "full_name": ["Alpha"]})))
+NAMES = Names(
+    SimpleNamespace(
+        ranking=pd.DataFrame({"technique": ["a"], "full_name": ["Alpha"]}),
+        techniques={
+            "predictive-ramp": {"listed_as": "proposal", "package": "readoutbench"},
+            "early-stop": {"listed_as": "control", "package": "readoutbench"},
+        },
+    )
+)
 
 
 def stage(at, detail="", **ranks):
@@ -63,10 +71,12 @@ def own(tmp_path_factory):
     return folder / "results"
 
 
-def test_a_users_own_suite_opens_first_and_then_the_most_realistic(own):
+def test_a_users_own_suite_opens_first_and_then_the_most_realistic(own, tmp_path):
     files = [RESULTS / suite / "ssr.jsonl" for suite in ("standard", "sensor-12", "camera-12")]
+    renamed = files[-1].read_text("utf-8").replace('"name":"camera-12"', '"name":"chip-12"')
+    files.append(write(tmp_path / "ssr.jsonl", renamed))
     order = [suite.name for suite in read_board([*files, own]).by_realism]
-    assert order == ["tiny", "camera-12", "sensor-12", "standard"]
+    assert order == ["tiny", "chip-12", "camera-12", "sensor-12", "standard"]
 
 
 def test_planning_that_was_not_paid_for_is_named(tmp_path):

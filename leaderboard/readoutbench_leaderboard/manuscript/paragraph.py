@@ -18,6 +18,12 @@ _LINE_TIMES = {
     "fixed": "every row is given the clocks of the slowest row of any scene",
 }
 
+_GRAINS = {
+    "window": "half a step",
+    "code": "half a code",
+    "decision": "half a code at each decision",
+}
+
 
 def paragraph(selection: Selection) -> str:
     releases = _text(listed(selection.releases))
@@ -62,17 +68,26 @@ def _scenes(facts: dict[str, Any]) -> str:
 
 def _conditions(selection: Selection) -> Iterator[str]:
     circuit, costs = selection.facts["circuit"], selection.facts["overheads"]
-    grain = "half a code" if circuit["settle_to"] == "code" else "half a step"
+    grain = _GRAINS[circuit["settle_to"]]
     flaws = {
         "slew": "a reference that slews by at most {:g} codes a clock",
         "settling": f"a time constant of {{:g}} clocks for settling to within {grain}",
+        "latency": "a latency of {:g} clocks from a step until its answer can steer anything",
+        "delay_spread": "a spread of {:g} clocks rms in the columns' delays",
         "comparator_noise": "a comparator noise of {:g} codes rms",
         "reference_mismatch": "a reference mismatch of {:g} codes rms",
     }
     if has := [words.format(circuit[key]) for key, words in flaws.items() if circuit[key]]:
         yield f"The circuit has {listed(has)}."
     else:
-        yield "The circuit is ideal: it has no slew limit, settling, comparator noise or mismatch."
+        yield (
+            "The circuit is ideal: it has no slew limit, settling, latency, delay spread, "
+            "comparator noise or mismatch."
+        )
+    if circuit["settling"] and selection.suite.has_one_axis:
+        yield "A free-running ramp does not wait to settle, and is driven ahead of its lag."
+    if circuit["latency"]:
+        yield "Each step that is waited for pays the latency; a free-running ramp pays it once."
     overheads = [f"a fall-back costs {counted(costs['fallback_cost'], 'clock')}"]
     overheads.append(f"a jump {costs['jump_cost']:g}")
     if costs["switch_cost"]:

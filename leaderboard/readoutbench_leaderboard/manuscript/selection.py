@@ -97,7 +97,7 @@ def select(
     _check("division", division, chosen.ranking["division"])
     tier = tier or chosen.facts["headline"]
     table = chosen.ranking[chosen.ranking["tier"] == tier]
-    table = table[table["division"] == _division(table, mine, division)]
+    table = table[table["division"] == _division(table, mine, division, chosen)]
     for row in table[table["status"].isin(BARRED)].to_dict("records"):
         if row["status"] != "not applicable":
             text = f"left out {row['technique']}, whose status is {row['status']}: {row['reason']}"
@@ -122,14 +122,19 @@ def _why_not_shown(name: str, suite: Suite) -> str | None:
     return "it has not been run there"
 
 
-def _division(table: pd.DataFrame, mine: Sequence[str], wanted: str | None) -> str:
+def _division(table: pd.DataFrame, mine: Sequence[str], wanted: str | None, suite: Suite) -> str:
     divisions = dict(zip(table["technique"], table["division"], strict=True))
     first = next(iter(table.dropna(subset="rank")["division"]), table["division"].iloc[0])
     division = wanted or (divisions[mine[0]] if mine else first)
     for name in mine:
         if divisions[name] != division:
+            why = (
+                "ranks hold only within a division"
+                if suite.has_one_axis
+                else "the clocks of two divisions are not alike"
+            )
             raise rb.UserError(
                 f"{name} is a {divisions[name]} converter, and the table is of {division}; "
-                "the clocks of two divisions are not alike, so write each to its own --out"
+                f"{why}, so write each to its own --out"
             )
     return division

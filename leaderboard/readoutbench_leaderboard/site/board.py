@@ -14,7 +14,11 @@ Row = dict[Any, Any]
 LineTime = Literal["variable", "fixed"]
 
 LINE_TIMES: tuple[LineTime, ...] = ("fixed", "variable")
-BY_REALISM = ("camera-12", "sensor-12", "standard", "gb82", "low-light", "hdr", "pixel-9", "quick")
+BY_REALISM = (
+    *("chip-12", "camera-12", "sensor-12", "standard", "gb82"),
+    *("low-light", "hdr", "pixel-9", "quick"),
+)
+COLUMN_DIVISIONS = ("shared-ramp", "multi-ramp", "column-dac")
 _BUILT_IN_ORDER = ("standard", "gb82", "sensor-12", "low-light", "pixel-9", "hdr")
 BARRED = (
     "not applicable",
@@ -68,6 +72,17 @@ class Suite:
         """The first division that ranks more than baselines, where the choice is hardest."""
         divisions = self.ranked(tier, line_time).values()
         return min(divisions, key=lambda rows: all(row["baseline"] for row in rows), default=[])
+
+    @property
+    def has_one_axis(self) -> bool:
+        """Whether its column divisions' clocks are the same length, as each decision is timed."""
+        return bool(self.facts["circuit"]["settle_to"] == "decision")
+
+    def together(self, tier: str | None = None, line_time: str | None = None) -> list[Row]:
+        """The ranked column converters, fastest first. Empty without one time axis."""
+        ranked = self.ranked(tier, line_time) if self.has_one_axis else {}
+        rows = [row for division in COLUMN_DIVISIONS for row in ranked.get(division, ())]
+        return sorted(rows, key=lambda row: -row["speedup_at_tier"])
 
     @cached_property
     def _records(self) -> dict[str, list[Row]]:

@@ -4,16 +4,19 @@ from dataclasses import dataclass, replace
 
 from readoutbench.plots import Chart, Series
 from readoutbench_leaderboard.manuscript.wording import cost_unit, spelt_out, unit_of
-from readoutbench_leaderboard.pareto import pareto_charts
+from readoutbench_leaderboard.pareto import frame_rate_chart, pareto_charts
 from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.one_axis import worth_drawing
 from readoutbench_leaderboard.site.writer import number
 
 SIZE = (6.4, 3.9)
 MOST_SERIES = 12
+ALL = "all column divisions"
 
 _OVERHEADS = (0, 1, 2, 3, 5, 7.5, 10, 15, 20, 30)  # per cent of the plain ramp's row
 _MOST_LETTERS = 70
+_MOST_TOGETHER = 9  # gains in frame rate lie closer than speed-ups
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,8 @@ class Charts:
     energy: dict[str, Chart]
     """By division."""
     overhead: Chart | None
+    together: dict[str, Chart | None]
+    """By line time: all column divisions, where they have one time axis."""
 
 
 def charts_of(suite: Suite, names: Names) -> Charts:
@@ -32,6 +37,7 @@ def charts_of(suite: Suite, names: Names) -> Charts:
         {line_time: speed_charts(suite, line_time, names) for line_time in LINE_TIMES},
         {key: named(chart, suite, names) for key, chart in energy.items() if chart.series},
         named(_overhead_chart(suite, suite.foremost()), suite, names) if ranked else None,
+        {line_time: _together_chart(suite, line_time, names) for line_time in LINE_TIMES},
     )
 
 
@@ -47,18 +53,28 @@ def named(chart: Chart, suite: Suite, names: Names) -> Chart:
 
 
 def speed_charts(suite: Suite, line_time: str, names: Names) -> dict[str, Chart]:
-    charts = {}
-    for division, chart in pareto_charts(suite.under(line_time)).items():
-        tier = suite.graded_tiers[0]
-        unit, spread = unit_of(tier["metric"]), tier["metric"] == "ssim"
-        across = f"mean {spelt_out(tier['metric'])}" + f", {unit}" * bool(unit)
-        charts[division] = replace(
-            named(chart, suite, names),
-            title=f"{suite.name}, {division}, {line_time} line time",
-            x_label=f"{across} ({tier['better']} is better{'; spread out near 1' * spread})",
-            spread_near_one=spread,
-        )
-    return charts
+    return {
+        division: _against_quality(chart, suite, names, f"{division}, {line_time} line time")
+        for division, chart in pareto_charts(suite.under(line_time)).items()
+    }
+
+
+def _together_chart(suite: Suite, line_time: str, names: Names) -> Chart | None:
+    drawn = worth_drawing(suite.together(None, line_time), names)[:_MOST_TOGETHER]
+    chart = frame_rate_chart(suite.under(line_time), drawn) if drawn else None
+    return chart and _against_quality(chart, suite, names, f"{ALL}, {line_time} line time")
+
+
+def _against_quality(chart: Chart, suite: Suite, names: Names, of: str) -> Chart:
+    tier = suite.graded_tiers[0]
+    unit, spread = unit_of(tier["metric"]), tier["metric"] == "ssim"
+    across = f"mean {spelt_out(tier['metric'])}" + f", {unit}" * bool(unit)
+    return replace(
+        named(chart, suite, names),
+        title=f"{suite.name}, {of}",
+        x_label=f"{across} ({tier['better']} is better{'; spread out near 1' * spread})",
+        spread_near_one=spread,
+    )
 
 
 def _energy_chart(suite: Suite, rows: list[Row]) -> Chart:

@@ -31,6 +31,14 @@ class Names:
         """This project's own proposal, or a control of it."""
         return bool(self.role(name)) and self._is_built_in(name)
 
+    def is_baseline(self, name: str) -> bool:
+        return name in self._infos and bool(self._infos[name]["baseline"])
+
+    def is_from_a_paper(self, name: str) -> bool:
+        """It cites one, and is no baseline, control or proposal."""
+        cites = name in self._infos and bool(self._infos[name]["citation"])
+        return cites and not (self.role(name) or self.is_baseline(name))
+
     def _is_built_in(self, name: str) -> bool:
         return bool(self._infos[name]["package"] == PACKAGE)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from readoutbench_leaderboard.manuscript.wording import listed, spelt_out, unit_of
+from readoutbench_leaderboard.site import one_axis
 from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.leads import MOST_NAMED, best_of, not_ours
 from readoutbench_leaderboard.site.names import EARLY_STOP, FITTED_RAMP, OURS, Names
@@ -16,6 +17,9 @@ def sentences(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator
         return
     division = rivals[0]["division"]
     story = _Story(suite, names, {row["technique"]: row for row in rivals})
+    if suite.together(tier, line_time):
+        yield from one_axis.fastest(suite, tier, line_time, names)
+        yield f"What follows is of the {division} division alone, where × is a speed-up."
     yield story.lead(division)
     yield from story.own_converter()
     yield from story.silicon()

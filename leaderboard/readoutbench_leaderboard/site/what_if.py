@@ -1,19 +1,24 @@
 """The summaries that `readoutbench what-if` has left, as tables, curves and sentences."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any
 
 from readoutbench.plots import Chart, Series
 from readoutbench_leaderboard.manuscript.wording import spelt_out
-from readoutbench_leaderboard.site.board import LINE_TIMES, Suite
-from readoutbench_leaderboard.site.charts import MOST_SERIES, SIZE, named
+from readoutbench_leaderboard.site.board import COLUMN_DIVISIONS, LINE_TIMES, Row, Suite
+from readoutbench_leaderboard.site.charts import ALL, MOST_SERIES, SIZE, named
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.one_axis import Race, firsts, published_ramp, worth_drawing
+from readoutbench_leaderboard.site.writer import number
 
 _KEYS = {
     "slew": "slew: the most codes that a reference can move in a clock",
     "settling": "settling: the reference's time constant, in clocks",
+    "latency": "latency: clocks from a step until its answer can steer anything",
+    "delay_spread": "delay spread between the columns, in clocks rms",
     "row_overhead": "row overhead, in clocks",
 }
 _FIGURES = {"speedup": "speed-up at the tier", "frame_rate": "frames a second, best single setting"}
@@ -21,13 +26,15 @@ _FIGURES = {"speedup": "speed-up at the tier", "frame_rate": "frames a second, b
 
 @dataclass(frozen=True)
 class Panel:
-    """One division under one line time."""
+    """One division, or all that share a time axis, under one line time."""
 
     division: str
     line_time: str
     lines: list[dict[str, Any]]
     chart: Chart
     sentences: list[str]
+    best: list[float | None] = field(default_factory=list)
+    """Over several divisions, where ranks mean nothing: the best figure at each value."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +45,11 @@ class Section:
     figure: str
     panels: list[Panel] = field(default_factory=list)
 
+    def shown(self, figure: float) -> str:
+        if self.summary["figure"] == "joules":
+            return f"{figure:.3g}"
+        return number(figure) + "×" * (self.summary["figure"] == "speedup")
+
 
 def sections(suite: Suite, names: Names) -> Iterator[Section]:
     for stored in suite.facts["what_if"]:
@@ -45,7 +57,13 @@ def sections(suite: Suite, names: Names) -> Iterator[Section]:
         values = [each if isinstance(each, str) else f"{each:g}" for each in summary["values"]]
         figure = _FIGURES.get(summary["figure"], f"{spelt_out(summary['figure'])} a pixel")
         section = Section(suite, summary, values, figure)
-        for division in dict.fromkeys(line["division"] for line in summary["lines"]):
+        divisions = [*dict.fromkeys(line["division"] for line in summary["lines"])]
+        columns = [division for division in divisions if division in COLUMN_DIVISIONS]
+        # A curve over the rule of settling leaves the one time axis.
+        if suite.has_one_axis and summary["key"] != "settle_to" and len(columns) > 1:
+            section.panels.extend(_panel_of_all(section, each, names) for each in LINE_TIMES)
+            divisions = [division for division in divisions if division not in columns]
+        for division in divisions:
             section.panels.extend(_panel(section, division, each, names) for each in LINE_TIMES)
         yield section
 
@@ -62,30 +80,71 @@ def _in_order(summary: dict[str, Any]) -> dict[str, Any]:
 
 
 def _panel(section: Section, division: str, line_time: str, names: Names) -> Panel:
-    summary, key = section.summary, spelt_out(section.summary["key"])
-    lines = [
-        line
-        for line in summary["lines"]
-        if (line["division"], line["line_time"]) == (division, line_time)
+    lines = _lines(section, [division], line_time)
+    most = len(section.summary["lines"])
+    lines.sort(key=lambda line: sum(rank or most for rank in line["ranks"]))
+    chart = _chart(section, division, line_time, lines[:MOST_SERIES], names)
+    sentences = [*changes_of_lead(_stages(section, lines), names, in_order=True)]
+    return Panel(division, line_time, lines, chart, sentences)
+
+
+def _panel_of_all(section: Section, line_time: str, names: Names) -> Panel:
+    lines = _lines(section, COLUMN_DIVISIONS, line_time)
+    stages = _stages(section, lines)
+    for stage in stages:  # all figures but those of speed are costs
+        stage.rows.sort(key=itemgetter("figure"), reverse=section.summary["figure"] in _FIGURES)
+    order = [row["technique"] for stage in stages for row in stage.rows]
+    lines.sort(key=lambda line: order.index(line["technique"]))
+    told_of = [
+        row["technique"]
+        for stage in stages
+        for row in (*firsts(stage.rows).values(), published_ramp(stage.rows, names))
+        if row
     ]
-    lines.sort(key=lambda line: sum(rank or len(summary["lines"]) for rank in line["ranks"]))
-    stages = [
-        Stage(f"{key} {value}", [{**x, "rank": x["ranks"][n]} for x in lines if x["ranks"][n]])
+    drawn = [*dict.fromkeys(told_of + worth_drawing(lines, names))][:MOST_SERIES]
+    chart = _chart(section, ALL, line_time, [x for x in lines if x["technique"] in drawn], names)
+    # Divisions lie far apart, and the slower ones would crowd at the foot of a linear axis.
+    spread = all(row["figure"] > 0 for stage in stages for row in stage.rows)
+    chart = replace(chart, log_y=spread, y_from_zero=not spread)
+    best = [stage.rows[0]["figure"] if stage.rows else None for stage in stages]
+    return Panel(
+        ALL, line_time, lines, chart, [*Race(stages, names, section.shown).sentences()], best
+    )
+
+
+def _lines(section: Section, divisions: Sequence[str], line_time: str) -> list[Row]:
+    lines = section.summary["lines"]
+    return [x for x in lines if x["division"] in divisions and x["line_time"] == line_time]
+
+
+def _stages(section: Section, lines: list[Row]) -> list[Stage]:
+    key = spelt_out(section.summary["key"])
+    return [
+        Stage(
+            f"{key} {value}",
+            [
+                x | {"rank": x["ranks"][n], "figure": x["figures"][n]}
+                for x in lines
+                if x["ranks"][n]
+            ],
+        )
         for n, value in enumerate(section.values)
     ]
-    infos = section.suite.facts["techniques"]
+
+
+def _chart(section: Section, of: str, line_time: str, lines: list[Row], names: Names) -> Chart:
+    summary = section.summary
     series = [
         Series(
             line["technique"],
             summary["values"],
             line["figures"],
             "line and points",
-            muted=infos.get(line["technique"], {}).get("baseline", False),
+            muted=names.is_baseline(line["technique"]),
         )
-        for line in lines[:MOST_SERIES]
+        for line in lines
     ]
-    title = f"{section.suite.name}, {division}, {summary['tier']}, {line_time} line time"
-    across = _KEYS.get(summary["key"], key)
+    title = f"{section.suite.name}, {of}, {summary['tier']}, {line_time} line time"
+    across = _KEYS.get(summary["key"], spelt_out(summary["key"]))
     chart = Chart(title, across, section.figure, series, y_from_zero=True, size=SIZE)
-    sentences = [*changes_of_lead(stages, names, in_order=True)]
-    return Panel(division, line_time, lines, named(chart, section.suite, names), sentences)
+    return named(chart, section.suite, names)

@@ -1,0 +1,112 @@
+"""All column converters on one time axis. No rank spans divisions, so this speaks of figures."""
+
+import itertools
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+from readoutbench_leaderboard.manuscript.wording import listed
+from readoutbench_leaderboard.site.board import Row, Suite
+from readoutbench_leaderboard.site.leads import MOST_NAMED, Stage
+from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.writer import number
+
+_RAMP = "shared-ramp"
+
+
+def firsts(rows: Sequence[Row]) -> dict[str, Row]:
+    """Of rows that are best first: each division's best, in that order."""
+    found: dict[str, Row] = {}
+    for row in rows:
+        found.setdefault(row["division"], row)
+    return found
+
+
+def published_ramp(rows: Sequence[Row], names: Names) -> Row | None:
+    """Of rows that are best first: the best shared ramp from the literature."""
+    ramps = (row for row in rows if row["division"] == _RAMP)
+    return next((row for row in ramps if names.is_from_a_paper(row["technique"])), None)
+
+
+def worth_drawing(rows: Sequence[Row], names: Names) -> list[str]:
+    """Of rows that are best first: the divisions take turns, or the fastest would fill a plot."""
+    ramp = published_ramp(rows, names)
+    marks = [row for row in rows if row is ramp or names.is_baseline(row["technique"])]
+    divisions = ([row for row in rows if row["division"] == each] for each in firsts(rows))
+    in_turn = filter(None, itertools.chain(*itertools.zip_longest(*divisions)))
+    return [*dict.fromkeys(row["technique"] for row in (*firsts(rows).values(), *marks, *in_turn))]
+
+
+def fastest(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:
+    rows, overhead = suite.together(tier, line_time), suite.facts["timing"]["row_overhead"]
+
+    def gives(row: Row) -> str:
+        gain = number(suite.gain(row["speedup_at_tier"], overhead))
+        return f"{gain}× for {names.prose(row['technique'])}"
+
+    best = [f"{gives(row)} in {division}" for division, row in firsts(rows).items()]
+    yield (
+        f"With {overhead:g} clocks of overhead, the highest gain in frame rate is {best[0]}."
+        + f" The other divisions reach {listed(best[1:])}." * (len(best) > 1)
+    )
+    if (ramp := published_ramp(rows, names)) and ramp is not firsts(rows)[_RAMP]:
+        yield f"Of the published shared ramps, the highest gain is {gives(ramp)}."
+
+
+@dataclass(frozen=True)
+class Race:
+    """Along the values of a what-if. A stage's rows are best first, each with its `figure`."""
+
+    stages: Sequence[Stage]
+    names: Names
+    shown: Callable[[float], str]
+
+    def sentences(self) -> Iterator[str]:
+        if stages := [stage for stage in self.stages if stage.rows]:
+            yield " ".join(self._overall(stages))
+        for division in firsts([row for stage in stages for row in stage.rows]):
+            if division != _RAMP and (duel := " ".join(self._duel(division))):
+                yield duel
+
+    def _overall(self, stages: Sequence[Stage]) -> Iterator[str]:
+        heads = [self._head(stage.rows) for stage in stages]
+        if len(set(heads)) == 1:
+            yield f"Over all divisions, the best figure is that of {heads[0]} throughout."
+            return
+        yield f"Over all divisions, the best figure at {stages[0].at} is that of {heads[0]}."
+        for (start, before), (end, after) in itertools.pairwise(zip(stages, heads, strict=True)):
+            if before != after:
+                yield f"Between {start.at} and {end.at} it passes to {after}."
+
+    def _head(self, rows: Sequence[Row]) -> str:
+        equal = {r["technique"]: r["division"] for r in rows if r["figure"] == rows[0]["figure"]}
+        called = self.names.prose if len(equal) <= MOST_NAMED else "`{}`".format
+        return listed([f"{called(name)} in {equal[name]}" for name in sorted(equal)])
+
+    def _duel(self, division: str) -> Iterator[str]:
+        """The best published shared ramp against the best of another division."""
+        bouts, unmatched = [], []
+        for stage in self.stages:
+            ramp, rival = published_ramp(stage.rows, self.names), firsts(stage.rows).get(division)
+            if ramp and rival:
+                side = "ahead of" if stage.rows.index(ramp) < stage.rows.index(rival) else "behind"
+                figures = " against ".join(
+                    f"`{row['technique']}` {self.shown(row['figure'])}" for row in (ramp, rival)
+                )
+                level = ramp["figure"] == rival["figure"]
+                bouts.append((stage.at, "equal to" if level else side, figures))
+            else:
+                unmatched.append(stage.at)
+        if not bouts:
+            return
+        at, side, figures = bouts[0]
+        yield (
+            f"In figures, the best published shared ramp is {side} the best of {division} "
+            f"at {at} ({figures})."
+        )
+        changes = [pair for pair in itertools.pairwise(bouts) if pair[0][1] != pair[1][1]]
+        for (start, *_), (end, side, figures) in changes:
+            yield f"Between {start} and {end} that changes, and it is {side} it ({figures})."
+        if not changes and len(bouts) > 1:
+            yield f"That holds up to {bouts[-1][0]} ({bouts[-1][2]})."
+        if unmatched:
+            yield f"At {listed(unmatched)}, one side has no ranked converter."
