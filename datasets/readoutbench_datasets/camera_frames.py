@@ -1,67 +1,35 @@
 """Strips of real Bayer frames, which `readoutbench fetch` gets, as light for a 12-bit sensor."""
 
-from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
-
-import numpy as np
-
 import readoutbench as rb
+from readoutbench_datasets.strips import Frame, Source, download_of, strips_of
 
-_BITS = 12
-_STRIPS, _STRIP_ROWS = 2, 128
-
-
-class _Source(NamedTuple):
-    repository: str
-    credit: str
-    reading: dict[str, Any]
-
-
-class _Frame(NamedTuple):
-    source: _Source
-    commit: str
-    path: str
-    rows: int
-    sha256: str
-
-    @property
-    def file(self) -> str:
-        return self.path.rpartition("/")[2]
-
-    @property
-    def url(self) -> str:
-        host = "https://raw.githubusercontent.com"
-        return f"{host}/{self.source.repository}/{self.commit}/{self.path}"
-
-
-# The darkest codes of all five frames are 12 and 13.
-_INFINITE_ISP = _Source(
+# The darkest codes of all five frames are 12 and 13. Naming the packing halves the time to read.
+_INFINITE_ISP = Source(
     "10x-Engineers/Infinite-ISP_ReferenceModel",
     "Infinite-ISP, 10xEngineers, Apache-2.0",
-    {"shape": (1536, 2592), "bits": 8, "cfa": "grbg", "black": 13},
+    {"shape": (1536, 2592), "packing": "bytes", "bits": 8, "cfa": "grbg", "black": 13},
 )
 # Halide's camera_pipe assumes a black of 25 and a white of 1023. But a tenth of one frame lies
 # below 25, and the other saturates at 959: these are FCam's levels for the Nokia N900, whose
 # colour matrices camera_pipe uses.
-_HALIDE = _Source(
+HALIDE = Source(
     "halide/Halide",
     "the Halide project, MIT licence",
     {"bits": 10, "cfa": "grbg", "black": 0, "white": 959},
 )
-_ISP = _Source(
+_ISP = Source(
     "mushfiqulalam/isp",
     "Mushfiqul Alam, MIT licence",
     {"shape": (512, 768), "bits": 14, "cfa": "rggb", "black": 600, "white": 15520},
 )
 
 
-def _infinite_isp(name: str, sha256: str) -> _Frame:
+def _infinite_isp(name: str, sha256: str) -> Frame:
     path = f"in_frames/normal/{name}_2592x1536_8bit_GRBG.raw"
-    return _Frame(_INFINITE_ISP, "217e36d981a1161c50107b6985cc30074ef84149", path, 1536, sha256)
+    return Frame(_INFINITE_ISP, "217e36d981a1161c50107b6985cc30074ef84149", path, 1536, sha256)
 
 
-_FRAMES = {
+FRAMES = {
     "office": _infinite_isp(
         "Indoor1", "b7b3d9e4c555e9a5e6caa6fe684977f5be792eb5a48b52f3bc2626f53740a53f"
     ),
@@ -77,21 +45,21 @@ _FRAMES = {
     "yard": _infinite_isp(
         "Outdoor4", "4d9f84d125e6587d7260efee2c15009cef46225f6edd6979af82f5e59865cab4"
     ),
-    "forest": _Frame(
-        _HALIDE,
+    "forest": Frame(
+        HALIDE,
         "0bc8ae1b34022aa1342860e5b636da7a9f236761",
         "apps/camera_pipe/raw.png",
         560,
         "341aed10dc8ce10565bb783e498ee52799206368ad7d3f0724618ff5599add0e",
     ),
-    "dog": _Frame(
-        _HALIDE,
+    "dog": Frame(
+        HALIDE,
         "11eb0382eca8e9fb079584f1bbb8a3de9feef3fd",
         "apps/images/bayer_2592_304.pgm",
         304,
         "c2277166c9a7ceebb8be9c19e6a996317fb6692ec72c73d74731669e732fd784",
     ),
-    "rose": _Frame(
+    "rose": Frame(
         _ISP,
         "6fc30fce500d97cb2091387bf2742b8e4cc4495d",
         "images/DSC_1339_768x512_rggb.raw",
@@ -100,42 +68,16 @@ _FRAMES = {
     ),
 }
 
-DOWNLOAD = rb.Download(
+DOWNLOAD = download_of(
+    FRAMES,
     name="camera-12",
-    files={frame.file: frame.sha256 for frame in _FRAMES.values()},
-    urls={frame.file: frame.url for frame in _FRAMES.values()},
     summary="the eight Bayer frames of the camera-12 dataset",
-    notice="; ".join(source.credit for source in (_INFINITE_ISP, _HALIDE, _ISP)) + ".",
     # Halide's two survive only in its pull requests.
     if_gone="the suite sensor-12 has a 12-bit sensor too, and needs none of these files",
 )
 
-
-def scenes(bits: int) -> list[rb.Scene]:
-    paths = DOWNLOAD.paths()
-    if not paths:
-        raise rb.UserError("its frames are not here yet; run readoutbench fetch camera-12")
-    return [
-        rb.Scene(f"{name}-{number}", partial(_strip, path, frame, top), frame.source.credit, name)
-        for (name, frame), path in zip(_FRAMES.items(), paths, strict=True)
-        for number, top in enumerate(_tops(frame.rows), start=1)
-    ]
-
-
-def _tops(rows: int) -> list[int]:
-    """A strip in the middle of each equal part of the frame. An even row keeps the pattern."""
-    middles = (rows * (2 * part + 1) // (2 * _STRIPS) for part in range(_STRIPS))
-    return [(middle - _STRIP_ROWS // 2) // 2 * 2 for middle in middles]
-
-
-def _strip(path: Path, frame: _Frame, top: int) -> rb.Image:
-    whole = rb.load_image(path, dither=True, **frame.source.reading)
-    assert whole.light is not None
-    light = whole.light[top : top + _STRIP_ROWS].copy()
-    pixels = np.floor(light.astype(np.float64) * ((1 << _BITS) - 1) + 0.5).astype(np.uint16)
-    return rb.Image(pixels, _BITS, light, whole.cfa)
-
-
 DATASET = rb.Dataset(
-    name="camera-12", scenes=scenes, summary="16 strips of eight real Bayer frames, fetched once"
+    name="camera-12",
+    scenes=lambda bits: strips_of(FRAMES, DOWNLOAD, count=2, rows=128),
+    summary="16 strips of eight real Bayer frames, fetched once",
 )

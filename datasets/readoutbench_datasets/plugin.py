@@ -17,16 +17,16 @@ def readoutbench_readers() -> Iterable[rb.Reader]:
 
 @rb.hookimpl
 def readoutbench_datasets() -> Iterable[rb.Dataset]:
-    from readoutbench_datasets import camera_frames, charts, gb82, photos
+    from readoutbench_datasets import camera_frames, charts, chip_frames, gb82, photos
 
-    return [photos.DATASET, gb82.DATASET, charts.DATASET, camera_frames.DATASET]
+    return [each.DATASET for each in (photos, gb82, charts, camera_frames, chip_frames)]
 
 
 @rb.hookimpl
 def readoutbench_downloads() -> Iterable[rb.Download]:
-    from readoutbench_datasets import camera_frames, gb82, photos
+    from readoutbench_datasets import camera_frames, chip_frames, gb82, photos
 
-    return [gb82.DOWNLOAD, photos.DOWNLOAD, camera_frames.DOWNLOAD]
+    return [gb82.DOWNLOAD, photos.DOWNLOAD, camera_frames.DOWNLOAD, chip_frames.DOWNLOAD]
 
 
 @rb.hookimpl

@@ -14,7 +14,8 @@ def fetch(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NAME]...", help="brisque, niqe, gb82, photos, camera-12; by default all."
+            metavar="[NAME]...",
+            help="brisque, niqe, gb82, photos, chip-12, camera-12; by default all.",
         ),
     ] = None,
     source: Annotated[
