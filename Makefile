@@ -25,13 +25,13 @@ lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 
 bench: $(VENV)/.installed-test
 	@$(FETCH_MODELS)
-	@$(BIN)/readoutbench fetch camera-12 $(FETCH) || echo "Going on without camera-12."
+	@$(BIN)/readoutbench fetch camera-12 chip-12 $(FETCH) || echo "Going on without the real frames."
 	$(BIN)/pytest benchmarks
 
 ## Bring the published results, and the pictures of the README and the manual, up to date.
 results: $(VENV)/.installed
-	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 $(FETCH)
-	$(BIN)/readoutbench run standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site --no-published
+	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 chip-12 $(FETCH)
+	$(BIN)/readoutbench run chip-12 standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site --no-published
 	$(BIN)/python leaderboard/publish.py
 	$(BIN)/python -m readoutbench_leaderboard.papers.store
 	$(BIN)/python -m spice_check

@@ -211,7 +211,7 @@ def test_the_command_says_what_to_do_when_no_route_answers(server):
 
 def test_the_published_files_have_the_recorded_checksums(reference_data, tmp_path):
     done = cli("fetch", "--from", reference_data, env={"READOUTBENCH_CACHE": tmp_path})
-    assert done.stdout.count("ready, from the folder") == 4
+    assert done.stdout.count("ready, from the folder") == 5
     assert len(list(tmp_path.glob("gb82/*.png"))) == 21
 
 

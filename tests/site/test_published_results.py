@@ -39,7 +39,7 @@ BUILT_IN = [
     for name, plugin in registry().techniques.plugins.items()
     if plugin.package == "readoutbench"
 ]
-FETCHED = ["gb82", "camera-12", "brisque", "niqe"]
+FETCHED = ["gb82", "camera-12", "chip-12", "brisque", "niqe"]
 CLOSE_LOOKS = 4  # in each suite, the techniques whose exhibit and every metric are made again
 
 

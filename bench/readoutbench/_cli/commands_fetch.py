@@ -14,7 +14,7 @@ def fetch(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[NAME]...",
+            metavar="NAME",
             help="brisque, niqe, gb82, photos, chip-12, camera-12; by default all.",
         ),
     ] = None,

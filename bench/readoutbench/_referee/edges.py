@@ -20,14 +20,14 @@ def even_step(edges: Any) -> int:
     return edges.step if isinstance(edges, range) else 0
 
 
-@overload(edge_at, jit_options=INNER)  # type: ignore[untyped-decorator]
+@overload(edge_at, jit_options=INNER)
 def _edge_at(edges, place):  # type: ignore[no-untyped-def]
     if isinstance(edges, types.RangeType):  # numba cannot index one
         return lambda edges, place: edges.start + place * edges.step + WIDE_ZERO
     return lambda edges, place: edges[place] + WIDE_ZERO
 
 
-@overload(even_step, jit_options=INNER)  # type: ignore[untyped-decorator]
+@overload(even_step, jit_options=INNER)
 def _even_step(edges):  # type: ignore[no-untyped-def]
     if isinstance(edges, types.RangeType):
         return lambda edges: edges.step + WIDE_ZERO

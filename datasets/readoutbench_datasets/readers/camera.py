@@ -125,7 +125,7 @@ def _pattern(raw: Any, file: rb.ImageFile) -> str | None:
 
 CAMERA_RAW = rb.Reader(
     name="camera-raw",
-    summary="DNG, NEF, CR2 and the rest of LibRaw's, as the mosaic (extra: raw)",
+    summary="DNG, NEF, CR2 and the rest of LibRaw's, as the mosaic",
     recognises=_recognises,
     suffixes=_SUFFIXES,
     count_pages=count_shots,
