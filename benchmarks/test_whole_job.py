@@ -39,8 +39,9 @@ def finished(tmp_path_factory):
         ("standard", "--no-site --jobs 1", None),
         ("standard", "--jobs 2", 75),
         ("camera-12", "--jobs 2", 300),
+        ("chip-12", "--jobs 2", 300),
     ],
-    ids=["standard-1-no-site", "standard", "camera-12"],
+    ids=["standard-1-no-site", "standard", "camera-12", "chip-12"],
 )
 def test_run(benchmark, finished, tmp_path, suite, flags, target):
     benchmark.group = "whole job"

@@ -2,6 +2,7 @@
 
 import string
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -46,16 +47,21 @@ class FittedRamp(rb.Technique):
         yield from rb.grid(levels=sweeps.level_counts(chip), **layout)
 
     def prepare(self, chip: rb.Chip) -> rb.Array:
-        cells = fitting.noise_cells(chip, len(self.layout))
-        letters = np.array([string.ascii_lowercase.index(each) for each in self.layout])
-        # At a low depth some cells are too narrow to hold a code.
-        places = np.linspace(0, len(letters) - 1, len(cells) - 1).round().astype(int)
-        edges = np.zeros(min(self.levels, chip.full_scale) + 1, np.int64)
-        fitting.lay_out(cells, 2.0 ** (-letters[places] / _LETTERS_AN_OCTAVE), edges)
-        return edges
+        return _edges(chip, self.levels, self.layout).copy()
 
     def drive_ramp(self, ramp: rb.Ramp, edges: rb.Array) -> None:
         ramp.climb(edges, early_stop=True)
+
+
+@lru_cache(maxsize=128)  # for the next scene
+def _edges(chip: rb.Chip, levels: int, layout: str) -> rb.Array:
+    cells = fitting.noise_cells(chip, len(layout))
+    letters = np.array([string.ascii_lowercase.index(each) for each in layout])
+    # At a low depth some cells are too narrow to hold a code.
+    places = np.linspace(0, len(letters) - 1, len(cells) - 1).round().astype(int)
+    edges = np.zeros(min(levels, chip.full_scale) + 1, np.int64)
+    fitting.lay_out(cells, 2.0 ** (-letters[places] / _LETTERS_AN_OCTAVE), edges)
+    return edges
 
 
 def _layout_for(chip: rb.Chip) -> str:

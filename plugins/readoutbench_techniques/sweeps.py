@@ -17,9 +17,15 @@ def whole_ladder(low: float, high: float, count: int) -> list[int]:
     return sorted({max(1, round(value)) for value in np.geomspace(low, high, count)})
 
 
+def _for_delays(chip: rb.Chip) -> float:
+    """How much finer a free-running ramp must step, to err as little as without delays."""
+    return math.sqrt(1 + 12 * chip.circuit.delay_spread**2)
+
+
 def margins(chip: rb.Chip, at_8_bits: Iterable[float]) -> list[float]:
     """Shot-noise margins. Without a sensor, scaled to give as many steps as at 8 bits."""
     scale = 1.0 if chip.sensor else math.sqrt(chip.full_scale / 256)
+    scale /= _for_delays(chip)
     return [float(f"{margin * scale:.3g}") for margin in at_8_bits]
 
 
@@ -32,7 +38,7 @@ def level_counts(chip: rb.Chip) -> list[int]:
     """For a ramp that places its levels freely: by the noise, or else by what SSIM can see."""
     sigmas = fitting.in_sigmas(chip)[-1]
     fewest, most = (sigmas / 4, sigmas * 3) if chip.sensor else (8, 96)
-    low, high = np.clip([fewest, most], 2, chip.full_scale - 1)
+    low, high = np.clip(np.array([fewest, most]) * _for_delays(chip), 2, chip.full_scale - 1)
     return whole_ladder(low, high, 40 if chip.sensor else 28)
 
 
@@ -45,8 +51,8 @@ def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:
 def visible_step(chip: rb.Chip) -> float:
     """About the narrowest step, in codes, that a tier notices: by the noise, or else by SSIM."""
     if chip.sensor is None:
-        return chip.full_scale / 64
-    return 1 / (13 * float(np.diff(fitting.in_sigmas(chip))[-1]))
+        return chip.full_scale / 64 / _for_delays(chip)
+    return 1 / (13 * float(np.diff(fitting.in_sigmas(chip))[-1])) / _for_delays(chip)
 
 
 def is_dim(chip: rb.Chip) -> bool:

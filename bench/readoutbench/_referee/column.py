@@ -92,8 +92,7 @@ class Column(ColumnCircuit):
         if seldom(self._delay != 0) and passed < steps and steps > 1:
             passed = self._passed_when_late(references, passed, level)
         if self._is_timed:
-            for step in range(1, steps):
-                self._rise(references[step] - references[step - 1], 1, int(step <= passed))
+            self._rise_through(references, passed)
         elif steps > 1:
             mean_step = (references[steps - 1] - references[0]) / (steps - 1)
             self._rise(mean_step, steps - 1, min(passed, steps - 1))

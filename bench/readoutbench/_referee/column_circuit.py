@@ -139,6 +139,16 @@ class ColumnCircuit(Reference):
         if steps:
             self._comparators_on = steps_on == steps
 
+    def _rise_through(self, references: Array, passed: int) -> None:
+        """Run by run of equal steps, since a staircase has few kinds of them."""
+        first = 1
+        while first < len(references):
+            step, end = references[first] - references[first - 1], first + 1
+            while end < len(references) and references[end] - references[end - 1] == step:
+                end += 1
+            self._rise(step, end - first, min(max(passed + 1 - first, 0), end - first))
+            first = end
+
     def _end_ramp_at(self, reference: float) -> None:
         self._reference, self._threshold = reference, self._threshold_of(reference)
 

@@ -247,8 +247,11 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
     band.above[across] = (halves + 1) >> 1
     if band.finds_steps:
         level = band.levels[index]
-        end = np.float32(min(level + column._room, column.full_scale))
-        band.step_ends[index] = max(end, np.nextafter(np.float32(level), np.float32(np.inf)))
+        reach = min(level + column._room, column.full_scale)
+        end = np.float32(max(reach, level))
+        if end < reach or end == level:
+            end = np.nextafter(end, np.float32(np.inf))
+        band.step_ends[index] = end
         if band.walks:
             band.levels[index + 1] = band.step_ends[index]
     if band.finds_steps and column._has_ramped:

@@ -11,7 +11,7 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
-from readoutbench._referee.column_pass import ON_TIME, Converted, Pass, some_rows
+from readoutbench._referee.column_pass import Converted, Pass, some_rows
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
@@ -23,6 +23,7 @@ _REPEATED = 8
 _PIXELS_A_STEP = 4
 _STEPS_A_CODE = 8
 _MOST_PAIRS = 1 << 22
+_MOST_STEPS_KEPT = 1 << 18  # of a setting
 
 
 class NoTable(StartAgain):
@@ -41,28 +42,40 @@ class _Table(NamedTuple):
     places: Array
     """Of each pixel, in the table."""
     counts: Array
-    delays: Array = ON_TIME
-    """For each level, or one for all."""
 
 
 def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
-    first = Pass(technique, frame, call, quiet=True)
-    table = _of_codes(frame, first) if frame._is_image else _of_steps(frame, first, 0.0)
+    first, counted = (Pass(technique, frame, call, quiet=True) for _ in range(2))
+    top = frame.chip.full_scale
+    if frame._is_image:  # its pixels sit in the middle of their codes
+        levels = np.arange(top) + 0.5
+        converted = first.convert(levels, np.zeros(top, np.int32))
+    else:
+        most = min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top)
+        levels, converted = _steps(first, most, 0.0)
+    above = np.zeros(len(levels), np.int32)
     if frame.chip.circuit.delay_spread and first.has_ramped:
-        table = _of_delays(frame, first)
-    elif window := first.window_above:
-        table = _of_pairs(frame, first, table, window)
+        order = another_order(len(levels))
+        if not first.convert(levels[order], above[order]).equals(converted, order):
+            raise KeepsState
+        table = _of_delays(frame, _late_steps(technique, frame, first, len(levels)), counted)
+    else:
+        table = _Table(levels, above, converted, *_placed(frame, levels))
+        if window := first.window_above:
+            table = _of_pairs(frame, first, table, window)
+        _count(table, counted)
+    references = table.converted.references.take(table.places[some_rows(frame)])
+    return counted.conversion(*_looked_up(frame, table), references)
+
+
+def _count(table: _Table, counted: Pass) -> None:
     present = np.flatnonzero(table.counts)
     order = present[another_order(len(present))]
     weights = table.counts[order]
     weights[len(present) :] = 0
-    counted = Pass(technique, frame, call, quiet=True)
-    delays = table.delays.take(order, mode="clip")
-    again = counted.convert(table.levels[order], table.above[order], weights=weights, delays=delays)
+    again = counted.convert(table.levels[order], table.above[order], weights=weights)
     if not again.equals(table.converted, order):
         raise KeepsState
-    references = table.converted.references.take(table.places[some_rows(frame)])
-    return counted.conversion(*_looked_up(frame, table), references)
 
 
 @lru_cache(maxsize=256)
@@ -72,55 +85,68 @@ def another_order(count: int) -> Array:
     return read_only(np.append(shuffled, shuffled[:_REPEATED].repeat(2)))
 
 
-def _of_codes(frame: Frame, first: Pass) -> _Table:
-    """An image's pixels sit in the middle of their codes."""
-    top = frame.chip.full_scale
-    if "pixels by code" not in frame._kept:
-        frame._kept["pixels by code"] = _tally(frame.codes, np.zeros(top))
-    levels, above = np.arange(top) + 0.5, np.zeros(top, np.int32)
-    converted = first.convert(levels, above)
-    return _Table(levels, above, converted, frame.codes, frame._kept["pixels by code"])
-
-
-def _of_steps(frame: Frame, first: Pass, delay: float) -> _Table:
-    top = frame.chip.full_scale
-    most = min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top)
+def _steps(first: Pass, most: int, delay: float) -> tuple[Array, Converted]:
     if not (found := first.find_steps(most, delay)):
         raise NoTable
-    levels, converted = found
-    first_of_code = np.searchsorted(levels, np.arange(top), side="right").astype(np.uint32) - 1
-    places, counts = np.empty(frame.shape, np.uint32), np.zeros(len(levels))
-    edges = np.append(levels, np.inf).astype(np.float32)
-    _place_in_steps(frame.levels, frame.codes, first_of_code, edges, places, counts)
-    return _Table(levels, np.zeros(len(levels), np.int32), converted, read_only(places), counts)
+    return found
 
 
-def _of_delays(frame: Frame, first: Pass) -> _Table:
-    """The columns that share a delay have steps of their own."""
-    if frame._is_image:
+def _placed(frame: Frame, levels: Array) -> tuple[Array, Array]:
+    """Each pixel's place among the levels, and each level's pixels."""
+    top = frame.chip.full_scale
+    if not frame._is_image:
+        edges = np.append(levels, top).astype(np.float32)
+        places, counts = _placed_among(frame, edges, np.zeros(frame.shape[1], np.intp))
+        return places, counts[:-1]
+    if "pixels by code" not in frame._kept:
+        frame._kept["pixels by code"] = _tally(frame.codes, np.zeros(top))
+    return frame.codes, frame._kept["pixels by code"]
+
+
+def _placed_among(frame: Frame, edges: Array, runs: Array) -> tuple[Array, Array]:
+    """The edges are runs that rise from 0 to full scale. Each column has one of the `runs`."""
+    top = frame.chip.full_scale
+    starts = (np.cumsum(edges == 0) - 1) * (top + 1)
+    up_to_code = np.cumsum(np.bincount(starts + np.ceil(edges).astype(np.intp)), dtype=np.uint32)
+    places, counts = np.empty(frame.shape, np.uint32), np.zeros(len(edges))
+    offsets = (runs * (top + 1)).astype(np.uint32)
+    _place_in_steps(frame.levels, frame.codes, offsets, up_to_code, edges, places, counts)
+    return read_only(places), counts
+
+
+def _late_steps(technique: Technique, frame: Frame, first: Pass, usual: int) -> Array:
+    """A run of edges for each delay. They hold for every scene, so a run finds them only once."""
+    top, delays = frame.chip.full_scale, _kinds_of_delay(frame)[0]
+    if frame._is_image or usual * len(delays) > frame.levels.size:
         raise NoTable
-    if "by delay" not in frame._kept:
-        delays = delays_of(frame)
-        groups = {float(each): np.flatnonzero(delays == each) for each in np.unique(delays)}
-        frames = {
-            each: Frame(frame.levels.take(at, axis=1), frame.chip) for each, at in groups.items()
-        }
-        frame._kept["by delay"] = frames, np.argsort(np.concatenate([*groups.values()]))
-    frames, back = frame._kept["by delay"]
-    tables = [_of_steps(each, first, delay) for delay, each in frames.items()]
-    if first.window_above:
+    key = type(technique), repr(technique), delays.tobytes()
+    known = {} if frame._of_the_run is None else frame._of_the_run
+    if (edges := known.get(key)) is None:
+        runs = [np.append(_steps(first, 4 * usual + 64, delay)[0], top) for delay in delays]
+        edges = np.concatenate(runs).astype(np.float32)
+        if len(edges) <= _MOST_STEPS_KEPT:
+            known[key] = edges
+    return edges
+
+
+def _kinds_of_delay(frame: Frame) -> tuple[Array, Array]:
+    """The delays that occur, and which of them each column has."""
+    if "delays" not in frame._kept:
+        frame._kept["delays"] = np.unique(delays_of(frame), return_inverse=True)
+    return frame._kept["delays"]
+
+
+def _of_delays(frame: Frame, edges: Array, counted: Pass) -> _Table:
+    """Only the steps that hold a pixel are converted."""
+    delays, kinds = _kinds_of_delay(frame)
+    places, counts = _placed_among(frame, edges, kinds)
+    present = np.flatnonzero(counts)
+    late, above = delays[np.cumsum(edges == 0)[present] - 1], np.zeros(len(present), np.int32)
+    converted = counted.convert(edges[present], above, weights=counts[present], delays=late)
+    if counted.window_above or np.any(converted.step_ends < edges[present + 1]):
         raise NoTable
-    sizes = [len(table.levels) for table in tables]
-    starts = np.cumsum([0, *sizes[:-1]]).astype(np.uint32)
-    places = np.hstack([t.places + start for t, start in zip(tables, starts, strict=True)])
-    return _Table(
-        np.concatenate([table.levels for table in tables]),
-        np.zeros(sum(sizes), np.int32),
-        Converted(*map(np.concatenate, zip(*(table.converted for table in tables), strict=True))),
-        read_only(places.take(back, axis=1)),
-        np.concatenate([table.counts for table in tables]),
-        np.repeat([*frames], sizes),
-    )
+    nearest = np.maximum(np.cumsum(counts > 0) - 1, 0)
+    return _Table(edges, above, Converted(*(each[nearest] for each in converted)), places, counts)
 
 
 def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
@@ -163,15 +189,24 @@ def _looked_up(frame: Frame, table: _Table) -> tuple[Readings, Array]:
 
 @kernel
 def _place_in_steps(
-    levels: Array, codes: Array, first_of_code: Array, edges: Array, places: Array, counts: Array
+    levels: Array,
+    codes: Array,
+    offsets: Array,
+    up_to_code: Array,
+    edges: Array,
+    places: Array,
+    counts: Array,
 ) -> None:
+    one = np.uint64(1)
     for row in range(levels.shape[0]):
         for column in range(levels.shape[1]):
-            step, level = np.uint64(first_of_code[codes[row, column]]), levels[row, column]
-            while edges[step + np.uint64(1)] <= level:
-                step += np.uint64(1)
-            places[row, column] = step
-            counts[step] += 1
+            level = levels[row, column]
+            above = np.uint64(up_to_code[np.uint64(offsets[column] + codes[row, column])])
+            above += np.uint64(edges[above] <= level)  # too random to branch on
+            while edges[above] <= level:
+                above += one
+            places[row, column] = above - one
+            counts[above - one] += 1
 
 
 @kernel

@@ -62,10 +62,11 @@ def in_use_below(index: Array, code: int) -> int:
 
 def histograms_of(frame: Frame, sampling: Sampling) -> Iterable[Histograms]:
     made = _histograms(frame, sampling)
-    if sampling not in frame._kept or sampling.samples * frame.codes.size > _MOST_PIXELS_KEPT:
+    is_first = sampling not in frame._kept and frame._of_the_run is None
+    if is_first or sampling.samples * frame.codes.size > _MOST_PIXELS_KEPT:
         frame._kept[sampling] = None  # a frame that is converted only once is not worth the memory
         return made
-    frame._kept[sampling] = bands = frame._kept[sampling] or list(made)
+    frame._kept[sampling] = bands = frame._kept.get(sampling) or list(made)
     return bands
 
 

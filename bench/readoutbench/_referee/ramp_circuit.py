@@ -127,12 +127,20 @@ class RampCircuit(Reference):
         """Each column that has just tripped takes the code that shows after its own delay."""
         if self._binned_by != PIXEL:
             raise BetweenCodes
-        low, own = edge_at(edges, window), self._halves_of(code_of(edges, codes, window))
-        pace = self._clocks_of_window(edges, window) / (edge_at(edges, window + 1) - low)
+        if self._latched == self._tripped:
+            return
+        low, clocks = edge_at(edges, window), self._clocks_of_window(edges, window)
+        pace = clocks / (edge_at(edges, window + 1) - low)
+        own = self._halves_of(code_of(edges, codes, window))
+        up = self._halves_of(code_of(edges, codes, min(window + 1, len(edges) - 2))) - own
+        down = self._halves_of(code_of(edges, codes, max(window - 1, 0))) - own
         for place in range(self._latched, self._tripped):
             time = max(self._levels[place] - low, 0.0) * pace + self._delays[place]
-            shown = self._window_showing(edges, window, time)[0]
-            self._shifts[place] = self._halves_of(code_of(edges, codes, shown)) - own
+            # A window lasts a clock at least. Which one shows is too random to branch on.
+            self._shifts[place] = up * (time >= clocks) + down * (time < 0)
+            if seldom(not -1 <= time < clocks + 1):
+                shown = self._window_showing(edges, window, time)[0]
+                self._shifts[place] = self._halves_of(code_of(edges, codes, shown)) - own
 
     def _halves_of(self, code: float) -> int:
         halves = 2 * (code + WIDE_ZERO)

@@ -97,6 +97,9 @@ class Reference:
     def _delay_before(self, move: float, to_code: bool) -> float:
         """What the last question took beyond its clock. That is known only from the next move."""
         last = self._last_move
+        if self._by_decision and not self._last_was_to_code and last <= self._free_in_a_clock:
+            self._last_move, self._last_was_to_code = move, to_code
+            return 0.0
         grain = 1.0 if self._last_was_to_code else self._grain_of_ramp(last, move)
         self._last_move, self._last_was_to_code = move, to_code or self._settles_to_code
         if last != self._known_move or grain != self._known_grain:  # most steps are like the last

@@ -1,6 +1,7 @@
 """A scene's frame, which the tasks of that scene share inside a worker."""
 
 from dataclasses import replace
+from typing import Any
 
 from readoutbench._base.arrays import read_only
 from readoutbench._metrics.metric import Trial
@@ -9,6 +10,7 @@ from readoutbench._runner.task import Task
 from readoutbench._suites.scenes import frame_for
 
 _last: list[tuple[object, Trial]] = []
+_of_the_run: list[tuple[object, dict[Any, Any]]] = []
 
 
 def ideal_trial(task: Task, kind: type[Technique]) -> Trial:
@@ -23,6 +25,9 @@ def ideal_trial(task: Task, kind: type[Technique]) -> Trial:
     if sees_frame and not task.edition.sensor:  # the frame is then the image, which is kept
         image = replace(image, pixels=image.pixels.copy())
     frame = frame_for(task.edition, task.scene, image)
+    if not _of_the_run or _of_the_run[0][0] != scene[:2]:
+        _of_the_run[:] = [(scene[:2], {})]
+    frame._of_the_run = _of_the_run[0][1]
     # A copy, so that a technique which writes to its input cannot move the goal.
     ideal, bits = read_only(frame.codes.copy()), task.edition.bits
     trial = Trial(codes=ideal, bits=bits, reference=ideal, frame=frame, cfa=task.image.cfa)

@@ -23,6 +23,8 @@ class Frame:
     _read_noise = 0.0
     """In codes."""
     _cfa: str | None = None
+    _of_the_run: dict[Any, Any] | None = None
+    """In a run, what the referee shares between its scenes."""
 
     def __init__(self, pixels: Array, chip: Chip) -> None:
         self.chip = chip
