@@ -32,7 +32,7 @@ class SingleSlope(rb.Technique):
     when the ramp passes it.
 
     With a step of one code it defines a speed-up of 1. With a coarser step it is the baseline that
-    any lossy technique has to beat.
+    any lossy converter has to beat.
     """
 
     name = "ssr"

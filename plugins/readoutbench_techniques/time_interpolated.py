@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import readoutbench as rb
-from readoutbench_techniques import freedoms, sources
+from readoutbench_techniques import freedoms, sources, sweeps
 
 
 class TimeStretched(freedoms.StepsCoarsely):
@@ -30,6 +30,8 @@ class TimeStretched(freedoms.StepsCoarsely):
         for lsb in freedoms.lsbs(chip):
             # The ramp and the timer then take equally long, and least together.
             yield {"stretch": round(math.sqrt(math.ceil(chip.full_scale / lsb))), "lsb": lsb}
+        if chip.circuit.delay_spread:  # the timer measures that too, so a steep ramp does not pay
+            yield from rb.grid(stretch=sweeps.whole_ladder(2, 32, 10), lsb=[1, 2])
 
     def drive_column(self, column: rb.Column) -> float:
         lsb, slope = self.lsb, self.stretch * self.lsb
@@ -66,6 +68,8 @@ class TdcInterpolated(freedoms.StepsCoarsely):
         most = min(max(chip.circuit.flash_phases, 2), 256)
         yield from rb.grid(phases=[phases for phases in (2, 4) if phases < most])
         yield from rb.grid(phases=[most], lsb=freedoms.lsbs(chip))
+        if chip.circuit.delay_spread:
+            yield from rb.grid(phases=sweeps.whole_ladder(2, max(most - 1, 2), 8), lsb=[1, 2])
 
     def drive_column(self, column: rb.Column) -> float:
         phases, lsb, delay = self.phases, self.lsb, 1 + self.delay_error
