@@ -12,6 +12,7 @@ import numpy as np
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
 from readoutbench._referee.column_pass import Converted, Pass, some_rows
+from readoutbench._referee.column_steps import Steps, placed, placed_among
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
@@ -46,26 +47,32 @@ class _Table(NamedTuple):
 
 def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
     first, counted = (Pass(technique, frame, call, quiet=True) for _ in range(2))
-    top = frame.chip.full_scale
-    if frame._is_image:  # its pixels sit in the middle of their codes
-        levels = np.arange(top) + 0.5
-        converted = first.convert(levels, np.zeros(top, np.int32))
+    # The steps of late columns are slow to find and hold for every scene, so a run keeps them.
+    kept = {} if frame._of_the_run is None else frame._of_the_run
+    key = type(technique), tuple(map(repr, vars(technique).values())), _delays(frame)[0].tobytes()
+    if (late := kept.get(key)) is None:
+        levels, converted = _levels_and_answers(frame, first)
+        if frame.chip.circuit.delay_spread and first.has_ramped:
+            late = _late_steps(frame, first, levels, converted)
+            if len(late.edges) <= _MOST_STEPS_KEPT:
+                kept[key] = late
+    if late:
+        table = _of_delays(frame, late, counted)
     else:
-        most = min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top)
-        levels, converted = _steps(first, most, 0.0)
-    above = np.zeros(len(levels), np.int32)
-    if frame.chip.circuit.delay_spread and first.has_ramped:
-        order = another_order(len(levels))
-        if not first.convert(levels[order], above[order]).equals(converted, order):
-            raise KeepsState
-        table = _of_delays(frame, _late_steps(technique, frame, first, len(levels)), counted)
-    else:
-        table = _Table(levels, above, converted, *_placed(frame, levels))
+        table = _Table(levels, np.zeros(len(levels), np.int32), converted, *placed(frame, levels))
         if window := first.window_above:
             table = _of_pairs(frame, first, table, window)
         _count(table, counted)
     references = table.converted.references.take(table.places[some_rows(frame)])
     return counted.conversion(*_looked_up(frame, table), references)
+
+
+def _levels_and_answers(frame: Frame, first: Pass) -> tuple[Array, Converted]:
+    top = frame.chip.full_scale
+    if frame._is_image:  # its pixels sit in the middle of their codes
+        levels = np.arange(top) + 0.5
+        return levels, first.convert(levels, np.zeros(top, np.int32))
+    return _steps(first, min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top), 0.0)
 
 
 def _count(table: _Table, counted: Pass) -> None:
@@ -91,62 +98,38 @@ def _steps(first: Pass, most: int, delay: float) -> tuple[Array, Converted]:
     return found
 
 
-def _placed(frame: Frame, levels: Array) -> tuple[Array, Array]:
-    """Each pixel's place among the levels, and each level's pixels."""
-    top = frame.chip.full_scale
-    if not frame._is_image:
-        edges = np.append(levels, top).astype(np.float32)
-        places, counts = _placed_among(frame, edges, np.zeros(frame.shape[1], np.intp))
-        return places, counts[:-1]
-    if "pixels by code" not in frame._kept:
-        frame._kept["pixels by code"] = _tally(frame.codes, np.zeros(top))
-    return frame.codes, frame._kept["pixels by code"]
-
-
-def _placed_among(frame: Frame, edges: Array, runs: Array) -> tuple[Array, Array]:
-    """The edges are runs that rise from 0 to full scale. Each column has one of the `runs`."""
-    top = frame.chip.full_scale
-    starts = (np.cumsum(edges == 0) - 1) * (top + 1)
-    up_to_code = np.cumsum(np.bincount(starts + np.ceil(edges).astype(np.intp)), dtype=np.uint32)
-    places, counts = np.empty(frame.shape, np.uint32), np.zeros(len(edges))
-    offsets = (runs * (top + 1)).astype(np.uint32)
-    _place_in_steps(frame.levels, frame.codes, offsets, up_to_code, edges, places, counts)
-    return read_only(places), counts
-
-
-def _late_steps(technique: Technique, frame: Frame, first: Pass, usual: int) -> Array:
-    """A run of edges for each delay. They hold for every scene, so a run finds them only once."""
-    top, delays = frame.chip.full_scale, _kinds_of_delay(frame)[0]
-    if frame._is_image or usual * len(delays) > frame.levels.size:
-        raise NoTable
-    key = type(technique), repr(technique), delays.tobytes()
-    known = {} if frame._of_the_run is None else frame._of_the_run
-    if (edges := known.get(key)) is None:
-        runs = [np.append(_steps(first, 4 * usual + 64, delay)[0], top) for delay in delays]
-        edges = np.concatenate(runs).astype(np.float32)
-        if len(edges) <= _MOST_STEPS_KEPT:
-            known[key] = edges
-    return edges
-
-
-def _kinds_of_delay(frame: Frame) -> tuple[Array, Array]:
-    """The delays that occur, and which of them each column has."""
+def _delays(frame: Frame) -> tuple[Array, Array]:
+    """Those that occur, and which of them each column has."""
     if "delays" not in frame._kept:
         frame._kept["delays"] = np.unique(delays_of(frame), return_inverse=True)
     return frame._kept["delays"]
 
 
-def _of_delays(frame: Frame, edges: Array, counted: Pass) -> _Table:
+def _late_steps(frame: Frame, first: Pass, levels: Array, on_time: Converted) -> Steps:
+    """A run for each delay."""
+    order, delays = another_order(len(levels)), _delays(frame)[0]
+    if not first.convert(levels[order], np.zeros(len(order), np.int32)).equals(on_time, order):
+        raise KeepsState
+    if frame._is_image or len(levels) * len(delays) > frame.levels.size:
+        raise NoTable
+    runs = [_steps(first, 4 * len(levels) + 64, delay)[0] for delay in delays]
+    return Steps.of(runs, frame, least_pixels=len(levels) * len(delays))
+
+
+def _of_delays(frame: Frame, steps: Steps, counted: Pass) -> _Table:
     """Only the steps that hold a pixel are converted."""
-    delays, kinds = _kinds_of_delay(frame)
-    places, counts = _placed_among(frame, edges, kinds)
-    present = np.flatnonzero(counts)
-    late, above = delays[np.cumsum(edges == 0)[present] - 1], np.zeros(len(present), np.int32)
+    if frame.levels.size < steps.least_pixels:
+        raise NoTable
+    edges, (delays, run_of_column) = steps.edges, _delays(frame)
+    places, counts = placed_among(frame, steps, run_of_column)
+    present = np.flatnonzero(counts > 0)
+    late, above = delays[steps.runs[present]], np.zeros(len(present), np.int32)
     converted = counted.convert(edges[present], above, weights=counts[present], delays=late)
     if counted.window_above or np.any(converted.step_ends < edges[present + 1]):
         raise NoTable
-    nearest = np.maximum(np.cumsum(counts > 0) - 1, 0)
-    return _Table(edges, above, Converted(*(each[nearest] for each in converted)), places, counts)
+    place = np.zeros(len(edges), np.intp)
+    place[present] = np.arange(len(present))
+    return _Table(edges, above, Converted(*(each[place] for each in converted)), places, counts)
 
 
 def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
@@ -188,42 +171,12 @@ def _looked_up(frame: Frame, table: _Table) -> tuple[Readings, Array]:
 
 
 @kernel
-def _place_in_steps(
-    levels: Array,
-    codes: Array,
-    offsets: Array,
-    up_to_code: Array,
-    edges: Array,
-    places: Array,
-    counts: Array,
-) -> None:
-    one = np.uint64(1)
-    for row in range(levels.shape[0]):
-        for column in range(levels.shape[1]):
-            level = levels[row, column]
-            above = np.uint64(up_to_code[np.uint64(offsets[column] + codes[row, column])])
-            above += np.uint64(edges[above] <= level)  # too random to branch on
-            while edges[above] <= level:
-                above += one
-            places[row, column] = above - one
-            counts[above - one] += 1
-
-
-@kernel
 def _place_in_pairs(steps: Array, window_of: Array, places: Array, counts: Array) -> None:
     for row in range(steps.shape[0]):
         for column in range(steps.shape[1]):
             above = window_of[steps[row - 1, column]] if row else np.uint32(0)
             places[row, column] = above + steps[row, column]
             counts[places[row, column]] += 1
-
-
-@kernel
-def _tally(codes: Array, counts: Array) -> Array:
-    for row in range(codes.shape[0]):
-        for column in range(codes.shape[1]):
-            counts[codes[row, column]] += 1
-    return counts
 
 
 @kernel

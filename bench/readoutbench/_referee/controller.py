@@ -12,6 +12,7 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._base.errors import NotCompiled, TechniqueError
+from readoutbench._circuit.chip import Chip
 from readoutbench._compile.lending import lent
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import is_refusal, why_refused
@@ -61,6 +62,10 @@ class Controller:
     def watched_by(self, watcher: type) -> Call:
         """Within `run`: go on in Python, with a subclass of the ramp or column."""
         return self._plain(self._prepared, None, watcher)
+
+    @property
+    def chip(self) -> Chip:
+        return self._frame.chip
 
     def words_remembered(self) -> int:
         """After `run`: how many of the numbers that were prepared the controller has changed."""

@@ -86,7 +86,7 @@ def _run(
     controller: Controller, work: Callable[[Sampling, Call], Result], *, plain: bool
 ) -> Result:
     """Start with the cheapest histograms. A controller that needs more says so."""
-    sampling = Sampling(samples=1, by_level=False)
+    sampling = Sampling(samples=1, by_level=controller.chip.circuit.delay_spread > 0)
     while True:
         try:
             return controller.run(partial(work, sampling), plain=plain)

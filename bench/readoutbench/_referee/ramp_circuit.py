@@ -79,6 +79,8 @@ class RampCircuit(Reference):
     """It tells rows apart that were driven differently."""
     _waited: float
     """Clocks beyond the one of each question."""
+    _unpaid: float
+    """A free-running step below this size takes a clock, and leaves nothing to pay for the last."""
     _descent: float
     _waiting_when_asked: int
     _gated_questions: int
@@ -87,7 +89,8 @@ class RampCircuit(Reference):
     def _ask(self, reference: float, waits: bool) -> None:
         if self._questions >= _MOST_QUESTIONS:
             raise Endless("a row does not end; see that every loop latches or moves on")
-        if seldom(self._is_timed or not self._reference <= reference < FAR):
+        takes_time = self._is_timed and (waits or not reference - self._reference < self._unpaid)
+        if seldom(takes_time or not self._reference <= reference < FAR):
             self._pay_for_move_to(reference, waits)
         if int(reference) != reference and self._whole_codes_only:
             raise BetweenCodes
@@ -100,7 +103,11 @@ class RampCircuit(Reference):
         if not -FAR < reference < FAR:
             raise TechniqueError("a ramp's references must be finite")
         if self._is_timed:
-            self._settle(abs(reference - self._reference), waits and self._by_decision)
+            move, is_free = abs(reference - self._reference), self._by_decision and not waits
+            self._settle(move, waits and self._by_decision)
+            self._unpaid = (
+                self._free_in_a_clock if is_free and move < self._free_in_a_clock else 0.0
+            )
             self._wait(self._latency * waits, self.waiting)
         if reference < self._reference:
             self._fall_to(reference)
@@ -125,8 +132,6 @@ class RampCircuit(Reference):
 
     def _read_late(self, edges: Any, codes: Any, window: int) -> None:
         """Each column that has just tripped takes the code that shows after its own delay."""
-        if self._binned_by != PIXEL:
-            raise BetweenCodes
         if self._latched == self._tripped:
             return
         low, clocks = edge_at(edges, window), self._clocks_of_window(edges, window)
