@@ -12,6 +12,7 @@ import PIL.Image
 import pytest
 
 import readoutbench as rb
+import warm_start
 from readoutbench._cli.app import build_app
 
 ROOT = Path(__file__).parents[1]
@@ -28,11 +29,12 @@ def command(*words):
 
 
 def cli(*words, status=0, cwd=None, env=None, **options):
-    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
-    environment |= {key: str(value) for key, value in (env or {}).items()}
-    done = subprocess.run(
-        command(*words), capture_output=True, encoding="utf-8", cwd=cwd, env=environment, **options
-    )
+    environment = os.environ | {key: str(value) for key, value in (env or {}).items()}
+    if warm_start.is_possible(environment) and not options:
+        done = warm_start.run([*map(str, words)], cwd, environment)
+    else:
+        options |= {"cwd": cwd, "env": {"PYTHONIOENCODING": "utf-8"} | environment}
+        done = subprocess.run(command(*words), capture_output=True, encoding="utf-8", **options)
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done

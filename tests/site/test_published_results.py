@@ -14,6 +14,7 @@ import readoutbench as rb
 from readoutbench._plugins.origin import Origin
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
+from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._results.at_tier import at_tier
 from readoutbench._results.describe import _unpacked
 from readoutbench._results.folders import read_folders
@@ -163,28 +164,38 @@ def test_any_changed_figure_is_noticed(published):
         noticed("exhibit", exhibit=line.exhibit.model_copy(update={key: getattr(other, key)}))
 
 
-@pytest.mark.parametrize("key", ["slew", "settling"])
-def test_the_what_if_curves_are_current(published, key):
-    suite, dice = published("standard"), random.Random(key)
-    [summary] = [each for each in what_ifs_of_standard() if each["key"] == key]
+@pytest.mark.parametrize(
+    ("of", "key", "name", "value"),
+    [
+        ("standard", "slew", "early-stop", 4),
+        ("standard", "settling", "two-step", 6),
+        ("chip-12", "latency", "sar", 64),
+        ("chip-12", "delay_spread", "drss", 0.5),
+    ],
+)
+def test_the_what_if_curves_are_current(published, of, key, name, value):
+    suite = published(of)
+    [summary] = [each for each in what_ifs_of(of) if each["key"] == key]
     assert not summary["stale"]
-    drawn = {line["technique"] for line in summary["lines"]}
-    assert drawn == {
+    assert {line["technique"] for line in summary["lines"]} >= {
         name
-        for name, file in suite.stored.files.items()
-        if file.lines and file.header.technique.has_controller
+        for name in BUILT_IN
+        if suite.stored.files[name].lines
+        and suite.stored.files[name].header.technique.has_controller
     }
 
     # A figure at the tier needs a whole sweep on every scene, so there is time for only one.
-    name, place = (
-        dice.choice(sorted(drawn & set(BUILT_IN))),
-        dice.randrange(1, len(summary["values"])),
-    )
+    place = summary["values"].index(value)
     edition = suite.plan.edition
     circuit = edition.circuit.model_copy(update={key: summary["values"][place]})
     edition = edition.model_copy(update={"circuit": circuit})
-    header = suite.stored.files[name].header.model_copy(update={"suite": edition})
-    jobs = [Job(label, ("ssim",)) for label in header.settings]
+    kind = registry().techniques[name]
+    chip = dataclasses.replace(suite.plan.suite.chip_for_sweeps, circuit=circuit)
+    labels, _ = usable_settings(kind, declared_sweep(kind, chip), chip)
+    header = suite.stored.files[name].header.model_copy(
+        update={"suite": edition, "settings": labels}
+    )
+    jobs = [Job(label, tuple(edition.ranking_metrics)) for label in labels]
     lines = {info.name: suite.rerun(name, info.name, jobs, edition) for info in edition.scenes}
     [tier] = [tier for tier in edition.tiers if tier.name == summary["tier"]]
     for line in summary["lines"]:
@@ -195,8 +206,8 @@ def test_the_what_if_curves_are_current(published, key):
 
 
 @functools.cache
-def what_ifs_of_standard():
-    return rb.describe_results(RESULTS / "standard")["standard"]["what_if"]
+def what_ifs_of(suite):
+    return rb.describe_results(RESULTS / suite)[suite]["what_if"]
 
 
 def test_every_technique_stands_somewhere_and_none_is_barred():

@@ -9,11 +9,6 @@ from support import ROOT
 
 RESULTS = ROOT / "leaderboard" / "results"
 README = (ROOT / "README.md").read_text("utf-8")
-COLUMNS = [
-    (suite, tier, line_time)
-    for suite, tier in [("camera-12", "snr-0.1"), ("standard", "ssim-0.98")]
-    for line_time in ("fixed", "variable")
-]
 
 
 def table_rows(text):
@@ -28,24 +23,26 @@ def shared_ramps(ranking, tier):
     return chosen.dropna(subset="rank").set_index("technique")
 
 
-@pytest.mark.parametrize(("suite", "tier", "line_time"), COLUMNS)
-def test_the_readmes_table_and_what_it_says_of_it(suite, tier, line_time):
-    ranked = shared_ramps(rb.rank(RESULTS / suite, line_time=line_time), tier)
-    speedups, ranks, quoted = ranked["speedup_at_tier"], ranked["rank"], table_rows(README)
-    assert set(quoted) == set(ranked.index)
-    for name, cells in quoted.items():
-        tie = "=" * int((ranks == ranks[name]).sum() > 1)
-        expected = f"{speedups[name]:.1f} ({ranks[name]}{tie})"
-        assert cells[COLUMNS.index((suite, tier, line_time))] == expected, name
-    if line_time == "fixed":
-        assert speedups[["sslar", "asslar", "ccm-switch"]].max() < speedups["ar"]
+def test_the_readmes_table_and_what_it_says_of_it():
+    ranking = rb.rank(RESULTS / "chip-12").query("tier == 'snr-0.1'").set_index("technique")
+    quoted = re.findall(r"^\| `([\w-]+)`.* \| ([\d.]+) \| ([\d.]+) \|$", README, re.MULTILINE)
+    assert len(quoted) == 6
+    for name, *figures in quoted:
+        speedup = ranking.loc[name, "speedup_at_tier"]
+        assert figures == [f"{speedup:.1f}", f"{(4112 + 400) / (4112 / speedup + 400):.1f}"], name
+    assert set(ranking.query("rank == 1").index) <= {name for name, *_ in quoted}
+    assert "ramp_count=32" in ranking.loc["mrms", "settings"]
+    assert "threshold=100000000" in ranking.loc["sslar", "settings"]
 
 
-def test_the_readme_on_a_slow_reference():
-    what_ifs = rb.describe_results(RESULTS / "standard")["standard"]["what_if"]
-    [slew] = [each for each in what_ifs if each["key"] == "slew"]
-    ours = [line for line in slew["lines"] if line["technique"] == "predictive-ramp"]
-    assert [line["ranks"][slew["values"].index(4)] > 1 for line in ours] == [True, True]
+def test_the_readme_on_a_wide_spread_of_delays():
+    what_ifs = rb.describe_results(RESULTS / "chip-12")["chip-12"]["what_if"]
+    [spread] = [each for each in what_ifs if each["key"] == "delay_spread"]
+    lines = [line for line in spread["lines"] if line["line_time"] == "fixed"]
+    figures = {line["technique"]: line["figures"][spread["values"].index(1)] or 0 for line in lines}
+    assert max(figures, key=figures.get) == "cyclic-cyclic-sar"
+    ramps = [figures[line["technique"]] for line in lines if line["division"] == "shared-ramp"]
+    assert max(ramps) < figures["sar"]
 
 
 def test_the_readme_on_low_light():
@@ -54,7 +51,9 @@ def test_the_readme_on_low_light():
 
 
 def test_the_readme_counts_the_converters():
-    converters = set(rb.rank(RESULTS / "standard")["technique"]) - {"look-ahead-limit"}
+    infos = rb.describe_results(RESULTS / "standard")["standard"]["techniques"]
+    built_in = {name for name, info in infos.items() if info["package"] == "readoutbench"}
+    converters = built_in - {"look-ahead-limit"}
     assert f"ranks {len(converters)} column and pixel converters" in README
 
 
