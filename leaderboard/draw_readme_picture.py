@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from readoutbench.plots import save
-from readoutbench_leaderboard.site.board import read_board
+from readoutbench_leaderboard.board import read_board
 from readoutbench_leaderboard.site.charts import speed_charts
 from readoutbench_leaderboard.site.names import Names
 

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
-from readoutbench._charts.chart import Chart, Series, save
+from readoutbench._charts.chart import Chart, save
+from readoutbench._charts.data import Series
 
 if TYPE_CHECKING:
     from readoutbench._analysis.compare import Comparison
@@ -20,5 +21,5 @@ def ramp_chart(title: str, ramps: Sequence[tuple[Any, Any]], levels: Sequence[fl
 
 
 def comparison_charts(comparison: "Comparison", a: str, b: str) -> list[Chart]:
-    """Speed-up and SSIM against the scenes' CCM, for the techniques named `a` and `b`."""
+    """Speed-up and SSIM against the scenes' CCM, for the converters named `a` and `b`."""
     return comparison._charts(a, b)

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from readoutbench.plots import Chart, Series
-from readoutbench_leaderboard.site.board import Suite
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.board import Suite
+from readoutbench_leaderboard.wording import number
 
 _MOST_SERIES = 12
 

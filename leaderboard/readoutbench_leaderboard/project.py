@@ -4,6 +4,7 @@ import importlib.metadata
 from pathlib import Path
 
 PACKAGE = "readoutbench"
+SITE_MARK = ".readoutbench-site"  # in a folder that a new site may replace
 
 _IN_A_WHEEL = Path(__file__).with_name("results")  # pyproject.toml puts them there
 RESULTS = _IN_A_WHEEL if _IN_A_WHEEL.is_dir() else Path(__file__).parents[1] / "results"

@@ -7,11 +7,11 @@ from dataclasses import replace
 import pytest
 
 import readoutbench as rb
+from readoutbench_leaderboard.board import read_board
 from readoutbench_leaderboard.commands import paper
 from readoutbench_leaderboard.manuscript.paragraph import paragraph
 from readoutbench_leaderboard.manuscript.selection import Selection
 from readoutbench_leaderboard.site import what_if
-from readoutbench_leaderboard.site.board import read_board
 from readoutbench_leaderboard.site.charts import charts_of
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.summary import sentences

@@ -8,8 +8,8 @@ import pandas as pd
 import pytest
 
 import readoutbench as rb
+from readoutbench_leaderboard.board import read_board
 from readoutbench_leaderboard.site import rules, what_if
-from readoutbench_leaderboard.site.board import read_board
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.summary import sentences

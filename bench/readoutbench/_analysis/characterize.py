@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from readoutbench._base.arrays import Array, depth_of
-from readoutbench._charts.chart import Chart, Series, picture
+from readoutbench._charts.chart import Chart, picture
+from readoutbench._charts.data import Series
 from readoutbench._circuit.chip import Chip
 from readoutbench._plugins.settings import resolve
 from readoutbench._referee.convert import convert_frame

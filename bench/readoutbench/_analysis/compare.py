@@ -10,7 +10,8 @@ import pandas as pd
 
 from readoutbench._analysis.score import score
 from readoutbench._base.errors import NoValue, UserError
-from readoutbench._charts.chart import Chart, Series, picture
+from readoutbench._charts.chart import Chart, picture
+from readoutbench._charts.data import Series
 from readoutbench._circuit.chip import Chip
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.settings import configure, label_of, resolve, split_spec, take_conditions

@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from readoutbench._charts.data import ChartData, Series
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from readoutbench._charts.chart import Chart, Series
 
 MARKERS = "osD^vP<>X"
 MUTED = "#8a8a8a"
@@ -30,7 +30,7 @@ def shape_of(series: Series, marker: str) -> dict[str, Any]:
     return shapes[series.style]
 
 
-def set_scales(chart: Chart, axes: Axes) -> None:
+def set_scales(chart: ChartData, axes: Axes) -> None:
     """After the series are drawn."""
     from matplotlib import ticker
 

@@ -1,46 +1,22 @@
-"""A chart as data, and the files that it becomes."""
+"""A chart, and the files that it becomes."""
 
 import io
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.files import replacing
 from readoutbench._charts import column, screen, svg
+from readoutbench._charts.data import ChartData
 
 _FORMATS = (".png", ".svg", ".pdf")
 
 
 @dataclass(frozen=True)
-class Series:
-    name: str
-    x: Any
-    y: Any
-    style: Literal["points", "line", "steps", "line and points", "rug"] = "points"
-    labels: Sequence[str] = ()
-    """What each point says on hover."""
-    muted: bool = False
-    """Grey and dashed, for baselines."""
-    bold: bool = False
-    """Heavier than the rest, in a paper's column."""
-
-
-@dataclass(frozen=True)
-class Chart:
-    title: str
-    x_label: str
-    y_label: str
-    series: Sequence[Series]
-    log_y: bool = False
-    y_from_zero: bool = False
-    x_marks: Sequence[float] = ()
-    size: tuple[float, float] = (5.4, 3.2)
-    spread_near_one: bool = False
-    """For an x that is at most 1 and crowds there, as SSIM does."""
-
+class Chart(ChartData):
     def svg(self) -> str:
         """An `<svg>` element that takes its ink from the page, and names its points on hover."""
         return svg.element(self)

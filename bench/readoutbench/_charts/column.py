@@ -7,12 +7,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from readoutbench._charts.axes import MARKERS, MUTED, set_scales, shape_of
+from readoutbench._charts.data import ChartData
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from readoutbench._charts.chart import Chart
 
 # STIX looks like the Times of IEEE's text. DejaVu has the letters that it lacks.
 STYLE = {"font.size": 8, "font.family": ["STIXGeneral", "DejaVu Sans"], "axes.linewidth": 0.6}
@@ -25,7 +24,7 @@ _DARK_COLOURS = ("#14508c", "#a34700", "#0b6b4d", "#9c1f33", "#5b3a94")
 _DASHES = ("-", (0, (4, 1.2)), (0, (1, 1)), (0, (4, 1, 1, 1)))
 
 
-def figure(charts: Sequence[Chart]) -> Figure:
+def figure(charts: Sequence[ChartData]) -> Figure:
     from matplotlib.figure import Figure
 
     heights = [_HEIGHT + _legend_height(chart) for chart in charts]
@@ -40,7 +39,7 @@ def figure(charts: Sequence[Chart]) -> Figure:
     return page
 
 
-def _names(chart: Chart) -> list[str]:
+def _names(chart: ChartData) -> list[str]:
     def wrapped(name: str) -> str:
         wide = sum(c.isupper() or c in "mw" or not c.isascii() for c in name) / max(len(name), 1)
         letters = round(_LEGEND_LETTERS / max(1, 0.8 + 1.2 * wide))
@@ -49,13 +48,13 @@ def _names(chart: Chart) -> list[str]:
     return [wrapped(series.name) for series in chart.series]
 
 
-def _legend_height(chart: Chart) -> float:
+def _legend_height(chart: ChartData) -> float:
     lines = [name.count("\n") + 1 for name in _names(chart) if name]
     half = -(-len(lines) // 2)
     return max(sum(lines[:half]), sum(lines[half:])) * 1.3 * _LEGEND_POINTS / 72
 
 
-def _draw(chart: Chart, axes: Axes) -> list[Any]:
+def _draw(chart: ChartData, axes: Axes) -> list[Any]:
     lines, plain, muted = [], 0, 0
     for series in chart.series:
         look: dict[str, Any] = {"linewidth": 0.8, "markersize": 3.6, "markeredgewidth": 0.7}

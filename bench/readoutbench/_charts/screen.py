@@ -8,12 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from readoutbench._charts.axes import MARKERS, MUTED, set_scales, shape_of
+from readoutbench._charts.data import ChartData, Series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-    from readoutbench._charts.chart import Chart, Series
 
 STYLE = {"font.size": 9, "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"], "axes.titley": 1.0}
 # Told apart with any colour vision, on white and on dark grey.
@@ -26,7 +25,7 @@ LEFT, RIGHT, TOP = 0.72, 0.18, 0.35
 LEGEND_ROW, _HANDLE, _LETTER = 0.19, 0.42, 0.064
 
 
-def figure(charts: Sequence[Chart]) -> Figure:
+def figure(charts: Sequence[ChartData]) -> Figure:
     from matplotlib.figure import Figure
 
     (width, height), below = charts[0].size, room_below(charts)
@@ -44,13 +43,13 @@ def figure(charts: Sequence[Chart]) -> Figure:
     return figure
 
 
-def room_below(charts: Sequence[Chart]) -> float:
+def room_below(charts: Sequence[ChartData]) -> float:
     """For the x axis and the longest legend."""
     rows = (-(-len(_named(chart)) // legend_columns(chart)) for chart in charts)
     return 0.5 + LEGEND_ROW * max(rows)
 
 
-def legend_columns(chart: Chart) -> int:
+def legend_columns(chart: ChartData) -> int:
     """As many as fit, up to three. They are filled one after the other."""
     named = _named(chart)
     for columns in 3, 2:
@@ -64,22 +63,23 @@ def column_width(column: Sequence[Series]) -> float:
     return max((_HANDLE + _LETTER * len(series.name) for series in column), default=0)
 
 
-def looks(chart: Chart) -> Iterator[tuple[Series, str, str]]:
+def looks(chart: ChartData) -> Iterator[tuple[Series, str, str]]:
     """Each series, with its colour and its marker."""
     coloured = 0
     for series in chart.series:
         if series.muted:
             yield series, MUTED, "x"
         else:
-            yield series, _COLOURS[coloured % len(_COLOURS)], MARKERS[coloured % len(MARKERS)]
+            look = coloured if series.look is None else series.look
+            yield series, _COLOURS[look % len(_COLOURS)], MARKERS[look % len(MARKERS)]
             coloured += 1
 
 
-def _named(chart: Chart) -> list[Series]:
+def _named(chart: ChartData) -> list[Series]:
     return [series for series in chart.series if series.name]
 
 
-def _draw(chart: Chart, axes: Axes, legend_drop: float) -> None:
+def _draw(chart: ChartData, axes: Axes, legend_drop: float) -> None:
     for series, colour, marker in looks(chart):
         look: dict[str, Any] = {"color": colour, "label": series.name or None, "linewidth": 1.3}
         look |= {"linestyle": "--" if series.muted else "-", "markersize": 4.5}

@@ -3,21 +3,17 @@
 matplotlib cannot name points on hover, and would take longer over a site than all the rest of it.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from html import escape
 from itertools import chain, repeat
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from readoutbench._base.arrays import Array
 from readoutbench._charts import scales, screen
 from readoutbench._charts.axes import MUTED
-
-if TYPE_CHECKING:
-    from readoutbench._charts.chart import Chart, Series
+from readoutbench._charts.data import ChartData, Series
 
 _POINTS = 72  # in an inch
 _LEFT, _RIGHT, _TOP = (_POINTS * inches for inches in (screen.LEFT, screen.RIGHT, screen.TOP))
@@ -38,7 +34,7 @@ _MARKERS = {
 }
 
 
-def element(chart: Chart) -> str:
+def element(chart: ChartData) -> str:
     """On one line, as Markdown needs it."""
     width = _POINTS * chart.size[0]
     height = _POINTS * (chart.size[1] + screen.room_below([chart]))
@@ -50,7 +46,7 @@ def element(chart: Chart) -> str:
     )
 
 
-def _parts(chart: Chart) -> Iterator[str]:
+def _parts(chart: ChartData) -> Iterator[str]:
     xs = [*chain.from_iterable(series.x for series in chart.series), *chart.x_marks]
     ys = [*chain.from_iterable(series.y for series in chart.series)]
     across = scales.spread_near_one(xs) if chart.spread_near_one else scales.linear(xs)
@@ -91,7 +87,7 @@ def _axes(
     yield from (_text(label, _LEFT - 7, y + 3.4, 'text-anchor="end"') for y, label in y_ticks)
 
 
-def _legend(chart: Chart, top: float) -> Iterator[str]:
+def _legend(chart: ChartData, top: float) -> Iterator[str]:
     entries = [look for look in screen.looks(chart) if look[0].name]
     columns = np.array_split(np.arange(len(entries)), screen.legend_columns(chart))
     widths = [_POINTS * screen.column_width([entries[n][0] for n in each]) for each in columns]

@@ -7,8 +7,9 @@ from itertools import count
 import readoutbench as rb
 from readoutbench import tex
 from readoutbench_leaderboard import project
+from readoutbench_leaderboard.board import Row
 from readoutbench_leaderboard.manuscript.authors import people_in
-from readoutbench_leaderboard.manuscript.selection import Row, Selection
+from readoutbench_leaderboard.manuscript.selection import Selection
 
 KEY = "readoutbench"
 

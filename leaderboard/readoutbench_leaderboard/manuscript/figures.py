@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from readoutbench import plots, tex
-from readoutbench_leaderboard.manuscript import wording
+from readoutbench_leaderboard import wording
 from readoutbench_leaderboard.manuscript.selection import Selection
 from readoutbench_leaderboard.pareto import pareto_charts
 

@@ -9,9 +9,11 @@ import pandas as pd
 
 import readoutbench as rb
 from readoutbench import tex
-from readoutbench_leaderboard.manuscript import bibliography, table, wording
-from readoutbench_leaderboard.manuscript.selection import Row, Selection
-from readoutbench_leaderboard.manuscript.wording import counted, figure, listed
+from readoutbench_leaderboard import wording
+from readoutbench_leaderboard.board import Row
+from readoutbench_leaderboard.manuscript import bibliography, table
+from readoutbench_leaderboard.manuscript.selection import Selection
+from readoutbench_leaderboard.wording import counted, figure, listed
 
 _LINE_TIMES = {
     "variable": "each row takes only the clocks that it needs",

@@ -9,9 +9,7 @@ from typing import Any, Literal
 import pandas as pd
 
 import readoutbench as rb
-from readoutbench_leaderboard.site.board import BARRED, Suite, read_board
-
-Row = dict[Any, Any]
+from readoutbench_leaderboard.board import BARRED, Row, Suite, read_board
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import pandas as pd
 
 from readoutbench import tex
-from readoutbench_leaderboard.manuscript import wording
+from readoutbench_leaderboard import wording
+from readoutbench_leaderboard.board import Row
 from readoutbench_leaderboard.manuscript.bibliography import Bibliography
-from readoutbench_leaderboard.manuscript.selection import Row, Selection
-from readoutbench_leaderboard.manuscript.wording import figure
+from readoutbench_leaderboard.manuscript.selection import Selection
 from readoutbench_leaderboard.project import PACKAGE
+from readoutbench_leaderboard.wording import figure
 
 LABEL = "tab:readoutbench"
 

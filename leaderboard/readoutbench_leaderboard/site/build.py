@@ -14,8 +14,8 @@ import jinja2
 import yaml
 
 import readoutbench as rb
+from readoutbench_leaderboard.project import SITE_MARK
 from readoutbench_leaderboard.site.pages import write_pages
-from readoutbench_leaderboard.site.renew import MARK
 from readoutbench_leaderboard.site.rules import copy_rules
 from readoutbench_leaderboard.site.template_cache import TemplateCache
 
@@ -33,7 +33,7 @@ def build_site(
     """Return the front page, or without `html` the MkDocs file. An old site stays until the end."""
     if (
         target.exists()
-        and not (target / MARK).exists()
+        and not (target / SITE_MARK).exists()
         and (target.is_file() or any(target.iterdir()))
     ):
         raise rb.UserError(
@@ -51,7 +51,7 @@ def build_site(
             made = _run_mkdocs(project, Path(scratch, "html")) if html else project
             shutil.rmtree(target, ignore_errors=True)
             target.mkdir(parents=True, exist_ok=True)
-            (target / MARK).touch()
+            (target / SITE_MARK).touch()
             shutil.copytree(made, target, dirs_exist_ok=True)
     except OSError as error:
         raise rb.UserError(

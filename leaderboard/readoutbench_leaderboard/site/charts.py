@@ -3,12 +3,11 @@
 from dataclasses import dataclass, replace
 
 from readoutbench.plots import Chart, Series
-from readoutbench_leaderboard.manuscript.wording import cost_unit, spelt_out, unit_of
+from readoutbench_leaderboard.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.pareto import frame_rate_chart, pareto_charts
-from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.one_axis import worth_drawing
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.wording import cost_unit, number, spelt_out, unit_of
 
 SIZE = (6.4, 3.9)
 MOST_SERIES = 12

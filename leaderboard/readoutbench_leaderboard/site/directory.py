@@ -5,8 +5,8 @@ import shlex
 from collections.abc import Iterator
 from typing import Any
 
+from readoutbench_leaderboard.board import BY_REALISM, Board, Suite
 from readoutbench_leaderboard.project import PACKAGE
-from readoutbench_leaderboard.site.board import BY_REALISM, Board, Suite
 
 Info = dict[str, Any]
 

@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
+from readoutbench_leaderboard.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.wording import number
 
 _AN_OVERHEAD = 0.15  # of the plain ramp's row, as an example
 

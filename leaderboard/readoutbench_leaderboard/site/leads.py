@@ -4,9 +4,9 @@ import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from readoutbench_leaderboard.manuscript.wording import listed
-from readoutbench_leaderboard.site.board import Row
+from readoutbench_leaderboard.board import Row
 from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.wording import listed
 
 MOST_NAMED = 3  # a longer list of full names cannot be read; the table beside it has them
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from readoutbench_leaderboard.manuscript.wording import listed
+from readoutbench_leaderboard.board import Board
 from readoutbench_leaderboard.project import PACKAGE
-from readoutbench_leaderboard.site.board import Board
+from readoutbench_leaderboard.wording import listed
 
 OURS, EARLY_STOP, FITTED_RAMP = "predictive-ramp", "early-stop", "fitted-ramp"
 

@@ -4,11 +4,10 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from readoutbench_leaderboard.manuscript.wording import listed
-from readoutbench_leaderboard.site.board import Row, Suite
+from readoutbench_leaderboard.board import Row, Suite
 from readoutbench_leaderboard.site.leads import MOST_NAMED, Stage
 from readoutbench_leaderboard.site.names import Names
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.wording import listed, number
 
 _RAMP = "shared-ramp"
 

@@ -7,12 +7,11 @@ from typing import Any
 
 import readoutbench as rb
 from readoutbench.plots import comparison_charts
-from readoutbench_leaderboard import project, spice
-from readoutbench_leaderboard.manuscript import wording
+from readoutbench_leaderboard import project, spice, wording
+from readoutbench_leaderboard.board import LINE_TIMES, Board, read_board
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
 from readoutbench_leaderboard.site import holding, summary, what_if
-from readoutbench_leaderboard.site.board import LINE_TIMES, Board, read_board
 from readoutbench_leaderboard.site.charts import charts_of
 from readoutbench_leaderboard.site.directory import packages_of
 from readoutbench_leaderboard.site.names import Names

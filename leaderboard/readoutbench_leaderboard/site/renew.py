@@ -6,17 +6,15 @@ from functools import partial
 from pathlib import Path
 
 from readoutbench_leaderboard.freshness import fetched_files, stamp
-from readoutbench_leaderboard.project import RESULTS
+from readoutbench_leaderboard.project import RESULTS, SITE_MARK
 from readoutbench_leaderboard.site import rules
-
-MARK = ".readoutbench-site"
 
 
 def renew_site(results: Path, *, published: bool) -> Path:
     state = partial(_state, results, published)
     site = results / "site"
     with suppress(OSError):
-        if (site / MARK).read_text(encoding="utf-8") == state(site):
+        if (site / SITE_MARK).read_text(encoding="utf-8") == state(site):
             return site / "index.html"
 
     from readoutbench_leaderboard.site.build import build_site  # most of a second
@@ -25,7 +23,7 @@ def renew_site(results: Path, *, published: bool) -> Path:
     front_page = build_site([results], site, published=published)
     if state(None) == before:  # another run may have begun meanwhile
         with suppress(OSError):
-            (site / MARK).write_text(state(site), encoding="utf-8")
+            (site / SITE_MARK).write_text(state(site), encoding="utf-8")
     return front_page
 
 
@@ -37,7 +35,7 @@ def _state(results: Path, published: bool, site: Path | None) -> str:
         for point in importlib.metadata.entry_points(group="readoutbench")
     )
     built = (
-        sorted((p.name, p.stat().st_size) for p in site.rglob("*.*") if p.name != MARK)
+        sorted((p.name, p.stat().st_size) for p in site.rglob("*.*") if p.name != SITE_MARK)
         if site
         else []
     )

@@ -3,12 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from readoutbench_leaderboard.manuscript.wording import listed, spelt_out, unit_of
+from readoutbench_leaderboard.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site import one_axis
-from readoutbench_leaderboard.site.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.leads import MOST_NAMED, best_of, not_ours
 from readoutbench_leaderboard.site.names import EARLY_STOP, FITTED_RAMP, OURS, Names
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.wording import listed, number, spelt_out, unit_of
 
 
 def sentences(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 import readoutbench as rb
 from readoutbench.plots import Chart, Series, ramp_chart
-from readoutbench_leaderboard.site.board import Board, Suite
+from readoutbench_leaderboard.board import Board, Suite
 from readoutbench_leaderboard.site.directory import commands_for
 from readoutbench_leaderboard.site.pictures import error_colours
 

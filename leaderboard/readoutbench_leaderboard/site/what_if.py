@@ -6,13 +6,12 @@ from operator import itemgetter
 from typing import Any
 
 from readoutbench.plots import Chart, Series
-from readoutbench_leaderboard.manuscript.wording import spelt_out
-from readoutbench_leaderboard.site.board import COLUMN_DIVISIONS, LINE_TIMES, Row, Suite
+from readoutbench_leaderboard.board import COLUMN_DIVISIONS, LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.charts import ALL, MOST_SERIES, SIZE, named
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.one_axis import Race, firsts, published_ramp, worth_drawing
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.wording import number, spelt_out
 
 _KEYS = {
     "slew": "slew: the most codes that a reference can move in a clock",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_leaderboard.site.board import Row, Suite
+from readoutbench_leaderboard.board import Row, Suite
 from readoutbench_leaderboard.site.pictures import error_colours, stretched
 
 

@@ -16,6 +16,7 @@ from markupsafe import Markup
 import readoutbench as rb
 from readoutbench.plots import Chart
 from readoutbench_leaderboard.site.template_cache import TemplateCache
+from readoutbench_leaderboard.wording import number
 
 _HERE = Path(__file__).parent
 # All that means something to HTML or to Markdown; an underscore within a word does not.
@@ -40,15 +41,6 @@ def _escaped(text: str) -> Markup:
 def prose(text: str) -> Markup:
     """Text, with only `backquotes` given their usual meaning."""
     return Markup(re.sub("&#96;(.+?)&#96;", r"<code>\1</code>", str(as_text(text))))
-
-
-def number(value: Any, digits: int = 3) -> str:
-    if pd.isna(value):
-        return ""
-    if math.isinf(value):
-        return "∞"
-    magnitude = math.floor(math.log10(abs(value))) if value else 0
-    return f"{value:.{min(max(digits - 1 - magnitude, 0), 6)}f}"
 
 
 class Writer:

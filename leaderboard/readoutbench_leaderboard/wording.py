@@ -1,4 +1,4 @@
-"""The results' names and figures as a reader of a paper wants them, in plain text."""
+"""The results' names and figures as a reader wants them, in plain text."""
 
 import math
 import re
@@ -8,8 +8,7 @@ from typing import Any
 import pandas as pd
 
 import readoutbench as rb
-from readoutbench_leaderboard.manuscript.selection import Row
-from readoutbench_leaderboard.site.writer import number
+from readoutbench_leaderboard.board import Row
 
 _ACRONYMS = r"\b(ssim|psnr|mse|snr|fpn|ccm|niqe|piqe|brisque|dac)\b"
 _PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
@@ -52,6 +51,15 @@ def cost_unit(rank_by: str, rows: Sequence[Row]) -> tuple[str, float]:
     least = min((row["cost_at_tier"] for row in rows if row["cost_at_tier"] > 0), default=1)
     power = min(max(3 * math.floor(math.log10(least) / 3), min(_PREFIXES)), 0)
     return f"{_PREFIXES[power]}J", 10.0**power
+
+
+def number(value: Any, digits: int = 3) -> str:
+    if pd.isna(value):
+        return ""
+    if math.isinf(value):
+        return "∞"
+    magnitude = math.floor(math.log10(abs(value))) if value else 0
+    return f"{value:.{min(max(digits - 1 - magnitude, 0), 6)}f}"
 
 
 def figure(value: float) -> str:
