@@ -36,7 +36,7 @@ class Suite:
     """As `describe_results` gives them."""
     ranking: pd.DataFrame
     cases: pd.DataFrame
-    """Only those of the current scenes, and of techniques that stand."""
+    """Only those of the current scenes, and of converters that stand."""
     rankings: dict[str, pd.DataFrame] = field(default_factory=dict)
     """By line time."""
 
@@ -48,7 +48,7 @@ class Suite:
     def headline(self) -> pd.DataFrame:
         return self.ranking[self.ranking["tier"] == self.facts["headline"]]
 
-    @property
+    @cached_property
     def line_time(self) -> str:
         return str(self.ranking["line_time"].iloc[0])
 
@@ -88,6 +88,15 @@ class Suite:
     def _records(self) -> dict[str, list[Row]]:
         return {line_time: table.to_dict("records") for line_time, table in self.rankings.items()}
 
+    def settings(self, metrics: Sequence[str]) -> pd.DataFrame:
+        """A row for each setting tried: its speed-up, and its mean of each of these metrics."""
+        grouped = self.cases.assign(time=1 / self.cases["speedup"]).groupby(
+            ["technique", "settings"]
+        )
+        fixed = self.line_time == "fixed"
+        speedup = grouped["slowest_row_speedup"].min() if fixed else 1 / grouped["time"].mean()
+        return grouped[[*metrics]].mean().assign(speedup=speedup).reset_index()
+
     def tier(self, name: str | None = None) -> dict[str, Any]:
         return next(t for t in self.facts["tiers"] if t["name"] == (name or self.facts["headline"]))
 
@@ -101,7 +110,7 @@ class Suite:
         """In frame rate, over the plain ramp, when every row takes `overhead` more clocks."""
         return (self.plain_clocks + overhead) / (self.plain_clocks / speedup + overhead)
 
-    @property
+    @cached_property
     def has_intervals(self) -> bool:
         return len({scene["cut_from"] or scene["name"] for scene in self.facts["scenes"]}) > 1
 
@@ -133,7 +142,7 @@ class Board:
 
         return sorted(self.suites, key=order)
 
-    @property
+    @cached_property
     def techniques(self) -> dict[str, dict[str, Any]]:
         """Each one's info, from the first suite that has an exhibit of it, by division."""
         infos = {}

@@ -7,22 +7,22 @@ from typing import Any
 import pandas as pd
 
 from readoutbench.plots import Chart, Series
-from readoutbench_leaderboard.board import Suite
-from readoutbench_leaderboard.wording import number
+from readoutbench_leaderboard.board import Row, Suite
+from readoutbench_leaderboard.wording import number, settings_in_words
 
 _MOST_SERIES = 12
 
 
 def pareto_charts(suite: Suite) -> dict[str, Chart]:
-    """By division: each technique's settings that none of its others beats on both counts."""
+    """By division: each converter's settings that none of its others beats on both counts."""
     if (points := _points(suite)) is None:
         return {}
-    charts = {}
+    charts, swept = {}, _by_technique(points)
     for division, entries in suite.headline.groupby("division", sort=False):
         series: list[Series] = []
         for entry in entries.to_dict("records"):
-            own = points[points["technique"] == entry["technique"]]
-            if len(own) and (len(series) < _MOST_SERIES or entry["baseline"]):
+            own = swept.get(entry["technique"])
+            if own and (len(series) < _MOST_SERIES or entry["baseline"]):
                 series.append(_frontier(own, entry, suite.graded_tiers[0]))
         if series:
             title = f"{suite.name}, {division}: speed against quality"
@@ -31,16 +31,16 @@ def pareto_charts(suite: Suite) -> dict[str, Chart]:
 
 
 def frame_rate_chart(suite: Suite, techniques: Collection[str]) -> Chart | None:
-    """The same for techniques of any division, as gain in frame rate with the suite's overhead."""
+    """The same for converters of any division, as gain in frame rate with the suite's overhead."""
     if (points := _points(suite)) is None:
         return None
     overhead = suite.facts["timing"]["row_overhead"]
     gains = points.assign(speedup=[suite.gain(each, overhead) for each in points["speedup"]])
+    swept = _by_technique(gains)
     series = [
         _frontier(own, entry, suite.graded_tiers[0])
         for entry in suite.headline.to_dict("records")
-        if entry["technique"] in techniques
-        and len(own := gains[gains["technique"] == entry["technique"]])
+        if entry["technique"] in techniques and (own := swept.get(entry["technique"]))
     ]
     title = f"{suite.name}: frame rate against quality"
     up = f"gain in frame rate, {overhead:g} clocks of overhead"
@@ -56,13 +56,7 @@ def _points(suite: Suite) -> pd.DataFrame | None:
         return None
     metric, higher = tiers[0]["metric"], tiers[0]["better"] == "higher"
     limits = [tier["limit"] for tier in tiers]
-    keys = ["division", "technique", "settings"]
-    grouped = suite.cases.assign(time=1 / suite.cases["speedup"]).groupby(keys)
-    fixed = suite.ranking["line_time"].iloc[0] == "fixed"
-    speedup = grouped["slowest_row_speedup"].min() if fixed else 1 / grouped["time"].mean()
-    points = (
-        pd.DataFrame({"speedup": speedup, "quality": grouped[metric].mean()}).dropna().reset_index()
-    )
+    points = suite.settings([metric]).rename(columns={metric: "quality"}).dropna()
     # Far beyond the loosest tier nobody would build, and those points would squeeze the rest.
     slack = 0.25 * (max(limits) - min(limits) or abs(points["quality"].median() - limits[0]))
     low, high = points["quality"] < min(limits) - slack, points["quality"] > max(limits) + slack
@@ -80,14 +74,24 @@ def _chart(suite: Suite, title: str, up: str, series: list[Series]) -> Chart:
     return Chart(title, across, up, series, log_y=True, x_marks=limits, size=(6.4, 3.9))
 
 
-def _frontier(points: pd.DataFrame, entry: dict[Any, Any], tier: dict[str, Any]) -> Series:
-    metric, higher = tier["metric"], tier["better"] == "higher"
-    ordered = points.sort_values(["quality", "speedup"], ascending=[not higher, False])
-    best = ordered[ordered["speedup"] > ordered["speedup"].cummax().shift(fill_value=0)]
+def _by_technique(points: pd.DataFrame) -> dict[str, list[Row]]:
+    found: dict[str, list[Row]] = {}
+    for point in points.to_dict("records"):
+        found.setdefault(point["technique"], []).append(point)
+    return found
+
+
+def _frontier(points: list[Row], entry: Row, tier: dict[str, Any]) -> Series:
+    sign = -1 if tier["better"] == "higher" else 1
+    best: list[Row] = []
+    for point in sorted(points, key=lambda each: (sign * each["quality"], -each["speedup"])):
+        if not best or point["speedup"] > best[-1]["speedup"]:
+            best.append(point)
+    name = entry["technique"]
     labels = [
-        f"{row['technique']} {row['settings']}: {number(row['speedup'])}× "
-        f"at {metric} {row['quality']:.4g}"
-        for row in best.to_dict("records")
+        f"{', '.join([name, *settings_in_words(point['settings'])])}: "
+        f"{number(point['speedup'])}× at {tier['metric']} {point['quality']:.4g}"
+        for point in best
     ]
-    name, muted = entry["technique"], entry["baseline"]
-    return Series(name, best["quality"], best["speedup"], "line and points", labels, muted)
+    x, y = ([point[key] for point in best] for key in ("quality", "speedup"))
+    return Series(name, x, y, "line and points", labels, entry["baseline"])

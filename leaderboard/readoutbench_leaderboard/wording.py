@@ -10,7 +10,8 @@ import pandas as pd
 import readoutbench as rb
 from readoutbench_leaderboard.board import Row
 
-_ACRONYMS = r"\b(ssim|psnr|mse|snr|fpn|ccm|niqe|piqe|brisque|dac)\b"
+_ACRONYMS = r"\b(ssim|psnr|mse|snr|fpn|ccm|niqe|piqe|brisque|dac|hfm|hs|lsb|snm)\b"
+_PACKED, _HUGE = r"[A-Za-z]{20,}", r"10{8,}"
 _PREFIXES = {-18: "a", -15: "f", -12: "p", -9: "n", -6: "µ", -3: "m", 0: ""}
 
 
@@ -28,6 +29,11 @@ def unit_of(metric: str) -> str:
         return rb.find_metric(metric).unit
     except rb.UserError:  # results need no plugin
         return ""
+
+
+def with_unit(metric: str) -> str:
+    """As the heading of a column."""
+    return ", ".join(filter(None, [spelt_out(metric), unit_of(metric)]))
 
 
 def demand_of(tier: dict[str, Any]) -> str:
@@ -73,6 +79,20 @@ def interval_of(row: Row) -> str:
 
 def settings_of(label: str) -> str:
     return label.replace(",", ", ") or "default settings"
+
+
+def settings_in_words(label: str) -> list[str]:
+    """For reading, and not for typing: a table packed into letters or a huge bound says nothing."""
+
+    def in_words(setting: str) -> str:
+        key, _, value = setting.partition("=")
+        if value in ("true", "false"):
+            return "no " * (value == "false") + spelt_out(key)
+        if re.fullmatch(_PACKED, value):
+            return f"its own {spelt_out(key)}"
+        return f"{spelt_out(key)} {'unlimited' if re.fullmatch(_HUGE, value) else value}".strip()
+
+    return [in_words(setting) for setting in label.split(",") if setting]
 
 
 def listed(items: Sequence[str]) -> str:

@@ -51,6 +51,7 @@ technique-pixel-cds scenes measures rules case-study reproduction plugins"""
 TECHNIQUES = """ar dual-gain early-stop fitted-ramp look-ahead-limit pixel-cds pixel-cds-gc
 predictive-ramp sar sigma-delta sslar ssr"""
 RESULTS = ROOT / "leaderboard" / "results"
+LAPTOP = {"viewport": {"width": 1366, "height": 650}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
 
 
@@ -228,6 +229,33 @@ def test_every_kind_of_page_loads_and_fits_a_phone(opened, published):
             page.goto((published / f"{name}.html").as_uri())
 
 
+@pytest.mark.parametrize("screen", [PHONE, LAPTOP], ids=["phone", "laptop"])
+def test_the_first_screen_has_the_leaders_and_one_plot(opened, published, screen):
+    with opened(published / "index.html", **screen) as page:
+        leaders = page.locator(".best:visible [data-leader]")
+        names = leaders.evaluate_all("rows => rows.map(row => row.dataset.leader)")
+        assert names == ["ar", "dual-gain", "sar", "predictive-ramp"]
+        assert "2005" in leaders.first.inner_text()
+        assert "This project's own proposal" in leaders.last.inner_text()
+        for part in leaders.last, page.locator(".plot:visible text", has_text="is better"):
+            box = part.bounding_box()
+            assert box["y"] + box["height"] < screen["viewport"]["height"]
+
+
+def test_search_finds_converters_and_the_manual_from_disk(opened, published):
+    with opened(published / "directory.html", **PHONE) as page:
+        box = page.get_by_role("searchbox")
+        box.fill("bayer plane")
+        page.locator(".hits a[href*='metrics.html#colour-mosaics']").wait_for()
+        box.fill("xyzzy")
+        assert "No page" in page.locator(".hits").inner_text()
+        box.fill("SSLAR")
+        box.press("Enter")
+        page.wait_for_url("**/technique-sslar.html#*")
+        shown = {text.split(",")[0] for text in page.locator(".scores td").all_inner_texts()}
+        assert shown > {"CCM", "HFM", "HS", "MSE", "SSIM", "BRISQUE", "NIQE", "PIQE"}
+
+
 def test_the_front_page_answers_as_rank_does(opened, published, rows_of):
     with opened(published / "index.html") as page:
         assert_front_page_shows(page, rows_of("camera-12", "snr-0.1", "fixed"), 0)
@@ -264,7 +292,7 @@ def test_one_time_axis_has_all_column_converters_in_one_order(opened, published,
         shown = front_table(page)
     assert list(shown) == list(rows["technique"])
     for row in rows.to_dict("records"):
-        _, gain, hardware, _, _, mean, worst, rank = shown[row["technique"]]
+        _, gain, _, _, hardware, mean, worst, rank = shown[row["technique"]]
         assert (4096 + 100) / (4096 / row["speedup_at_tier"] + 100) == figure(gain)
         assert hardware == row["division"] + row["uses"].replace("none", "")
         assert row["quality"] == figure(mean)
@@ -300,7 +328,7 @@ def test_without_scripts_the_front_page_shows_the_default(opened, published, row
     ours, control = rows.loc["predictive-ramp"], rows.loc["fitted-ramp"]
     assert f"is {ours['speedup_at_tier'] / control['speedup_at_tier'] - 1:.0%} faster" in text
     assert ("more row noise" in text) == (ours["row-noise"] > control["row-noise"])
-    assert "Its planning time is charged." in text
+    assert "this project's own proposal, with no silicon" in text
     assert "none is a night scene" in text
 
 
@@ -358,16 +386,22 @@ def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published, rows_of):
 
 
 def test_filtering_and_sorting(opened, published, rows_of):
-    with opened(published / "ranking.html") as page:
+    with opened(published / "ranking.html", **LAPTOP) as page:
+        beyond = "e => e.scrollWidth - e.clientWidth"
+        assert page.locator(".md-typeset__scrollwrap").first.evaluate(beyond) == 0
+        assert not re.search("[a-z]{20}|00000000", "".join(column(page, "setting")))
         assert set(column(page, "suite")) == {"camera-12"}
         assert set(column(page, "tier")) == {"snr-0.1"}
-        assert "not applicable" not in "".join(column(page, "status"))
+        assert "not applicable" not in "".join(column(page, "notes"))
         assert "pixel-cds-gc" in page.locator(".not-applicable:visible").inner_text()
         page.select_option("[name=suite]", "standard")
         page.select_option("[name=division]", "column-dac")
         page.select_option("[name=tier]", "ssim-0.95")
         rows = rows_of("standard", "ssim-0.95", "variable").query("division == 'column-dac'")
-        assert column(page, "technique") == list(rows["full_name"] + " " + rows["technique"])
+        names = [name.rstrip(" 0123456789") for name in column(page, "converter")]
+        assert names == list(rows["full_name"] + " " + rows["technique"])
+        assert list(rows["quality"]) == [*map(figure, column(page, "mean SSIM"))]
+        assert page.locator("th:visible", has_text="other line time").count() == 0  # it repeats
         assert list(rows["speedup_at_tier"]) == [*map(figure, column(page, "speed-up"))]
         assert page.locator(".plot:visible").count() == 2
         query = "?" + urlsplit(page.url).query
@@ -393,7 +427,7 @@ def test_plots(opened, published, results):
 
     with opened(published / "index.html", "?suite=standard", color_scheme="dark") as page:
         plot = page.locator(".plot:visible")
-        point = plot.locator("path:has(title)", has_text="predictive-ramp levels=").last
+        point = plot.locator("path:has(title)", has_text="predictive-ramp, levels ").last
         point.scroll_into_view_if_needed()
         box = point.bounding_box()
         page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
@@ -423,6 +457,9 @@ def test_names_stay_text(opened, hostile):
             assert page.locator("h1").count() == 1, path.name
             if HOSTILE in page.locator("article").text_content():
                 showing.add(path.stem)
+        page.get_by_role("searchbox").fill("onerror")
+        assert "<img src=x" in page.locator(".hits a").first.inner_text()
+        assert page.locator(markup).count() == 0
     assert showing >= {
         *("index", "ranking", "does-it-hold", "side-by-side", "scenes", "techniques"),
         *("technique-index", "technique-raises"),

@@ -12,7 +12,7 @@ from readoutbench_leaderboard.commands import paper
 from readoutbench_leaderboard.manuscript.paragraph import paragraph
 from readoutbench_leaderboard.manuscript.selection import Selection
 from readoutbench_leaderboard.site import what_if
-from readoutbench_leaderboard.site.charts import charts_of
+from readoutbench_leaderboard.site.charts import front_chart
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.summary import sentences
 from readoutbench_leaderboard.site.writer import Writer
@@ -38,13 +38,13 @@ def test_the_circuit_decides_and_not_the_name(board):
     other = in_circuit(suite, settle_to="code")
     other.facts["name"] = "chip-12"
     assert not other.together()
-    assert not any(charts_of(other, names).together.values())
+    assert "speed-up" in front_chart(other, "fixed", names).y_label
     assert "frame rate" not in " ".join(sentences(other, "snr-0.1", "fixed", names))
 
 
 def test_the_plot_is_of_the_gain_in_frame_rate(board):
     [suite], names = board.suites, Names(board)
-    drawn = {each.name: each for each in charts_of(suite, names).together["fixed"].series}
+    drawn = {each.name: each for each in front_chart(suite, "fixed", names).series}
     for row in suite.together():
         gains = drawn[names.plain(row["technique"])].y
         assert pytest.approx(row["frame_rate_gain"]) in list(gains)

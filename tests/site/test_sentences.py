@@ -1,7 +1,9 @@
 """What the pages say, of results made for the purpose."""
 
 import json
+import re
 import shutil
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pandas as pd
@@ -10,6 +12,7 @@ import pytest
 import readoutbench as rb
 from readoutbench_leaderboard.board import read_board
 from readoutbench_leaderboard.site import rules, what_if
+from readoutbench_leaderboard.site.leaders import leaders
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.summary import sentences
@@ -46,7 +49,7 @@ def test_a_tie_that_forms_is_a_change_of_lead_and_a_reordered_tie_is_none():
     ]
 
 
-def test_the_lead_is_also_told_without_our_own():
+def test_the_lead_is_also_told_without_proposals_and_controls():
     stages = [
         stage("x", "if hot", predictive_ramp=1, early_stop=2, b=2, c=2),
         stage("x", "if cold", predictive_ramp=1, c=2, b=3),
@@ -55,7 +58,7 @@ def test_the_lead_is_also_told_without_our_own():
     ]
     assert [*changes_of_lead(stages, NAMES, in_order=False)] == [
         "The lead is held by `predictive-ramp` throughout.",
-        "Without this project's converter and its controls, the lead depends on the conditions. "
+        "Without proposals and controls, the lead depends on the conditions. "
         "In x if hot, it is shared by `b` and `c`. In x if cold and y, it is held by `c`.",
     ]
 
@@ -79,12 +82,29 @@ def test_a_users_own_suite_opens_first_and_then_the_most_realistic(own, tmp_path
     assert order == ["tiny", "chip-12", "camera-12", "sensor-12", "standard"]
 
 
-def test_planning_that_was_not_paid_for_is_named(tmp_path):
-    text = (RESULTS / "standard" / "predictive-ramp.jsonl").read_text("utf-8")
-    as_first_released = text.replace("levels=", "budget=").replace(",charged=true", "")
-    board = read_board([write(tmp_path / "old.jsonl", as_first_released)])
-    told = " ".join(sentences(board.suites[0], "ssim-0.98", "variable", Names(board)))
-    assert "Its planning time is not counted in these results." in told
+def test_any_converter_may_be_a_proposal_or_a_control():
+    names = "predictive-ramp", "fitted-ramp", "ar", "sslar", "ssr"
+    board = read_board([RESULTS / "camera-12" / f"{name}.jsonl" for name in names])
+    [suite] = board.suites
+
+    def told():
+        fresh = Names(replace(board))
+        first = [leader.row["technique"] for leader in leaders(suite, "snr-0.1", "fixed", fresh)]
+        return first, " ".join(sentences(suite, "snr-0.1", "fixed", fresh))
+
+    first, text = told()
+    assert first == ["ar", "predictive-ramp"]
+    assert "(`predictive-ramp`) is this project's own proposal, with no silicon." in text
+    assert "(`fitted-ramp`) is a control" in text
+    infos = suite.facts["techniques"]
+    infos["predictive-ramp"]["listed_as"] = infos["fitted-ramp"]["listed_as"] = ""
+    infos["sslar"] |= {"listed_as": "proposal", "package": "theirs"}  # it has a chip
+    infos["ar"] |= {"listed_as": "control", "description": "A check.\n\nMore."}
+    first, text = told()
+    assert first == ["predictive-ramp", "sslar"]
+    assert "(`sslar`) is a proposal. It is beaten by the best control" in text
+    assert re.search(r"\(`ar`\) is a control, and gives [\d.]+×. A check. (?!More)", text)
+    assert "this project" not in text
 
 
 def test_a_what_if_is_told_from_low_to_high(own):

@@ -18,6 +18,7 @@ from readoutbench._charts.data import ChartData, Series
 _POINTS = 72  # in an inch
 _LEFT, _RIGHT, _TOP = (_POINTS * inches for inches in (screen.LEFT, screen.RIGHT, screen.TOP))
 _DIGIT = 5.7  # its width
+_GUTTER = 14
 # By matplotlib's letters: paths from a marker's centre.
 _MARKERS = {
     "o": "m-2.2 0a2.2 2.2 0 1 0 4.4 0a2.2 2.2 0 1 0-4.4 0z",
@@ -91,6 +92,9 @@ def _legend(chart: ChartData, top: float) -> Iterator[str]:
     entries = [look for look in screen.looks(chart) if look[0].name]
     columns = np.array_split(np.arange(len(entries)), screen.legend_columns(chart))
     widths = [_POINTS * screen.column_width([entries[n][0] for n in each]) for each in columns]
+    # Letters' widths are only guessed, so what room is left goes between the columns.
+    spare = min(max(_POINTS * chart.size[0] - sum(widths), 0) / len(widths), _GUTTER)
+    widths = [width + spare for width in widths]
     left = max(_POINTS * chart.size[0] - sum(widths), 0) / 2
     for column, width in zip(columns, widths, strict=True):
         for row, (series, colour, marker) in enumerate(entries[n] for n in column):

@@ -65,11 +65,11 @@ def _run_mkdocs(project: Path, destination: Path) -> Path:
     from mkdocs.commands.build import build
     from mkdocs.config import load_config
 
-    from readoutbench_leaderboard.site.verbatim import Verbatim
+    from readoutbench_leaderboard.site.mkdocs_plugins import add_plugins
 
     logging.getLogger("mkdocs").setLevel(logging.WARNING)
     config = load_config(str(project / "mkdocs.yml"), site_dir=str(destination))
-    config.plugins["verbatim"] = Verbatim()
+    add_plugins(config)
     config.plugins.events["env"].append(_with_kept_templates)
     build(config)
     return destination

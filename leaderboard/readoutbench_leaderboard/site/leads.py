@@ -31,19 +31,20 @@ def best_of(rows: Iterable[Row]) -> list[Row]:
     return [row for row in rows if row["rank"] == best]
 
 
-def not_ours(rows: Iterable[Row], names: Names) -> list[Row]:
-    return [row for row in rows if not names.is_ours(row["technique"])]
+def established(rows: Iterable[Row], names: Names) -> list[Row]:
+    """Without proposals and controls."""
+    return [row for row in rows if not names.role(row["technique"])]
 
 
 def changes_of_lead(stages: Sequence[Stage], names: Names, *, in_order: bool) -> Iterator[str]:
-    """Among all, and then without the project's own if one of those is ever in the lead.
+    """Among all, and then without proposals and controls if one of those is ever in the lead.
 
     `in_order` says that the stages are values along an axis, between which a change lies.
     """
     contests = {"The lead": stages}
-    if any(names.is_ours(name) for stage in stages for name in stage.leaders):
-        theirs = [stage._replace(rows=not_ours(stage.rows, names)) for stage in stages]
-        contests["Without this project's converter and its controls, the lead"] = theirs
+    if any(names.role(name) for stage in stages for name in stage.leaders):
+        theirs = [stage._replace(rows=established(stage.rows, names)) for stage in stages]
+        contests["Without proposals and controls, the lead"] = theirs
     for subject, contest in contests.items():
         if len({stage.leaders for stage in contest}) > 1:
             yield " ".join([subject, *(_along if in_order else _by_leader)(contest, names)])

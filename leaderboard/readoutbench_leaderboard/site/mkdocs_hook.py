@@ -11,6 +11,7 @@ from typing import Any
 from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
+from readoutbench_leaderboard.site.mkdocs_plugins import add_plugins
 from readoutbench_leaderboard.site.pages import write_pages
 
 
@@ -31,6 +32,7 @@ def _results(config: MkDocsConfig) -> Path:
 
 def on_config(config: MkDocsConfig) -> MkDocsConfig:
     config.nav = [*_generated(_results(config))[1], *(config.nav or [])]
+    add_plugins(config)
     return config
 
 

@@ -1,19 +1,22 @@
-"""What techniques are called, and which are the project's own."""
+"""What converters are called, and what each declares itself to be."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Mapping
 
 from readoutbench_leaderboard.board import Board
 from readoutbench_leaderboard.project import PACKAGE
 from readoutbench_leaderboard.wording import listed
 
-OURS, EARLY_STOP, FITTED_RAMP = "predictive-ramp", "early-stop", "fitted-ramp"
+_YEAR = r"(?<![\w./:-])(?:19|20)\d\d(?![\w/–-]|\.\d)"  # and no page, or part of a DOI
 
 
 class Names:
-    def __init__(self, board: Board) -> None:
+    def __init__(self, board: Board, looks: Mapping[str, int] | None = None) -> None:
         pairs = zip(board.ranking["technique"], board.ranking["full_name"], strict=True)
         self._full = {name: full.strip() for name, full in pairs if full.strip()}
         self._infos = board.techniques
+        self.looks = looks or {}
+        """Each one's colour and marker. Where there is none, a chart chooses."""
 
     def has_page(self, name: str) -> bool:
         return name in self._infos
@@ -23,13 +26,23 @@ class Names:
         return self._full.get(name, "")
 
     def role(self, name: str) -> str:
-        """Empty, unless it is a control or a proposal."""
-        listing = self._infos[name]["listed_as"] if name in self._infos else ""
-        return "this project's" if listing == "proposal" and self._is_built_in(name) else listing
+        """`control` or `proposal` where a converter declares so, and otherwise empty."""
+        return str(self._infos[name]["listed_as"]) if name in self._infos else ""
 
-    def is_ours(self, name: str) -> bool:
-        """This project's own proposal, or a control of it."""
-        return bool(self.role(name)) and self._is_built_in(name)
+    def standing(self, name: str) -> str:
+        """Its role, in words that follow "is"."""
+        if self.role(name) != "proposal":
+            return "a control, which only shows where a gain comes from" * bool(self.role(name))
+        whose = "this project's own" if self._infos[name]["package"] == PACKAGE else "a"
+        return f"{whose} proposal" + ", with no silicon" * (not self._infos[name]["silicon"])
+
+    def year(self, name: str) -> str:
+        """Of its earliest paper. Empty for a baseline, which is older than any that it cites."""
+        if name not in self._infos or self.is_baseline(name):
+            return ""
+        info = self._infos[name]
+        dates = [paper.get("year", "") for paper in info["papers"]] or [info["citation"]]
+        return min(re.findall(_YEAR, " ".join(dates)), default="")
 
     def is_baseline(self, name: str) -> bool:
         return name in self._infos and bool(self._infos[name]["baseline"])
@@ -38,9 +51,6 @@ class Names:
         """It cites one, and is no baseline, control or proposal."""
         cites = name in self._infos and bool(self._infos[name]["citation"])
         return cites and not (self.role(name) or self.is_baseline(name))
-
-    def _is_built_in(self, name: str) -> bool:
-        return bool(self._infos[name]["package"] == PACKAGE)
 
     def plain(self, name: str) -> str:
         return f"{self.full(name)} ({name})" if self.full(name) else name

@@ -10,6 +10,7 @@ from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.wording import listed, number
 
 _RAMP = "shared-ramp"
+_MOST_TOGETHER = 9  # gains in frame rate lie closer than speed-ups
 
 
 def firsts(rows: Sequence[Row]) -> dict[str, Row]:
@@ -33,6 +34,12 @@ def worth_drawing(rows: Sequence[Row], names: Names) -> list[str]:
     divisions = ([row for row in rows if row["division"] == each] for each in firsts(rows))
     in_turn = filter(None, itertools.chain(*itertools.zip_longest(*divisions)))
     return [*dict.fromkeys(row["technique"] for row in (*firsts(rows).values(), *marks, *in_turn))]
+
+
+def drawn_together(suite: Suite, line_time: str, names: Names) -> list[str]:
+    """On the front page, where controls would take the places of published converters."""
+    rows = [r for r in suite.together(None, line_time) if names.role(r["technique"]) != "control"]
+    return worth_drawing(rows, names)[:_MOST_TOGETHER]
 
 
 def fastest(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:

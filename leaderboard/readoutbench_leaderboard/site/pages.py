@@ -8,13 +8,17 @@ from typing import Any
 import readoutbench as rb
 from readoutbench.plots import comparison_charts
 from readoutbench_leaderboard import project, spice, wording
-from readoutbench_leaderboard.board import LINE_TIMES, Board, read_board
+from readoutbench_leaderboard.board import LINE_TIMES, Board, Suite, read_board
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
-from readoutbench_leaderboard.site import holding, summary, what_if
+from readoutbench_leaderboard.site import holding, silicon, summary, what_if
 from readoutbench_leaderboard.site.charts import charts_of
 from readoutbench_leaderboard.site.directory import packages_of
+from readoutbench_leaderboard.site.leaders import leaders
+from readoutbench_leaderboard.site.looks import looks_of
 from readoutbench_leaderboard.site.names import Names
+from readoutbench_leaderboard.site.other_metrics import reordering
+from readoutbench_leaderboard.site.study import study
 from readoutbench_leaderboard.site.technique import technique_values
 from readoutbench_leaderboard.site.wipe import wipe_of
 from readoutbench_leaderboard.site.writer import Writer, as_text
@@ -35,9 +39,10 @@ def write_pages(
     """Write into `folder`, and return the `nav` of a `mkdocs.yml`. The pages link to rules.md."""
     with reproducing(classic) as reproduction:
         board = read_board(results, published=published)
-        names = Names(board)
+        names = Names(board, looks_of(board))
         known = {
             "names": names,
+            "silicon": silicon,
             "wording": wording,
             "line_times": LINE_TIMES,
             "address": project.address(),
@@ -61,18 +66,19 @@ def _write(
         "overhead_sentence": holding.overhead_sentence,
     }
     wipes = [wipe for suite in suites if (wipe := wipe_of(suite))]
+    front = {"sentences": summary.sentences, "leaders": leaders}
     writer.page("method.html")
     return [
-        {"Overview": writer.page("index.md", **common, sentences=summary.sentences)},
+        {"Overview": writer.page("index.md", **common, **front)},
         {"Ranking": writer.page("ranking.md", **common, rows=rows, metrics=metrics)},
         {"Does it hold?": writer.page("does-it-hold.md", **common, **holds)},
+        {"Metrics": _metrics_page(writer, suites, metrics)},
         {"Side by side": writer.page("side-by-side.md", wipes=wipes)},
-        {"Techniques": _technique_pages(writer, techniques, names)},
+        {"Converters": _technique_pages(writer, techniques, names)},
         {"Plugins": writer.page("directory.md", packages=packages_of(board))},
         {
             "Method": [
                 {"Scenes": writer.page("scenes.md", **common)},
-                {"Metrics": writer.page("measures.md", metrics=metrics)},
                 *_paper_pages(writer, reproduction()),
             ]
         },
@@ -91,6 +97,12 @@ def _metrics(board: Board) -> list[dict[str, Any]]:
             installed = None
         metrics.append({"name": name, "installed": installed, "missing": missing.get(name, "")})
     return metrics
+
+
+def _metrics_page(writer: Writer, suites: list[Suite], metrics: list[dict[str, Any]]) -> str:
+    better = {each["name"]: each["installed"].better for each in metrics if each["installed"]}
+    reorderings = [found for suite in suites if (found := reordering(suite, better))]
+    return writer.page("measures.md", metrics=metrics, study=study(), reorderings=reorderings)
 
 
 def _in_order(board: Board) -> list[tuple[str, dict[str, Any]]]:
@@ -133,6 +145,6 @@ def _paper_pages(writer: Writer, found: Reproduction) -> Navigation:
         "spice": spice.stored(),
     }
     return [
-        {"Case study": writer.page("case-study.md", study=found.case_study, charts=charts)},
+        {"At matched CCM": writer.page("case-study.md", study=found.case_study, charts=charts)},
         {"Reproduction": writer.page("reproduction.md", **reproduction)},
     ]

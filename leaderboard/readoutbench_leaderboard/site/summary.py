@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from readoutbench_leaderboard.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site import one_axis
-from readoutbench_leaderboard.site.leads import MOST_NAMED, best_of, not_ours
-from readoutbench_leaderboard.site.names import EARLY_STOP, FITTED_RAMP, OURS, Names
+from readoutbench_leaderboard.site.leads import MOST_NAMED, best_of, established
+from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.wording import listed, number, spelt_out, unit_of
 
 
@@ -20,7 +20,8 @@ def sentences(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator
         yield from one_axis.fastest(suite, tier, line_time, names)
         yield f"What follows is of the {division} division alone, where × is a speed-up."
     yield story.lead(division)
-    yield from story.own_converter()
+    yield from story.proposals()
+    yield from story.controls()
     yield from story.silicon()
     yield from story.baseline()
     [other] = set(LINE_TIMES) - {line_time}
@@ -64,51 +65,46 @@ class _Story:
             return f"{lead}; no other is ranked in it."
         return f"{lead}. The next {self.are(following)}."
 
-    def own_converter(self) -> Iterator[str]:
-        if not (ours := self.rivals.get(OURS)):
-            return
-        # Results of release 0.1.0, and a suite's own sweep, may leave the planning unpaid.
-        charged = "charged=true" in ours["settings"] or "levels=" in ours["settings"]
-        planning = (
-            f"Its planning time is {'charged' if charged else 'not counted in these results'}."
-        )
-        yield f"{self.names.prose(OURS)} is this project's own proposal. {planning}"
-        if ours["rank"] == 1 and (theirs := best_of(not_ours(self.rivals.values(), self.names))):
-            yield f"Without it and its controls, the best {self.are(theirs)}."
-        if stop := self.rivals.get(EARLY_STOP):
-            yield (
-                f"{self.names.prose(EARLY_STOP)} is a control. It shows what merely stopping after "
-                f"the brightest pixel gives: {self.figure(stop)}."
-            )
-        if fitted := self.rivals.get(FITTED_RAMP):
-            yield (
-                f"{self.names.prose(FITTED_RAMP)} is a control. It shows what one ramp for all "
-                f"rows gives, if it knows these scenes in advance: {self.figure(fitted)}. "
-                + self._worth_of_adapting(ours, fitted)
-            )
-        yield from self._stripes(ours)
+    def _listed_as(self, role: str) -> list[Row]:
+        return [row for name, row in self.rivals.items() if self.names.role(name) == role]
 
-    def _worth_of_adapting(self, ours: Row, fitted: Row) -> str:
-        if ours["rank"] == fitted["rank"]:
-            return "It ties with this project's converter, which adapts from row to row."
-        if ours["rank"] > fitted["rank"]:
-            return "That beats this project's converter, which adapts from row to row."
-        if self.suite.facts["rank_by"] != "speedup":
-            return "This project's converter, which adapts from row to row, does better."
-        more = ours["speedup_at_tier"] / fitted["speedup_at_tier"] - 1
-        return f"This project's converter, which adapts from row to row, is {more:.0%} faster."
+    def proposals(self) -> Iterator[str]:
+        for row in self._listed_as("proposal"):
+            name = row["technique"]
+            told = f"{self.names.prose(name)} is {self.names.standing(name)}."
+            yield " ".join([told, *self._against_control(row), *self._stripes(row)])
+        theirs = best_of(established(self.rivals.values(), self.names))
+        if theirs and theirs[0]["rank"] > 1:
+            yield f"Without proposals and controls, the best {self.are(theirs)}."
 
-    def _stripes(self, ours: Row) -> Iterator[str]:
-        theirs = not_ours(self.rivals.values(), self.names)
-        others = [row for name, row in self.rivals.items() if name == FITTED_RAMP] + theirs[:1]
-        if calmer := [row for row in others if ours.get("row-noise", 0) > row.get("row-noise", 0)]:
-            against = [
-                f"{row['row-noise']:.2g} for {self.names.prose(row['technique'])}" for row in calmer
-            ]
-            noise = f"{ours['row-noise']:.2g} {unit_of('row-noise')}".strip()
+    def controls(self) -> Iterator[str]:
+        for row in self._listed_as("control"):
+            what = self.suite.facts["techniques"][row["technique"]]["description"].split("\n\n")[0]
+            name = self.names.prose(row["technique"])
+            yield f"{name} is a control, and gives {self.figure(row)}. {what}".strip()
+
+    def _against_control(self, proposal: Row) -> Iterator[str]:
+        for control in self._listed_as("control")[:1]:
+            best = f"the best control, {self.names.prose(control['technique'])}"
+            if proposal["rank"] == control["rank"]:
+                yield f"It ties with {best}."
+            elif proposal["rank"] > control["rank"]:
+                yield f"It is beaten by {best}."
+            elif self.suite.facts["rank_by"] != "speedup":
+                yield f"It does better than {best}."
+            else:
+                more = proposal["speedup_at_tier"] / control["speedup_at_tier"] - 1
+                yield f"It is {more:.0%} faster than {best}."
+
+    def _stripes(self, proposal: Row) -> Iterator[str]:
+        others = self._listed_as("control")[:1] + established(self.rivals.values(), self.names)[:1]
+        noise = proposal.get("row-noise", 0)
+        if calmer := [row for row in others if noise > row.get("row-noise", 0)]:
+            against = [f"{row['row-noise']:.2g} for `{row['technique']}`" for row in calmer]
+            own = f"{noise:.2g} {unit_of('row-noise')}".strip()
             yield (
-                "This project's converter has more row noise, which the eye sees as stripes: "
-                f"{noise}, against {listed(against)}."
+                "It has more row noise, which the eye sees as stripes: "
+                f"{own}, against {listed(against)}."
             )
 
     def silicon(self) -> Iterator[str]:
@@ -118,7 +114,9 @@ class _Story:
             yield f"Of those with a measured chip on record here, the best {self.are(built)}."
 
     def baseline(self) -> Iterator[str]:
-        if (plain := self.rivals.get("ssr")) is None or plain["speedup_at_tier"] <= 1:
+        ramps = (row for row in self.rivals.values() if row["division"] == "shared-ramp")
+        plain = next((row for row in ramps if row["baseline"]), None)
+        if plain is None or plain["speedup_at_tier"] <= 1:
             return
         # Those that save no clock at all are built for something else than speed.
         behind = [

@@ -1,22 +1,18 @@
-"""What a technique's page shows."""
+"""What a converter's page shows."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 import readoutbench as rb
 from readoutbench.plots import Chart, Series, ramp_chart
-from readoutbench_leaderboard.board import Board, Suite
+from readoutbench_leaderboard.board import Board, Row, Suite
 from readoutbench_leaderboard.site.directory import commands_for
 from readoutbench_leaderboard.site.pictures import error_colours
+from readoutbench_leaderboard.site.silicon import Gap, gaps
 
 _ALIKE = 1.02  # a plot of speed-ups that differ by less is a flat line
-_EDGE_TRIALS = (
-    "predictive-ramp:levels=25,cells=15",
-    "predictive-ramp:levels=50,cells=30",
-    "sslar:step=8,threshold=96",
-    "ssr:step=5",
-)
 
 
 def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
@@ -29,6 +25,7 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
         entries += [(each, row) for row in measured or [row | {"tier": ""} for row in rows[:1]]]
     applicable = [entry for entry in entries if entry[1]["status"] != "not applicable"]
     suites = {each.name: each for each, _ in applicable or entries}
+    ranked = _at_main_quality(applicable)
     return {
         "info": info,
         "entries": applicable,
@@ -38,8 +35,29 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
         "charts": _charts(info, suite) if exhibit else [],
         "crops": _crops(exhibit["error"], suite) if exhibit else [],
         "commands": commands_for(info, [*suites.values()]),
-        "edges": _edge_trials() if name == "predictive-ramp" else [],
+        "ranked": ranked,
+        "scored": [*dict.fromkeys(m for each, _ in ranked for m in each.facts["metrics"])],
+        "gaps": [*_gaps(name, board)],
     }
+
+
+def _at_main_quality(entries: list[tuple[Suite, Row]]) -> list[tuple[Suite, Row]]:
+    """One for each suite: at its headline tier, or else at the first that is met."""
+    chosen: dict[str, tuple[Suite, Row]] = {}
+    for suite, row in entries:
+        is_main = row["tier"] == suite.facts["headline"]
+        if row["speedup"] > 0 and (is_main or suite.name not in chosen):
+            chosen[suite.name] = suite, row
+    return [*chosen.values()]
+
+
+def _gaps(name: str, board: Board) -> Iterator[tuple[Suite, Row, Gap]]:
+    """For each suite: at its headline tier, or else at the first that has any."""
+    for suite in board.by_realism:
+        tiers = [None, *(tier["name"] for tier in suite.facts["tiers"])]
+        rows = (row for tier in tiers for row in suite.rows(tier) if row["technique"] == name)
+        if row := next((row for row in rows if gaps(row, suite)), None):
+            yield from ((suite, row, gap) for gap in gaps(row, suite))
 
 
 def _is_linear(exhibit: dict[str, Any]) -> bool:
@@ -90,23 +108,3 @@ def _crops(error: rb.Array, suite: Suite) -> list[tuple[str, rb.Array]]:
         return (255 * share ** (1 / 2.2 if suite.facts["sensor"] else 1) + 0.5).astype(np.uint8)
 
     return [("Before", shown(before)), ("After", shown(before + error)), *crops]
-
-
-def _edge_trials() -> list[dict[str, Any]]:
-    """The project's own proposal is also shown where it is weakest."""
-    pixels = rb.load_dataset("charts/horizontal-edges")[0].load().pixels
-    trials = []
-    for spec in _EDGE_TRIALS:
-        result = rb.convert(pixels, spec)
-        errors = np.abs(result.codes.astype(int) - pixels).max(axis=1)
-        trials.append(
-            {
-                "spec": spec,
-                "speedup": result.speedup,
-                "slowest": 256 / result.cycles.max(),
-                "ssim": rb.score("ssim", result.codes, reference=pixels),
-                "largest_error": errors.max(),
-                "usual_error": int(np.median(errors)),
-            }
-        )
-    return trials

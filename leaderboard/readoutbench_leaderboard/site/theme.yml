@@ -1,5 +1,5 @@
 # Shared by the published site and users' own. It must work from disk and with no network, so it
-# has no web fonts, and no search: that needs a server, or a script from a CDN.
+# has no web fonts, and a search of its own.
 site_name: readoutbench
 site_description: Which image-sensor ADC is really faster, at equal image quality?
 use_directory_urls: false
@@ -26,4 +26,5 @@ markdown_extensions:
   - pymdownx.superfences
   - toc: {permalink: true}
 extra_css: [assets/leaderboard.css]
-extra_javascript: [assets/leaderboard.js, assets/choices.js, assets/wipe.js]
+extra_javascript:
+  [assets/columns.js, assets/leaderboard.js, assets/choices.js, assets/wipe.js, assets/search.js]

@@ -1,4 +1,4 @@
-"""One crop, as each technique converts it at the headline tier."""
+"""One crop, as each converter converts it at the headline tier."""
 
 from dataclasses import dataclass
 
@@ -30,10 +30,17 @@ class Wipe:
     """The error, in codes, that gets the full colour on every side."""
     mosaic: bool
 
+    @property
+    def opening(self) -> tuple[Side, Side | None]:
+        """The two whose errors look least alike. None stands for the ideal codes."""
+        lossy = [side for side in self.sides if (side.errors < 255).any()]
+        by_ink = sorted(lossy or self.sides[:1], key=lambda side: side.errors.mean())
+        return by_ink[0], by_ink[-1] if by_ink[-1].errors.mean() > by_ink[0].errors.mean() else None
+
 
 def wipe_of(suite: Suite) -> Wipe | None:
     facts, before = suite.facts, suite.facts["before"]
-    # A technique that misses the tier leaves an exhibit too, but of another quality.
+    # A converter that misses the tier leaves an exhibit too, but of another quality.
     shown = [
         (row, exhibit["error"])
         for row in suite.rows()

@@ -16,7 +16,7 @@ from markupsafe import Markup
 import readoutbench as rb
 from readoutbench.plots import Chart
 from readoutbench_leaderboard.site.template_cache import TemplateCache
-from readoutbench_leaderboard.wording import number
+from readoutbench_leaderboard.wording import number, spelt_out, with_unit
 
 _HERE = Path(__file__).parent
 # All that means something to HTML or to Markdown; an underscore within a word does not.
@@ -61,7 +61,9 @@ class Writer:
             trim_blocks=True,
             lstrip_blocks=True,
         )
-        self._templates.filters.update(prose=prose, number=number)
+        self._templates.filters.update(
+            prose=prose, number=number, spelt_out=spelt_out, with_unit=with_unit
+        )
         self._templates.tests.update(value=pd.notna)
         self._templates.globals.update(known, plot=self._plot, picture=self._picture, png=self._png)
 

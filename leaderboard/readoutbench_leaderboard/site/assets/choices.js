@@ -41,10 +41,10 @@
     form.querySelector("[role=status]").textContent = valid ? (plain ? share : "") : advice;
     const order = document.querySelector(".order:not([hidden])");
     order.querySelector(".overhead").textContent = clocks;
-    for (const row of order.querySelectorAll("[data-technique]")) {
-      const speedup = Number(row.querySelector(".speedup").dataset.value);
-      row.querySelector(".gain").textContent = `${figure((plain + clocks) / (plain / speedup + clocks))}×`;
+    for (const cell of document.querySelectorAll("section:not([hidden]) .gain")) {
+      cell.textContent = `${figure((plain + clocks) / (plain / cell.dataset.speedup + clocks))}×`;
     }
+    order.querySelectorAll(".terse table").forEach((table) => hideIdleColumns(table));
   }
 
   function show() {

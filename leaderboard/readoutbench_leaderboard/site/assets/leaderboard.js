@@ -32,6 +32,12 @@
     }
   }
 
+  function nameTheMetric(table) {
+    const metrics = new Set([...table.querySelectorAll("[data-metric]:not([hidden])")].map((row) => row.dataset.metric));
+    const heading = [...table.querySelectorAll("th button")].find((each) => each.textContent.startsWith("mean "));
+    if (heading && metrics.size) heading.textContent = `mean ${[...metrics].join(" or ")}`;
+  }
+
   function filter(form) {
     for (const element of document.querySelectorAll("[data-suite]")) {
       element.hidden = KEYS.some(
@@ -39,13 +45,8 @@
       );
     }
     for (const table of document.querySelectorAll(".filtered table")) {
-      const shown = [...table.querySelectorAll("tbody tr:not([hidden])")];
-      for (const heading of table.querySelectorAll("th")) {
-        const column = heading.cellIndex;
-        const chosen = column < KEYS.length && form[KEYS[column]].value !== "";
-        const empty = shown.length > 0 && shown.every((row) => valueOf(row.cells[column]) === null);
-        for (const row of table.rows) row.cells[column].hidden = chosen || empty;
-      }
+      hideIdleColumns(table, (column) => column < KEYS.length && form[KEYS[column]].value !== "");
+      nameTheMetric(table);
       markDivisions(table);
     }
   }

@@ -1,0 +1,69 @@
+"""A chip's measured figures, which are free text, beside what its model gives."""
+
+import re
+from dataclasses import dataclass
+
+from readoutbench_leaderboard.board import Row, Suite
+
+FAR = 1.5  # times faster or slower than the chip
+
+_OF_SPEED = re.compile("speed|time|rate|clocks|cycles", re.IGNORECASE)
+_NOT_MEASURED = ("Chip", "Pixel", "Resolution")
+_NUMBER = r"(\d+(?:\.\d+)?)"
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Two speed-ups over the same converter."""
+
+    chip: float
+    model: float
+    over: Row | None
+    """None for the plain ramp."""
+
+    @property
+    def is_far(self) -> bool:
+        return not 1 / FAR <= self.model / self.chip <= FAR
+
+
+def measured(row: Row, suite: Suite) -> str:
+    """One figure of its chip: of speed, if there is one."""
+    silicon = suite.facts["techniques"][row["technique"]]["silicon"]
+    keys = [key for key in silicon if key not in _NOT_MEASURED]
+    key = min(keys, key=lambda each: not _OF_SPEED.search(each), default=None)
+    return "" if key is None else f"{key}: {silicon[key]}"
+
+
+def gaps(row: Row, suite: Suite) -> list[Gap]:
+    """Empty unless the chip's figure gives a speed-up. One over a rival leads on to the rival's."""
+    (chip, rival), model = claim(measured(row, suite)), row["speedup_at_tier"]
+    if not (chip > 0 and model > 0):
+        return []
+    if not rival:
+        return [Gap(chip, model, None)]
+    for other in suite.rows(row["tier"], row["line_time"]):
+        if other["technique"] == rival and other["speedup_at_tier"] > 0:
+            theirs, beyond = claim(measured(other, suite))
+            onwards = [Gap(chip * theirs, model, None)] if theirs and not beyond else []
+            return [Gap(chip, model / other["speedup_at_tier"], other), *onwards]
+    return []
+
+
+def claim(text: str) -> tuple[float, str]:
+    """The speed-up that a figure states, or 0; and over whom, unless that is the plain ramp."""
+    if not _OF_SPEED.search(text.partition(":")[0]):
+        return 0, ""
+    text = text.lower().replace("twice", "2 times")
+    if found := re.search(rf"{_NUMBER} times (?:shorter than |faster than )?the plain ramp", text):
+        return float(found[1]), ""
+    if found := re.search(rf"{_NUMBER}% above ([\w-]+)", text):
+        return 1 + float(found[1]) / 100, found[2]
+    if found := re.search(rf"{_NUMBER} fps as a plain ramp, (?:up to )?{_NUMBER} fps", text):
+        return _ratio(float(found[2]), float(found[1])), ""
+    if found := re.match(rf"clocks: {_NUMBER} at (\d\d?) bits", text):
+        return _ratio(2 ** int(found[2]), float(found[1])), ""
+    return 0, ""
+
+
+def _ratio(above: float, below: float) -> float:
+    return above / below if below else 0
