@@ -88,6 +88,13 @@ class Suite:
     def _records(self) -> dict[str, list[Row]]:
         return {line_time: table.to_dict("records") for line_time, table in self.rankings.items()}
 
+    @cached_property
+    def readers_own(self) -> list[str]:
+        """The converters that were run here, where the others are published entries."""
+        infos = self.facts["techniques"]
+        own = [name for name, info in infos.items() if not (info["published"] or info["baseline"])]
+        return own if any(info["published"] for info in infos.values()) else []
+
     def settings(self, metrics: Sequence[str]) -> pd.DataFrame:
         """A row for each setting tried: its speed-up, and its mean of each of these metrics."""
         grouped = self.cases.assign(time=1 / self.cases["speedup"]).groupby(

@@ -65,12 +65,14 @@ def test_a_chip_that_was_compared_with_another_is_followed_to_the_plain_ramp(boa
         ({"papers": [{}], "citation": "as told in a thesis, 2020"}, ""),
         ({"citation": "JSSC 42, pp. 1968–1977, 2009. doi:10.1109/JSSC.2007.9"}, "2009"),
         ({"papers": [{"year": "2020"}], "baseline": True}, ""),
+        ({"papers": [{"year": "2020"}], "citation": "a textbook"}, ""),
     ],
 )
 def test_the_year(told, year):
     info = {"papers": [], "citation": "", "baseline": False} | told
     ranking = pd.DataFrame({"technique": [], "full_name": []})
-    assert Names(SimpleNamespace(ranking=ranking, techniques={"a": info})).year("a") == year
+    infos = {"a": info, "plain": {"baseline": True, "citation": "a textbook"}}
+    assert Names(SimpleNamespace(ranking=ranking, techniques=infos)).year("a") == year
 
 
 def test_settings_show_no_raw_insides():
@@ -103,8 +105,8 @@ def test_two_settings_are_mixed_in_time_to_reach_a_limit():
 
 
 def test_pairs_that_change_places():
-    ranked, other = Column("x", 0, dict(a=3, b=2, c=1, d=1)), Column("y", 0, dict(a=2, b=3, c=2))
-    assert ranked.swaps(other) == (1, 3)
+    ranked = Column("x", 0, {"a": 3, "b": 2, "c": 1, "d": 1})
+    assert ranked.swaps(Column("y", 0, {"a": 2, "b": 3, "c": 2})) == (1, 3)
 
 
 def test_under_another_metric_no_converter_is_left_out_or_beats_its_own_settings(board):

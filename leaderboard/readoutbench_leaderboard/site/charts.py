@@ -61,12 +61,14 @@ def speed_charts(suite: Suite, line_time: str, names: Names) -> dict[str, Chart]
 
 
 def front_chart(suite: Suite, line_time: str, names: Names) -> Chart | None:
-    """All column divisions if they have one time axis, or else the foremost; without controls."""
+    """No controls. All column divisions if on one time axis; else the reader's, or the foremost."""
     under = suite.under(line_time)
     if drawn := drawn_together(suite, line_time, names):
         of, chart = ALL, frame_rate_chart(under, drawn)
     else:
-        of = next((row["division"] for row in suite.foremost()), "")
+        own = [row for row in suite.rows() if row["technique"] in suite.readers_own]
+        rows = [row for row in own if row["speedup"] > 0] + suite.foremost()
+        of = rows[0]["division"] if rows else ""
         table = under.ranking[under.ranking["division"] == of]
         table = table[table["technique"].map(names.role) != "control"]
         chart = pareto_charts(replace(under, ranking=table)).get(of) if len(table) else None

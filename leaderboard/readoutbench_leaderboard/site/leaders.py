@@ -22,8 +22,7 @@ def leaders(suite: Suite, tier: str, line_time: str, names: Names) -> list[Leade
     if suite.has_one_axis:
         found.sort(key=lambda leader: -leader.row["speedup_at_tier"])
     rest = [row for rows in divisions for row in rows if all(row is not t[0] for t in ties)]
-    among_published = any(info["published"] for info in suite.facts["techniques"].values())
-    own = [r for r in rest if among_published and not r["published"] and not r["baseline"]]
+    own = [row for row in rest if row["technique"] in suite.readers_own]
     proposals = [row for row in rest if names.role(row["technique"]) == "proposal"]
     beside = {row["technique"]: row for row in (*own, *proposals)}
     return [*found, *map(Leader, beside.values())][: len(found) + _MOST_BESIDE]

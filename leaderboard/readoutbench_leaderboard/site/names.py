@@ -7,7 +7,7 @@ from readoutbench_leaderboard.board import Board
 from readoutbench_leaderboard.project import PACKAGE
 from readoutbench_leaderboard.wording import listed
 
-_YEAR = r"(?<![\w./:-])(?:19|20)\d\d(?![\w/–-]|\.\d)"  # and no page, or part of a DOI
+_YEAR = r"(?<![\w./:–-])(?:19|20)\d\d(?![\w/–-]|\.\d)"  # and no page, or part of a DOI
 
 
 class Names:
@@ -15,6 +15,8 @@ class Names:
         pairs = zip(board.ranking["technique"], board.ranking["full_name"], strict=True)
         self._full = {name: full.strip() for name, full in pairs if full.strip()}
         self._infos = board.techniques
+        baselines = [info for info in self._infos.values() if info.get("baseline")]
+        self._textbooks = {info["citation"] for info in baselines} - {""}
         self.looks = looks or {}
         """Each one's colour and marker. Where there is none, a chart chooses."""
 
@@ -37,10 +39,10 @@ class Names:
         return f"{whose} proposal" + ", with no silicon" * (not self._infos[name]["silicon"])
 
     def year(self, name: str) -> str:
-        """Of its earliest paper. Empty for a baseline, which is older than any that it cites."""
-        if name not in self._infos or self.is_baseline(name):
+        """Of its earliest paper. None is given for a baseline, or for what shares its textbook."""
+        info = self._infos.get(name)
+        if info is None or info["baseline"] or info["citation"] in self._textbooks:
             return ""
-        info = self._infos[name]
         dates = [paper.get("year", "") for paper in info["papers"]] or [info["citation"]]
         return min(re.findall(_YEAR, " ".join(dates)), default="")
 

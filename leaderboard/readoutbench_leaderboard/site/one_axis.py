@@ -39,7 +39,8 @@ def worth_drawing(rows: Sequence[Row], names: Names) -> list[str]:
 def drawn_together(suite: Suite, line_time: str, names: Names) -> list[str]:
     """On the front page, where controls would take the places of published converters."""
     rows = [r for r in suite.together(None, line_time) if names.role(r["technique"]) != "control"]
-    return worth_drawing(rows, names)[:_MOST_TOGETHER]
+    own = [row["technique"] for row in rows if row["technique"] in suite.readers_own]
+    return [*dict.fromkeys(own[:MOST_NAMED] + worth_drawing(rows, names))][:_MOST_TOGETHER]
 
 
 def fastest(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:
