@@ -1,13 +1,15 @@
 """Building and serving a site outside the checkout."""
 
 import functools
+import gc
 import http.server
 import logging
 import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 import jinja2
@@ -22,6 +24,18 @@ from readoutbench_leaderboard.site.template_cache import TemplateCache
 _THEME = Path(__file__).with_name("theme.yml")
 
 
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Results are many small objects without cycles, which Python would search again and again."""
+    usual = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_collecting_seldom()
 def build_site(
     results: Sequence[Path],
     target: Path,

@@ -17,7 +17,7 @@ class Order:
     division: str
     suites: list[Suite]
     cells: dict[str, dict[tuple[str, str], Row]]
-    """By technique, and then by suite and line time, where it is ranked."""
+    """By converter, and then by suite and line time, where it is ranked."""
     sentences: list[str]
 
 

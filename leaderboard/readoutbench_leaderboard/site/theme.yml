@@ -9,7 +9,7 @@ theme:
   font: false
   icon:
     logo: material/stairs-up
-  features: [navigation.tabs, navigation.top, toc.integrate, content.code.copy]
+  features: [navigation.tabs, navigation.top, navigation.prune, toc.integrate, content.code.copy]
   palette:
     - media: "(prefers-color-scheme: light)"
       scheme: default

@@ -6,8 +6,8 @@ from typing import Any
 from mkdocs.config.base import LegacyConfig
 from mkdocs.plugins import BasePlugin
 
-_BULKY = re.compile(r"<(tbody|svg)\b.*?</\1>", re.DOTALL)
-_STAND_IN = re.compile(r'<(tbody|svg) data-kept="(\d+)"></\1>')
+_BULKY = re.compile(r"<(section|tbody|svg)\b.*?</\1>", re.DOTALL)
+_STAND_IN = re.compile(r'<(section|tbody|svg) data-kept="(\d+)"></\1>')
 
 
 class Verbatim(BasePlugin[LegacyConfig]):
