@@ -1,6 +1,7 @@
 """What stands beside a ranking: chips, years, settings, colours, and other metrics."""
 
 import math
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,7 +13,8 @@ from readoutbench._charts import screen
 from readoutbench_leaderboard.board import read_board
 from readoutbench_leaderboard.papers import distortions
 from readoutbench_leaderboard.site import silicon
-from readoutbench_leaderboard.site.charts import speed_charts
+from readoutbench_leaderboard.site.charts import front_chart, speed_charts
+from readoutbench_leaderboard.site.leaders import leaders
 from readoutbench_leaderboard.site.looks import looks_of
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.other_metrics import Column, at_limit, reordering
@@ -89,6 +91,15 @@ def test_a_converter_keeps_its_colour_from_suite_to_suite(board):
     )
     assert len({colour for colour, _ in among_others.values()}) == 3
     assert alone.items() < among_others.items()
+
+
+def test_the_readers_own_converter_is_among_the_leaders_and_in_the_plot(board):
+    suite, names = board.suites[0], Names(board)
+    infos = {n: i | {"published": n != "mrss"} for n, i in suite.facts["techniques"].items()}
+    suite = replace(suite, facts=suite.facts | {"techniques": infos})
+    first = [each.row["technique"] for each in leaders(suite, "ssim-0.98", "variable", names)]
+    assert first == ["sslar", "mrms", "mrss"]
+    assert "multi-ramp" in front_chart(suite, "variable", names).title
 
 
 def test_the_wipe_opens_where_its_halves_differ_most(board):

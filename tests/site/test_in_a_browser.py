@@ -259,6 +259,7 @@ def test_search_finds_converters_and_the_manual_from_disk(opened, published):
 def test_the_front_page_answers_as_rank_does(opened, published, rows_of):
     with opened(published / "index.html") as page:
         assert_front_page_shows(page, rows_of("camera-12", "snr-0.1", "fixed"), 0)
+        assert page.locator(".order .gain:visible").count() == 0  # it would repeat the speed-up
         leaders = []
         for suite, tier, line_time, overhead in [
             ("camera-12", "snr-0.5", "variable", 600),
@@ -272,6 +273,7 @@ def test_the_front_page_answers_as_rank_does(opened, published, rows_of):
             page.fill("[name=overhead]", str(overhead))
             leaders.append(assert_front_page_shows(page, rows_of(suite, tier, line_time), overhead))
         assert min(leaders) == 1 < max(leaders)
+        assert page.locator(".order .gain:visible").count() > 0
         [clocks] = rows_of(suite, tier, line_time).query("technique == 'pixel-cds'")["frame_clocks"]
         told = f"For 150 rows. Its best setting takes {clocks:.0f} clocks a frame."
         assert told in front_table(page)["pixel-cds"][1]
