@@ -34,6 +34,7 @@ results: $(VENV)/.installed
 	$(BIN)/readoutbench run chip-12 standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site --no-published
 	$(BIN)/python leaderboard/publish.py
 	$(BIN)/python -m readoutbench_leaderboard.papers.store
+	$(BIN)/python -m readoutbench_leaderboard.papers.distortions
 	$(BIN)/python -m spice_check
 	$(BIN)/python leaderboard/draw_readme_picture.py
 	$(BIN)/python leaderboard/draw_manual_pictures.py

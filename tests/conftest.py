@@ -25,10 +25,12 @@ def pytest_configure(config):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def empty_cache(tmp_path_factory):
-    """No test sees or changes what the developer has fetched."""
+def empty_cache(request, tmp_path_factory):
+    """No test sees or changes what the developer has fetched. Workers share the reproduction."""
+    base = tmp_path_factory.getbasetemp()
+    shared = base.parent if hasattr(request.config, "workerinput") else base
     with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("READOUTBENCH_CACHE", str(tmp_path_factory.mktemp("cache")))
+        patch.setenv("READOUTBENCH_CACHE", str(shared / "cache"))
         yield
 
 

@@ -13,6 +13,7 @@ import readoutbench as rb
 Kept = Literal["reproduction", "templates"]
 
 _PACKAGES = ("", "_techniques", "_metrics", "_datasets", "_leaderboard")
+_NOT_CODE = {"__pycache__", "results", "rules.md"}  # a site names those that it shows
 _LIBRARIES = ("numpy", "pandas", "matplotlib", "mkdocs", "mkdocs-material")
 
 
@@ -43,7 +44,8 @@ def _code() -> str:
     for suffix in _PACKAGES:
         found = importlib.util.find_spec(f"readoutbench{suffix}")
         assert found
-        for path in sorted(Path(str(found.origin)).parent.rglob("*.*")):
-            if "__pycache__" not in path.parts and path.suffix != ".jsonl" and path.is_file():
+        package = Path(str(found.origin)).parent
+        for path in sorted(package.rglob("*.*")):
+            if _NOT_CODE.isdisjoint(path.relative_to(package).parts) and path.is_file():
                 digest.update(path.read_bytes())
     return digest.hexdigest()
