@@ -113,7 +113,7 @@ def test_without_latency_it_is_the_loop(edges, circuit, early_stop, counted, see
     [
         (([4096, 0],), "edges that rise; levels are in codes"),
         (([0, 8, 8, 4096],), "edges that rise"),
-        (([0, math.inf],), "must be finite"),
+        (([0, math.inf],), "finite references"),
         (([0, 8, 4096], [1]), "a code for each window"),
         (([0, 4096], [0.3]), "whole codes, or halves"),
         (([0, 8, 4096], None, False, [0]), "room for the count"),

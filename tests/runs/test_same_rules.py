@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import readoutbench as rb
-from readoutbench._base.errors import NotCompiled
+from readoutbench._base.errors import Advice, NotCompiled
 from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import by_controller
 from readoutbench.testing import check
@@ -39,7 +39,7 @@ def ranking(tmp_path_factory):
         [*UNRANKED, *HONEST, "stages-without-amplifier"],
     )
     suite = tiny_suite(folder, 'tiers = "ssim-0.9"', str(names))
-    with warnings.catch_warnings(action="ignore", category=NotCompiled):
+    with warnings.catch_warnings(action="ignore", category=Advice):
         return rb.run(suite, out=folder / "out", jobs=1).set_index("technique")
 
 

@@ -3,13 +3,15 @@
 import readoutbench as rb
 from support import cli, plugin_source, write
 
+COARSE = "def control(self, c): return 8 + 16 * sum(~c.below(e) for e in range(16, 256, 16))"
+
 
 def test_the_mark_stays_until_they_are_verified_or_computed_here(tmp_path):
     def marked():
         ranking = rb.rank(tmp_path / "results")
         return dict(ranking.query("unverified != ''")[["technique", "unverified"]].values)
 
-    write(tmp_path / "p.py", plugin_source(theirs="pass"))
+    write(tmp_path / "p.py", plugin_source(theirs=COARSE))
     run = "run", "quick", "-t", "theirs", "--plugin", "p.py", "--no-site"
     cli(*run, "--out", "sent", cwd=tmp_path)
     cli("merge", "sent", "--verify", cwd=tmp_path)

@@ -347,7 +347,9 @@ def test_does_it_hold(opened, published, rows_of):
                     int(rank.rstrip("=")),
                     figure(speedup),
                 )
-        assert page.locator(".what-if .plot").count() == 4
+        assert page.locator(".what-if .plot").count() == 2 * 2 * (
+            3 + 1
+        )  # standard by division; chip-12 as one
         assert page.locator(".stale").count() == 0
         page.select_option("[name=suite]", "standard")
         labels = page.locator("[data-suite]:visible .plot").all_text_contents()

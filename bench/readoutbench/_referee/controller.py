@@ -109,12 +109,13 @@ class Controller:
 
         def call(*arguments: Any) -> None:
             nonlocal may_start_again
-            given, may_start_again = lent(arguments) if may_start_again else arguments, False
+            given = (prepared, *arguments)
+            given, may_start_again = lent(given) if may_start_again else given, False
             if types in method.refusals:
                 raise _NeedsPython(method.refusals[types])
             try:
                 with warnings.catch_warnings(action="ignore"):  # numba's, while it compiles
-                    method.loop(values, prepared, *given)
+                    method.loop(values, *given)
             except (StartAgain, Endless):
                 method.has_started_again = True
                 raise

@@ -101,7 +101,7 @@ class RampCircuit(Reference):
 
     def _pay_for_move_to(self, reference: float, waits: bool) -> None:
         if not -FAR < reference < FAR:
-            raise TechniqueError("a ramp's references must be finite")
+            raise TechniqueError("a ramp takes only finite references")
         if self._is_timed:
             move, is_free = abs(reference - self._reference), self._by_decision and not waits
             self._settle(move, waits and self._by_decision)
@@ -122,7 +122,7 @@ class RampCircuit(Reference):
     def _go_to_start(self, start: float) -> None:
         """It settles in full. Nothing is asked there, so that takes no clock of its own."""
         if not -FAR < start < FAR:
-            raise TechniqueError("a ramp's references must be finite")
+            raise TechniqueError("a ramp takes only finite references")
         move = abs(start - self._reference)
         settled = self._settling * math.log(max(2 * move, 1.0))
         self._wait(max(move / self._slew, settled), self.waiting)
