@@ -4,6 +4,7 @@ import bisect
 import itertools
 import math
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
@@ -204,6 +205,29 @@ class SMSR(MRSS):
         return _equal_parts(chip, self.ramp_count, self.lsb, self.overlap, ask_starts=True)
 
 
+class _Slopes(NamedTuple):
+    ramps: int
+    snm: float
+    lsb: int
+    gain: float
+    top: int
+
+    def laid(self, length: int) -> tuple[list[int], list[int]]:
+        """The edges and the steps of ramps of this length."""
+        edges, steps = [0], []
+        for _ in range(self.ramps):
+            allowed = self.snm * math.sqrt(self.gain * min(edges[-1], self.top)) / self.lsb
+            steps.append(self.lsb << (max(int(allowed), 1).bit_length() - 1))
+            edges.append(edges[-1] + length * steps[-1])
+        return edges, steps
+
+
+@lru_cache(maxsize=1024)  # for the next scene
+def _shortest(slopes: _Slopes) -> int:
+    top = slopes.top
+    return bisect.bisect_left(range(top), top, key=lambda length: slopes.laid(length)[0][-1])
+
+
 class MRMS(MRSS):
     """Multiple ramps, multiple slopes: MRSS whose brighter ramps are steeper, by powers of two, as
     far as the shot noise at their start allows. All run for the shortest time that covers the
@@ -229,29 +253,17 @@ class MRMS(MRSS):
         pairs += itertools.product(sweeps.margins(chip, ladder), finest)
         for snm, lsb in pairs:
             lengths = {
-                count: cls(ramp_count=count, snm=snm, lsb=lsb)._shortest(chip)
+                count: _shortest(_Slopes(count, snm, lsb, chip.gain, chip.full_scale))
                 for count in sweeps.whole_ladder(2, min(chip.full_scale**0.5, 256), 16)
             }
             count = _quickest({n: n + length * _stretch(chip) for n, length in lengths.items()})
             overlaps = _overlaps(chip, lsb, lengths[count], 0, 3)
             yield from rb.grid(ramp_count=[count], snm=[snm], lsb=[lsb], **overlaps)
 
-    def _lay(self, chip: rb.Chip, length: int) -> tuple[list[int], list[int]]:
-        """The edges and the steps of ramps of this length."""
-        edges, steps, gain, top = [0], [], chip.gain, chip.full_scale
-        for _ in range(self.ramp_count):
-            allowed = self.snm * math.sqrt(gain * min(edges[-1], top)) / self.lsb
-            steps.append(self.lsb << (max(int(allowed), 1).bit_length() - 1))
-            edges.append(edges[-1] + length * steps[-1])
-        return edges, steps
-
-    def _shortest(self, chip: rb.Chip) -> int:
-        top = chip.full_scale
-        return bisect.bisect_left(range(top), top, key=lambda each: self._lay(chip, each)[0][-1])
-
     def ramps(self, chip: rb.Chip) -> Ramps:
-        length = self._shortest(chip)
-        edges, steps = map(np.array, self._lay(chip, length))
+        slopes = _Slopes(self.ramp_count, self.snm, self.lsb, chip.gain, chip.full_scale)
+        length = _shortest(slopes)
+        edges, steps = map(np.array, slopes.laid(length))
         part = np.minimum(np.arange(self.ramp_count + 1), self.ramp_count - 1)
         # The overlap is whole steps, so that it shifts no window.
         starts = edges[part] - self.overlap * steps[part]
