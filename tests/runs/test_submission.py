@@ -47,6 +47,7 @@ def test_submit_leaves_the_results_and_the_text(author):
     text = (author.folder / "pull-request.md").read_text("utf-8")
     assert f'pip install "git+{ADDRESS}@{author.commit}"' in text
     assert "- Licence: MIT" in text
+    assert "| quick | ssim-0.98 | no rivals |" in text
     # The published suites are known only from the results in the wheel.
     assert "Not run: camera-12, " in text
     assert "This is a trial" in author.said.stdout

@@ -1,4 +1,4 @@
-"""Commands that look closely at one or two techniques."""
+"""Commands that look closely at one or two converters."""
 
 import re
 from pathlib import Path
@@ -19,7 +19,7 @@ _CASE_STUDY = "ar:snm=0.5", "asslar:main_snm=2,fallback_snm=2,fallback_cost=0.5"
 
 
 def compare(
-    a: Annotated[str, typer.Argument(help=f"The technique that is held fixed. {SPEC_HELP}")],
+    a: Annotated[str, typer.Argument(help=f"The converter that is held fixed. {SPEC_HELP}")],
     b: Annotated[
         str, typer.Argument(help="The one that is matched to it; settings given stay fixed.")
     ],
@@ -40,7 +40,7 @@ def compare(
     as_json: AsJson = False,
     read_options: dict[str, Any],
 ) -> None:
-    """Compare two techniques at matched CCM, by the thesis's method."""
+    """Compare two converters at matched CCM, by the thesis's method."""
     from readoutbench import plots
     from readoutbench._images.folders import find_scenes
     from readoutbench._images.options import ReadOptions
@@ -101,7 +101,7 @@ def characterize(
     bits: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="The depth; for a technique by default 12, or the most it takes."
+            metavar="N", help="The depth; for a converter by default 12, or the most it takes."
         ),
     ] = None,
     record: Annotated[

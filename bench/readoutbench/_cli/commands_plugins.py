@@ -22,7 +22,7 @@ _SHORT_COMMIT = 8
 def list_installed(
     kind: Annotated[
         str | None,
-        typer.Argument(help=f"Only one of {', '.join(_KINDS)}; or a technique, for its settings."),
+        typer.Argument(help=f"Only one of {', '.join(_KINDS)}; or a converter, for its settings."),
     ] = None,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
@@ -99,7 +99,7 @@ def _settings_of(name: str) -> list[dict[str, Any]]:
 
 
 def new_plugin(
-    name: Annotated[str, typer.Argument(help="The technique's name, such as my-ramp.")],
+    name: Annotated[str, typer.Argument(help="The converter's name, such as my-ramp.")],
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Where; by default ./NAME, or here for a .m file."),
@@ -132,14 +132,14 @@ def _quoted(path: str) -> str:
 
 
 def check(
-    techniques: Annotated[list[str], typer.Argument(metavar="NAME", help="Their names.")],
+    converters: Annotated[list[str], typer.Argument(metavar="NAME", help="Their names.")],
     timeout: Annotated[
         float, typer.Option(metavar="S", min=0.1, max=1e6, help="Seconds for one check.")
     ] = 60,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
 ) -> None:
-    """Check that techniques keep the rules, and say what to change where they do not."""
+    """Check that converters keep the rules, and say what to change where they do not."""
     from readoutbench._analysis.conformance import findings_within
 
     with plugin_files(*plugin or ()), redirect_stdout(sys.stderr):

@@ -54,7 +54,7 @@ def merge(
         bool, typer.Option("--verify", help="Rerun a sample, where the plugin is installed.")
     ] = False,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Overwrite other results of the same technique.")
+        bool, typer.Option("--replace", help="Overwrite other results of the same converter.")
     ] = False,
     plugin: PluginFiles = None,
     as_json: AsJson = False,

@@ -17,6 +17,8 @@ def standings(name: str, rows: list[Row]) -> list[tuple[str, ...]]:
     def line(row: Row) -> tuple[str, ...]:
         rivals = [r for r in rows if (r["suite"], r["division"]) == (row["suite"], row["division"])]
         place = f"{row['rank']} of {sum(bool(r['rank']) for r in rivals)}" if row["rank"] else ""
+        if not any(r["published"] for r in rows if r["suite"] == row["suite"]):
+            place = "no rivals"
         speedup = f"{row['speedup_at_tier']:.3g}" if row["speedup_at_tier"] else ""
         return row["suite"], row["tier"], place, speedup, row["status"]
 
