@@ -132,7 +132,7 @@ def _quoted(path: str) -> str:
 
 
 def check(
-    converters: Annotated[list[str], typer.Argument(metavar="NAME", help="Their names.")],
+    techniques: Annotated[list[str], typer.Argument(metavar="NAME", help="Their names.")],
     timeout: Annotated[
         float, typer.Option(metavar="S", min=0.1, max=1e6, help="Seconds for one check.")
     ] = 60,

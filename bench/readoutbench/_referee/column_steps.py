@@ -1,5 +1,6 @@
 """Where a frame's pixels lie among the steps of a column's answers."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -38,12 +39,21 @@ def placed(frame: Frame, levels: Array) -> tuple[Array, Array]:
 
 def placed_among(frame: Frame, steps: Steps, run_of_column: Array) -> tuple[Array, Array]:
     edges, apart = steps.edges, frame.chip.full_scale + 1
-    bins = steps.runs.astype(np.intp) * apart + np.ceil(edges).astype(np.intp)
-    up_to_code = np.cumsum(np.bincount(bins)).astype(np.uint32)
+    up_to_code = np.zeros((int(steps.runs[-1]) + 1) * apart, np.uint32)
+    _count_edges(edges, steps.runs, apart, up_to_code)
     places, counts = np.empty(frame.shape, np.uint32), np.zeros(len(edges))
     offsets = (run_of_column * apart).astype(np.uint32)
     _place_in_steps(frame.levels, frame.codes, offsets, up_to_code, edges, places, counts)
     return read_only(places), counts
+
+
+@kernel
+def _count_edges(edges: Array, runs: Array, apart: int, up_to_code: Array) -> None:
+    for place in range(len(edges)):
+        up_to_code[np.uint64(runs[place] * apart + math.ceil(edges[place]))] = place + 1
+    most = np.uint32(0)
+    for place in range(len(up_to_code)):
+        up_to_code[place] = most = max(most, up_to_code[place])
 
 
 @kernel

@@ -127,9 +127,16 @@ def _of_delays(frame: Frame, steps: Steps, counted: Pass) -> _Table:
     converted = counted.convert(edges[present], above, weights=counts[present], delays=late)
     if counted.window_above or np.any(converted.step_ends < edges[present + 1]):
         raise NoTable
-    place = np.zeros(len(edges), np.intp)
-    place[present] = np.arange(len(present))
-    return _Table(edges, above, Converted(*(each[place] for each in converted)), places, counts)
+    places = _among(present, len(edges), places)
+    return _Table(edges[present], above, converted, places, counts[present])
+
+
+def _among(present: Array, count: int, places: Array) -> Array:
+    """The places in a table that keeps only those of its entries which are present."""
+    renumbered, result = np.zeros(count, np.uint32), np.empty_like(places)
+    renumbered[present] = np.arange(len(present))
+    _look_up(read_only(places), renumbered, result)
+    return read_only(result)
 
 
 def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
@@ -151,10 +158,7 @@ def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
         and (frame._is_image or np.all(converted.step_ends >= ends))
     ):
         raise NoTable
-    place_of_pair = np.zeros(len(counts), np.uint32)
-    place_of_pair[present] = np.arange(len(present))
-    _look_up(read_only(places), place_of_pair, places)
-    return _Table(levels, above, converted, read_only(places), counts[present])
+    return _Table(levels, above, converted, _among(present, len(counts), places), counts[present])
 
 
 def _looked_up(frame: Frame, table: _Table) -> tuple[Readings, Array]:

@@ -48,7 +48,7 @@ class Ramp(RampCircuit):
             self._ask(top, False)
             if counts is not None:
                 counts[window] = self._answer
-            if seldom(self._has_delays):
+            if self._has_delays:
                 self._read_late(edges, codes, window)
             self._latch(self._halves_of(code_of(edges, codes, window)))
             window += 1
