@@ -347,9 +347,7 @@ def test_does_it_hold(opened, published, rows_of):
                     int(rank.rstrip("=")),
                     figure(speedup),
                 )
-        assert page.locator(".what-if .plot").count() == 2 * 2 * (
-            3 + 1
-        )  # standard by division; chip-12 as one
+        assert page.locator(".what-if .plot").count() == 2 * 2 * 3  # keys, line times, divisions
         assert page.locator(".stale").count() == 0
         page.select_option("[name=suite]", "standard")
         labels = page.locator("[data-suite]:visible .plot").all_text_contents()
