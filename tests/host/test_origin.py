@@ -9,7 +9,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from readoutbench._plugins.loading import Plugin
-from readoutbench._plugins.origin import Origin, origin_of
+from readoutbench._plugins.origin import Origin, origin_of, project_address
+from readoutbench_leaderboard import project
 from support import write
 
 COMMIT = "5" * 40
@@ -82,3 +83,11 @@ def test_a_result_file_cannot_put_more_into_the_line(start, rest, folder):
 
 def test_a_commit_is_a_hash():
     assert not Origin(package="a", version="", address="https://a.b", commit="main; x").install_line
+
+
+@pytest.mark.parametrize("address", ["", "https://example.org/readoutbench"])
+def test_the_projects_address_is_one_setting(tmp_path, monkeypatch, address):
+    setting = f"Project-URL: Source, {address}" * bool(address)
+    write(tmp_path / "readoutbench-9.dist-info" / "METADATA", f"Name: readoutbench\n{setting}\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert project_address() == project.address() == address

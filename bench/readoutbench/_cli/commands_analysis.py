@@ -10,7 +10,13 @@ import readoutbench as rb
 from readoutbench._base.errors import UserError
 from readoutbench._cli.commands_bench import characterize_record
 from readoutbench._cli.flags import SPEC_HELP, AsJson, Plot, PluginFiles
-from readoutbench._cli.output import blaming, notify, print_figures, print_json, print_table
+from readoutbench._cli.output import (
+    blaming,
+    notify,
+    print_columns,
+    print_figures,
+    print_json,
+)
 from readoutbench._plugins.registry import plugin_files
 
 _UNEQUAL_SSIM = 0.01
@@ -74,10 +80,8 @@ def compare(
             }
         )
         return
-    print_table(list(table.columns), table.itertuples(index=False), title=f"A is {a}; B is {b}")
-    print_table(
-        list(means.columns), means.itertuples(index=False), title="Means, below and above CCM 0.5"
-    )
+    for shown, title in (table, f"A is {a}; B is {b}"), (means, "Means, below and above CCM 0.5"):
+        print_columns({str(name): column.tolist() for name, column in shown.items()}, title)
     cross = "do not cross there" if crossing is None else f"cross near {crossing:.2f}"
     print(f"The scenes cover CCM {covered[0]:.2f} to {covered[1]:.2f}; the speed-ups {cross}.")
 
