@@ -100,6 +100,7 @@ def test_nor_does_it_hide_its_dac(spelling):
     assert by_controller(technique, frame, plain=True).events["dac_decisions"] >= BITS - 1
 
 
+@pytest.mark.filterwarnings("ignore:.*waits for the answer of every step")
 @given(circuit=CIRCUITS, parts=st.sampled_from([2, 4, 8, 16]))
 @settings(max_examples=20)
 def test_two_steps_by_control_are_no_faster_than_by_a_column(circuit, parts):
@@ -132,6 +133,41 @@ def test_a_ramp_gains_nothing_by_standing_still_first(circuit, slope):
         )
     )
     assert otherwise > plainly
+
+
+@given(
+    references=st.sets(st.integers(1, TOP), min_size=1, max_size=6).map(sorted),
+    lead_in=st.lists(st.floats(0, 1), min_size=1, max_size=4).map(sorted),
+    settling=st.sampled_from([1.44, 6]),
+)
+def test_nor_does_a_staircase_by_a_lead_in(references, lead_in, settling):
+    circuit = rb.Circuit(settling=settling, settle_to="decision", latency=4)
+    frame = rb.Frame(np.zeros((1, 1), np.uint8), rb.Chip(bits=BITS, circuit=circuit))
+
+    def clocks(references):
+        technique = technique_of(lambda c: c.staircase(np.array(references)), "multi-ramp")
+        return by_controller(technique, frame, plain=True).cycles[0]
+
+    assert clocks([each / 16 for each in lead_in] + references) > clocks(references)
+
+
+@given(circuit=CIRCUITS)
+@settings(max_examples=20)
+def test_a_timer_has_no_sweep_for_nothing(circuit):
+    """A ramp of one step can be made to end where the reference already is."""
+
+    def timed(slope_from, column):
+        low = 8 * column.ramp(0, 8, 8)
+        column.ramp(low, slope_from(low), 1)
+        return low + column.timer(8, 1, True)
+
+    frame = rb.Frame(np.array([[3]], np.uint8), rb.Chip(bits=BITS, circuit=circuit))
+    plainly, otherwise = (
+        by_controller(technique_of(partial(timed, each), "multi-ramp"), frame, plain=True)
+        for each in (lambda low: 8, lambda low: TOP - low)
+    )
+    assert otherwise.codes == plainly.codes == 3
+    assert otherwise.cycles[0] >= plainly.cycles[0]
 
 
 def test_a_later_stage_has_to_bring_its_own_dac_to_the_level():

@@ -74,13 +74,16 @@ class Column(ColumnCircuit):
         steps = count = len(references)
         if steps == 0:
             raise TechniqueError("staircase() takes at least one reference")
-        rises = references[steps - 1] < math.inf
+        rises, largest = references[steps - 1] < math.inf, 0.0
         for step in range(1, steps):
             rises &= references[step - 1] <= references[step]
+            largest = max(largest, float(references[step] - references[step - 1]))
         if not rises:
             raise TechniqueError(_BAD_STAIRCASE)
-        second_step = float(references[min(1, steps - 1)] - references[0])
-        level, passed = self._begin_ramp(references[0], second_step, steps), 0
+        # Later steps are driven ahead, so a lead-in of small ones would make any leap cheap.
+        second = float(references[min(1, steps - 1)] - references[0])
+        level = self._begin_ramp(references[0], largest if self._by_decision else second, steps)
+        passed = 0
         while count > 1:  # a binary search without a branch, which would be mispredicted
             half = count >> 1
             passed += half * int(references[passed + half - 1] <= level)

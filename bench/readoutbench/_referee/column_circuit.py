@@ -89,8 +89,11 @@ class ColumnCircuit(Reference):
     _cycles: int
     _fresh_samples: int
 
-    def _begin_ramp(self, first: float, second_step: float, steps: int) -> float:
-        """Take its first step, and return the level as the comparator sees it for this ramp."""
+    def _begin_ramp(self, first: float, least_move: float, steps: int) -> float:
+        """Take its first step, and return the level as the comparator sees it for this ramp.
+
+        That settles in full, over `least_move` at least: or a ramp would begin by standing still.
+        """
         if self._has_dac:
             # Only a DAC can set one level, or ramp after ramp.
             self._decisions += steps == 1 or (self._questions > 0 and not self._after_below)
@@ -100,8 +103,7 @@ class ColumnCircuit(Reference):
             )
         elif self._questions > 1 and first < self._reference:
             self._clocks += self._fallback_cost
-        # A ramp that begins by standing still would never settle in full.
-        at_least = self._at_the_input(second_step) * (steps > 1)
+        at_least = self._at_the_input(least_move)
         level = self._ask(float(first), self._threshold_of(first), 0.0, at_least, 1, steps)
         self._counted += 1
         self._has_ramped = True
