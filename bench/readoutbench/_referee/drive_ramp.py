@@ -1,6 +1,5 @@
 """Taking a `drive_ramp` controller through every row of a frame."""
 
-import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple, TypeVar
@@ -8,13 +7,12 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 
 from readoutbench._base.arrays import Array
-from readoutbench._base.errors import Advice
-from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.energy import events_of
 from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
+from readoutbench._referee.advice import tell_of_free_running
 from readoutbench._referee.controller import Call, Controller
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.histograms import CODE_IN_USE, Sampling, histograms_of
@@ -63,23 +61,11 @@ def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Co
         samples=means[_SAMPLES],
     )
     if frame.chip.circuit.latency and means[_STEPWISE] == 1:
-        _tell_of_climb(technique, frame.chip)
+        tell_of_free_running(technique, frame.chip, "ramp.climb")
     clocks = figures[:, _CLOCKS].copy()
     feedback = bool(np.ptp(clocks) or np.ptp(figures[:, _REFERENCES]))
     uses = uses_of(events, feedback=feedback, memory=controller.words_remembered())
     return readings.conversion(clocks, events, uses)
-
-
-def _tell_of_climb(technique: Technique, chip: Chip) -> None:
-    """In the same words for every setting and scene, so that a run says it once."""
-    circuit = chip.circuit
-    stepwise = chip.full_scale * (circuit.clocks_for(1, 1) + circuit.latency)
-    text = (
-        f"{technique.name} waits for the answer of every step. Where it needs none, use "
-        f"ramp.climb: here that takes the plain ramp from {stepwise:.0f} clocks "
-        f"to {chip.plain_clocks:.0f}"
-    )
-    warnings.warn(text, Advice, stacklevel=2)
 
 
 def _run(

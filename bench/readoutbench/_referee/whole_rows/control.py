@@ -10,6 +10,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.energy import EVENTS, Events
+from readoutbench._referee.advice import tell_of_free_running
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
 from readoutbench._referee.technique import Technique
@@ -19,6 +20,10 @@ from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
 
 _ROWS_FOR_EVENTS = 16
+_RUNS_FREELY_BY = {
+    "shared-ramp": "ramp.climb in drive_ramp",
+    "multi-ramp": "column.ramp in drive_column",
+}
 
 
 class ControlledRow(NamedTuple):
@@ -36,6 +41,8 @@ def by_control(technique: Technique, frame: Frame) -> Conversion:
         readings.put(slice(index, index + 1), row.values, sampled)
         clocks[index] = row.clocks
         seen.note(row)
+    if frame.chip.circuit.latency and technique.division in _RUNS_FREELY_BY:
+        tell_of_free_running(technique, frame.chip, _RUNS_FREELY_BY[technique.division])
     return readings.conversion(clocks, seen.events, seen.uses)
 
 

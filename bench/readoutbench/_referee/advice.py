@@ -1,0 +1,19 @@
+"""What an author is told of a controller that is slower than its circuit need be."""
+
+import warnings
+
+from readoutbench._base.errors import Advice
+from readoutbench._circuit.chip import Chip
+from readoutbench._referee.technique import Technique
+
+
+def tell_of_free_running(technique: Technique, chip: Chip, operation: str) -> None:
+    """In the same words for every setting and scene, so that a run says it once."""
+    circuit = chip.circuit
+    stepwise = chip.full_scale * (circuit.clocks_for(1, 1) + circuit.latency)
+    text = (
+        f"{technique.name} waits for the answer of every step. Where it needs none, use "
+        f"{operation}: here that takes the plain ramp from {stepwise:.0f} clocks "
+        f"to {chip.plain_clocks:.0f}"
+    )
+    warnings.warn(text, Advice, stacklevel=2)
