@@ -49,7 +49,8 @@ class SSLAR(freedoms.StopsEarly):
             step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 56 // len(shares)),
             threshold=sweeps.thresholds(chip, shares),
         )
-        return freedoms.with_early_stop([*lossless, *lossy])
+        plain = [{"step": 1}] if chip.circuit.delay_spread else []  # delays may spoil any other
+        return freedoms.with_early_stop([*lossless, *lossy, *plain])
 
     def prepare(self, chip: rb.Chip) -> float:
         return float(chip.overheads.jump_cost)

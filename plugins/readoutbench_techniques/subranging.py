@@ -12,8 +12,6 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_techniques import freedoms, sources, sweeps
 
-_LATEST = 2  # no column is later than so many times the spread
-
 
 class Ramps(NamedTuple):
     """A column that passes i of the `questions` follows fine ramp i, for `length` clocks."""
@@ -77,18 +75,13 @@ def _coarse_may_err(chip: rb.Chip) -> bool:
 def _overlap(chip: rb.Chip, lsb: int, length: int, sigmas: float) -> int:
     """Against a mismatch, and against delays. A clock's delay moves a column by a whole part."""
     circuit = chip.circuit
-    for_delays = (_LATEST + sigmas / 3 - 1) * circuit.delay_spread * length
+    for_delays = (sweeps.LATEST + sigmas / 3 - 1) * circuit.delay_spread * length
     return min(math.ceil(sigmas * circuit.reference_mismatch / lsb + for_delays), 65536)
 
 
 def _overlaps(chip: rb.Chip, lsb: int, length: int, *sigmas: float) -> dict[str, list[int]]:
     overlaps = [*dict.fromkeys(_overlap(chip, lsb, length, each) for each in sigmas)]
     return {"overlap": overlaps} if _coarse_may_err(chip) else {}
-
-
-def _stretch(chip: rb.Chip) -> float:
-    """How much longer a fine ramp is for its overlap against delays."""
-    return 1 + 2 * _LATEST * chip.circuit.delay_spread
 
 
 def _room_for(chip: rb.Chip, rungs: int) -> int:
@@ -99,6 +92,12 @@ def _room_for(chip: rb.Chip, rungs: int) -> int:
 def _quickest(clocks: Mapping[int, float]) -> int:
     """Of equals the first, which has the least hardware."""
     return min(clocks, key=clocks.__getitem__)
+
+
+def _quickest_count(chip: rb.Chip, lengths: Mapping[int, int]) -> int:
+    """From the length of a fine ramp for each number of them."""
+    stretch = sweeps.stretch_for_delays(chip)
+    return _quickest({count: count + length * stretch for count, length in lengths.items()})
 
 
 class TwoStep(Subranging):
@@ -181,7 +180,7 @@ class MRSS(Subranging):
         yield from rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 1, _length(chip, 8, 1), 3))
         for lsb in freedoms.lsbs(chip, _room_for(chip, 32)):
             lengths = {count: _length(chip, count, lsb) for count in range(2, 257)}
-            count = _quickest({n: n + length * _stretch(chip) for n, length in lengths.items()})
+            count = _quickest_count(chip, lengths)
             sigmas = (0, 1, 2, 3, 4) if lsb == 1 else (0, 3)
             overlaps = _overlaps(chip, lsb, lengths[count], *sigmas)
             yield from rb.grid(ramp_count=[count], lsb=[lsb], **overlaps)
@@ -256,7 +255,7 @@ class MRMS(MRSS):
                 count: _shortest(_Slopes(count, snm, lsb, chip.gain, chip.full_scale))
                 for count in sweeps.whole_ladder(2, min(chip.full_scale**0.5, 256), 16)
             }
-            count = _quickest({n: n + length * _stretch(chip) for n, length in lengths.items()})
+            count = _quickest_count(chip, lengths)
             overlaps = _overlaps(chip, lsb, lengths[count], 0, 3)
             yield from rb.grid(ramp_count=[count], snm=[snm], lsb=[lsb], **overlaps)
 

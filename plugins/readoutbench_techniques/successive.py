@@ -1,15 +1,16 @@
 """Successive approximation, alone or in a hybrid with a ramp."""
 
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
 import readoutbench as rb
-from readoutbench_techniques import freedoms, sources
+from readoutbench_techniques import freedoms, sources, sweeps
 
 Stage = tuple[bool, int]
 """Whether it is a binary search rather than a ramp, and its bits."""
 RAMP, SEARCH = False, True
-Prepared = tuple[tuple[Stage, ...], int, bool]
+Prepared = tuple[tuple[Stage, ...], int, bool, int]
 
 
 class Staged(freedoms.DropsBits):
@@ -28,6 +29,10 @@ class Staged(freedoms.DropsBits):
         """Whether its ramp waits for the answer of each step."""
         return False
 
+    def spare_decisions(self) -> int:
+        """Each doubles the range that a search covers, about the part that the ramp has chosen."""
+        return 0
+
     def objection(self, chip: rb.Chip) -> str | None:
         if (decided := chip.bits - self.dropped_bits) < 1:
             return f"dropped_bits must leave a bit; allowed: 0 to {chip.bits - 1}"
@@ -40,14 +45,16 @@ class Staged(freedoms.DropsBits):
         searches, bits = stages[0]
         largest_capacitor = chip.full_scale >> (1 if searches else bits + 1)
         two = (*stages, (SEARCH, 0))[:2]  # always, to be compiled once
-        return two, largest_capacitor, self.waits()
+        return two, largest_capacitor, self.waits(), self.spare_decisions()
 
     def drive_column(self, column: rb.Column, prepared: Prepared) -> float:
-        stages, largest, waits = prepared
+        stages, largest, waits, spare = prepared
         code, weight, offset = 0, column.full_scale, self.coarse_offset
         for searches, bits in stages:
             if searches:
-                for _ in range(bits):
+                code -= ((weight << spare) - weight) >> 1
+                weight <<= spare
+                for _ in range(bits + spare):
                     weight >>= 1
                     trial = code + weight
                     below = column.below(trial + self.mismatch * (trial & largest) + offset)
@@ -92,22 +99,32 @@ class SingleSlopeSAR(Staged):
     papers = (sources.TANG,)
     citation = sources.surveyed(*papers)
     silicon = {"Resolution": "11 bits: 3 by the ramp, 8 by the SAR"}
-    beyond_paper = ("dropped_bits", "settled")
+    beyond_paper = ("dropped_bits", "settled", "spare_bits")
 
     ramp_bits: int = rb.setting(3, "upper bits, found by the ramp", ge=1, le=15)
-    settled: bool = rb.setting(False, "wait at each step, as the search cannot mend a late trip")
+    settled: bool = rb.setting(False, "wait at each step of the ramp, so that no trip is late")
+    spare_bits: int = rb.setting(0, "more decisions, which mend a late trip", ge=0, le=15)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
+        dropped = freedoms.dropped_bits(chip)[:12]
+        if not chip.circuit.delay_spread:
+            yield from rb.grid(ramp_bits=range(1, min(chip.bits // 2, 6)), dropped_bits=dropped)
+            return
+        # A ramp that waits is no quicker than the search, so the shortest is best.
+        yield from rb.grid(ramp_bits=[1], dropped_bits=dropped, settled=[True])
         yield from rb.grid(
-            ramp_bits=range(1, min(chip.bits // 2, 6)),
-            dropped_bits=freedoms.dropped_bits(chip)[:12],
-            **({"settled": [True]} if chip.circuit.delay_spread else {}),
+            ramp_bits=range(3, min(chip.bits - 1, 8)),
+            dropped_bits=dropped[:8],
+            spare_bits=[min(math.ceil(math.log2(sweeps.stretch_for_delays(chip))), 15)],
         )
 
     def waits(self) -> bool:
         return self.settled
+
+    def spare_decisions(self) -> int:
+        return self.spare_bits
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         return (RAMP, self.ramp_bits), (SEARCH, bits - self.ramp_bits)

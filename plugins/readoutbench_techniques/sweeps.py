@@ -10,6 +10,8 @@ from readoutbench_techniques import fitting
 
 NEVER = 100_000_000
 """The largest threshold, at which a look-ahead ramp never falls back."""
+LATEST = 2
+"""No column is later than so many times the spread of their delays."""
 
 
 def whole_ladder(low: float, high: float, count: int) -> list[int]:
@@ -20,6 +22,11 @@ def whole_ladder(low: float, high: float, count: int) -> list[int]:
 def _for_delays(chip: rb.Chip) -> float:
     """How much finer a free-running ramp must step, to err as little as without delays."""
     return math.sqrt(1 + 12 * chip.circuit.delay_spread**2)
+
+
+def stretch_for_delays(chip: rb.Chip) -> float:
+    """How much wider a fine range must be, to mend the delays in a coarse ramp before it."""
+    return 1 + 2 * LATEST * chip.circuit.delay_spread
 
 
 def margins(chip: rb.Chip, at_8_bits: Iterable[float]) -> list[float]:

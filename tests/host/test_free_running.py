@@ -57,7 +57,8 @@ def test_a_loop_of_steps_waits_at_each_and_is_told_so():
     def control(columns):
         return sum(8 * ~columns.below(edge) for edge in range(8, 4097, 8))
 
-    by_rows = plainly(technique_of(control, method="control"), ROW, **CHIP)
+    with pytest.warns(rb.ReadoutWarning, match=r"use ramp\.climb in drive_ramp"):
+        by_rows = plainly(technique_of(control, method="control"), ROW, **CHIP)
     assert by_rows.cycles[0] == pytest.approx(15289.8, abs=0.05)
 
 
@@ -139,6 +140,17 @@ def test_a_waited_step_has_no_such_error():
     late = {"delay_spread": 1}
     for spec in "sar", "ss-sar:settled=true":
         assert np.array_equal(rb.convert(ROW, spec, bits=12, circuit=late).codes, ROW)
+
+
+@pytest.mark.parametrize(("spread", "spare"), [(0.25, 1), (0.7, 2)])
+def test_spare_decisions_mend_a_late_ramp(spread, spare):
+    circuit = CHIP | {"delay_spread": spread}
+    short, enough = (
+        rb.convert(ROW, "ss-sar", bits=12, circuit=circuit, ramp_bits=6, spare_bits=bits)
+        for bits in (spare - 1, spare)
+    )
+    assert np.array_equal(enough.codes, ROW)
+    assert not np.array_equal(short.codes, ROW)
 
 
 @settings(max_examples=15)
