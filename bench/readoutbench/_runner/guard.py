@@ -22,7 +22,8 @@ from typing import Any
 import psutil
 
 from readoutbench._compile.probe import UNFAMILIAR
-from readoutbench._runner.task import HOST_TIMEOUT, Outcome, Setup, SweepQuery, Task, TimeLimit
+from readoutbench._runner.task import HOST_TIMEOUT, Outcome, Setup, SweepQuery, Task
+from readoutbench._runner.time_limit import Noticeboard, TimeLimit
 
 TIMED_OUT = "timed out"
 
@@ -53,11 +54,11 @@ class Guard:
         self._scratch = tempfile.TemporaryDirectory(
             prefix="readoutbench-", ignore_cleanup_errors=True
         )
-        self._limit_file = Path(self._scratch.name, "limit")
-        self._limit_file.touch()
+        board = Path(self._scratch.name, "limit")
+        self._board = Noticeboard(board)
         search_path = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
-            [*_PYTHON, "-m", "readoutbench._runner.worker", self._limit_file],
+            [*_PYTHON, "-m", "readoutbench._runner.worker", board],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env={**_KEEP_FREED_FRAMES, **os.environ, **_ONE_THREAD, "PYTHONPATH": search_path},
@@ -86,15 +87,15 @@ class Guard:
         self._notices.clear()
         if isinstance(request, Task):  # the worker keeps the last image: pipes are slow
             is_new, self._pixels_sent = request.pixels != self._pixels_sent, request.pixels
-            request = request if is_new else replace(request, image=None)
+            image, scores = request.image if is_new else None, dict(request.scores)
+            request = replace(request, image=image, scores=scores)
         return replace(self._outcome_of(request), notices=list(self._notices))
 
     def _outcome_of(self, request: Setup | SweepQuery | Task) -> Outcome:
         assert self._process.stdin
         limit = TimeLimit("while starting", HOST_TIMEOUT, time.monotonic() + HOST_TIMEOUT)
-        with contextlib.suppress(OSError), self._limit_file.open("r+b") as file:
-            pickle.dump(limit, file)
         with contextlib.suppress(OSError, ValueError):  # it has died; how, is found out below
+            self._board.post(limit)
             pickle.dump(request, self._process.stdin, protocol=5)
             self._process.stdin.flush()
         while True:
@@ -104,8 +105,8 @@ class Guard:
                 if outcome := self._outcomes.get(timeout=_POLL):
                     return outcome
                 gone = True
-            with contextlib.suppress(Exception):  # it is being written; the next look will do
-                limit = pickle.loads(self._limit_file.read_bytes())
+            with contextlib.suppress(ValueError):  # another thread has ended the run
+                limit = self._board.read() or limit
             if gone:
                 return limit.ended_by(self._cause_of_death())
             if time.monotonic() > limit.deadline:
@@ -123,6 +124,7 @@ class Guard:
                 os.killpg(self._process.pid, signal.SIGKILL)
         self._process.kill()
         self._process.wait()
+        self._board.close()
         self._scratch.cleanup()
         with contextlib.suppress(OSError):
             assert self._process.stdin

@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, TypeVar
 
 from readoutbench._base.errors import Advice, ReadoutWarning, UserError
@@ -41,10 +42,12 @@ class Pool:
         running: dict[futures.Future[Any], tuple[Request, dict[str, str]]] = {}
 
         def start(request: Request, failed: dict[str, str]) -> None:
-            sent: Task | SweepQuery = request
-            if isinstance(sent, Task):
-                sent = replace(sent, failed_metrics=self._given_up | failed)
-            running[self.submit(sent)] = request, failed
+            if isinstance(request, Task):
+                future = self.submit(replace(request, failed_metrics=self._given_up | failed))
+                future.add_done_callback(partial(_share_scores, request))
+            else:
+                future = self.submit(request)
+            running[future] = request, failed
 
         while True:
             while len(running) <= self.slots() and (following := next(waiting, None)):
@@ -71,6 +74,12 @@ class Pool:
             warnings.warn(notice, ReadoutWarning, stacklevel=2)  # now, as more waits may follow
         if self._workers_lost[metric] >= _MOST_WORKERS_LOST:
             self._given_up[metric] = f"left out after it ended {_MOST_WORKERS_LOST} tasks ({cause})"
+
+
+def _share_scores(task: Task, done: futures.Future[Outcome]) -> None:
+    """At once, so that they reach the very next task of that worker."""
+    if not (done.cancelled() or done.exception()):
+        task.scores.update(done.result().scores)
 
 
 def setup_for(

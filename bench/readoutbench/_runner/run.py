@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Place = str | PathLike[str]
+_APART = 5
 
 
 def run(
@@ -159,10 +160,7 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
     ):
         work = {name: work_of(results) for name, results in plan.techniques.items()}
         total = sum(map(len, work.values()))
-        scores: dict[str, dict[bytes, Scores]] = {}
-        tasks = _tasks(plan, work, pool, scores)
-        for done, (task, outcome) in enumerate(pool.outcomes(tasks), start=1):
-            scores.get(task.scene, {}).update(outcome.scores)
+        for done, (task, outcome) in enumerate(pool.outcomes(_tasks(plan, work, pool)), start=1):
             plan.techniques[task.technique].record(task.scene, task.pixels, outcome)
             computed += len(task.jobs)
             progress(f"{plan.edition.name}: {doing}", done, total)
@@ -199,26 +197,26 @@ def _warn_of_gaps(plan: Plan) -> None:
         warnings.warn(gap, ReadoutWarning, stacklevel=2)
 
 
-def _tasks(
-    plan: Plan, work: dict[str, Work], pool: pools.Pool, scores: dict[str, dict[bytes, Scores]]
-) -> Iterator[Task]:
-    """`scores` holds the current scene's, and is filled as its tasks end."""
-    rules, names = plan.rules, _relatives_last(list(work))
+def _tasks(plan: Plan, work: dict[str, Work], pool: pools.Pool) -> Iterator[Task]:
+    rules, names = plan.rules, _relatives_apart(list(work))
     for info, image in plan.suite.images(lambda info: any(info.name in w for w in work.values())):
-        scores.clear()
-        known = scores[info.name] = {}
+        scores: dict[bytes, Scores] = {}
         if info.dataset is None:
             keep_previews(plan.results().folder, plan.edition, info, image)
         for name in names:
             if (jobs := work[name].get(info.name)) and plan.techniques[name].in_play:
                 scene = info.name, info.pixels, image
-                yield Task(pool.setup, rules, name, *scene, jobs, scores=dict(known))
+                yield Task(pool.setup, rules, name, *scene, jobs, scores=scores)
 
 
-def _relatives_last(names: Sequence[str]) -> list[str]:
-    """Side by side, two techniques that share a controller would both compile it."""
+def _relatives_apart(names: Sequence[str]) -> list[str]:
+    """Side by side, two would both compile the controller they share, or score the same images.
+
+    A plugin lists relatives one after another.
+    """
+    spread = [name for first in range(_APART) for name in names[first::_APART]]
     first_with: dict[Any, str] = {}
-    for name in names:
+    for name in spread:
         technique = registry().techniques[name]
         first_with.setdefault(getattr(technique, controller_of(technique) or "fast"), name)
-    return sorted(names, key=lambda name: name not in first_with.values())
+    return sorted(spread, key=lambda name: name not in first_with.values())

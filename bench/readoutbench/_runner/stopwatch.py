@@ -2,12 +2,12 @@
 
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 from numba.core import event
 
-from readoutbench._runner.task import HOST_TIMEOUT, TimeLimit
+from readoutbench._runner.task import HOST_TIMEOUT
+from readoutbench._runner.time_limit import TimeLimit
 
 
 class Stopwatch(event.Listener):  # type: ignore[misc]
@@ -44,4 +44,4 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
 
     def _extend_to(self, deadline: float) -> None:
         if self._limit:
-            self._send(replace(self._limit, deadline=deadline))
+            self._send(self._limit._replace(deadline=deadline))

@@ -69,7 +69,7 @@ class Task:
     failed_metrics: dict[str, str] = field(default_factory=dict)
     """Those that have ended a worker and are not to be tried, and how they did."""
     scores: dict[bytes, Scores] = field(default_factory=dict)
-    """By their hashes, of the images that earlier tasks have made of this scene."""
+    """By their hashes, of the images made of this scene. Its tasks share them, and add to them."""
 
 
 @dataclass
@@ -88,22 +88,3 @@ class Outcome:
     """The metric that ended the worker, and how: the task is done again without it."""
     fatal: str | None = None
     """The worker's fault, which every technique would meet: the run stops."""
-
-
-@dataclass(frozen=True)
-class TimeLimit:
-    """A worker's notice of what it starts now, and how long that may take.
-
-    There are thousands, so they go to a file that the guard looks at, and not down its pipe.
-    """
-
-    doing: str
-    seconds: float
-    deadline: float
-    """By `time.monotonic`, which all processes of a machine share."""
-    metric: str | None = None
-
-    def ended_by(self, cause: str) -> Outcome:
-        if self.metric:
-            return Outcome(failed_metric=(self.metric, cause))
-        return Outcome(failure=f"{cause} ({self.doing})")

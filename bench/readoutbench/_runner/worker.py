@@ -24,7 +24,8 @@ from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner.compute import Computation, answer
 from readoutbench._runner.stopwatch import Stopwatch
-from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task, TimeLimit
+from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
+from readoutbench._runner.time_limit import Noticeboard, TimeLimit
 from readoutbench._sensor.exposure import noise_fingerprint
 from readoutbench._suites.edition import OTHER_HOST, host_identity
 
@@ -91,12 +92,11 @@ class _Notices:
     """Tells the guard of each time limit. The guard enforces it, unless it has died."""
 
     def __init__(self, path: Path) -> None:
-        self._file = path.open("r+b", buffering=0)
+        self._board = Noticeboard(path)
         self._last_resort = 0.0
 
     def post(self, limit: TimeLimit) -> None:
-        self._file.seek(0)
-        self._file.write(pickle.dumps(limit))
+        self._board.post(limit)
         if limit.deadline + _GRACE > self._last_resort:  # slow to set, so it is set with a margin
             self._last_resort = limit.deadline + 2 * _GRACE
             faulthandler.dump_traceback_later(self._last_resort - time.monotonic(), exit=True)
