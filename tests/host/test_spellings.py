@@ -11,9 +11,9 @@ import readoutbench as rb
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import declared_sweep
 from readoutbench._referee.column_pass import column_loop
-from readoutbench._referee.column_tables import NoTable, by_table
+from readoutbench._referee.column_tables import NoTable, by_recall, by_table
 from readoutbench._referee.controller import Controller
-from readoutbench._referee.convert import by_controller
+from readoutbench._referee.convert import by_controller, convert_frame, convert_in_a_sweep
 from readoutbench._referee.drive_column import by_pixel
 from readoutbench._referee.technique import controller_of
 from support import technique_of
@@ -294,3 +294,44 @@ def test_and_for_columns_that_differ_in_delay(name):
     circuit = rb.Circuit(settling=20, settle_to="decision", delay_spread=0.7)
     frame = rb.Frame(levels, rb.Chip(bits=BITS, circuit=circuit))
     assert_alike(*both_ways(registry().techniques[name](), frame, False))
+
+
+def scenes_of_a_run(chip, analog, *heights):
+    kept = {}
+    for height in heights:
+        levels = np.random.default_rng(height).uniform(0, TOP, (height, 32)).astype(np.float32)
+        frame = rb.Frame(levels if analog else levels.astype(np.uint8), chip)
+        frame._of_the_run = kept
+        yield frame
+
+
+@pytest.mark.parametrize(("analog", "spread"), [(False, 0), (True, 0), (True, 0.7)])
+@pytest.mark.parametrize(
+    ("name", "recalled"),
+    [("mrss", 2), ("sar-ss", 2), ("cyclic-cyclic", 1), ("predictive-sar", 0), ("sslar", 0)],
+)
+def test_a_runs_later_scenes_convert_as_they_would_alone(name, recalled, analog, spread):
+    """A pipeline's clocks depend on the height, and a prediction's on the row above."""
+    circuit = rb.Circuit(settling=20, settle_to="decision", delay_spread=spread)
+    technique, found = registry().techniques[name](), 0
+    for frame in scenes_of_a_run(rb.Chip(bits=BITS, circuit=circuit), analog, 600, 600, 9):
+        found += by_recall(technique, frame) is not None
+        swept = convert_in_a_sweep(technique, frame)
+        alone = convert_frame(technique, rb.Frame(frame._pixels, frame.chip))
+        assert np.array_equal(swept.codes, alone.codes)
+        assert np.array_equal(swept.cycles, alone.cycles)
+        assert swept.events == pytest.approx(alone.events)
+    assert found == recalled
+
+
+def test_a_rule_that_only_a_later_scene_breaks_is_seen():
+    def too_fine_when_bright(column):
+        coarse = 16 * column.ramp(0, 16, 4)
+        return coarse + (column.timer(16, 1, True) if coarse == 48 else 0)
+
+    technique = technique_of(too_fine_when_bright, "multi-ramp")
+    dark, bright = scenes_of_a_run(rb.Chip(bits=BITS), False, 9, 9)
+    dark._pixels //= 2
+    breaches = [convert_in_a_sweep(technique, frame)._breach for frame in (dark, bright)]
+    assert breaches[0] is None
+    assert "flash_phases" in breaches[1]

@@ -27,7 +27,7 @@ _ROWS_FOR_REFERENCES = 8
 ON_TIME = np.zeros(1)
 
 # The totals of the events come first.
-_BREACH, _TIMERS, _WINDOW_ABOVE, _RAMPS, _TOTALS = range(len(EVENTS), len(EVENTS) + 5)
+_BREACH, _TIMERS, _WINDOW_ABOVE, _RAMPS, _PIPELINES, _TOTALS = range(len(EVENTS), len(EVENTS) + 6)
 _BREACHES = {
     column_circuit.TOO_MANY_STAGES: "its ramps and timers are more than 3 in all, which takes "
     'division = "column-dac"',
@@ -117,6 +117,14 @@ class Pass:
     def has_ramped(self) -> bool:
         """If not, the columns' delays do not matter."""
         return bool(self._totals[_RAMPS])
+
+    @property
+    def is_pipelined(self) -> bool:
+        return bool(self._totals[_PIPELINES])
+
+    @property
+    def has_broken_a_rule(self) -> bool:
+        return bool(self._totals[_BREACH])
 
     def convert(
         self,
@@ -254,8 +262,10 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
         band.step_ends[index] = end
         if band.walks:
             band.levels[index + 1] = band.step_ends[index]
-    if band.finds_steps and column._has_ramped:
-        band.totals[_RAMPS] = 1
+        band.totals[_RAMPS] += column._has_ramped
+        band.totals[_PIPELINES] += filling
+    if column._breach:
+        band.totals[_BREACH] = max(band.totals[_BREACH], column._breach)
     if column._window_above:
         band.totals[_WINDOW_ABOVE] = math.gcd(int(band.totals[_WINDOW_ABOVE]), column._window_above)
     totals, weight = band.totals, band.weights[min(index, len(band.weights) - 1)]
@@ -267,6 +277,5 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
         totals[4] += weight * column._decisions
         totals[5] += weight * column._cycles
         totals[6] += weight * (1 + column._fresh_samples)
-        totals[_BREACH] = max(totals[_BREACH], column._breach)
         totals[_TIMERS] = max(totals[_TIMERS], column._timers)
     return (across + 1) * (across + 1 < len(band.above))

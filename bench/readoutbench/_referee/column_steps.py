@@ -8,43 +8,49 @@ import numpy as np
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
 from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import delays_of
 
 
 class Steps(NamedTuple):
     edges: Array
-    """Runs that each rise from 0 to full scale."""
+    """Runs that each rise from 0 to full scale: one, or one for each of `delays_in_use`."""
     runs: Array
     """For each edge, the number of its run."""
-    least_pixels: int
-    """A smaller frame is quicker without them."""
 
     @classmethod
-    def of(cls, runs: list[Array], frame: Frame, least_pixels: int = 0) -> "Steps":
+    def of(cls, runs: list[Array], frame: Frame) -> "Steps":
         closed = [np.append(levels, frame.chip.full_scale) for levels in runs]
         numbers = np.repeat(np.arange(len(runs), dtype=np.uint8), [*map(len, closed)])
-        return cls(np.concatenate(closed).astype(np.float32), numbers, least_pixels)
+        return cls(np.concatenate(closed).astype(np.float32), numbers)
+
+    @property
+    def differ_by_delay(self) -> bool:
+        return bool(self.runs[-1])
 
 
-def placed(frame: Frame, levels: Array) -> tuple[Array, Array]:
-    """Each pixel's place among the levels, and each level's pixels."""
-    top = frame.chip.full_scale
-    if not frame._is_image:
-        one_run = np.zeros(frame.shape[1], np.intp)
-        places, counts = placed_among(frame, Steps.of([levels], frame), one_run)
-        return places, counts[:-1]
-    if "pixels by code" not in frame._kept:
-        frame._kept["pixels by code"] = _tally(frame.codes, np.zeros(top))
-    return frame.codes, frame._kept["pixels by code"]
+def delays_in_use(frame: Frame) -> tuple[Array, Array]:
+    """Those that occur, and which of them each column has."""
+    if "delays" not in frame._kept:
+        frame._kept["delays"] = np.unique(delays_of(frame), return_inverse=True)
+    return frame._kept["delays"]
 
 
-def placed_among(frame: Frame, steps: Steps, run_of_column: Array) -> tuple[Array, Array]:
+def places_among(steps: Steps, frame: Frame) -> Array:
+    """For each pixel, the edge at which its step begins. An image has a step for each code."""
+    if frame._is_image:
+        return frame.codes
     edges, apart = steps.edges, frame.chip.full_scale + 1
     up_to_code = np.zeros((int(steps.runs[-1]) + 1) * apart, np.uint32)
     _count_edges(edges, steps.runs, apart, up_to_code)
-    places, counts = np.empty(frame.shape, np.uint32), np.zeros(len(edges))
-    offsets = (run_of_column * apart).astype(np.uint32)
-    _place_in_steps(frame.levels, frame.codes, offsets, up_to_code, edges, places, counts)
-    return read_only(places), counts
+    places, offsets = np.empty(frame.shape, np.uint32), np.zeros(frame.shape[1], np.uint32)
+    if steps.differ_by_delay:
+        offsets[:] = delays_in_use(frame)[1] * apart
+    _place_in_steps(frame.levels, frame.codes, offsets, up_to_code, edges, places)
+    return read_only(places)
+
+
+def pixels_in_each(places: Array, count: int) -> Array:
+    return _tally(places, np.zeros(count))
 
 
 @kernel
@@ -58,13 +64,7 @@ def _count_edges(edges: Array, runs: Array, apart: int, up_to_code: Array) -> No
 
 @kernel
 def _place_in_steps(
-    levels: Array,
-    codes: Array,
-    offsets: Array,
-    up_to_code: Array,
-    edges: Array,
-    places: Array,
-    counts: Array,
+    levels: Array, codes: Array, offsets: Array, up_to_code: Array, edges: Array, places: Array
 ) -> None:
     one = np.uint64(1)
     for row in range(levels.shape[0]):
@@ -75,12 +75,11 @@ def _place_in_steps(
             while edges[above] <= level:
                 above += one
             places[row, column] = above - one
-            counts[above - one] += 1
 
 
 @kernel
-def _tally(codes: Array, counts: Array) -> Array:
-    for row in range(codes.shape[0]):
-        for column in range(codes.shape[1]):
-            counts[codes[row, column]] += 1
+def _tally(places: Array, counts: Array) -> Array:
+    for row in range(places.shape[0]):
+        for column in range(places.shape[1]):
+            counts[places[row, column]] += 1
     return counts

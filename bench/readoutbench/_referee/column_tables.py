@@ -11,20 +11,19 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
+from readoutbench._referee.column_answers import Answers, keep, recall
 from readoutbench._referee.column_pass import Converted, Pass, some_rows
-from readoutbench._referee.column_steps import Steps, placed, placed_among
+from readoutbench._referee.column_steps import Steps, delays_in_use, pixels_in_each, places_among
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
-from readoutbench._sensor.samples import delays_of
 
 _REPEATED = 8
 _PIXELS_A_STEP = 4
 _STEPS_A_CODE = 8
 _MOST_PAIRS = 1 << 22
-_MOST_STEPS_KEPT = 1 << 18  # of a setting
 
 
 class NoTable(StartAgain):
@@ -47,24 +46,29 @@ class _Table(NamedTuple):
 
 def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
     first, counted = (Pass(technique, frame, call, quiet=True) for _ in range(2))
-    # The steps of late columns are slow to find and hold for every scene, so a run keeps them.
-    kept = {} if frame._of_the_run is None else frame._of_the_run
-    key = type(technique), tuple(map(repr, vars(technique).values())), _delays(frame)[0].tobytes()
-    if (late := kept.get(key)) is None:
-        levels, converted = _levels_and_answers(frame, first)
-        if frame.chip.circuit.delay_spread and first.has_ramped:
-            late = _late_steps(frame, first, levels, converted)
-            if len(late.edges) <= _MOST_STEPS_KEPT:
-                kept[key] = late
-    if late:
-        table = _of_delays(frame, late, counted)
+    answers = recall(technique, frame)
+    if not (answers and answers.steps.differ_by_delay):  # only those are slow to find
+        on_time = _levels_and_answers(frame, first)
+        is_late = frame.chip.circuit.delay_spread and first.has_ramped
+        answers = Answers.of(_late(frame, first, *on_time) if is_late else [on_time], first, frame)
+    places = places_among(answers.steps, frame)
+    if answers.steps.differ_by_delay:
+        table = _of_delays(frame, answers.steps, places, counted)
     else:
-        table = _Table(levels, np.zeros(len(levels), np.int32), converted, *placed(frame, levels))
-        if window := first.window_above:
-            table = _of_pairs(frame, first, table, window)
-        _count(table, counted)
-    references = table.converted.references.take(table.places[some_rows(frame)])
-    return counted.conversion(*_looked_up(frame, table), references)
+        table = _of_levels(frame, *on_time, places, first, counted)
+    if not first.window_above:
+        keep(answers, technique, frame)
+    halves, clocks, references, *_ = table.converted
+    looked_up = _looked_up(frame, table.places, halves, clocks)
+    return counted.conversion(*looked_up, references.take(table.places[some_rows(frame)]))
+
+
+def by_recall(technique: Technique, frame: Frame) -> tuple[Readings, Array] | None:
+    """The readings and each row's clocks, if an earlier scene of the run has left its table."""
+    answers = recall(technique, frame)
+    if not (answers and answers.is_within_the_rules):
+        return None
+    return _looked_up(frame, places_among(answers.steps, frame), answers.halves, answers.clocks)
 
 
 def _levels_and_answers(frame: Frame, first: Pass) -> tuple[Array, Converted]:
@@ -75,7 +79,13 @@ def _levels_and_answers(frame: Frame, first: Pass) -> tuple[Array, Converted]:
     return _steps(first, min(frame.levels.size // _PIXELS_A_STEP, _STEPS_A_CODE * top), 0.0)
 
 
-def _count(table: _Table, counted: Pass) -> None:
+def _of_levels(
+    frame: Frame, levels: Array, converted: Converted, places: Array, first: Pass, counted: Pass
+) -> _Table:
+    above, counts = np.zeros(len(levels), np.int32), pixels_in_each(places, len(levels))
+    table = _Table(levels, above, converted, places, counts)
+    if window := first.window_above:
+        table = _of_pairs(frame, first, table, window)
     present = np.flatnonzero(table.counts)
     order = present[another_order(len(present))]
     weights = table.counts[order]
@@ -83,6 +93,7 @@ def _count(table: _Table, counted: Pass) -> None:
     again = counted.convert(table.levels[order], table.above[order], weights=weights)
     if not again.equals(table.converted, order):
         raise KeepsState
+    return table
 
 
 @lru_cache(maxsize=256)
@@ -98,32 +109,23 @@ def _steps(first: Pass, most: int, delay: float) -> tuple[Array, Converted]:
     return found
 
 
-def _delays(frame: Frame) -> tuple[Array, Array]:
-    """Those that occur, and which of them each column has."""
-    if "delays" not in frame._kept:
-        frame._kept["delays"] = np.unique(delays_of(frame), return_inverse=True)
-    return frame._kept["delays"]
-
-
-def _late_steps(frame: Frame, first: Pass, levels: Array, on_time: Converted) -> Steps:
-    """A run for each delay."""
-    order, delays = another_order(len(levels)), _delays(frame)[0]
+def _late(
+    frame: Frame, first: Pass, levels: Array, on_time: Converted
+) -> list[tuple[Array, Converted]]:
+    """A run of steps for each delay."""
+    order, delays = another_order(len(levels)), delays_in_use(frame)[0]
     if not first.convert(levels[order], np.zeros(len(order), np.int32)).equals(on_time, order):
         raise KeepsState
-    if frame._is_image or len(levels) * len(delays) > frame.levels.size:
+    if frame._is_image or len(delays) == 1 or len(levels) * len(delays) > frame.levels.size:
         raise NoTable
-    runs = [_steps(first, 4 * len(levels) + 64, delay)[0] for delay in delays]
-    return Steps.of(runs, frame, least_pixels=len(levels) * len(delays))
+    return [_steps(first, 4 * len(levels) + 64, delay) for delay in delays]
 
 
-def _of_delays(frame: Frame, steps: Steps, counted: Pass) -> _Table:
+def _of_delays(frame: Frame, steps: Steps, places: Array, counted: Pass) -> _Table:
     """Only the steps that hold a pixel are converted."""
-    if frame.levels.size < steps.least_pixels:
-        raise NoTable
-    edges, (delays, run_of_column) = steps.edges, _delays(frame)
-    places, counts = placed_among(frame, steps, run_of_column)
+    edges, counts = steps.edges, pixels_in_each(places, len(steps.edges))
     present = np.flatnonzero(counts > 0)
-    late, above = delays[steps.runs[present]], np.zeros(len(present), np.int32)
+    late, above = delays_in_use(frame)[0][steps.runs[present]], np.zeros(len(present), np.int32)
     converted = counted.convert(edges[present], above, weights=counts[present], delays=late)
     if counted.window_above or np.any(converted.step_ends < edges[present + 1]):
         raise NoTable
@@ -161,16 +163,16 @@ def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
     return _Table(levels, above, converted, _among(present, len(counts), places), counts[present])
 
 
-def _looked_up(frame: Frame, table: _Table) -> tuple[Readings, Array]:
+def _looked_up(frame: Frame, places: Array, halves: Array, taken: Array) -> tuple[Readings, Array]:
     """What the pixels read, and each row's clocks."""
-    halves, taken = table.converted.halves, table.converted.clocks
     readings, clocks = Readings(frame), np.full(frame.shape[0], taken[0])
     codes, values = readings.of(slice(None))
-    _look_up(table.places, ((halves + 1) >> 1).astype(codes.dtype), codes)
     if len(values):
-        _look_up(table.places, (halves / 2).astype(values.dtype), values)
-    if taken.min() < taken.max():
-        _most_in_each_row(table.places, taken, clocks)
+        _read_exactly(places, halves, codes, values)
+    else:
+        _look_up(places, ((halves + 1) >> 1).astype(codes.dtype), codes)
+    if len(taken) > 1 and np.ptp(taken):
+        _most_in_each_row(places, taken, clocks)
     return readings, clocks
 
 
@@ -189,6 +191,18 @@ def _look_up(places: Array, table: Array, result: Array) -> None:
         line, out = places[row], result[row]
         for column in range(len(line)):
             out[column] = table[line[column]]
+
+
+@kernel
+def _read_exactly(places: Array, halves: Array, codes: Array, values: Array) -> None:
+    read = np.empty(places.shape[1], np.int32)
+    for row in range(places.shape[0]):
+        line = places[row]
+        for column in range(len(line)):
+            read[column] = halves[line[column]]
+        for column in range(len(line)):
+            codes[row, column] = (read[column] + 1) >> 1
+            values[row, column] = np.float32(read[column]) * np.float32(0.5)
 
 
 @kernel

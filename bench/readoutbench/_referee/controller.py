@@ -40,11 +40,13 @@ class _NeedsPython(Exception):
 class Controller:
     """A technique's controller, inside one of the host's loops."""
 
-    def __init__(self, technique: Technique, frame: Frame, loop: Loop) -> None:
+    def __init__(
+        self, technique: Technique, frame: Frame, loop: Loop, *, counts_words: bool = False
+    ) -> None:
         self._technique, self._frame, self._loop = technique, frame, loop
         self._name = str(controller_of(type(technique)))
         self._prepared: tuple[Any, ...] = ()
-        self._words_at_first: list[Array] = []
+        self._counts_words, self._words_at_first = counts_words, list[Array]()
 
     def run(self, work: Callable[[Call], Result], *, plain: bool = False) -> Result:
         """Do the `work`; if compiled code fails in any way, do it again from the start in Python.
@@ -68,7 +70,7 @@ class Controller:
         return self._frame.chip
 
     def words_remembered(self) -> int:
-        """After `run`: how many of the numbers that were prepared the controller has changed."""
+        """After `run`, if it `counts_words`: how many prepared numbers have changed."""
         changed = words_changed(self._words_at_first, words_in(self._prepared))
         return self._technique._words_remembered(changed)
 
@@ -78,7 +80,7 @@ class Controller:
             # A column that could write here could pass its answers on to its neighbour.
             frozen = self._name == "drive_column"
             self._prepared = (_as_arrays(self._technique.prepare(self._frame.chip), frozen),)
-            self._words_at_first = [] if frozen else words_in(self._prepared)
+            self._words_at_first = words_in(self._prepared) if self._counts_words else []
         return self._prepared
 
     def _plain(self, prepared: tuple[Any, ...], refusal: str | None, *watcher: type) -> Call:

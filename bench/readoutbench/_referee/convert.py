@@ -5,9 +5,10 @@ from functools import partial
 
 from readoutbench._base.errors import UserError
 from readoutbench._circuit.energy import Events
+from readoutbench._referee.column_tables import by_recall
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.drive_column import drive_column
-from readoutbench._referee.drive_ramp import drive_ramp
+from readoutbench._referee.drive_ramp import drive_ramp, drive_ramp_briefly
 from readoutbench._referee.status import UNCOUNTABLE
 from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
 from readoutbench._referee.whole_rows.control import by_control, in_some_rows
@@ -26,6 +27,22 @@ def convert_frame(technique: Technique, frame: Frame) -> Conversion:
     if not has_controller(type(technique)):
         raise UserError(f"{technique.name}: {UNCOUNTABLE}")
     return by_controller(technique, frame)
+
+
+def convert_in_a_sweep(technique: Technique, frame: Frame) -> Conversion:
+    """The same codes and clocks, but nothing for the referee to judge, and events on demand."""
+
+    def events() -> Events:
+        return convert_frame(technique, frame).events
+
+    kind, read = type(technique), None
+    if not has_fast_path(kind):
+        controller = controller_of(kind)
+        if controller == "drive_column":
+            read = by_recall(technique, frame)
+        elif controller == "drive_ramp" and not technique.objection(frame.chip):
+            read = drive_ramp_briefly(technique, frame)
+    return read[0].conversion(read[1], events, {}) if read else convert_frame(technique, frame)
 
 
 def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:

@@ -50,8 +50,8 @@ class _Band(NamedTuple):
 
 
 def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
-    controller = Controller(technique._stand_in(frame), frame, _ramp_loop)
-    readings, figures = _run(controller, partial(_convert, frame), plain=plain)
+    controller = Controller(technique._stand_in(frame), frame, _ramp_loop, counts_words=True)
+    readings, figures = _drive(technique, controller, frame, plain)
     means = np.einsum("ij->j", figures) / len(figures)  # `mean` is slow down narrow columns
     events = events_of(
         comparator_clocks=means[_CLOCKS],
@@ -60,12 +60,26 @@ def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Co
         reference_travel=means[_TRAVEL],
         samples=means[_SAMPLES],
     )
-    if frame.chip.circuit.latency and means[_STEPWISE] == 1:
-        tell_of_free_running(technique, frame.chip, "ramp.climb")
     clocks = figures[:, _CLOCKS].copy()
     feedback = bool(np.ptp(clocks) or np.ptp(figures[:, _REFERENCES]))
     uses = uses_of(events, feedback=feedback, memory=controller.words_remembered())
     return readings.conversion(clocks, events, uses)
+
+
+def drive_ramp_briefly(technique: Technique, frame: Frame) -> tuple[Readings, Array]:
+    """Only the readings, and each row's clocks."""
+    controller = Controller(technique._stand_in(frame), frame, _ramp_loop)
+    readings, figures = _drive(technique, controller, frame, plain=False)
+    return readings, figures[:, _CLOCKS].copy()
+
+
+def _drive(
+    technique: Technique, controller: Controller, frame: Frame, plain: bool
+) -> tuple[Readings, Array]:
+    readings, figures = _run(controller, partial(_convert, frame), plain=plain)
+    if frame.chip.circuit.latency and figures[:, _STEPWISE].all():
+        tell_of_free_running(technique, frame.chip, "ramp.climb")
+    return readings, figures
 
 
 def _run(

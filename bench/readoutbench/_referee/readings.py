@@ -1,5 +1,6 @@
 """Where the referee collects what the columns read, band by band."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -39,7 +40,9 @@ class Readings:
             if sampled is not None:
                 self.sampled(rows)[:] = sampled
 
-    def conversion(self, clocks: Array, events: Events, uses: Uses, **more: Any) -> Conversion:
+    def conversion(
+        self, clocks: Array, events: Events | Callable[[], Events], uses: Uses, **more: Any
+    ) -> Conversion:
         chip, values, sampled = self._frame.chip, None, None
         if self._is_sensed:
             values = self._values

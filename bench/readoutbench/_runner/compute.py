@@ -5,6 +5,7 @@ import gc
 import json
 import math
 from collections.abc import Callable
+from functools import cache
 from itertools import count
 from typing import Any
 
@@ -19,7 +20,7 @@ from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.conversion import Conversion
-from readoutbench._referee.convert import convert_frame
+from readoutbench._referee.convert import convert_frame, convert_in_a_sweep
 from readoutbench._referee.status import OUTSIDE_THE_RULES
 from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
@@ -36,6 +37,8 @@ _LARGEST_FIELD_KEPT, _WORTH_COLLECTING = 1 << 18, 1 << 23  # pixels
 
 Announce = Callable[[str, float, str | None], None]
 """Told what starts now, the seconds that it may take, and the metric if only that one runs."""
+
+_settings_of = cache(parse_label)  # for the next scene
 
 
 def answer(query: SweepQuery, announce: Announce) -> Outcome:
@@ -74,8 +77,9 @@ class Computation:
     def _case(self, job: Job, where: str) -> Case:
         frame, timeout = self._frame, self._task.setup.timeout
         self._announce(where, timeout, None)
-        technique = configure(self._kind, parse_label(job.settings))
-        conversion = convert_frame(technique, frame)
+        technique = configure(self._kind, _settings_of(job.settings))
+        convert = convert_frame if job.events or job.replay else convert_in_a_sweep
+        conversion = convert(technique, frame)
         exact = _are_equal(conversion.codes, self._ideal)
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
         case.dispute = conversion._breach
@@ -94,14 +98,28 @@ class Computation:
             if not case.dispute and (problem := off_the_level(self._kind)):
                 case.dispute = f"{OUTSIDE_THE_RULES}: on the images of `check`, {problem}"
 
-        seen = {"values": conversion._values, "sampled": conversion._sampled}
-        arrays: dict[str, Any] = {k: read_only(v) for k, v in seen.items() if v is not None}
-        trial = dataclasses.replace(self._trial, codes=read_only(conversion.codes), **arrays)
-        on_codes = any(registry().metric(name).needs != "sensor" for name in job.metrics)
-        known = self._known_scores(conversion.codes) if on_codes else {}
-        for name in job.metrics:
-            case.metrics[name] = self._value(name, technique, conversion, trial, known, where)
+        if job.metrics:
+            case.metrics = self._scores(job.metrics, technique, conversion, where)
         return case
+
+    def _scores(
+        self, names: tuple[str, ...], technique: Technique, conversion: Conversion, where: str
+    ) -> Scores:
+        metrics = {name: registry().metric(name) for name in names}
+        on_codes = any(metric.needs != "sensor" for metric in metrics.values())
+        known = self._known_scores(conversion.codes) if on_codes else {}
+        scores: Scores = {}
+        for name, metric in metrics.items():
+            if name in self._task.failed_metrics:
+                scores[name] = METRIC_FAILED + self._task.failed_metrics[name]
+            elif name in known:
+                scores[name] = known[name]
+            else:
+                scores[name] = self._value(name, metric, technique, conversion, where)
+                # A sensor's metric tries the converter on other frames: equal codes prove nothing.
+                if metric.needs != "sensor":
+                    known[name] = scores[name]
+        return scores
 
     def _known_scores(self, codes: Array) -> Scores:
         """Many settings, and many converters, give the very same image."""
@@ -109,21 +127,10 @@ class Computation:
         return self._outcome.scores.setdefault(image, dict(self._task.scores.get(image, {})))
 
     def _value(
-        self,
-        name: str,
-        technique: Technique,
-        of_scene: Conversion,
-        trial: Trial,
-        known: Scores,
-        where: str,
+        self, name: str, metric: Metric, technique: Technique, of_scene: Conversion, where: str
     ) -> float | str:
-        task, metric = self._task, registry().metric(name)
-        if name in task.failed_metrics:
-            return METRIC_FAILED + task.failed_metrics[name]
-        if name in known:
-            return known[name]
-        doing, timeout = f"{where}, while scoring {name}", task.setup.timeout
-        seconds, retakes = timeout * max(trial.codes.size / _PIXELS_A_TIMEOUT, 1), count()
+        doing, timeout = f"{where}, while scoring {name}", self._task.setup.timeout
+        seconds, retakes = timeout * max(of_scene.codes.size / _PIXELS_A_TIMEOUT, 1), count()
 
         def converted(frame: Frame) -> Conversion:
             # Each conversion winds the metric's clock anew, but a metric must not do so for ever.
@@ -146,14 +153,15 @@ class Computation:
             return retake
 
         self._announce(doing, seconds, name)
+        seen = {"codes": of_scene.codes, "values": of_scene._values, "sampled": of_scene._sampled}
+        arrays: dict[str, Any] = {k: read_only(v) for k, v in seen.items() if v is not None}
         trial = dataclasses.replace(
-            trial,
+            self._trial,
+            **arrays,
             convert=lambda frame: converted(frame).codes,
             values_of=lambda frame: converted(frame)._exact,
         )
-        value = _score(metric, trial)
-        # A sensor's metric tries the converter on other frames, so equal codes prove nothing.
-        return value if metric.needs == "sensor" else known.setdefault(name, value)
+        return _score(metric, trial)
 
 
 def _tries_harder(retake: Conversion, of_scene: Conversion) -> bool:

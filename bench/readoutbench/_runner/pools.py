@@ -42,12 +42,12 @@ class Pool:
         running: dict[futures.Future[Any], tuple[Request, dict[str, str]]] = {}
 
         def start(request: Request, failed: dict[str, str]) -> None:
-            if isinstance(request, Task):
-                future = self.submit(replace(request, failed_metrics=self._given_up | failed))
-                future.add_done_callback(partial(_share_scores, request))
-            else:
-                future = self.submit(request)
-            running[future] = request, failed
+            sent: Task | SweepQuery = request
+            if isinstance(sent, Task):
+                sent = replace(sent, failed_metrics=self._given_up | failed)
+            running[future := self.submit(sent)] = request, failed
+            if isinstance(sent, Task):
+                future.add_done_callback(partial(_share_scores, sent))
 
         while True:
             while len(running) <= self.slots() and (following := next(waiting, None)):

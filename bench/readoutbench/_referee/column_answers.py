@@ -1,0 +1,56 @@
+"""What a setting of a column converter reads at every level. A run finds that only once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from readoutbench._base.arrays import Array
+from readoutbench._referee.column_pass import Converted, Pass
+from readoutbench._referee.column_steps import Steps, delays_in_use
+from readoutbench._referee.technique import Technique
+from readoutbench._sensor.frame import Frame
+
+_MOST_STEPS_KEPT = 1 << 24  # by a worker; 150 MB as a rule
+
+
+class Answers(NamedTuple):
+    steps: Steps
+    halves: Array
+    """For each of the steps' edges, as `clocks` is, unless that holds one for all."""
+    clocks: Array
+    rows: int | None
+    """A pipeline's clocks hold only for frames of this height."""
+    is_within_the_rules: bool
+
+    @classmethod
+    def of(cls, runs: list[tuple[Array, Converted]], found_by: Pass, frame: Frame) -> "Answers":
+        """From the levels of each run of steps, and their conversions."""
+
+        def closed(arrays: list[Array]) -> Array:
+            return np.concatenate([part for each in arrays for part in (each, each[-1:])])
+
+        clocks = closed([converted.clocks for _, converted in runs])
+        return cls(
+            Steps.of([levels for levels, _ in runs], frame),
+            closed([converted.halves for _, converted in runs]),
+            clocks if np.ptp(clocks) else clocks[:1].copy(),
+            frame.shape[0] if found_by.is_pipelined else None,
+            not found_by.has_broken_a_rule,
+        )
+
+
+def keep(answers: Answers, technique: Technique, frame: Frame) -> None:
+    kept = frame._of_the_run
+    if kept is not None and (steps := kept.get("steps", 0)) < _MOST_STEPS_KEPT:
+        key = _key(technique, frame)
+        kept["steps"] = steps + len(answers.halves) * (key not in kept)
+        kept[key] = answers
+
+
+def recall(technique: Technique, frame: Frame) -> Answers | None:
+    answers: Answers | None = (frame._of_the_run or {}).get(_key(technique, frame))
+    return answers if answers and answers.rows in (None, frame.shape[0]) else None
+
+
+def _key(technique: Technique, frame: Frame) -> tuple[Any, ...]:
+    return type(technique), repr(vars(technique)), delays_in_use(frame)[0].tobytes()
