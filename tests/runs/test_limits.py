@@ -130,6 +130,6 @@ def test_a_metric_cannot_gain_time_for_ever_by_converting(tmp_path):
 def test_the_first_timeout_of_a_metric_is_told_at_once():
     answers = [Outcome(failed_metric=("m", "timed out after 3 s")), Outcome()]
     with futures.ThreadPoolExecutor(1) as threads:
-        pool = pools.Pool(Mock(), lambda _: threads.submit(answers.pop, 0), lambda: 1)
+        pool = pools.Pool(Mock(), lambda *_: threads.submit(answers.pop, 0), lambda: 1)
         with pytest.warns(rb.ReadoutWarning, match="the metric m timed out after 3 s.*--timeout"):
             next(pool.outcomes([Mock()]))

@@ -49,8 +49,12 @@ def places_among(steps: Steps, frame: Frame) -> Array:
     return read_only(places)
 
 
-def pixels_in_each(places: Array, count: int) -> Array:
-    return _tally(places, np.zeros(count))
+def pixels_in_each(places: Array, count: int, frame: Frame) -> Array:
+    if not frame._is_image:
+        return _tally(places, np.zeros(count))
+    if "pixels by code" not in frame._kept:
+        frame._kept["pixels by code"] = _tally(places, np.zeros(count))
+    return frame._kept["pixels by code"]
 
 
 @kernel

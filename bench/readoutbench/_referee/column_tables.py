@@ -82,7 +82,7 @@ def _levels_and_answers(frame: Frame, first: Pass) -> tuple[Array, Converted]:
 def _of_levels(
     frame: Frame, levels: Array, converted: Converted, places: Array, first: Pass, counted: Pass
 ) -> _Table:
-    above, counts = np.zeros(len(levels), np.int32), pixels_in_each(places, len(levels))
+    above, counts = np.zeros(len(levels), np.int32), pixels_in_each(places, len(levels), frame)
     table = _Table(levels, above, converted, places, counts)
     if window := first.window_above:
         table = _of_pairs(frame, first, table, window)
@@ -123,7 +123,7 @@ def _late(
 
 def _of_delays(frame: Frame, steps: Steps, places: Array, counted: Pass) -> _Table:
     """Only the steps that hold a pixel are converted."""
-    edges, counts = steps.edges, pixels_in_each(places, len(steps.edges))
+    edges, counts = steps.edges, pixels_in_each(places, len(steps.edges), frame)
     present = np.flatnonzero(counts > 0)
     late, above = delays_in_use(frame)[0][steps.runs[present]], np.zeros(len(present), np.int32)
     converted = counted.convert(edges[present], above, weights=counts[present], delays=late)

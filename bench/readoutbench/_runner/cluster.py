@@ -49,9 +49,10 @@ def cluster_pool(setup: Setup, address: str, *, noisy: bool) -> Iterator[Pool]:
             submit = partial(client.get_executor(pure=False).submit, _work, setup.host)
             yield Pool(
                 setup,
-                lambda request: submit(pickle.dumps(request)),
+                lambda request, _: submit(pickle.dumps(request)),
                 partial(_slots, client),
                 partial(_result, client, setup),
+                lanes_are_workers=False,
             )
         finally:
             with suppress(Exception):  # the cluster may be the thing that has gone

@@ -87,8 +87,7 @@ class Guard:
         self._notices.clear()
         if isinstance(request, Task):  # the worker keeps the last image: pipes are slow
             is_new, self._pixels_sent = request.pixels != self._pixels_sent, request.pixels
-            image, scores = request.image if is_new else None, dict(request.scores)
-            request = replace(request, image=image, scores=scores)
+            request = request if is_new else replace(request, image=None)
         return replace(self._outcome_of(request), notices=list(self._notices))
 
     def _outcome_of(self, request: Setup | SweepQuery | Task) -> Outcome:

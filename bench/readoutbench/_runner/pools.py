@@ -6,15 +6,16 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from concurrent import futures
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
+from itertools import chain
 from typing import Any, TypeVar
 
 from readoutbench._base.errors import Advice, ReadoutWarning, UserError
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._runner import guard, memory
+from readoutbench._runner.lanes import Lanes
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
 from readoutbench._suites.edition import Edition
 
@@ -29,33 +30,42 @@ _WAKE = 0.5  # on Windows, Ctrl-C does not interrupt a wait
 @dataclass
 class Pool:
     setup: Setup
-    submit: Callable[[Task | SweepQuery], futures.Future[Any]]
-    slots: Callable[[], int]
+    submit: Callable[[Task | SweepQuery, int], futures.Future[Any]]
+    """To a lane, of which there are `lanes()`. Each has one request at a time."""
+    lanes: Callable[[], int]
     result: Callable[[futures.Future[Any]], Outcome] = futures.Future.result
+    lanes_are_workers: bool = True
     _workers_lost: Counter[str] = field(default_factory=Counter)
     _said: set[str] = field(default_factory=set)
     _given_up: dict[str, str] = field(default_factory=dict)
 
     def outcomes(self, requests: Iterable[Request]) -> Iterator[tuple[Request, Outcome]]:
-        """As they finish. Few tasks wait at a time, since each holds its scene's pixels."""
-        waiting = iter(requests)
-        running: dict[futures.Future[Any], tuple[Request, dict[str, str]]] = {}
+        """As they finish."""
+        return self.outcomes_by_scene([requests])
 
-        def start(request: Request, failed: dict[str, str]) -> None:
+    def outcomes_by_scene(
+        self, scenes: Iterable[Iterable[Request]]
+    ) -> Iterator[tuple[Request, Outcome]]:
+        """No more scenes are open at a time than there are workers, since each holds its pixels."""
+        waiting = Lanes(scenes if self.lanes_are_workers else [chain.from_iterable(scenes)])
+        running: dict[futures.Future[Any], tuple[int, Request, dict[str, str]]] = {}
+
+        def start(lane: int, request: Request, failed: dict[str, str]) -> None:
             sent: Task | SweepQuery = request
             if isinstance(sent, Task):
-                sent = replace(sent, failed_metrics=self._given_up | failed)
-            running[future := self.submit(sent)] = request, failed
-            if isinstance(sent, Task):
-                future.add_done_callback(partial(_share_scores, sent))
+                given_up = self._given_up | failed
+                sent = replace(sent, failed_metrics=given_up, scores=dict(sent.scores))
+            running[self.submit(sent, lane)] = lane, request, failed
 
         while True:
-            while len(running) <= self.slots() and (following := next(waiting, None)):
-                start(following, {})
+            busy = {lane for lane, _, _ in running.values()}
+            for lane in range(max(self.lanes(), 1)):
+                if lane not in busy and (following := waiting.next_for(lane)):
+                    start(lane, following, {})
             if not running:
                 return
             for done in futures.wait(running, _WAKE, futures.FIRST_COMPLETED).done:
-                (request, failed), outcome = running.pop(done), self.result(done)
+                (lane, request, failed), outcome = running.pop(done), self.result(done)
                 for notice in set(outcome.notices) - self._said:
                     self._said.add(notice)
                     warnings.warn(notice, Advice, stacklevel=2)
@@ -63,7 +73,7 @@ class Pool:
                     raise UserError(f"a worker cannot go on: {outcome.fatal}")
                 if outcome.failed_metric:
                     self._note_failure(*outcome.failed_metric)
-                    start(request, failed | dict([outcome.failed_metric]))
+                    start(lane, request, failed | dict([outcome.failed_metric]))
                 else:
                     yield request, outcome
 
@@ -74,12 +84,6 @@ class Pool:
             warnings.warn(notice, ReadoutWarning, stacklevel=2)  # now, as more waits may follow
         if self._workers_lost[metric] >= _MOST_WORKERS_LOST:
             self._given_up[metric] = f"left out after it ended {_MOST_WORKERS_LOST} tasks ({cause})"
-
-
-def _share_scores(task: Task, done: futures.Future[Outcome]) -> None:
-    """At once, so that they reach the very next task of that worker."""
-    if not (done.cancelled() or done.exception()):
-        task.scores.update(done.result().scores)
 
 
 def setup_for(
@@ -110,8 +114,7 @@ def worker_count(jobs: int | None, editions: Iterable[Edition] = ()) -> int:
 def local_pool(setup: Setup, jobs: int | None, editions: Iterable[Edition] = ()) -> Iterator[Pool]:
     """Each worker starts with its first task."""
     count = worker_count(jobs, editions)
-    with futures.ThreadPoolExecutor(count) as threads:
-        try:
-            yield Pool(setup, lambda task: threads.submit(guard.execute, task), lambda: count)
-        finally:
-            guard.end_run(setup.run)
+    with ExitStack() as stack:
+        lanes = [stack.enter_context(futures.ThreadPoolExecutor(1)) for _ in range(count)]
+        stack.callback(guard.end_run, setup.run)
+        yield Pool(setup, lambda task, lane: lanes[lane].submit(guard.execute, task), lambda: count)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -13,8 +13,8 @@ from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._circuit.timing import LineTime
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
-from readoutbench._referee.technique import Technique, controller_of
-from readoutbench._results.describe import drop_old_previews, keep_previews
+from readoutbench._referee.technique import Technique
+from readoutbench._results.describe import drop_old_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
 from readoutbench._results.published import with_published
 from readoutbench._results.ranking import as_table, check_line_time, ranking_rows
@@ -25,8 +25,8 @@ from readoutbench._runner.classes import as_names
 from readoutbench._runner.cluster import cluster_pool
 from readoutbench._runner.plan import Plan, make_plan, open_results
 from readoutbench._runner.progress import Progress, progress_bar
-from readoutbench._runner.task import Scores, Task
-from readoutbench._runner.technique_results import TechniqueResults, Work
+from readoutbench._runner.schedule import tasks_by_scene
+from readoutbench._runner.technique_results import TechniqueResults
 from readoutbench._sensor.exposure import PUBLISHED_NOISE, noise_fingerprint
 from readoutbench._suites.own_images import with_images
 from readoutbench._suites.suite import Suite
@@ -35,7 +35,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Place = str | PathLike[str]
-_APART = 5
 
 
 def run(
@@ -160,7 +159,9 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
     ):
         work = {name: work_of(results) for name, results in plan.techniques.items()}
         total = sum(map(len, work.values()))
-        for done, (task, outcome) in enumerate(pool.outcomes(_tasks(plan, work, pool)), start=1):
+        outcomes = pool.outcomes_by_scene(tasks_by_scene(plan, work, pool.setup))
+        for done, (task, outcome) in enumerate(outcomes, start=1):
+            task.scores.update(outcome.scores)
             plan.techniques[task.technique].record(task.scene, task.pixels, outcome)
             computed += len(task.jobs)
             progress(f"{plan.edition.name}: {doing}", done, total)
@@ -195,28 +196,3 @@ def _warn_of_gaps(plan: Plan) -> None:
                         gaps[metric] = f"{metric} has no value on {scene}{counts}: {reason}"
     for gap in gaps.values():
         warnings.warn(gap, ReadoutWarning, stacklevel=2)
-
-
-def _tasks(plan: Plan, work: dict[str, Work], pool: pools.Pool) -> Iterator[Task]:
-    rules, names = plan.rules, _relatives_apart(list(work))
-    for info, image in plan.suite.images(lambda info: any(info.name in w for w in work.values())):
-        scores: dict[bytes, Scores] = {}
-        if info.dataset is None:
-            keep_previews(plan.results().folder, plan.edition, info, image)
-        for name in names:
-            if (jobs := work[name].get(info.name)) and plan.techniques[name].in_play:
-                scene = info.name, info.pixels, image
-                yield Task(pool.setup, rules, name, *scene, jobs, scores=scores)
-
-
-def _relatives_apart(names: Sequence[str]) -> list[str]:
-    """Side by side, two would both compile the controller they share, or score the same images.
-
-    A plugin lists relatives one after another.
-    """
-    spread = [name for first in range(_APART) for name in names[first::_APART]]
-    first_with: dict[Any, str] = {}
-    for name in spread:
-        technique = registry().techniques[name]
-        first_with.setdefault(getattr(technique, controller_of(technique) or "fast"), name)
-    return sorted(spread, key=lambda name: name not in first_with.values())
