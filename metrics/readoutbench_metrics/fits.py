@@ -29,8 +29,7 @@ def fit_symmetric(sums: rb.Array, samples: int) -> tuple[rb.Array, rb.Array]:
     """The shape and the variance."""
     _, _, left_squares, right_squares, magnitudes = np.moveaxis(sums, -1, 0)
     variance = (left_squares + right_squares) / samples
-    ratios, _ = _tables()
-    return _SHAPES[_nearest(-1 / ratios, -variance / (magnitudes / samples) ** 2)], variance
+    return _SHAPES[_nearest(_borders()[1], -variance / (magnitudes / samples) ** 2)], variance
 
 
 @np.errstate(invalid="ignore", divide="ignore")
@@ -40,7 +39,7 @@ def fit_asymmetric(sums: rb.Array, samples: int) -> Asymmetric:
     skew = np.sqrt(left_variance / right_variance)
     ratio = magnitudes**2 / (samples * (left_squares + right_squares))
     ratios, scales = _tables()
-    best = _nearest(ratios, ratio * (skew**3 + 1) * (skew + 1) / (skew**2 + 1) ** 2)
+    best = _nearest(_borders()[0], ratio * (skew**3 + 1) * (skew + 1) / (skew**2 + 1) ** 2)
     left, right = np.sqrt(left_variance), np.sqrt(right_variance)
     mean = (right - left) * np.sqrt(ratios[best])
     return Asymmetric(
@@ -53,10 +52,16 @@ def fit_asymmetric(sums: rb.Array, samples: int) -> Asymmetric:
     )
 
 
-def _nearest(rising: rb.Array, values: rb.Array) -> rb.Array:
-    """Where in a rising table each value lies. NaN takes the first place, as in MATLAB's `min`."""
-    places = np.searchsorted((rising[:-1] + rising[1:]) / 2, values)
-    return np.where(np.isnan(values), 0, places)
+def _nearest(borders: rb.Array, values: rb.Array) -> rb.Array:
+    """Where in its table each value lies. NaN takes the first place, as in MATLAB's `min`."""
+    return np.where(np.isnan(values), 0, borders.searchsorted(values))
+
+
+@cache
+def _borders() -> list[rb.Array]:
+    """Halfway from each shape to the next: in its ratio, and in minus the inverse of that."""
+    ratios, _ = _tables()
+    return [(rising[:-1] + rising[1:]) / 2 for rising in (ratios, -1 / ratios)]
 
 
 @cache

@@ -36,7 +36,7 @@ def niqe(trial: rb.Trial) -> float:
     pristine_mean, pristine_covariance = read_model(models.model_file(models.NIQE))
     difference = pristine_mean - np.nanmean(features, axis=0)
     covariance = (pristine_covariance + np.cov(complete, rowvar=False)) / 2
-    return math.sqrt(difference @ np.linalg.pinv(covariance, hermitian=True) @ difference)
+    return math.sqrt(difference @ np.linalg.solve(covariance, difference))
 
 
 def _features(image: Grey, block: int) -> rb.Array:

@@ -26,8 +26,9 @@ def _csv(table: pd.DataFrame, path: Path) -> None:
         starts_a_formula = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
         return f"'{value}" if starts_a_formula else value
 
+    safe = table.apply(lambda column: column.map(inert) if column.dtype != float else column)
     # With the byte-order mark, Excel reads accents rightly.
-    table.map(inert).rename(columns=inert).to_csv(path, index=False, encoding="utf-8-sig")
+    safe.rename(columns=inert).to_csv(path, index=False, encoding="utf-8-sig")
 
 
 _WRITERS: dict[str, Callable[[pd.DataFrame, Path], None]] = {

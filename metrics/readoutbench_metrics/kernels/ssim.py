@@ -63,19 +63,20 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
         )
     tiles = -(-height // _ROWS) * -(-width // _COLUMNS)
 
-    def loss_and_doubt(means: rb.Array, known: bool) -> rb.Array:
+    def loss_and_doubt(means: rb.Array, known: bool, scratch: rb.Array) -> rb.Array:
         kind, sums = means.dtype.type, np.zeros((2, width))
         c1, c2 = (kind((k * data_range) ** 2) for k in (0.01, 0.03))
         pair, weights = (read_only(codes), read_only(reference)), tuple(_WEIGHTS.astype(kind))
-        _add_losses(*pair, weights, c1, c2, means, known, _aligned_scratch(kind), sums)
+        _add_losses(*pair, weights, c1, c2, means, known, scratch, sums)
         return sums.sum(axis=1) / (height * width)
 
     known, keep = "means" in kept, bool(kept) and tiles <= _MOST_TILES_KEPT
     means = kept["means"] if known else np.empty((tiles if keep else 1, _ROWS, _STRIDE), "f4")
-    loss, doubt = loss_and_doubt(means, known)
-    kept["means" if keep else "seen"] = means
+    scratch = kept["scratch"] if kept else _aligned_scratch(np.float32)
+    loss, doubt = loss_and_doubt(means, known, scratch)
+    kept |= {"scratch": scratch} | ({"means": means} if keep else {})
     if doubt * _ROUNDING > _MOST_ERROR:
-        loss, _ = loss_and_doubt(np.empty((1, _ROWS, _STRIDE)), known=False)
+        loss, _ = loss_and_doubt(np.empty((1, _ROWS, _STRIDE)), False, _aligned_scratch(np.float64))
     return 1 - float(loss)
 
 
