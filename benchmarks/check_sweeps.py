@@ -1,6 +1,6 @@
 """How much each built-in sweep loses against a dense grid, on strips of the suites' scenes.
 
-Run it after changing a sweep: `python benchmarks/check_sweeps.py [CONVERTER ...]`.
+Run it after changing a sweep: `python benchmarks/check_sweeps.py [SUITE ...] [CONVERTER ...]`.
 """
 
 import sys
@@ -14,7 +14,12 @@ from readoutbench._results.ranking import as_table, ranking_rows
 from readoutbench._runner.run import Request, carry_out
 from readoutbench._suites import suite as suite_files
 
-STRIPS = {"standard": (48, 512), "camera-12": (8, 2592), "low-light": (64, 256)}
+STRIPS = {
+    "standard": (48, 512),
+    "camera-12": (8, 2592),
+    "low-light": (64, 256),
+    "chip-12": (4, 2592),
+}
 
 
 def ladder(low, high, count):
@@ -60,6 +65,22 @@ def grids(bits, has_sensor):
     }
 
 
+def against_delays(dense):
+    """With the means to mend a late trip, and without the steps that are far too coarse there."""
+    lsb, counts = list(range(1, 9)), ladder(8, 96, 10)
+    ramps = {"ramp_count": counts, "overlap": [0, *ladder(2, 48, 14)]}
+    more = {
+        "sslar": {"step": lsb},
+        "two-step": {"overlap": [False, True], "lsb": lsb},
+        "mrss": ramps | {"lsb": lsb},
+        "smsr": ramps | {"lsb": lsb},
+        "mrms": {"ramp_count": counts[2:], "overlap": ladder(2, 16, 8), "lsb": lsb[1:6]}
+        | {"snm": [0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1, 1.3]},
+        "ss-sar": {"spare_bits": [0, 1, 2], "settled": [False, True]},
+    }
+    return {name: grid | more.get(name, {}) for name, grid in dense.items()}
+
+
 def speedups(suite, techniques):
     with tempfile.TemporaryDirectory() as folder:
         request = Request(out=Path(folder), suites=[suite], techniques=techniques)
@@ -67,12 +88,15 @@ def speedups(suite, techniques):
     return table.set_index(["technique", "tier"])[["speedup_at_tier", "settings"]].loc[techniques]
 
 
-def main(only):
+def main(words):
+    only = [word for word in words if word not in STRIPS]
     warnings.simplefilter("ignore")
     suite_files.MAX_SETTINGS = 5000
-    for name, crop in STRIPS.items():
+    for name in [word for word in words if word in STRIPS] or STRIPS:
+        crop = STRIPS[name]
         suite = suite_files.load_suite(name).model_copy(update={"crop": crop, "metrics": []})
         dense = grids(suite.bits, bool(suite.sensor))
+        dense = against_delays(dense) if suite.circuit.delay_spread else dense
         dense = {key: [grid] for key, grid in dense.items() if key in (only or dense)}
         ours = speedups(suite, list(dense))
         best = speedups(suite.model_copy(update={"sweeps": dense}), list(dense))

@@ -40,7 +40,8 @@ class SSLAR(freedoms.StopsEarly):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         top = chip.full_scale
-        lossless = rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
+        finest = 1 if chip.circuit.delay_spread else 3  # delays may spoil any step but one code
+        lossless = rb.grid(step=sweeps.whole_ladder(finest, top**0.5 * 2, 8), threshold=[0])
         narrowest = max(sweeps.visible_step(chip), 2)
         shares = [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 1]
         if chip.sensor:  # SNR loss climbs faster with the step than SSIM falls, so it has one more
@@ -49,8 +50,7 @@ class SSLAR(freedoms.StopsEarly):
             step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 56 // len(shares)),
             threshold=sweeps.thresholds(chip, shares),
         )
-        plain = [{"step": 1}] if chip.circuit.delay_spread else []  # delays may spoil any other
-        return freedoms.with_early_stop([*lossless, *lossy, *plain])
+        return freedoms.with_early_stop([*lossless, *lossy])
 
     def prepare(self, chip: rb.Chip) -> float:
         return float(chip.overheads.jump_cost)

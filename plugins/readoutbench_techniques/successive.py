@@ -109,16 +109,18 @@ class SingleSlopeSAR(Staged):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
         dropped = freedoms.dropped_bits(chip)[:12]
-        if not chip.circuit.delay_spread:
+        long_ramps = range(1, min(chip.bits - 1, 8))
+        if chip.circuit.delay_spread:
+            spare = math.ceil(math.log2(sweeps.stretch_for_delays(chip)))
+            yield from rb.grid(
+                ramp_bits=long_ramps[2:], dropped_bits=dropped[:8], spare_bits=[spare]
+            )
+            # A ramp that waits is no quicker than the search, so the shortest is best.
+            yield from rb.grid(ramp_bits=[1], dropped_bits=dropped, settled=[True])
+        elif chip.circuit.is_timed:  # a decision then costs as much as many steps of a ramp
+            yield from rb.grid(ramp_bits=long_ramps, dropped_bits=dropped[:9])
+        else:
             yield from rb.grid(ramp_bits=range(1, min(chip.bits // 2, 6)), dropped_bits=dropped)
-            return
-        # A ramp that waits is no quicker than the search, so the shortest is best.
-        yield from rb.grid(ramp_bits=[1], dropped_bits=dropped, settled=[True])
-        yield from rb.grid(
-            ramp_bits=range(3, min(chip.bits - 1, 8)),
-            dropped_bits=dropped[:8],
-            spare_bits=[min(math.ceil(math.log2(sweeps.stretch_for_delays(chip))), 15)],
-        )
 
     def waits(self) -> bool:
         return self.settled
@@ -146,9 +148,11 @@ class SARSingleSlope(Staged):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
-        for dropped in freedoms.dropped_bits(chip):
+        longest, count = (6, 10) if chip.circuit.is_timed else (3, None)  # as for `ss-sar`
+        for dropped in freedoms.dropped_bits(chip)[:count]:
             decided = chip.bits - dropped
-            yield from rb.grid(sar_bits=range(max(decided - 3, 1), decided), dropped_bits=[dropped])
+            sar_bits = range(max(decided - longest, 1), decided)
+            yield from rb.grid(sar_bits=sar_bits, dropped_bits=[dropped])
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         upper = self.sar_bits or bits // 2

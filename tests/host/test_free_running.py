@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import readoutbench as rb
 from readoutbench._plugins.registry import registry
+from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.convert import by_controller
 from readoutbench._sensor.samples import delays_of
 from support import technique_of
@@ -210,3 +211,13 @@ def test_a_sweep_can_mend_a_late_coarse_decision(name):
     )
     assert len(sweep) <= 64
     assert any(error.max() < 2 for error in errors)
+
+
+@pytest.mark.parametrize("bits", [4, 8, 16])
+@pytest.mark.parametrize("sensor", [None, rb.Sensor(full_well=5700, read_noise=4.5)])
+@pytest.mark.parametrize("spread", [0, 0.25, 1000])
+def test_every_sweep_stays_within_its_limits_in_such_a_circuit(bits, sensor, spread):
+    chip = rb.Chip(bits=bits, sensor=sensor, circuit=rb.Circuit(**CHIP, delay_spread=spread))
+    for kind in registry().techniques.values():
+        labels, objection = usable_settings(kind, declared_sweep(kind, chip), chip)
+        assert labels or objection
