@@ -7,10 +7,11 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
+from readoutbench._base.files import writing
 from readoutbench._runner.task import Outcome
 
 _HEAD = struct.Struct("II")  # the checksum and the length
-_ROOM, _LONGEST_TEXT = 1 << 16, 4000
+_ROOM, _LONGEST_TEXT = 4096, 800
 
 
 class TimeLimit(NamedTuple):
@@ -31,7 +32,8 @@ class Noticeboard:
 
     def __init__(self, path: Path) -> None:
         if not path.exists():
-            path.write_bytes(bytes(_ROOM))
+            with writing(path):
+                path.write_bytes(bytes(_ROOM))
         with path.open("r+b") as file:
             self._memory = mmap.mmap(file.fileno(), _ROOM)
 
