@@ -13,7 +13,7 @@ from readoutbench._referee import controller
 from readoutbench._referee.convert import by_controller
 from readoutbench._spice.drives import drives_of
 from readoutbench._spice.pwl import save_pwl
-from support import in_process
+from support import in_process, tiny_suite
 
 BITS, TOP = 6, 64
 SLOW = "settling=5,settle_to=decision,latency=16"
@@ -166,3 +166,14 @@ def test_the_command_writes_the_chosen_row_in_seconds_and_volts(tmp_path, capsys
         assert signals["drive"][1].max() == steps
     with pytest.raises(rb.UserError, match=r"kind of file.*\.pwl"):
         in_process(capsys, *words, tmp_path / "row.cir")
+
+
+def test_the_clock_may_be_a_suites(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(controller, "_under_a_debugger", lambda: True)
+    np.save(image := tmp_path / "row.npy", np.uint8([[9, 0]]))
+    own = tiny_suite(tmp_path, "timing = {clock_hz = 250e6, rows = 1080}")
+    for suite, clock_hz in [(own, 250e6), ("chip-12", 200e6)]:
+        words = "convert", image, "-t", "early-stop", "--timing", suite
+        in_process(capsys, *words, "--ramp", tmp_path / "row.pwl")
+        signals = sources(tmp_path / "row.pwl", clock_hz=clock_hz, top=256)
+        assert strobes_of(signals) == pytest.approx(np.arange(1, 11))

@@ -44,7 +44,9 @@ def convert(
     ] = None,
     timing: Annotated[
         str | None,
-        typer.Option(metavar="PRESET", help="Add line time and frame rate, as of this chip."),
+        typer.Option(
+            metavar="PRESET", help="Add line time and frame rate, as of this chip; or a suite's."
+        ),
     ] = None,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
@@ -53,7 +55,7 @@ def convert(
     """Convert one image, and count the clocks."""
     from readoutbench import plots
     from readoutbench._analysis.convert import convert_with_advice, frame_of
-    from readoutbench._circuit.timing import DEFAULT_PRESET, preset, timing_figures
+    from readoutbench._circuit.timing import DEFAULT_PRESET, timing_figures
     from readoutbench._images.save import check_suffix, save_image
     from readoutbench._plugins.settings import label_of, resolve
     from readoutbench._referee.record import record_ramp
@@ -62,10 +64,12 @@ def convert(
     from readoutbench._referee.verdict import SECONDS_IF_THOROUGH, judge
     from readoutbench._spice.drives import drives_of
     from readoutbench._spice.pwl import save_pwl
+    from readoutbench._suites.suite import timing_of
 
     with plugin_files(*plugin or ()):
         configured, conditions = resolve(technique, {})
-        refereed, chip_timing = has_controller(type(configured)), preset(timing or DEFAULT_PRESET)
+        refereed = has_controller(type(configured))
+        chip_timing = timing_of(timing or DEFAULT_PRESET)
         loaded = rb.load_image(image, **read_options)
         frame = frame_of(loaded.pixels, loaded.bits, conditions)
         rows = frame.shape[0]

@@ -18,7 +18,7 @@ from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Energy, RankBy
-from readoutbench._circuit.timing import DEFAULT_PRESET, LineTime, Timing, preset
+from readoutbench._circuit.timing import DEFAULT_PRESET, PRESETS, LineTime, Timing, preset
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import MAX_SETTINGS
@@ -143,6 +143,12 @@ def load_suite(name: str | PathLike[str]) -> Suite:
         for entry in suite.images
     ]
     return suite.model_copy(update={"images": beside_the_file})
+
+
+def timing_of(name: str) -> Timing:
+    """A preset, or a suite's."""
+    is_suite = name not in PRESETS and (is_installed(name) or name.lower().endswith(".toml"))
+    return load_suite(name).timing if is_suite else preset(name)
 
 
 def _parse_toml(path: Path) -> dict[str, Any]:
