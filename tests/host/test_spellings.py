@@ -335,3 +335,13 @@ def test_a_rule_that_only_a_later_scene_breaks_is_seen():
     breaches = [convert_in_a_sweep(technique, frame)._breach for frame in (dark, bright)]
     assert breaches[0] is None
     assert "flash_phases" in breaches[1]
+
+
+def test_a_frame_too_narrow_for_all_delays_has_its_own_table():
+    chip = rb.Chip(bits=BITS, circuit=rb.Circuit(delay_spread=0.7))
+    [wide], technique = scenes_of_a_run(chip, True, 600), registry().techniques["mrss"]()
+    narrow = rb.Frame(wide.levels.reshape(-1, 8), chip)
+    narrow._of_the_run = wide._of_the_run
+    for frame in wide, narrow:
+        convert_in_a_sweep(technique, frame)
+    assert (bool(by_recall(technique, wide)), by_recall(technique, narrow)) == (True, None)

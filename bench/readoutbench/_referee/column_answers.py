@@ -9,6 +9,7 @@ from readoutbench._referee.column_pass import Converted, Pass
 from readoutbench._referee.column_steps import Steps, delays_in_use
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
+from readoutbench._sensor.samples import KINDS_OF_DELAY
 
 _MOST_STEPS_KEPT = 1 << 24  # by a worker; 150 MB as a rule
 
@@ -41,7 +42,9 @@ class Answers(NamedTuple):
 
 def keep(answers: Answers, technique: Technique, frame: Frame) -> None:
     kept = frame._of_the_run
-    if kept is not None and (steps := kept.get("steps", 0)) < _MOST_STEPS_KEPT:
+    if kept is None or (frame.chip.circuit.delay_spread and frame.shape[1] < KINDS_OF_DELAY):
+        return  # the next frame that is so narrow has other delays
+    if (steps := kept.get("steps", 0)) < _MOST_STEPS_KEPT:
         key = _key(technique, frame)
         kept["steps"] = steps + len(answers.halves) * (key not in kept)
         kept[key] = answers
@@ -53,4 +56,4 @@ def recall(technique: Technique, frame: Frame) -> Answers | None:
 
 
 def _key(technique: Technique, frame: Frame) -> tuple[Any, ...]:
-    return type(technique), repr(vars(technique)), delays_in_use(frame)[0].tobytes()
+    return type(technique), repr(vars(technique)), len(delays_in_use(frame)[0])

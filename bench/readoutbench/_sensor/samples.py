@@ -10,7 +10,7 @@ from readoutbench._sensor.frame import Frame
 
 # Streams of random numbers, after those of the sensor itself.
 _FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS, _DELAYS = range(7, 12)
-_KINDS_OF_DELAY = 16
+KINDS_OF_DELAY = 16
 COARSE_PHASES = 2
 FEWEST_LOOKS = 3
 """A sample that is compared less often, and is not the last, does not count as drawn.
@@ -64,7 +64,7 @@ def delays_of(frame: Frame) -> Array:
     """For each column, the clocks by which it is later than the mean: quantiles of the normal."""
     if not (spread := frame.chip.circuit.delay_spread):
         return np.zeros(1)
-    shares = (np.arange(_KINDS_OF_DELAY) + 0.5) / _KINDS_OF_DELAY
+    shares = (np.arange(KINDS_OF_DELAY) + 0.5) / KINDS_OF_DELAY
     quantiles = np.array([NormalDist().inv_cdf(share) for share in shares])
     dice = frame._random(_DELAYS, fixed=True)
     in_turn = np.resize(dice.permutation(quantiles), frame.shape[1])
