@@ -8,7 +8,7 @@ import pytest
 import skimage.data
 
 import readoutbench as rb
-from support import cli, command, mistake, posix_only, tiny_suite
+from support import cli, command, in_process, mistake, posix_only, tiny_suite
 
 CONVERTERS = """ssr dual-slope ar sslar asslar ccm-switch predictive-ramp two-step drss mrss smsr
 mrms dual-gain gain-adaptive time-stretched tdc-interpolated sar ss-sar sar-ss cyclic-cyclic-sar
@@ -138,3 +138,9 @@ def test_a_narrow_terminal_gets_a_progress_bar_and_whole_names(tmp_path):
     assert b"100%" in shown
     assert b"look-ahead-limit" in shown
     assert b"threshold=" in shown
+
+
+def test_a_plugins_folder_is_answered_with_its_file(tmp_path, capsys):
+    in_process(capsys, "new-plugin", "my-ramp", "--out", tmp_path / "new")
+    with pytest.raises(rb.UserError, match=r"is a folder; .*my_ramp.__init__\.py$"):
+        in_process(capsys, "list", "--plugin", tmp_path / "new")

@@ -105,6 +105,11 @@ def from_file(path: Path) -> Plugin:
         return _from_matlab(path)
     if path.suffix.lower() in (".mlx", ".p"):
         raise UserError(f"plugin {path.name}: not loaded: save its code as a plain .m file")
+    if path.is_dir():
+        inside = next(path.glob("*/__init__.py"), path / "FILE.py")
+        raise UserError(
+            f"plugin {path.name} is a folder; pip install it, or name its file: {inside}"
+        )
     source = read_text(path)
     module = ModuleType("readoutbench_file_" + re.sub(r"\W", "_", path.stem))
     module.__file__ = str(path)
