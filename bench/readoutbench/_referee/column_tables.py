@@ -11,6 +11,7 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
+from readoutbench._compile.look_up import look_up
 from readoutbench._referee.column_answers import Answers, keep, recall
 from readoutbench._referee.column_pass import Converted, Pass, some_rows
 from readoutbench._referee.column_steps import Steps, delays_in_use, pixels_in_each, places_among
@@ -188,9 +189,7 @@ def _place_in_pairs(steps: Array, window_of: Array, places: Array, counts: Array
 @kernel
 def _look_up(places: Array, table: Array, result: Array) -> None:
     for row in range(places.shape[0]):
-        line, out = places[row], result[row]
-        for column in range(len(line)):
-            out[column] = table[line[column]]
+        look_up(table, places[row], result[row])
 
 
 @kernel

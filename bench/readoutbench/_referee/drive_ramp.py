@@ -10,6 +10,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._circuit.energy import events_of
 from readoutbench._compile.inner import borrowing
 from readoutbench._compile.kernel import kernel
+from readoutbench._compile.look_up import look_up
 from readoutbench._compile.objects import OVERRUN, advanced, pointer
 from readoutbench._metrics.ccm import ccm_scratch
 from readoutbench._referee.advice import tell_of_free_running
@@ -177,11 +178,10 @@ def _end_row(ramp: Ramp, figures: Array, row: int) -> None:
 def _look_up(pixels: Array, reads: Array, codes: Array, values: Array) -> None:
     rounded = np.empty(reads.shape[1], codes.dtype)
     for row in range(len(pixels)):
-        line, halves, out = pixels[row], reads[row], codes[row]
+        line, halves = pixels[row], reads[row]
         for place in range(len(halves)):
             rounded[place] = (halves[place] + 1) >> 1
-        for column in range(len(line)):
-            out[column] = rounded[line[column]]
+        look_up(rounded, line, codes[row])
         if len(values):
             for column in range(len(line)):
                 values[row, column] = halves[line[column]] * np.float32(0.5)
