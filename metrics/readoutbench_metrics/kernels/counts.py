@@ -5,9 +5,11 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_metrics.kernels import index, read_only
 
+_APART = 16  # a processor takes addresses that differ by whole pages for the same, and waits
+
 
 def pixels_by_code(codes: rb.Array, bits: int) -> rb.Array:
-    tallies = np.zeros((4, 1 << 8 * codes.itemsize), np.int64)
+    tallies = np.zeros((4, (1 << 8 * codes.itemsize) + _APART), np.int64)
     _count(read_only(codes.ravel()), tallies)
     return tallies[:, : 1 << bits].sum(axis=0)
 
@@ -15,5 +17,13 @@ def pixels_by_code(codes: rb.Array, bits: int) -> rb.Array:
 @rb.kernel
 def _count(codes: rb.Array, tallies: rb.Array) -> None:
     """Four tallies, since neighbours often share a code, and would wait for it."""
-    for place in range(len(codes)):
-        tallies[index(place & 3), codes[index(place)]] += 1
+    whole = len(codes) // 4 * 4
+    for first in range(0, whole, 4):
+        a, b = codes[index(first)], codes[index(first + 1)]
+        c, d = codes[index(first + 2)], codes[index(first + 3)]
+        tallies[0, a] += 1
+        tallies[1, b] += 1
+        tallies[2, c] += 1
+        tallies[3, d] += 1
+    for code in codes[whole:]:
+        tallies[0, code] += 1
