@@ -24,28 +24,14 @@ class AtTier(NamedTuple):
     """The setting that meets the tier, and the one beyond it, if one helps."""
 
 
-class _Mix(NamedTuple):
-    """For each draw of the scenes: two settings, by their places, and the second one's share."""
-
-    meeting: Array
-    beyond: Array
-    share: Array
-    is_met: Array
-
-    def of(self, figures: Array) -> Array:
-        draws = np.arange(len(figures))
-        with np.errstate(invalid="ignore"):
-            first, second = figures[draws, self.meeting], figures[draws, self.beyond]
-            mixed = np.where(self.share > 0, first + self.share * (second - first), first)
-        return np.where(self.is_met, mixed, np.inf)
-
-
 def at_tier(candidates: Sequence[Entry], edition: Edition, tier: Tier) -> AtTier:
     """On the suite's own scenes. One of the candidates must meet the tier."""
+    from readoutbench._results.mixes import cheapest_mixes
+
     clocks = np.array([[entry.line_clocks for entry in candidates]])
     costs = np.array([[entry.cost(edition) for entry in candidates]])
     margins = np.array([[entry.margin(tier) for entry in candidates]])
-    mix = _cheapest_mix(costs, margins, tier.reach)
+    mix = cheapest_mixes(costs, margins, tier.reach)
     places = [*mix.meeting, *mix.beyond[mix.share > 0]]
     return AtTier(mix.of(clocks).item(), mix.of(costs).item(), [candidates[at] for at in places])
 
@@ -73,7 +59,9 @@ class Resampled:
 
     def at(self, tier: Tier) -> tuple[Array, Array]:
         """The clocks and the cost in each draw, with the settings chosen anew."""
-        mix = _cheapest_mix(self._costs, self._margins(tier), tier.reach)
+        from readoutbench._results.mixes import cheapest_mixes
+
+        mix = cheapest_mixes(self._costs, self._margins(tier), tier.reach)
         return mix.of(self._clocks), mix.of(self._costs)
 
     @cached_property
@@ -115,37 +103,3 @@ class Resampled:
         counted = self._draws.sum(axis=1, keepdims=True) if finite.all() else self._draws @ finite
         with np.errstate(invalid="ignore"):
             return self._draws @ np.where(finite, values, 0) / counted
-
-
-def _cheapest_mix(costs: Array, margins: Array, reach: float) -> _Mix:
-    """Where the lower convex hull of cost against margin crosses a margin of 0.
-
-    Settings that miss by more than `reach` are left out: such rows would be stripes in the image.
-
-    From the cheapest setting that meets the tier, take tangents to either side in turn. That ends
-    within a few steps, where trying every pair in every draw would take seconds.
-    """
-    draws, meets = np.arange(len(costs)), margins >= 0
-    meeting = np.where(meets, costs, np.inf).argmin(axis=1)
-
-    def tangent(start: Array, allowed: Array) -> Array:
-        """The allowed setting that the least slope leads to."""
-        some = np.flatnonzero(allowed.any(axis=0))
-        slope, run = costs.take(some, axis=1), margins.take(some, axis=1)
-        slope -= costs[draws, start][:, None]
-        run -= margins[draws, start][:, None]
-        slope /= np.abs(run, out=run)
-        return some[np.where(allowed.take(some, axis=1), slope, np.inf).argmin(axis=1)]
-
-    with np.errstate(invalid="ignore", divide="ignore"):
-        is_near = (-reach <= margins) & (margins < 0)
-        cheaper = is_near & (costs < costs[draws, meeting][:, None])
-        helps, beyond = cheaper.any(axis=1) & meets.any(axis=1), meeting
-        for _ in range(costs.shape[1] if helps.any() else 0):
-            beyond, before = tangent(meeting, cheaper), meeting
-            meeting = np.where(helps, tangent(beyond, meets), before)
-            if np.array_equal(meeting, before):
-                break
-        spare, lacking = margins[draws, meeting], -margins[draws, beyond]
-        share = np.where(helps, spare / (spare + lacking), 0)
-    return _Mix(meeting, beyond, share, meets[draws, meeting])
