@@ -224,14 +224,15 @@ def _settings(kind: Kind, chip: Chip) -> list[Technique]:
 def _usual_cases(kind: Kind) -> Iterator[tuple[Technique, Frame]]:
     """The whole sweep at the depth nearest to 8 bits: on an image, and on a sensor at odd costs."""
     depths = sorted(_DEPTHS, key=lambda bits: abs(bits - 8))
-    bits = next((bits for bits in depths if _settings(kind, Chip(bits=bits))), 8)
+    sweeps = ((bits, _settings(kind, Chip(bits=bits))) for bits in depths)
+    bits, settings = next((each for each in sweeps if each[1]), (8, []))
     pixels = _pixels((6, 300), bits)
     sensor = Sensor(full_well=2000, read_noise=5, prnu=0.01, black_level=2, doublings=8)
     costs = Overheads(fallback_cost=3.5, jump_cost=2, switch_cost=1)
     noisy = Chip(bits=bits, overheads=costs, sensor=sensor)
-    for technique in _settings(kind, Chip(bits=bits)):
+    for technique in settings:
         yield technique, Frame(pixels.copy(), Chip(bits=bits))
-    for technique in _settings(kind, Chip(bits=bits))[-1:]:  # some mistakes need many rows to show
+    for technique in settings[-1:]:  # some mistakes need many rows to show
         yield technique, Frame(_pixels((100, 20), bits), Chip(bits=bits))
     for technique in _settings(kind, noisy):
         yield technique, expose_chip(pixels / (1 << bits), noisy, seed=0)

@@ -1,10 +1,13 @@
 """Hashes of source files, which are the same on every machine."""
 
 import hashlib
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
+
+_PASSED_OVER = ".", "__pycache__"
 
 Hashed = tuple[str, str]
 """A file's name within its package, and the hash of its content."""
@@ -36,10 +39,12 @@ def hashed(place: Path) -> Iterator[Hashed]:
 
 def files_in(place: Path) -> Iterator[Path]:
     """The file itself, or a folder's files less the hidden ones and the caches."""
-    for path in place.rglob("*") if place.is_dir() else [place]:
-        parts = path.relative_to(place).parts
-        if not any(part.startswith((".", "__pycache__")) for part in parts) and path.is_file():
-            yield path
+    if place.is_file():
+        yield place
+    for folder, inner, names in os.walk(place):
+        inner[:] = [name for name in inner if not name.startswith(_PASSED_OVER)]
+        paths = (Path(folder, name) for name in names if not name.startswith(_PASSED_OVER))
+        yield from filter(Path.is_file, paths)
 
 
 @cache

@@ -43,10 +43,11 @@ def _spell(value: Any) -> str:
 
 
 def configure(kind: type[Technique], settings: Settings) -> Technique:
-    if stray := [key for key in settings if key not in kind.model_fields]:
+    known = kind.model_fields
+    if stray := [key for key in settings if key not in known]:
         if stray[0] in Overheads.model_fields:
             raise UserError(f"{kind.name}: {stray[0]} is an overhead, which only the suite sets")
-        raise UserError(f"{kind.name}: {unknown('setting', stray[0], kind.model_fields)}")
+        raise UserError(f"{kind.name}: {unknown('setting', stray[0], known)}")
     plain = {key: v.item() if isinstance(v, np.generic) else v for key, v in settings.items()}
     return kind._parse(plain, kind.name)
 

@@ -15,7 +15,7 @@ from readoutbench_metrics.kernels import index, read_only, use_widest_vectors
 Border = Literal["constant", "edge", "symmetric"]
 """What lies beyond the image, in `numpy.pad`'s words."""
 
-BAND_ROWS = 32
+BAND_ROWS = 96
 
 _RADIUS = 3
 _BELL = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / (7 / 6)) ** 2)
