@@ -1,6 +1,7 @@
 """Ramps that nobody waits for, steps that wait for an answer, and columns that differ in delay."""
 
 import math
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -78,6 +79,27 @@ def test_going_to_the_start_settles_in_full():
 def test_an_early_stop_comes_a_latency_after_the_last_column():
     dark = np.array([[3, 100]], np.uint16)
     assert rb.convert(dark, "early-stop", bits=12, circuit=CHIP).cycles[0] == 101 + 16
+
+
+def test_counts_cannot_steer_the_climb_that_makes_them():
+    def steered(ramp):
+        memory = np.array([0, 1, 0, 0])
+        ramp.climb(memory[:3], None, False, memory[2:])  # the first count would be the last edge
+
+    with pytest.raises(rb.UserError, match="edges that rise"):
+        plainly(technique_of(steered), np.zeros((1, 4), np.uint16))
+
+
+def test_a_climb_that_ends_in_a_caught_error_pays_its_latency():
+    def clocks(first_edges):
+        def two_climbs(ramp):
+            with suppress(rb.UserError):
+                ramp.climb(first_edges)
+            ramp.climb([2048, 4096] if ramp.waiting else [])
+
+        return plainly(technique_of(two_climbs), ROW, **CHIP).cycles[0]
+
+    assert clocks([0, 2048, 0]) == pytest.approx(clocks([0, 2048]))
 
 
 EDGES = st.one_of(

@@ -47,7 +47,7 @@ class _Band(NamedTuple):
     reads: Array
     shifts: Array
     scratch: Array
-    codes_in_use: Array
+    notes: Array
 
 
 def drive_ramp(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
@@ -100,7 +100,7 @@ def _run(
 def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Readings, Array]:
     chip, (height, width), samples = frame.chip, frame.shape, sampling.samples
     readings, figures = Readings(frame), np.empty((height, _FIGURES))
-    scratch = ccm_scratch(chip.bits), np.zeros(width + 1, np.uint32)
+    scratch = ccm_scratch(chip.bits), np.zeros(2 * width + 2, np.uint32)
     # An image's pixels sit in the middle of their codes, so its bins lose nothing.
     exact = sampling.by_level or (frame._is_image and not chip.circuit.comparator_noise)
     has_delays = chip.circuit.delay_spread > 0
@@ -158,7 +158,7 @@ def _begin_row(ramp: Ramp, band: _Band, row: int) -> None:
     ramp._shifts = advanced(pointer(band.shifts), first * band.shifts.shape[1])
     ramp._has_delays = band.has_delays
     ramp._may_skip_bins = band.binned_by == CODE_IN_USE and not band.chip.is_timed
-    ramp._scratch, ramp._codes_in_use = pointer(band.scratch), pointer(band.codes_in_use)
+    ramp._scratch, ramp._notes = pointer(band.scratch), pointer(band.notes)
 
 
 @borrowing

@@ -28,7 +28,7 @@ class Ramp(RampCircuit):
         Waiting columns read the middle of the window that they trip in, or its item of `codes`.
         With `early_stop` it ends once no column waits. `counts` is left with each window's columns.
         """
-        windows, window = len(edges) - 1, 0
+        windows, window, noted = len(edges) - 1, 0, 0
         if codes is not None and len(codes) < windows:
             raise TechniqueError("climb() takes a code for each window between two edges")
         if counts is not None:
@@ -38,6 +38,7 @@ class Ramp(RampCircuit):
                 counts[each] = 0
         if windows < 1 or (early_stop and not self.waiting):
             return 0
+        self._climbs_cut_short += 1
         if seldom(self._by_decision):
             self._go_to_start(float(edge_at(edges, 0)))
         step = even_step(edges) * (codes is None) * (counts is None) * self._may_skip_bins
@@ -47,7 +48,8 @@ class Ramp(RampCircuit):
                 raise TechniqueError(_BAD_EDGES)
             self._ask(top, False)
             if counts is not None:
-                counts[window] = self._answer
+                self._notes[noted], self._notes[noted + 1] = window, self._answer
+                noted += 2 * (self._answer > 0)
             if self._has_delays:
                 self._read_late(edges, codes, window)
             self._latch(self._halves_of(code_of(edges, codes, window)))
@@ -55,8 +57,12 @@ class Ramp(RampCircuit):
             if step:
                 left = windows - window
                 window += self._jump_bin_by_bin(int(top), step, left, self.width, early_stop)
+        self._climbs_cut_short -= 1
         self._may_need_answers = True
         self._wait(self._latency, self.waiting)
+        if counts is not None:  # only now, since they may share their memory with later edges
+            for each in range(0, noted, 2):
+                counts[self._notes[each]] = self._notes[each + 1]
         return window
 
     def step_to(self, reference: float) -> int:
@@ -145,10 +151,8 @@ class Ramp(RampCircuit):
         """The conversion complexity of the codes latched in this row, as `row_ccm` gives it."""
         count, last = 0, -1
         for place in range(self._latched):  # with no branch: which bins are empty is random
-            self._codes_in_use[count] = code = (self._reads[place] + 1) >> 1
+            self._notes[count] = code = (self._reads[place] + 1) >> 1
             is_new = (self._below[place + 1] > self._below[place]) & (code != last)
             count, last = count + is_new, code if is_new else last
         scratch = array_at(self._scratch, (SCRATCH_ROWS, self.full_scale + 1))
-        return ccm_of_row(
-            array_at(self._codes_in_use, (count,)), self.width, self.full_scale, scratch
-        )
+        return ccm_of_row(array_at(self._notes, (count,)), self.width, self.full_scale, scratch)

@@ -62,7 +62,8 @@ class RampCircuit(Reference):
     _whole_codes_only: bool
     _may_skip_bins: bool
     _scratch: Uint32s
-    _codes_in_use: Uint32s
+    _notes: Uint32s
+    """Room for two numbers a column, and two more, within one operation."""
 
     # Columns are latched from the darkest upwards, so their state is three places among the bins.
     _latched: int
@@ -75,6 +76,8 @@ class RampCircuit(Reference):
     _has_glanced: bool
     _may_need_answers: bool
     """Whether its waits may be more than a plain ramp that is spelt step by step."""
+    _climbs_cut_short: int
+    """By an error that the controller caught. It has learnt who waits, and owes the latency."""
     _references_summed: float
     """It tells rows apart that were driven differently."""
     _waited: float
@@ -223,4 +226,5 @@ class RampCircuit(Reference):
                 "drive_ramp() left columns without a code; step to ramp.full_scale, and latch"
             )
         if self._is_timed:
+            self._wait(self._latency * self._climbs_cut_short, self.width)
             self._settle(self._last_move, False)
