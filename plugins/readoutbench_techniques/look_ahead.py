@@ -1,6 +1,8 @@
 """Ramps that look a window ahead, and jump it if few columns are in it."""
 
 from collections.abc import Iterator
+from copy import copy
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -82,6 +84,29 @@ class AsslarLayout(NamedTuple):
     early_stop: bool
 
 
+@lru_cache(maxsize=64)  # a sweep asks again for each scene
+def _layout(
+    main_snm: float, fallback_snm: float, true_middles: bool, gain: float, top: int
+) -> tuple[Any, ...]:
+    """`AsslarLayout`, up to its `firsts`."""
+
+    def reads_of(bottoms: rb.Array, tops: rb.Array) -> rb.Array:
+        return (bottoms + tops - 1) / 2 if true_middles else (bottoms + tops + 1) // 2 * 1.0
+
+    edges = windows.accelerated_edges(main_snm, gain, top)
+    fine = windows.accelerated_edges(fallback_snm, gain, int(np.diff(edges).max()))
+    counts = np.searchsorted(fine, np.diff(edges))
+    firsts = np.append(0, np.cumsum(counts))
+    window = np.repeat(np.arange(len(counts)), counts)
+    step = np.arange(len(window)) - firsts[window]
+    bottoms, tops = edges[window] + fine[step], edges[window] + fine[step + 1]
+    if true_middles:
+        tops = np.minimum(tops, edges[window + 1])
+    reads, narrow = reads_of(edges[:-1], edges[1:]), np.diff(edges) == 1
+    reads[narrow] = edges[:-1][narrow]
+    return edges, reads, int(narrow.sum()), bottoms, reads_of(bottoms, tops), firsts
+
+
 def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
     """ASSLAR's row."""
     edges, reads, free, fine_edges, fine_reads, firsts, threshold, early_stop = layout
@@ -142,24 +167,9 @@ class ASSLAR(freedoms.StopsEarly):
         )
 
     def prepare(self, chip: rb.Chip) -> AsslarLayout:
-        edges = windows.accelerated_edges(self.main_snm, chip.gain, chip.full_scale)
-        fine = windows.accelerated_edges(self.fallback_snm, chip.gain, int(np.diff(edges).max()))
-        counts = np.searchsorted(fine, np.diff(edges))
-        firsts = np.append(0, np.cumsum(counts))
-        window = np.repeat(np.arange(len(counts)), counts)
-        step = np.arange(len(window)) - firsts[window]
-        bottoms, tops = edges[window] + fine[step], edges[window] + fine[step + 1]
-        if self.true_middles:
-            tops = np.minimum(tops, edges[window + 1])
-        reads, narrow = self._reads(edges[:-1], edges[1:]), np.diff(edges) == 1
-        reads[narrow] = edges[:-1][narrow]
-        fall_backs = bottoms, self._reads(bottoms, tops), firsts
-        return AsslarLayout(
-            edges, reads, int(narrow.sum()), *fall_backs, self.threshold, self.early_stop
-        )
-
-    def _reads(self, bottoms: rb.Array, tops: rb.Array) -> rb.Array:
-        return (bottoms + tops - 1) / 2 if self.true_middles else (bottoms + tops + 1) // 2 * 1.0
+        margins = self.main_snm, self.fallback_snm
+        layout = _layout(*margins, self.true_middles, chip.gain, chip.full_scale)
+        return AsslarLayout._make([*map(copy, layout), self.threshold, self.early_stop])
 
     def drive_ramp(self, ramp: rb.Ramp, layout: AsslarLayout) -> None:
         look_ahead(ramp, layout)
