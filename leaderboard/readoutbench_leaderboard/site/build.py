@@ -12,14 +12,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-import jinja2
 import yaml
 
 import readoutbench as rb
 from readoutbench_leaderboard.project import SITE_MARK
 from readoutbench_leaderboard.site.pages import write_pages
 from readoutbench_leaderboard.site.rules import copy_rules
-from readoutbench_leaderboard.site.template_cache import TemplateCache
 
 _THEME = Path(__file__).with_name("theme.yml")
 
@@ -80,17 +78,14 @@ def _run_mkdocs(project: Path, destination: Path) -> Path:
     from mkdocs.config import load_config
 
     from readoutbench_leaderboard.site.mkdocs_plugins import add_plugins
+    from readoutbench_leaderboard.site.mkdocs_theme import quicken
 
     logging.getLogger("mkdocs").setLevel(logging.WARNING)
     config = load_config(str(project / "mkdocs.yml"), site_dir=str(destination))
     add_plugins(config)
-    config.plugins.events["env"].append(_with_kept_templates)
+    quicken(config.theme)
     build(config)
     return destination
-
-
-def _with_kept_templates(theme: jinja2.Environment, **_: object) -> None:
-    theme.bytecode_cache = TemplateCache()
 
 
 def serve(folder: Path, port: int) -> None:
