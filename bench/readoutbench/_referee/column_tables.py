@@ -4,6 +4,7 @@ Its answers are then a step function of its level. Each table is converted twice
 since a controller that keeps state has no table.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -61,7 +62,8 @@ def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
         keep(answers, technique, frame)
     halves, clocks, references, *_ = table.converted
     looked_up = _looked_up(frame, table.places, halves, clocks)
-    return counted.conversion(*looked_up, references.take(table.places[some_rows(frame)]))
+    conversion = counted.conversion(*looked_up, references.take(table.places[some_rows(frame)]))
+    return replace(conversion, _order_was_tried=True)
 
 
 def by_recall(technique: Technique, frame: Frame) -> tuple[Readings, Array] | None:

@@ -101,7 +101,7 @@ class Controller:
 
     def _compiled(self, prepared: tuple[Any, ...]) -> Call:
         kind = type(self._technique)
-        kept = self._frame._kept
+        kept = self._frame._kept if self._frame._of_the_run is None else self._frame._of_the_run
         if kind not in kept:  # finding that nothing was edited takes as long as a small frame
             kept[kind] = compile_method(kind, self._name, _attributes(kind), self._loop)
         method = kept[kind]

@@ -30,6 +30,8 @@ class Conversion:
     _uses: Uses = field(default_factory=dict, repr=False)
     _last_references: Array | None = field(default=None, repr=False)
     """Where each column's own reference ended, in a few rows."""
+    _order_was_tried: bool = field(default=False, repr=False)
+    """Whether its levels are known to convert alike in another order, as a table's are."""
     _breach: str | None = field(default=None, repr=False)
     """A rule of the ranking that it broke, though it did convert."""
 

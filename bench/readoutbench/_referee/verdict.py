@@ -37,7 +37,7 @@ def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: floa
     dispute = (disagreement(claimed, rows_of(counted)) if is_fast else None) or counted._breach
     if counted._last_references is None:
         return Verdict(1, counted._uses, dispute)
-    if not dispute and keeps_state(technique, frame):
+    if not (dispute or counted._order_was_tried) and keeps_state(technique, frame):
         dispute = KEEPS_STATE
     different = np.count_nonzero(np.diff(np.sort(counted._last_references)), axis=1)
     return Verdict(1 + int(different.max()), counted._uses, dispute)
