@@ -16,13 +16,14 @@ def compiled(table, places, result):
     entries=st.sampled_from([2, 255, 256, 257]),
     kind=st.sampled_from(["u1", "u2"]),
     seed=st.integers(0, 1000),
+    way=st.sampled_from([compiled, look_up]),
 )
-def test_it_gives_what_numpy_gives_and_writes_nowhere_else(width, entries, kind, seed):
+def test_it_gives_what_numpy_gives_and_writes_nowhere_else(width, entries, kind, seed, way):
     random = np.random.default_rng(seed)
     table = random.integers(256, size=entries, dtype="u1")
     places = random.integers(min(entries, 256), size=width, dtype=kind)
     room = np.full(width + 64, 7, "u1")
-    compiled(table, places, room[:width])
+    way(table, places, room[:width])
     assert room.tolist() == [*table[places], *[7] * 64]
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from numba.core import cgutils, types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
 from readoutbench._base.arrays import Array
 from readoutbench._compile.inner import borrowing
@@ -17,12 +17,22 @@ def look_up(table: Array, places: Array, result: Array) -> None:
     """`result[:] = table[places]`."""
     done = 0
     while len(table) >= _BYTES and done + _AT_ONCE <= len(places):
-        if not _by_shuffles(table, places, result, done):
+        if not _look_up_many(table, places, result, done):
             break
         done += _AT_ONCE
     rest, of_rest = places[done:], result[done:]
     for at in range(len(rest)):
         of_rest[at] = table[rest[at]]
+
+
+def _look_up_many(table: Array, places: Array, result: Array, first: int) -> bool:
+    """Whether it has done `_AT_ONCE` of them, which plain Python cannot."""
+    return False
+
+
+@overload(_look_up_many, inline="always")
+def _compiled(table, places, result, first):  # type: ignore[no-untyped-def]
+    return lambda table, places, result, first: _by_shuffles(table, places, result, first)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
