@@ -2,6 +2,8 @@
 
 import base64
 import zlib
+from collections.abc import Callable
+from functools import cache, partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,7 +14,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing
 from readoutbench._base.mosaic import planes
-from readoutbench._images.scene import Image
+from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
 from readoutbench._results.folders import SuiteResults
 from readoutbench._results.published import missing_rivals, read_results
@@ -66,7 +68,8 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
             "unavailable": {key: m.unavailable for key, m in metrics.items() if m.unavailable},
             "exhibit": _unpacked(line.exhibit) if line and line.exhibit and current else None,
         }
-    previews = {info.name: _previews(suite, info) for info in edition.scenes}
+    scenes_of = cache(partial(load_dataset, bits=edition.bits))  # each time checks all its files
+    previews = {info.name: _previews(suite, info, scenes_of) for info in edition.scenes}
     # Sites take the sensor's values for numbers; the scenes tell the pattern.
     return edition.model_dump(exclude={"sensor": {"cfa"}}) | {
         "techniques": techniques,
@@ -116,15 +119,17 @@ def _preview_path(folder: Path, info: SceneInfo) -> Path:
     return folder / ".previews" / f"{zlib.crc32(info.name.encode()):08x}{info.pixels}.npz"
 
 
-def _previews(suite: SuiteResults, info: SceneInfo) -> dict[str, Array]:
+def _previews(
+    suite: SuiteResults, info: SceneInfo, scenes_of: Callable[[str], list[Scene]]
+) -> dict[str, Array]:
     edition = suite.edition
     try:
         if info.dataset is None:
             with np.load(_preview_path(suite.folder, info), allow_pickle=False) as stored:
                 return dict(stored)
-        [scene] = load_dataset(f"{info.dataset}/{info.name}", bits=edition.bits)
+        scene = next(each for each in scenes_of(info.dataset) if each.name == info.name)
         image = load_scene(scene, edition.crop, edition.sensor)
-    except (OSError, UserError):
+    except (OSError, UserError, StopIteration):
         return {}
     return _make_previews(edition, info, image) if pixels_hash(image) == info.pixels else {}
 

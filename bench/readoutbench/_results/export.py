@@ -11,6 +11,8 @@ from readoutbench._base.files import replacing
 from readoutbench._results.latex import write_latex
 from readoutbench._results.parquet import write_parquet
 
+_FORMULA_SIGNS = tuple("=+-@")
+
 
 def export(table: pd.DataFrame, path: str | Path) -> None:
     """Write a table from `rank` or `load_results` as `.csv`, `.parquet` or `.tex`."""
@@ -23,13 +25,13 @@ def export(table: pd.DataFrame, path: str | Path) -> None:
 
 def _csv(table: pd.DataFrame, path: Path) -> None:
     def inert(value: Any) -> Any:
-        starts_a_formula = isinstance(value, str) and value.lstrip()[:1] in tuple("=+-@")
+        starts_a_formula = isinstance(value, str) and value.lstrip().startswith(_FORMULA_SIGNS)
         return f"'{value}" if starts_a_formula else value
 
     def for_writing(column: pd.Series) -> pd.Series:
         if column.dtype == float:
             return column.astype(object)  # the same text, in half the time
-        return column.map(inert)
+        return column if pd.api.types.is_numeric_dtype(column) else column.map(inert)
 
     safe = table.apply(for_writing)
     # With the byte-order mark, Excel reads accents rightly.
