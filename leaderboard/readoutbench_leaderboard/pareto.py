@@ -56,7 +56,8 @@ def _points(suite: Suite) -> pd.DataFrame | None:
         return None
     metric, higher = tiers[0]["metric"], tiers[0]["better"] == "higher"
     limits = [tier["limit"] for tier in tiers]
-    points = suite.settings([metric]).rename(columns={metric: "quality"}).dropna()
+    sound = replace(suite, cases=_showing_the_scene(suite.cases, tiers[0]["picture"]))
+    points = sound.settings([metric]).rename(columns={metric: "quality"}).dropna()
     # Far beyond the loosest tier nobody would build, and those points would squeeze the rest.
     slack = 0.25 * (max(limits) - min(limits) or abs(points["quality"].median() - limits[0]))
     low, high = points["quality"] < min(limits) - slack, points["quality"] > max(limits) + slack
@@ -65,6 +66,15 @@ def _points(suite: Suite) -> pd.DataFrame | None:
     # So would those that are slower than the plain ramp for a quality that no tier asks.
     fastest = points.groupby("technique")["speedup"].transform("max").clip(upper=1)
     return points[~(too_good[~too_poor] & (points["speedup"] < fastest))]
+
+
+def _showing_the_scene(cases: pd.DataFrame, picture: dict[str, Any] | None) -> pd.DataFrame:
+    """A setting that misses the tier's second condition in any scene has no place in the race."""
+    if not picture:
+        return cases
+    values, limit = cases[picture["metric"]], picture["limit"]
+    misses = values < limit if picture["better"] == "higher" else values > limit
+    return cases[~misses.groupby([cases["technique"], cases["settings"]]).transform("any")]
 
 
 def _chart(suite: Suite, title: str, up: str, series: list[Series]) -> Chart:
