@@ -247,8 +247,8 @@ class MRMS(MRSS):
         pairs = [(sweeps.lossless_margin(chip), 1)]
         visible = max(sweeps.visible_step(chip), 1)
         finest = sweeps.whole_ladder(1 if chip.sensor else visible / 2, visible * 2, 5)
-        rungs = 6 if _coarse_may_err(chip) else 12 if chip.sensor else 8
-        ladder = np.geomspace(0.4, 2 if chip.sensor else 1.4, rungs) * (1 + 2 * sweeps.is_dim(chip))
+        rungs = 6 if _coarse_may_err(chip) else 12 if chip.sensor else 10
+        ladder = np.geomspace(0.4, 2, rungs) * (1 + 2 * sweeps.is_dim(chip))
         pairs += itertools.product(sweeps.margins(chip, ladder), finest)
         for snm, lsb in pairs:
             lengths = {
