@@ -78,11 +78,9 @@ def light_fpn(trial: rb.Trial) -> float:
     chip = _frame(trial).chip
     level = _LIGHT_FIELD * chip.full_scale - chip.black_level
     fields = _flat_fields(trial, level)
-    # A converter too coarse to see a pattern would otherwise seem to have none.
-    step = chip.full_scale / 50
-    response = (fields.mean() - _flat_fields(trial, level - step, takes=1).mean()) / step
-    if not 0.75 <= response <= 1.25:
-        raise rb.NoValue("the converter does not follow a change of 2% in a flat field")
+    # A converter that is too coarse to see a pattern, or blurs it, would seem to have none.
+    if not 0.75 <= _response_to_a_pattern(trial, level, fields.mean(axis=0)) <= 1.25:
+        raise rb.NoValue("the converter does not follow a pattern of ±1% in a flat field")
     return _fixed_pattern(fields)
 
 
@@ -136,12 +134,23 @@ def _test_rows(frame: rb.Frame) -> int:
     return min(height, math.ceil(_MOST_TEST_PIXELS / width))
 
 
-def _flat_fields(trial: rb.Trial, level: float, takes: int = _TAKES) -> rb.Array:
-    key = "flat fields", level, takes
+def _response_to_a_pattern(trial: rb.Trial, level: float, flat: rb.Array) -> float:
+    """The share of it that is read, where each pixel gets a little more or less light."""
+    frame = _frame(trial)
+    height = frame.chip.full_scale / 100
+    if "pattern" not in trial.shared:
+        signs = np.where(np.random.default_rng(0).random(flat.shape) < 0.5, -1, 1).astype(np.int8)
+        trial.shared["pattern"] = signs, frame.retake(level + height * signs, rows=len(flat))
+    signs, field = trial.shared["pattern"]
+    return float(np.mean((_converter(trial)(field) - flat) * signs, dtype=np.float64)) / height
+
+
+def _flat_fields(trial: rb.Trial, level: float) -> rb.Array:
+    key = "flat fields", level
     if key not in trial.shared:
         frame = _frame(trial)
         rows = _test_rows(frame)
-        trial.shared[key] = [frame.retake(level, take, rows=rows) for take in range(takes)]
+        trial.shared[key] = [frame.retake(level, take, rows=rows) for take in range(_TAKES)]
     return np.stack([_converter(trial)(field) for field in trial.shared[key]]).astype(np.float32)
 
 
@@ -187,6 +196,7 @@ METRICS = [
         summary="Fixed-pattern noise at 78% of full scale",
         unit="LSB",
         aliases=("fpn",),
+        version="3",
         picture="psnr-18",
     ),
     _sensor_metric(

@@ -2,6 +2,7 @@ import math
 
 import numpy as np
 import pytest
+import scipy.ndimage
 
 import readoutbench as rb
 
@@ -102,6 +103,20 @@ def test_fpn_is_the_fixed_part_alone(die):
 def test_a_converter_too_coarse_to_see_a_pattern_does_not_win():
     with pytest.raises(rb.NoValue, match="does not follow"):
         metric("light-fpn", rb.expose(np.zeros((64, 64)), "pixel-9"), "ssr:step=128")
+
+
+@pytest.mark.parametrize("hiding", ["by a blur", "in a wide window"])
+def test_nor_does_one_that_follows_the_field_but_hides_the_pattern(hiding):
+    class Hides(rb.Technique):
+        name, division = "hides", "pixel-parallel"
+
+        def fast(self, frame):
+            if hiding == "by a blur":
+                return scipy.ndimage.uniform_filter(frame.codes, 7), 512
+            return np.where(frame.levels < 384, 300, 405), 2  # its edge is 3% below the field
+
+    with pytest.raises(rb.NoValue, match="does not follow"):
+        metric("light-fpn", rb.expose(np.zeros((64, 64)), "pixel-9"), Hides)
 
 
 def test_dynamic_range():
