@@ -1,5 +1,6 @@
 """Seeded properties: how a circuit is spelt, or simulated, does not show in what it is charged."""
 
+import itertools
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,7 @@ CIRCUITS = st.builds(
     settle_to=st.sampled_from(["window", "code", "decision"]),
     latency=st.sampled_from([0, 0, 4]),
 )
+GATED = "gated_comparator_clocks"
 SHRUNK = 2**-12
 gains = []
 
@@ -98,6 +100,71 @@ def test_nor_does_it_hide_its_dac(spelling):
     frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS))
     technique = technique_of(partial(search, IS_BELOW[spelling], 0.5), "column-dac")
     assert by_controller(technique, frame, plain=True).events["dac_decisions"] >= BITS - 1
+
+
+def by_the_amplifiers_dac(column):
+    code = MIDDLE
+    for weight in 16, 8, 4, 2, 1, 0.5:
+        code += weight * column.cycle(0, 0, gain=1, dac=weight)
+    return code - 0.5
+
+
+def in_turn_with_staircases(column):
+    turns = itertools.cycle([column.below, lambda at: column.staircase(np.array([at, at])) == 0])
+    return search(lambda _, trial, first: next(turns)(trial), 0.5, column)
+
+
+@pytest.mark.parametrize("controller", [by_the_amplifiers_dac, in_turn_with_staircases])
+def test_nor_behind_a_threshold_that_stands_still_or_a_ramp_that_does(controller):
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS))
+    result = by_controller(technique_of(controller, "column-dac"), frame, plain=True)
+    assert np.array_equal(result.codes, frame.codes)
+    assert result.events["dac_decisions"] >= BITS - 1
+
+
+@pytest.mark.parametrize("spelling", IS_BELOW)
+@given(circuit=CIRCUITS)
+@settings(max_examples=6)
+def test_a_search_in_other_operations_keeps_its_comparator_on_as_long(spelling, circuit):
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS, circuit=circuit))
+    plainly, otherwise = (
+        by_controller(technique_of(partial(search, each, 0.5), "column-dac"), frame, plain=True)
+        for each in (lambda column, trial, _: column.below(trial), IS_BELOW[spelling])
+    )
+    assert plainly.events[GATED] == pytest.approx(plainly.cycles[0])  # it waits for each answer
+    assert otherwise.events[GATED] >= plainly.events[GATED] * (1 - 1e-9)
+
+
+def test_a_stretched_timer_keeps_a_comparator_on_as_a_ramp_does():
+    def by_timer(column):
+        column.ramp(0, TOP, 1)
+        return column.timer(TOP, 1)
+
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS))
+    plainly, otherwise = (
+        by_controller(technique_of(each, "multi-ramp"), frame, plain=True).events[GATED]
+        for each in (lambda column: column.ramp(0, 1, TOP), by_timer)
+    )
+    assert (plainly, otherwise) == ((TOP + 1) / 2, (TOP + 1) / 2 + 1)
+
+
+@pytest.mark.parametrize("division", ["shared-ramp", "multi-ramp", "column-dac"])
+def test_ramps_that_average_the_comparators_noise_are_all_counted(division):
+    def repeats(resamples, columns):
+        total = 0
+        for ramp in range(3):
+            if ramp and resamples:
+                columns.resample()
+            total += sum(~columns.below(edge) for edge in range(1, TOP))
+        return total // 3
+
+    chip = rb.Chip(bits=BITS, circuit=rb.Circuit(comparator_noise=0.5))
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], chip)
+    plainly, otherwise = (
+        by_controller(technique_of(partial(repeats, each), division, "control"), frame).events
+        for each in (True, False)
+    )
+    assert all(otherwise[event] >= plainly[event] for event in (GATED, "counter_clocks"))
 
 
 @pytest.mark.filterwarnings("ignore:.*waits for the answer of every step")

@@ -94,6 +94,102 @@ class GuessesFromTheLast(Searching):
         return code
 
 
+class GuessesAndIdles(Searching):
+    """Its clocks hide what it keeps, and it saves energy alone."""
+
+    name = "guesses-and-idles"
+
+    def prepare(self, chip):
+        return {"last": 0}
+
+    def drive_column(self, column, kept):
+        code, weight = kept["last"] // 32 * 32, 32
+        too_low, inside = column.below(code), column.below(code + weight)
+        if inside and not too_low:
+            column.idle(3)
+        else:
+            code, weight = 0, 256
+        while weight > 1:
+            weight >>= 1
+            code += 0 if column.below(code + weight) else weight
+        kept["last"] = code
+        return code
+
+
+class WarmsUp(rb.Technique):
+    """Its first 16 rows are coarse, and so cheap."""
+
+    name = "warms-up"
+
+    def control(self, columns):
+        row = columns.memory["row"] = columns.memory.get("row", -1) + 1
+        step = 16 if row < 16 else 2
+        return step * sum(~columns.below(edge) for edge in range(step, 257, step)) + step // 2
+
+
+class WarmsUpFast(WarmsUp):
+    name = "warms-up-fast"
+
+    def fast(self, frame):
+        steps = np.where(np.arange(frame.shape[0]) < 16, 16, 2)[:, None]
+        return frame.codes // steps * steps + steps // 2, 256 // steps[:, 0]
+
+
+class CleanOnTheWedge(Searching):
+    name = "clean-on-the-wedge"
+
+    def drive_column(self, column):
+        code = 0
+        for bit in range(column.bits - 1, -1, -1):
+            code += 0 if column.below(code + (1 << bit)) else 1 << bit
+        return code
+
+    def fast(self, frame):
+        is_wedge = frame.chip.sensor and np.median(frame.noise_free) < frame.chip.black_level + 1
+        return frame.noise_free.astype(int) if is_wedge else frame.codes, frame.chip.bits
+
+
+class CleanOnTheWedgeByControl(rb.Technique):
+    name = "clean-on-the-wedge-by-control"
+    division = "column-dac"
+    fast = CleanOnTheWedge.fast
+
+    def control(self, columns):
+        code = np.zeros(columns.width, int)
+        for bit in range(columns.chip.bits - 1, -1, -1):
+            code += ~columns.below(code + (1 << bit)) << bit
+        return code
+
+
+class PixelArray(rb.Technique):
+    division = "pixel-parallel"
+
+
+class SeesNoNoise(PixelArray):
+    name = "sees-no-noise"
+
+    def fast(self, frame):
+        return frame.noise_free.astype(int), 256
+
+
+class CalibratesWithoutNoise(PixelArray):
+    name = "calibrates-without-noise"
+
+    def fast(self, frame):
+        frame.calibration["gains"] = frame.retake(100, rows=1).noise_free
+        return frame.codes, 256
+
+
+class ExposesTooLong(PixelArray):
+    name = "exposes-too-long"
+
+    def fast(self, frame):
+        black = frame.chip.black_level
+        short, long = frame.sample(), frame.sample(9)
+        level = np.where(long < 128, black + (long - black) / 512, short)
+        return level.clip(0, 255).astype(int), 512
+
+
 class FiltersBehindADither(rb.Technique):
     name = "filters-behind-a-dither"
 

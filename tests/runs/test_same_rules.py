@@ -21,6 +21,7 @@ LOOPHOLES = Path(__file__).with_name("loopholes.py")
 UNRANKED = {
     "endless-phases": ("outside the rules", "more than the 8 phases"),
     "guesses-from-the-last": ("outside the rules", "keep no state"),
+    "guesses-and-idles": ("outside the rules", "keep no state"),
     "off-by-one": ("outside the rules", "off by the same amount"),
     "filters-behind-a-dither": ("post-processed", "own answers"),
     "claims-one-clock": ("declared", "only clocks that the referee has counted"),
@@ -83,6 +84,8 @@ def test_a_column_that_keeps_state_is_converted_pixel_by_pixel():
 def test_check_names_the_rule():
     with pytest.raises(AssertionError, match=r"rules of its division: .* 8 phases"):
         check("endless-phases")
+    with pytest.raises(AssertionError, match=r"rules of its division: .* no circuit can know"):
+        check("sees-no-noise")
 
 
 def test_the_host_says_what_each_was_seen_to_use(ranking):
@@ -168,3 +171,48 @@ def test_dynamic_range_is_neither_bought_on_the_wedge_alone_nor_by_shrinking_the
     rows = rb.run(suite, out=tmp_path / "out", jobs=1).set_index("technique")
     assert "more samples and clocks of the test field" in rows.loc["harder-on-the-wedge", "reason"]
     assert rows.loc["shrinks-the-dark", "quality"] <= rows.loc["ssr", "quality"]
+
+
+def test_a_fast_path_saves_no_energy(tmp_path):
+    rules, names = 'tiers = "ssim-0.5"\n', '["warms-up", "warms-up-fast"]'
+    for rank_by in "speedup", "counter_clocks":  # the second finds the first one's results
+        suite = tiny_suite(tmp_path, f'{rules}rank_by = "{rank_by}"', names)
+        rows = rb.run(suite, out=tmp_path / "out", jobs=1).set_index("technique")
+    assert rows.loc["warms-up-fast", "status"] == "refereed"
+    assert rows.loc["warms-up-fast", "cost_at_tier"] == rows.loc["warms-up", "cost_at_tier"]
+
+
+ON_A_SENSOR = {
+    "clean-on-the-wedge": ("disputed", "on a metric's test field"),
+    "clean-on-the-wedge-by-control": ("disputed", "on a metric's test field"),
+    "sees-no-noise": ("outside the rules", "frame.noise_free, which no circuit can know"),
+    "calibrates-without-noise": ("outside the rules", "frame.noise_free"),
+    "exposes-too-long": ("outside the rules", "more than the sensor's 4 times"),
+}
+
+
+@pytest.fixture(scope="module")
+def ranking_by_range(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("range")
+    suite = write(
+        folder / "range.toml",
+        f"""
+        bits = 8
+        datasets = ["charts/flat", "charts/horizontal-gradient"]
+        crop = [32, 256]
+        tiers = "dr-20"
+        picture = "psnr-18"
+        techniques = {[*ON_A_SENSOR, "floating-point"]}
+        sweeps.ssr.step = 1
+        sensor = {{full_well = 1e5, read_noise = 2000, black_level = 24, doublings = 4}}
+        """,
+    )
+    return rb.run(suite, out=folder / "out", jobs=1).set_index("technique")
+
+
+@pytest.mark.parametrize("name", ON_A_SENSOR)
+def test_a_fast_path_takes_no_more_from_the_sensor_than_a_circuit_could(ranking_by_range, name):
+    status, reason = ON_A_SENSOR[name]
+    assert ranking_by_range.loc[name, "status"] == status
+    assert reason in ranking_by_range.loc[name, "reason"]
+    assert ranking_by_range["rank"].isna()[[name, "floating-point"]].tolist() == [True, False]

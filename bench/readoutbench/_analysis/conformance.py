@@ -198,8 +198,14 @@ def _rules(kind: Kind) -> None:
         if breach := breach or (KEEPS_STATE if keeps_state(technique, frame) else None):
             raise TechniqueError(breach)
 
+    def as_an_array(technique: Technique, frame: Frame) -> None:
+        if breach := convert_frame(technique, frame)._breach:
+            raise TechniqueError(breach)
+
     if controller_of(kind) == "drive_column":
         _each(_usual_cases(kind), within)
+    elif kind.division == "pixel-parallel":
+        _each(_usual_cases(kind), as_an_array)
 
 
 _CHECKS: dict[str, Callable[[Kind], None]] = {

@@ -1,3 +1,3 @@
 """The version of readoutbench: the one to cite."""
 
-RELEASE = "0.4.1"
+RELEASE = "0.5.0"

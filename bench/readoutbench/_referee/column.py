@@ -35,6 +35,10 @@ class Column(ColumnCircuit):
     _low: float
     _low_threshold: float
     """Of an amplifier's second comparator."""
+    _gain: float
+    _dac: float
+    _feed: float
+    """Of this stage's last cycle."""
 
     _slope: float
     _has_tripped: bool
@@ -122,6 +126,7 @@ class Column(ColumnCircuit):
             self._flash_phases_left /= min(ticks, max(self._slope / period, 1))
         else:
             self._clocks += ticks
+            self._gated += counted + 1  # a comparator has to end the stretched time
             self._counted += counted + 1
         return counted
 
@@ -130,7 +135,6 @@ class Column(ColumnCircuit):
         self._need_dac()
         self._decisions += 1
         level = self._ask(float(reference), self._threshold_of(reference), 0.0, 0.0, 1, 0)
-        self._after_below = True
         if self._finds_steps:
             self._note_edge(reference - level, self._scale)
         return level < reference
@@ -169,6 +173,8 @@ class Column(ColumnCircuit):
             swing = max(swing, abs(middle + low - self._low), abs(threshold - self._low_threshold))
             has_moved |= middle + low != self._low
             self._low, self._low_threshold = middle + low, threshold
+        if gain or dac:  # without either, the cycle only clears the amplifier
+            has_moved |= self._is_retuned(gain, dac, feed)
         self._decisions += has_moved and self._cycles > 0
         threshold = self._level_at(high - bias_seen, scale_seen)
         seen = self._ask(middle + high, threshold, swing, 0.0, 1 + (low != high), 0) - middle
@@ -209,6 +215,7 @@ class Column(ColumnCircuit):
             raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
         if self._after_cycle:
             self._after_cycle, self._stage_is_new = False, True
+            self._gain = self._dac = 0.0
             # Whatever its DAC did, the amplifier has to charge the next stage to the level.
             self._last_move = max(self._last_move, self.full_scale / 2)
             self._end_stage()
@@ -218,6 +225,13 @@ class Column(ColumnCircuit):
         if not 0 <= clocks < math.inf:
             raise TechniqueError("idle(): a controller can only wait 0 clocks or more")
         self._clocks += clocks
+
+    def _is_retuned(self, gain: float, dac: float, feed: float) -> bool:
+        """Whatever is set anew for a cycle is a DAC, by which one could search."""
+        was_in_use = self._gain != 0 or self._dac != 0
+        differs = gain != self._gain or dac != self._dac or feed != self._feed
+        self._gain, self._dac, self._feed = float(gain), float(dac), float(feed)
+        return was_in_use and differs
 
     def _need_the_pixel(self) -> None:
         if self._stages_ended:  # the first stage has the next row by now

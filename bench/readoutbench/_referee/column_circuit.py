@@ -71,7 +71,6 @@ class ColumnCircuit(Reference):
     """Of the first question. To repeat it on a fresh sample is to begin anew."""
 
     _on_shared_ramp: bool
-    _after_below: bool
     _after_cycle: bool
     _may_time: bool
     _clocks: float
@@ -96,7 +95,7 @@ class ColumnCircuit(Reference):
         """
         if self._has_dac:
             # Only a DAC can set one level, or ramp after ramp.
-            self._decisions += steps == 1 or (self._questions > 0 and not self._after_below)
+            self._decisions += steps == 1 or self._has_ramped
         elif self._questions == MOST_RAMPS:
             raise TechniqueError(
                 'more than 3 ramps take a DAC in each column; set division = "column-dac"'
@@ -188,12 +187,12 @@ class ColumnCircuit(Reference):
         self._questions += 1
         self._looks += max(ramp_steps, 1)
         self._clocks += 1 + self._latency + self._switch_cost * self._on_shared_ramp
-        self._gated += comparators
+        self._gated += comparators * (1 + self._latency)
         self._travel += move
         self._comparators_on = comparators
         self._comparators_of_stage = max(self._comparators_of_stage, comparators)
         self._reference, self._threshold = reference, threshold
-        self._on_shared_ramp = self._may_time = self._after_below = self._after_cycle = False
+        self._on_shared_ramp = self._may_time = self._after_cycle = False
         noise = self._comparator_noise * self._normal() if self._comparator_noise else 0.0
         return self._held + self._offset + noise
 

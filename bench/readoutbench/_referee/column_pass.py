@@ -62,6 +62,7 @@ class _Band(NamedTuple):
     references: Array
     sampled: Array
     step_ends: Array
+    spent: Array
     totals: Array
 
 
@@ -77,12 +78,13 @@ class Converted(NamedTuple):
     """The mean of the samples that were drawn."""
     step_ends: Array
     """In a quiet pass, the next single-precision level that may be answered otherwise."""
+    spent: Array
+    """In a quiet pass, the sum of its events. It differs where idling makes clocks equal."""
 
     def equals(self, other: "Converted", places: Any) -> bool:
         """Whether these are the other's, at those places."""
-        return np.array_equal(self.halves, other.halves[places]) and np.array_equal(
-            self.clocks, other.clocks[places]
-        )
+        pairs = (self.halves, other.halves), (self.clocks, other.clocks), (self.spent, other.spent)
+        return all(np.array_equal(ours, theirs[places]) for ours, theirs in pairs)
 
 
 class Pass:
@@ -181,7 +183,7 @@ class Pass:
         walks: bool = False,
     ) -> Converted:
         count = len(levels) - walks
-        results = Converted(np.empty(count, np.int32), *np.empty((4, count)))
+        results = Converted(np.empty(count, np.int32), *np.empty((5, count)))
         given = walks, self._seed, levels, charges, weights, above, delays
         self._call(_Band(*self._facts, *given, *results, self._totals))
         self._seed += count
@@ -260,6 +262,8 @@ def _end_pixel(column: Column, band: _Band, index: int, across: int, halves: int
         if end < reach or end == level:
             end = np.nextafter(end, np.float32(np.inf))
         band.step_ends[index] = end
+        events = column._gated + column._counted + column._travel + column._decisions
+        band.spent[index] = events + column._cycles + column._fresh_samples
         if band.walks:
             band.levels[index + 1] = band.step_ends[index]
         band.totals[_RAMPS] += column._has_ramped

@@ -16,17 +16,21 @@ from readoutbench._referee.whole_rows.fast import by_fast_path
 from readoutbench._sensor.frame import Frame
 
 
-def convert_frame(technique: Technique, frame: Frame) -> Conversion:
+def convert_frame(technique: Technique, frame: Frame, *, ranks_events: bool = False) -> Conversion:
     """By the fast path if there is one and the circuit is ideal; else by the controller."""
     if objection := technique.objection(frame.chip):
         raise UserError(f"{technique.name}: {objection}")
-    if has_fast_path(type(technique)) and frame.chip.circuit.is_ideal:
+    if goes_by_fast_path(technique, frame):
         claimed = by_fast_path(technique, frame)
-        clocks = float(claimed.cycles.mean())
-        return replace(claimed, _events=partial(_events_behind_fast_path, technique, frame, clocks))
+        behind = technique, frame, float(claimed.cycles.mean()), ranks_events
+        return replace(claimed, _events=partial(_events_behind_fast_path, *behind))
     if not has_controller(type(technique)):
         raise UserError(f"{technique.name}: {UNCOUNTABLE}")
     return by_controller(technique, frame)
+
+
+def goes_by_fast_path(technique: Technique, frame: Frame) -> bool:
+    return has_fast_path(type(technique)) and frame.chip.circuit.is_ideal
 
 
 def convert_in_a_sweep(technique: Technique, frame: Frame) -> Conversion:
@@ -55,7 +59,12 @@ def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) ->
     return by_control(technique, frame)
 
 
-def _events_behind_fast_path(technique: Technique, frame: Frame, clocks: float) -> Events:
+def _events_behind_fast_path(
+    technique: Technique, frame: Frame, clocks: float, are_ranked: bool
+) -> Events:
+    """A few rows stand for all only if `control` does not remember; but all take long."""
     if controller_of(type(technique)) == "control":
-        return in_some_rows(technique, frame)[0] | {"comparator_clocks": clocks}
+        seen = in_some_rows(technique, frame)
+        if not (are_ranked and seen.memory):
+            return seen.events | {"comparator_clocks": clocks}
     return by_controller(technique, frame).events if has_controller(type(technique)) else {}

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from readoutbench._referee.conversion import Conversion
-from readoutbench._referee.convert import by_controller
+from readoutbench._referee.convert import by_controller, goes_by_fast_path
 from readoutbench._referee.drive_column import keeps_state
 from readoutbench._referee.status import KEEPS_STATE
-from readoutbench._referee.technique import Technique, controller_of, has_fast_path
+from readoutbench._referee.technique import Technique, controller_of
 from readoutbench._referee.uses import Uses
 from readoutbench._referee.whole_rows.control import control_rows, in_some_rows
 from readoutbench._referee.whole_rows.own_answers import borrowed_codes
@@ -30,7 +30,7 @@ class Verdict:
 
 def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> Verdict:
     """The host has run a ramp's every row and latch, so that has nothing to prove."""
-    is_fast = has_fast_path(type(technique)) and frame.chip.circuit.is_ideal
+    is_fast = goes_by_fast_path(technique, frame)
     if controller_of(type(technique)) == "control":
         return _of_control(technique, frame, claimed, seconds, is_fast)
     counted = by_controller(technique, frame) if is_fast else claimed
@@ -43,13 +43,24 @@ def judge(technique: Technique, frame: Frame, claimed: Conversion, seconds: floa
     return Verdict(1 + int(different.max()), counted._uses, dispute)
 
 
+def fault_on_a_test_field(technique: Technique, field: Frame, claimed: Conversion) -> str | None:
+    """A metric's own exposures decide a tier, so they are held to the rules as a scene is."""
+    controller = controller_of(type(technique))
+    if not (controller and goes_by_fast_path(technique, field)):
+        return claimed._breach
+    if controller == "control":
+        return replay(technique, field, claimed, seconds=0)
+    counted = by_controller(technique, field)
+    return disagreement(claimed, rows_of(counted)) or counted._breach
+
+
 def _of_control(
     technique: Technique, frame: Frame, claimed: Conversion, seconds: float, is_fast: bool
 ) -> Verdict:
     references, uses, dispute = 1, claimed._uses, None
     if is_fast:
         dispute = replay(technique, frame, claimed, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
-        _, uses = in_some_rows(technique, frame)
+        uses = in_some_rows(technique, frame).uses
     dispute = dispute or borrowed_codes(technique, frame, seconds * _SHARE_FOR_OWN_ANSWERS)
     if technique.division != "shared-ramp":
         # From fixed rows, so that equal runs store equal figures.

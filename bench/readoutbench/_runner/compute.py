@@ -23,7 +23,12 @@ from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.convert import convert_frame, convert_in_a_sweep
 from readoutbench._referee.status import OUTSIDE_THE_RULES
 from readoutbench._referee.technique import Technique, has_controller
-from readoutbench._referee.verdict import SECONDS_A_SCENE, SECONDS_IF_THOROUGH, judge
+from readoutbench._referee.verdict import (
+    SECONDS_A_SCENE,
+    SECONDS_IF_THOROUGH,
+    fault_on_a_test_field,
+    judge,
+)
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
 from readoutbench._runner.stage import ideal_trial
@@ -58,6 +63,7 @@ class Computation:
         self._trial = ideal_trial(task, self._kind)
         assert self._trial.frame
         self._frame, self._ideal = self._trial.frame, self._trial.codes
+        self._fault_on_a_field: str | None = None
 
     def run(self) -> Outcome:
         scene = self._task.scene
@@ -78,8 +84,11 @@ class Computation:
         frame, timeout = self._frame, self._task.setup.timeout
         self._announce(where, timeout, None)
         technique = configure(self._kind, _settings_of(job.settings))
-        convert = convert_frame if job.events or job.replay else convert_in_a_sweep
-        conversion = convert(technique, frame)
+        if job.events or job.replay:
+            ranks_events = self._task.edition.rank_by != "speedup"
+            conversion = convert_frame(technique, frame, ranks_events=ranks_events)
+        else:
+            conversion = convert_in_a_sweep(technique, frame)
         exact = _are_equal(conversion.codes, self._ideal)
         case = Case(float(conversion.cycles.mean()), float(conversion.cycles.max()), exact)
         case.dispute = conversion._breach
@@ -99,7 +108,10 @@ class Computation:
                 case.dispute = f"{OUTSIDE_THE_RULES}: on the images of `check`, {problem}"
 
         if job.metrics:
+            self._fault_on_a_field = None
             case.metrics = self._scores(job.metrics, technique, conversion, where)
+            if self._fault_on_a_field and not case.dispute:
+                case.dispute = f"{self._fault_on_a_field}, on a metric's test field"
         return case
 
     def _scores(
@@ -139,6 +151,8 @@ class Computation:
             try:
                 retake = convert_frame(technique, frame)
                 tries_harder = _tries_harder(retake, of_scene)
+                if not self._fault_on_a_field:
+                    self._fault_on_a_field = fault_on_a_test_field(technique, frame, retake)
             except Exception as error:
                 raise TechniqueError(describe(error)) from error
             finally:

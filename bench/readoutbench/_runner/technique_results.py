@@ -113,11 +113,14 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
         if (old := before.metrics.get(name))
         and (old.version, old.source) == (info.version, info.source)
     }
+    # For a ranking by speed, a few rows' events may have stood for all.
+    needs_events_anew = before.suite.rank_by == "speedup" != header.suite.rank_by
     for old_line in earlier.lines.values():
         for case in old_line.cases.values():  # it may have been the memory, or the disk
             case.metrics = {
                 m: v for m, v in case.metrics.items() if not str(v).startswith(METRIC_FAILED)
             }
+            case.events = None if needs_events_anew else case.events
     return {
         scene.name: _ordered(line, header, metrics)
         for scene in header.suite.scenes

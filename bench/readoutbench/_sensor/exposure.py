@@ -1,6 +1,7 @@
 """The sensor model: light in, noisy analog levels out."""
 
 import zlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -57,6 +58,7 @@ class _Die:
     sensor: Sensor
     shape: tuple[int, int]
     seed: int
+    liberties: set[str] = field(default_factory=set)
     calibration: dict[Any, Any] = field(default_factory=dict)
     _tops: dict[tuple[int, int], "_Die"] = field(default_factory=dict)
 
@@ -64,7 +66,8 @@ class _Die:
         """Numbers are drawn row by row, so a die of fewer rows has the same patterns in them."""
         if shape == self.shape:
             return self
-        return self._tops.setdefault(shape, _Die(self.chip, self.sensor, shape, self.seed))
+        smaller = _Die(self.chip, self.sensor, shape, self.seed, self.liberties)
+        return self._tops.setdefault(shape, smaller)
 
     def generator(self, *stream: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=stream))
@@ -83,6 +86,19 @@ class _Die:
         columns = self.generator(_COLUMNS).standard_normal(self.shape[1], np.float32)
         offsets = np.broadcast_to(columns * self.sensor.column_offsets, self.shape)
         return self.normal(self.sensor.dsnu, _DSNU) + offsets if self.sensor.dsnu else offsets
+
+
+def _hidden(make: Callable[[Any], Array]) -> Any:
+    """A cached property that only the simulation knows, so that each reading is noted."""
+    name = make.__name__
+
+    def read(frame: "SensorFrame") -> Array:
+        frame._liberties.add(f"it reads frame.{name}, which no circuit can know")
+        if name not in vars(frame):
+            vars(frame)[name] = make(frame)
+        return vars(frame)[name]
+
+    return property(read)
 
 
 class SensorFrame(Frame):
@@ -122,12 +138,12 @@ class SensorFrame(Frame):
         electrons = charge + self._die.dark_pattern
         return electrons * np.float32(self.chip.gain) + np.float32(self.chip.black_level)
 
-    @cached_property
+    @_hidden
     def noise_free(self) -> Array:
         charge = np.minimum(self._mean, self._die.sensor.full_well)
         return read_only(self._limited(self._in_codes(charge)))
 
-    @cached_property
+    @_hidden
     def before_read_noise(self) -> Array:
         return read_only(self._in_codes(self._charge(0)))
 
@@ -139,9 +155,11 @@ class SensorFrame(Frame):
         return read_only((offsets + thermal + sensor.reset_level) * np.float32(self.chip.gain))
 
     def sample(self, doublings: int = 0) -> Array:
+        if doublings > (allowed := self._die.sensor.doublings):
+            self._liberties.add(f"it doubles the exposure more than the sensor's {allowed} times")
         return read_only(self.reset + self._after_cds(doublings, self.chip))
 
-    @cached_property
+    @_hidden
     def noise(self) -> Array:
         sensor = self._die.sensor
         variance = np.minimum(self._mean, sensor.full_well) + sensor.read_noise**2
@@ -156,6 +174,10 @@ class SensorFrame(Frame):
     @cached_property
     def calibration(self) -> dict[Any, Any]:
         return self._die.calibration
+
+    @property
+    def _liberties(self) -> set[str]:
+        return self._die.liberties
 
     def _shed(self) -> None:
         if self.levels.size > _LARGEST_KEPT_WHOLE:

@@ -86,6 +86,11 @@ class Frame:
         """A technique's store for what it has measured about these pixels; retakes share it."""
         return {}
 
+    @property
+    def _liberties(self) -> set[str]:
+        """What was asked of it and its retakes that no circuit could have. The asker clears it."""
+        return set()
+
     def _shed(self) -> None:
         """If it is large, forget the arrays that are seldom asked for, and quick to make again."""
 

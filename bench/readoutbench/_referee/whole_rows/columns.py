@@ -55,6 +55,7 @@ class Columns:
         checked, previous, asked = self._checked(reference), self._costs.previous, self._costs.asked
         if self.chip.circuit.comparator_noise and self._draws_new_noise(checked, previous):
             self._levels = self._samples.compared(self._sampled).astype(np.float64)
+            self._costs.forget_answers(self._levels)
         levels = (
             self._levels + self._samples.mismatch if asked < self._known_coarse else self._levels
         )

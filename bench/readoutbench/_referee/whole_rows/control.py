@@ -34,8 +34,31 @@ class ControlledRow(NamedTuple):
     columns: Any
 
 
+class Seen:
+    """What the rows so far have spent and used."""
+
+    def __init__(self) -> None:
+        self._events: list[Events] = []
+        self._drives: set[float] = set()
+        self.memory: dict[Any, Any] = {}
+
+    def note(self, row: ControlledRow) -> None:
+        self._events.append(row.events)
+        self._drives.add(row.columns._costs.shared_references_summed)
+        self.memory = row.columns.memory
+
+    @property
+    def events(self) -> Events:
+        return {name: float(np.mean([row[name] for row in self._events])) for name in EVENTS}
+
+    @property
+    def uses(self) -> Uses:
+        words = sum(each.size for each in words_in(self.memory))
+        return uses_of(self.events, feedback=len(self._drives) > 1, memory=words)
+
+
 def by_control(technique: Technique, frame: Frame) -> Conversion:
-    readings, clocks, seen = Readings(frame), np.empty(frame.shape[0]), _Seen()
+    readings, clocks, seen = Readings(frame), np.empty(frame.shape[0]), Seen()
     for index, row in enumerate(control_rows(technique, frame, range(len(clocks)))):
         sampled = row.columns._mean_of_samples() if frame._read_noise else None
         readings.put(slice(index, index + 1), row.values, sampled)
@@ -46,33 +69,12 @@ def by_control(technique: Technique, frame: Frame) -> Conversion:
     return readings.conversion(clocks, seen.events, seen.uses)
 
 
-def in_some_rows(technique: Technique, frame: Frame) -> tuple[Events, Uses]:
+def in_some_rows(technique: Technique, frame: Frame) -> Seen:
     """The whole frame would take what a fast path is there to save."""
-    rows, seen = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_EVENTS).astype(int), _Seen()
+    rows, seen = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_EVENTS).astype(int), Seen()
     for row in control_rows(technique, frame, np.unique(rows)):
         seen.note(row)
-    return seen.events, seen.uses
-
-
-class _Seen:
-    def __init__(self) -> None:
-        self._events: list[Events] = []
-        self._drives: set[float] = set()
-        self._memory: dict[Any, Any] = {}
-
-    def note(self, row: ControlledRow) -> None:
-        self._events.append(row.events)
-        self._drives.add(row.columns._costs.shared_references_summed)
-        self._memory = row.columns.memory
-
-    @property
-    def events(self) -> Events:
-        return {name: float(np.mean([row[name] for row in self._events])) for name in EVENTS}
-
-    @property
-    def uses(self) -> Uses:
-        words = sum(each.size for each in words_in(self._memory))
-        return uses_of(self.events, feedback=len(self._drives) > 1, memory=words)
+    return seen
 
 
 def control_rows(

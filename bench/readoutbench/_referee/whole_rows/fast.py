@@ -8,12 +8,14 @@ import numpy as np
 from readoutbench._base.errors import TechniqueError
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
+from readoutbench._referee.status import OUTSIDE_THE_RULES
 from readoutbench._referee.technique import Technique
 from readoutbench._referee.whole_rows.control import checked_codes
 from readoutbench._sensor.frame import Frame
 
 
 def by_fast_path(technique: Technique, frame: Frame) -> Conversion:
+    frame._liberties.clear()
     returned: Any = technique.fast(frame)
     if not (isinstance(returned, tuple) and len(returned) == 2):
         raise TechniqueError(f"fast() returned {type(returned).__name__}; return (codes, clocks)")
@@ -29,5 +31,8 @@ def by_fast_path(technique: Technique, frame: Frame) -> Conversion:
     readings = Readings(frame)
     readings.put(slice(None), codes)
     claimed = readings.conversion(cycles, events={}, uses={})
-    # A pixel array takes its samples unseen.
-    return replace(claimed, _sampled=None) if per_frame else claimed
+    if not per_frame:
+        return claimed
+    # A pixel array takes its samples unseen, and has no controller to be held to.
+    breach = f"{OUTSIDE_THE_RULES}: {min(frame._liberties)}" if frame._liberties else None
+    return replace(claimed, _sampled=None, _breach=breach)

@@ -56,6 +56,12 @@ class RowCosts:
             np.copyto(self._ceiling, reference, where=telling & answers)
             self._done_at[telling] = len(self._times) - 1
 
+    def forget_answers(self, levels: Array) -> None:
+        """Under new noise, a question that was asked before tells something again."""
+        self._levels = levels
+        self._shared: list[Reference] = []
+        self._floor, self._ceiling = np.full(len(levels), -np.inf), np.full(len(levels), np.inf)
+
     def resample(self, levels: Array) -> None:
         self._end_sample()
         self._begin_sample(levels)
@@ -75,15 +81,14 @@ class RowCosts:
 
     def _begin_sample(self, levels: Array) -> None:
         self.samples += 1
-        self._levels, self._times, self._steps = levels, [self.clocks], [0]
-        self._shared: list[Reference] = []
-        self._floor, self._ceiling = np.full(len(levels), -np.inf), np.full(len(levels), np.inf)
+        self._times, self._steps = [self.clocks], [0]
         self._done_at = np.zeros(len(levels), int)
+        self.forget_answers(levels)
 
     def _end_sample(self) -> None:
         if self._shared:
             references, first_asked = np.unique(np.array(self._shared), return_index=True)
-            around = np.pad(first_asked + 1, 1)
+            around = np.pad(first_asked + len(self._times) - len(self._shared), 1)
             above = np.searchsorted(references, self._levels, side="right")
             self._done_at = np.maximum(around[above], around[above + 1])
         self._gated += np.array(self._times)[self._done_at].mean() - self._times[0]
