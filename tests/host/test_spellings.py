@@ -135,6 +135,24 @@ def test_a_search_in_other_operations_keeps_its_comparator_on_as_long(spelling, 
     assert otherwise.events[GATED] >= plainly.events[GATED] * (1 - 1e-9)
 
 
+def test_a_ramp_keeps_it_on_for_the_latency_whoever_drives_it():
+    chip = rb.Chip(bits=BITS, circuit=rb.Circuit(latency=16))
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], chip)
+    shared = technique_of(lambda ramp: ramp.climb(range(TOP + 1)))
+    own = technique_of(lambda column: column.ramp(0, 1, TOP), "multi-ramp")
+    for technique in shared, own:
+        assert by_controller(technique, frame, plain=True).events[GATED] == (TOP + 1) / 2 + 16
+
+
+def test_a_second_integrator_does_not_sum_for_nothing():
+    def asks_at_the_end(column):
+        return sum(column.cycle(0, 0, 1, MIDDLE, sample=1, feed=feed) for feed in (0, 0, 0, 1))
+
+    frame = rb.Frame(np.zeros((1, 1), np.uint8), rb.Chip(bits=BITS))
+    result = by_controller(technique_of(asks_at_the_end, "column-dac"), frame, plain=True)
+    assert result.events["amplifier_cycles"] == 2 * 4
+
+
 def test_a_stretched_timer_keeps_a_comparator_on_as_a_ramp_does():
     def by_timer(column):
         column.ramp(0, TOP, 1)

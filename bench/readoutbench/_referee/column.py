@@ -30,6 +30,7 @@ class Column(ColumnCircuit):
     _handovers: int
 
     _integral: float
+    _unpaid_sums: int
     _scale_of_integral: float
     _bias_of_integral: float
     _low: float
@@ -195,7 +196,10 @@ class Column(ColumnCircuit):
         self._integral += level
         self._scale_of_integral += self._scale
         self._bias_of_integral += self._bias
-        self._cycles += 1 + (feed != 0)
+        self._cycles += 1
+        self._unpaid_sums += 1
+        if feed:  # the second amplifier has been at work all along
+            self._cycles, self._unpaid_sums = self._cycles + self._unpaid_sums, 0
         self._after_cycle = True
         return digit
 

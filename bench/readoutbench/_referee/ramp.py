@@ -39,6 +39,7 @@ class Ramp(RampCircuit):
         if windows < 1 or (early_stop and not self.waiting):
             return 0
         self._climbs_cut_short += 1
+        comparators_on = self.waiting
         if seldom(self._by_decision):
             self._go_to_start(float(edge_at(edges, 0)))
         step = even_step(edges) * (codes is None) * (counts is None) * self._may_skip_bins
@@ -59,7 +60,7 @@ class Ramp(RampCircuit):
                 window += self._jump_bin_by_bin(int(top), step, left, self.width, early_stop)
         self._climbs_cut_short -= 1
         self._may_need_answers = True
-        self._wait(self._latency, self.waiting)
+        self._wait(self._latency, comparators_on)  # each column has waited for its own answer
         if counts is not None:  # only now, since they may share their memory with later edges
             for each in range(0, noted, 2):
                 counts[self._notes[each]] = self._notes[each + 1]

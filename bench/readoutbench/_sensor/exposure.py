@@ -156,7 +156,10 @@ class SensorFrame(Frame):
 
     def sample(self, doublings: int = 0) -> Array:
         if doublings > (allowed := self._die.sensor.doublings):
-            self._liberties.add(f"it doubles the exposure more than the sensor's {allowed} times")
+            self._liberties.add(
+                f"it doubles the exposure more than the sensor's {allowed} times; "
+                "let objection() refuse such a sensor"
+            )
         return read_only(self.reset + self._after_cds(doublings, self.chip))
 
     @_hidden

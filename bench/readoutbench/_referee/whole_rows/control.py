@@ -71,8 +71,8 @@ def by_control(technique: Technique, frame: Frame) -> Conversion:
 
 def in_some_rows(technique: Technique, frame: Frame) -> Seen:
     """The whole frame would take what a fast path is there to save."""
-    rows, seen = np.linspace(0, frame.shape[0] - 1, _ROWS_FOR_EVENTS).astype(int), Seen()
-    for row in control_rows(technique, frame, np.unique(rows)):
+    middles, seen = (np.arange(_ROWS_FOR_EVENTS) + 0.5) / _ROWS_FOR_EVENTS, Seen()
+    for row in control_rows(technique, frame, np.unique((middles * frame.shape[0]).astype(int))):
         seen.note(row)
     return seen
 
