@@ -39,6 +39,13 @@ def grids(bits, has_sensor):
         "sslar": {"step": steps, "threshold": thresholds} | stopping,
         "asslar": {"main_snm": margins, "fallback_snm": [0.5, 1, 2], "threshold": thresholds}
         | {"true_middles": True, **stopping},
+        "ccm-switch": {"snm": margins[:16:2], "main_snm": margins[:20:2], "fallback_snm": [1, 2]}
+        | {
+            "threshold": thresholds[1::2],
+            "reconstruct": "middle",
+            "true_middles": True,
+            **stopping,
+        },
         "cms": {"samples": samples, "dark_end": [30, 50, 120, 300, 600], "step": ladder(1, 32, 20)}
         | {"true_middles": True, **stopping},
         "two-step": {"coarse_bits": by_stage, "overlap": False, "lsb": lsb},
