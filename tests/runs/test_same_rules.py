@@ -216,3 +216,14 @@ def test_a_fast_path_takes_no_more_from_the_sensor_than_a_circuit_could(ranking_
     assert ranking_by_range.loc[name, "status"] == status
     assert reason in ranking_by_range.loc[name, "reason"]
     assert ranking_by_range["rank"].isna()[[name, "floating-point"]].tolist() == [True, False]
+
+
+def test_an_array_may_put_a_column_converter_in_each_pixel():
+    class SigmaDeltaPixels(rb.Technique):
+        name, division = "sigma-delta-pixels", "pixel-parallel"
+
+        def fast(self, frame):
+            return rb.convert(frame, "sigma-delta:cycles=32").codes, 32
+
+    frame = rb.expose(np.full((4, 8), 0.5), "pixel-9")
+    assert rb.convert(frame, SigmaDeltaPixels)._breach is None

@@ -46,7 +46,7 @@ def by_pixel(technique: Technique, frame: Frame, call: Call) -> Conversion:
     references, is_noted, delays = [], np.zeros(frame.shape[0], bool), delays_of(frame)
     is_noted[some_rows(frame)] = True
     for rows in row_bands(frame.shape):
-        charges = frame.before_read_noise[rows] if frame._read_noise else None
+        charges = frame._before_read_noise[rows] if frame._read_noise else None
         converted = down.convert(frame.levels[rows], above, charges, delays=delays)
         readings.put(rows, converted.halves / 2, converted.sampled)
         clocks[rows] = converted.clocks.max(axis=1)

@@ -1,7 +1,6 @@
 """The sensor model: light in, noisy analog levels out."""
 
 import zlib
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -88,19 +87,6 @@ class _Die:
         return self.normal(self.sensor.dsnu, _DSNU) + offsets if self.sensor.dsnu else offsets
 
 
-def _hidden(make: Callable[[Any], Array]) -> Any:
-    """A cached property that only the simulation knows, so that each reading is noted."""
-    name = make.__name__
-
-    def read(frame: "SensorFrame") -> Array:
-        frame._liberties.add(f"it reads frame.{name}, which no circuit can know")
-        if name not in vars(frame):
-            vars(frame)[name] = make(frame)
-        return vars(frame)[name]
-
-    return property(read)
-
-
 class SensorFrame(Frame):
     """One exposure of a die. Later samples continue the same integration."""
 
@@ -138,13 +124,13 @@ class SensorFrame(Frame):
         electrons = charge + self._die.dark_pattern
         return electrons * np.float32(self.chip.gain) + np.float32(self.chip.black_level)
 
-    @_hidden
-    def noise_free(self) -> Array:
+    @cached_property
+    def _noise_free(self) -> Array:
         charge = np.minimum(self._mean, self._die.sensor.full_well)
         return read_only(self._limited(self._in_codes(charge)))
 
-    @_hidden
-    def before_read_noise(self) -> Array:
+    @cached_property
+    def _before_read_noise(self) -> Array:
         return read_only(self._in_codes(self._charge(0)))
 
     @cached_property
@@ -162,8 +148,8 @@ class SensorFrame(Frame):
             )
         return read_only(self.reset + self._after_cds(doublings, self.chip))
 
-    @_hidden
-    def noise(self) -> Array:
+    @cached_property
+    def _noise(self) -> Array:
         sensor = self._die.sensor
         variance = np.minimum(self._mean, sensor.full_well) + sensor.read_noise**2
         return read_only(np.sqrt(variance) * np.float32(self.chip.gain))
@@ -185,8 +171,8 @@ class SensorFrame(Frame):
     def _shed(self) -> None:
         if self.levels.size > _LARGEST_KEPT_WHOLE:
             for owner, name in (
-                (self, "noise"),
-                (self, "before_read_noise"),
+                (self, "_noise"),
+                (self, "_before_read_noise"),
                 (self._die, "response"),
             ):
                 vars(owner).pop(name, None)

@@ -44,12 +44,12 @@ class Frame:
     @property
     def noise_free(self) -> Array:
         """The same without temporal noise; fixed patterns stay. It is for metrics."""
-        return self.levels
+        return self._unknowable("noise_free", self._noise_free)
 
     @property
     def before_read_noise(self) -> Array:
         """The levels of the charges that were really collected, not limited. It is for metrics."""
-        return self.levels
+        return self._unknowable("before_read_noise", self._before_read_noise)
 
     @cached_property
     def codes(self) -> Array:
@@ -69,8 +69,8 @@ class Frame:
 
     @property
     def noise(self) -> Array:
-        """The standard deviation of each level over repeated exposures."""
-        return np.broadcast_to(np.float32(0), self.shape)
+        """The standard deviation of each level over repeated exposures. It is for metrics."""
+        return self._unknowable("noise", self._noise)
 
     def retake(self, light: ArrayLike, take: int = 0, *, rows: int | None = None) -> "Frame":
         """The same pixels under other light, in codes above black; one number is a flat field.
@@ -85,6 +85,22 @@ class Frame:
     def calibration(self) -> dict[Any, Any]:
         """A technique's store for what it has measured about these pixels; retakes share it."""
         return {}
+
+    @property
+    def _noise_free(self) -> Array:
+        return self.levels
+
+    @property
+    def _before_read_noise(self) -> Array:
+        return self.levels
+
+    @property
+    def _noise(self) -> Array:
+        return np.broadcast_to(np.float32(0), self.shape)
+
+    def _unknowable(self, name: str, values: Array) -> Array:
+        self._liberties.add(f"it reads frame.{name}, which no circuit can know")
+        return values
 
     @property
     def _liberties(self) -> set[str]:

@@ -32,7 +32,7 @@ class RowSamples:
         if not frame._read_noise:
             return frame.levels[self._row]
         noise = frame._read_noise * self._reads.standard_normal(frame.shape[1], np.float32)
-        return frame._limited(frame.before_read_noise[self._row] + noise)
+        return frame._limited(frame._before_read_noise[self._row] + noise)
 
     def compared(self, levels: Array) -> Array:
         """With new comparator noise."""
