@@ -12,6 +12,8 @@ import readoutbench as rb
 # gathers, at a tenth of the speed.
 index = np.uint64
 
+_CACHE_LINE = 64
+
 
 @intrinsic  # type: ignore[untyped-decorator]
 def use_widest_vectors(typing_context: Any) -> Any:
@@ -30,3 +32,9 @@ def read_only(array: rb.Array) -> rb.Array:
     view = array.view()
     view.flags.writeable = False
     return view
+
+
+def aligned_zeros(count: int, kind: Any = np.float64) -> rb.Array:
+    """A vector that straddles two cache lines is loaded twice."""
+    room = np.zeros(count + _CACHE_LINE, kind)
+    return room[-room.ctypes.data % _CACHE_LINE // room.itemsize :][:count]
