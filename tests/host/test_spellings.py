@@ -12,7 +12,8 @@ import readoutbench as rb
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import declared_sweep
 from readoutbench._referee.column_pass import column_loop
-from readoutbench._referee.column_tables import NoTable, by_recall, by_table
+from readoutbench._referee.column_steps import NoTable
+from readoutbench._referee.column_tables import by_recall, by_table
 from readoutbench._referee.controller import Controller
 from readoutbench._referee.convert import by_controller, convert_frame, convert_in_a_sweep
 from readoutbench._referee.drive_column import by_pixel
@@ -393,7 +394,7 @@ def scenes_of_a_run(chip, analog, *heights):
 @pytest.mark.parametrize(("analog", "spread"), [(False, 0), (True, 0), (True, 0.7)])
 @pytest.mark.parametrize(
     ("name", "recalled"),
-    [("mrss", 2), ("sar-ss", 2), ("cyclic-cyclic", 1), ("predictive-sar", 0), ("sslar", 0)],
+    [("mrss", 2), ("sar-ss", 2), ("cyclic-cyclic", 1), ("predictive-sar", 2), ("sslar", 0)],
 )
 def test_a_runs_later_scenes_convert_as_they_would_alone(name, recalled, analog, spread):
     """A pipeline's clocks depend on the height, and a prediction's on the row above."""
@@ -407,6 +408,21 @@ def test_a_runs_later_scenes_convert_as_they_would_alone(name, recalled, analog,
         assert np.array_equal(swept.cycles, alone.cycles)
         assert swept.events == pytest.approx(alone.events)
     assert found == recalled
+
+
+@pytest.mark.parametrize("analog", [False, True])
+@pytest.mark.parametrize("upper_bits", [1, 3, 5])
+def test_a_prediction_is_recalled_for_rows_that_the_first_scene_lacks(analog, upper_bits):
+    technique = registry().techniques["predictive-sar"](upper_bits=upper_bits)
+    first, later = scenes_of_a_run(rb.Chip(bits=BITS), analog, 600, 601)
+    first._pixels[:] = 0
+    later._pixels[1::2] = later._pixels[:-1:2]  # every other row holds all its predictions
+    later._pixels[1::4, -1] = (later._pixels[1::4, -1] + TOP // 2) % TOP  # or all but its last
+    convert_in_a_sweep(technique, first)
+    _, clocks = by_recall(technique, later)
+    _, by_pixels = both_ways(technique, rb.Frame(later._pixels, later.chip), False)
+    assert np.array_equal(clocks, by_pixels.cycles)
+    assert clocks[3::4].max() < clocks[1::4].min()
 
 
 def test_a_rule_that_only_a_later_scene_breaks_is_seen():

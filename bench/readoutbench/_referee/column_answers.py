@@ -11,6 +11,8 @@ from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import KINDS_OF_DELAY
 
+NO_PAIRS = np.empty(0, np.uint32)
+
 _MOST_STEPS_KEPT = 1 << 24  # by a worker; 150 MB as a rule
 
 
@@ -22,6 +24,8 @@ class Answers(NamedTuple):
     rows: int | None
     """A pipeline's clocks hold only for frames of this height."""
     is_within_the_rules: bool
+    by_step_above: Array = NO_PAIRS
+    """If it predicts: what each step, when it is in the row above, adds to a place in `clocks`."""
 
     @classmethod
     def of(cls, runs: list[tuple[Array, Converted]], found_by: Pass, frame: Frame) -> "Answers":
@@ -46,7 +50,7 @@ def keep(answers: Answers, technique: Technique, frame: Frame) -> None:
         return  # the next frame that is so narrow has other delays
     if (steps := kept.get("steps", 0)) < _MOST_STEPS_KEPT:
         key = _key(technique, frame)
-        kept["steps"] = steps + len(answers.halves) * (key not in kept)
+        kept["steps"] = steps + max(len(answers.halves), len(answers.clocks)) * (key not in kept)
         kept[key] = answers
 
 

@@ -7,8 +7,13 @@ import numpy as np
 
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
+from readoutbench._referee.controller import StartAgain
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import delays_of
+
+
+class NoTable(StartAgain):
+    """It would be wrong, or no quicker than the pixels."""
 
 
 class Steps(NamedTuple):

@@ -4,6 +4,7 @@ Its answers are then a step function of its level. Each table is converted twice
 since a controller that keeps state has no table.
 """
 
+from contextlib import suppress
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -13,9 +14,16 @@ import numpy as np
 from readoutbench._base.arrays import Array, read_only
 from readoutbench._compile.kernel import kernel
 from readoutbench._compile.look_up import look_up
-from readoutbench._referee.column_answers import Answers, keep, recall
+from readoutbench._referee.column_answers import NO_PAIRS, Answers, keep, recall
+from readoutbench._referee.column_pairs import convert_pairs, places_among_pairs, with_every_pair
 from readoutbench._referee.column_pass import Converted, Pass, some_rows
-from readoutbench._referee.column_steps import Steps, delays_in_use, pixels_in_each, places_among
+from readoutbench._referee.column_steps import (
+    NoTable,
+    Steps,
+    delays_in_use,
+    pixels_in_each,
+    places_among,
+)
 from readoutbench._referee.controller import Call, StartAgain
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
@@ -25,11 +33,6 @@ from readoutbench._sensor.frame import Frame
 _REPEATED = 8
 _PIXELS_A_STEP = 4
 _STEPS_A_CODE = 8
-_MOST_PAIRS = 1 << 22
-
-
-class NoTable(StartAgain):
-    """It would be wrong, or no quicker than the pixels."""
 
 
 class KeepsState(StartAgain):
@@ -48,7 +51,7 @@ class _Table(NamedTuple):
 
 def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
     first, counted = (Pass(technique, frame, call, quiet=True) for _ in range(2))
-    answers = recall(technique, frame)
+    answers = recalled = recall(technique, frame)
     if not (answers and answers.steps.differ_by_delay):  # only those are slow to find
         on_time = _levels_and_answers(frame, first)
         is_late = frame.chip.circuit.delay_spread and first.has_ramped
@@ -60,9 +63,13 @@ def by_table(technique: Technique, frame: Frame, call: Call) -> Conversion:
         table = _of_levels(frame, *on_time, places, first, counted)
     if not first.window_above:
         keep(answers, technique, frame)
-    halves, clocks, references, *_ = table.converted
-    looked_up = _looked_up(frame, table.places, halves, clocks)
-    conversion = counted.conversion(*looked_up, references.take(table.places[some_rows(frame)]))
+    elif not (recalled or answers.steps.differ_by_delay or frame._of_the_run is None):
+        with suppress(NoTable):
+            keep(with_every_pair(answers, *on_time, first, frame), technique, frame)
+    readings = _readings(frame, places, answers.halves)
+    clocks = _clocks_by_row(table.places, table.converted.clocks)
+    references = table.converted.references.take(table.places[some_rows(frame)])
+    conversion = counted.conversion(readings, clocks, references)
     return replace(conversion, _order_was_tried=True)
 
 
@@ -71,7 +78,9 @@ def by_recall(technique: Technique, frame: Frame) -> tuple[Readings, Array] | No
     answers = recall(technique, frame)
     if not (answers and answers.is_within_the_rules):
         return None
-    return _looked_up(frame, places_among(answers.steps, frame), answers.halves, answers.clocks)
+    places = places_among(answers.steps, frame)
+    clocks = _clocks_by_row(places, answers.clocks, answers.by_step_above)
+    return _readings(frame, places, answers.halves), clocks
 
 
 def _levels_and_answers(frame: Frame, first: Pass) -> tuple[Array, Converted]:
@@ -87,8 +96,8 @@ def _of_levels(
 ) -> _Table:
     above, counts = np.zeros(len(levels), np.int32), pixels_in_each(places, len(levels), frame)
     table = _Table(levels, above, converted, places, counts)
-    if window := first.window_above:
-        table = _of_pairs(frame, first, table, window)
+    if first.window_above:
+        table = _of_pairs(frame, first, table)
     present = np.flatnonzero(table.counts)
     order = present[another_order(len(present))]
     weights = table.counts[order]
@@ -144,48 +153,28 @@ def _among(present: Array, count: int, places: Array) -> Array:
     return read_only(result)
 
 
-def _of_pairs(frame: Frame, first: Pass, alone: _Table, window: int) -> _Table:
-    """Of a level and the window of the code above it. That may change its clocks, not its code."""
-    steps, windows = len(alone.levels), -(-frame.chip.full_scale // window)
-    if steps * windows > _MOST_PAIRS:
-        raise NoTable
-    window_of = (((alone.converted.halves + 1) >> 1) // window * steps).astype(np.uint32)
-    places, counts = np.empty(frame.shape, np.uint32), np.zeros(steps * windows)
-    _place_in_pairs(alone.places, window_of, places, counts)
+def _of_pairs(frame: Frame, first: Pass, alone: _Table) -> _Table:
+    places, counts = places_among_pairs(frame, first, alone.converted, alone.places)
     present = np.flatnonzero(counts)
-    above, step = np.divmod(present, steps)
-    levels, above = alone.levels[step], (above * window).astype(np.int32)
-    converted = first.convert(levels, above)
-    ends = np.append(alone.levels[1:], frame.chip.full_scale)[step]
-    if not (
-        first.window_above == window
-        and np.array_equal(converted.halves, alone.converted.halves[step])
-        and (frame._is_image or np.all(converted.step_ends >= ends))
-    ):
-        raise NoTable
-    return _Table(levels, above, converted, _among(present, len(counts), places), counts[present])
+    of_present = convert_pairs(frame, first, alone.levels, alone.converted, present)
+    return _Table(*of_present, _among(present, len(counts), places), counts[present])
 
 
-def _looked_up(frame: Frame, places: Array, halves: Array, taken: Array) -> tuple[Readings, Array]:
-    """What the pixels read, and each row's clocks."""
-    readings, clocks = Readings(frame), np.full(frame.shape[0], taken[0])
+def _readings(frame: Frame, places: Array, halves: Array) -> Readings:
+    readings = Readings(frame)
     codes, values = readings.of(slice(None))
     if len(values):
         _read_exactly(places, halves, codes, values)
     else:
         _look_up(places, ((halves + 1) >> 1).astype(codes.dtype), codes)
+    return readings
+
+
+def _clocks_by_row(places: Array, taken: Array, by_step_above: Array = NO_PAIRS) -> Array:
+    clocks = np.full(len(places), taken[0])
     if len(taken) > 1 and np.ptp(taken):
-        _most_in_each_row(places, taken, clocks)
-    return readings, clocks
-
-
-@kernel
-def _place_in_pairs(steps: Array, window_of: Array, places: Array, counts: Array) -> None:
-    for row in range(steps.shape[0]):
-        for column in range(steps.shape[1]):
-            above = window_of[steps[row - 1, column]] if row else np.uint32(0)
-            places[row, column] = above + steps[row, column]
-            counts[places[row, column]] += 1
+        _most_in_each_row(places, by_step_above, taken, clocks)
+    return clocks
 
 
 @kernel
@@ -207,10 +196,15 @@ def _read_exactly(places: Array, halves: Array, codes: Array, values: Array) -> 
 
 
 @kernel
-def _most_in_each_row(places: Array, table: Array, most: Array) -> None:
+def _most_in_each_row(places: Array, by_step_above: Array, table: Array, most: Array) -> None:
+    ceiling = table.max()
     for row in range(places.shape[0]):
-        highest = 0.0
+        highest, is_paired = 0.0, row > 0 and len(by_step_above) > 0
         for column in range(places.shape[1]):
-            if table[places[row, column]] > highest:  # seldom, so it need not wait for the last
-                highest = table[places[row, column]]
+            above = by_step_above[places[row - 1, column]] if is_paired else np.uint32(0)
+            clocks = table[above + places[row, column]]
+            if clocks > highest:  # seldom, so it need not wait for the last
+                highest = clocks
+                if highest == ceiling:
+                    break
         most[row] = highest

@@ -8,7 +8,8 @@ import numpy as np
 from readoutbench._base.arrays import row_bands
 from readoutbench._referee.column_circuit import NeedsFreshNoise
 from readoutbench._referee.column_pass import Pass, column_loop, some_rows
-from readoutbench._referee.column_tables import KeepsState, NoTable, another_order, by_table
+from readoutbench._referee.column_steps import NoTable
+from readoutbench._referee.column_tables import KeepsState, another_order, by_table
 from readoutbench._referee.controller import Call, Controller
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.readings import Readings
