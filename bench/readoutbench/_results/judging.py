@@ -55,9 +55,10 @@ class Entry:
     def mean_of(self, metric: str) -> float | None:
         """Over the scenes with a finite value: one exact scene must not make a PSNR infinite."""
         if metric not in self._means:
-            values = [value for case in self.cases if (value := case.value(metric)) is not None]
-            finite = [value for value in values if math.isfinite(value)]
-            self._means[metric] = mean(finite) if finite else next(iter(values), None)
+            stored = [case.metrics.get(metric) for case in self.cases]
+            finite = [each for each in stored if isinstance(each, float) and math.isfinite(each)]
+            values = (value for case in self.cases if (value := case.value(metric)) is not None)
+            self._means[metric] = mean(finite) if finite else next(values, None)
             if len(finite) == len(self.cases):
                 self._sound.add(metric)
         return self._means[metric]
@@ -104,17 +105,17 @@ def missing_scenes(file: ResultFile, edition: Edition) -> list[str]:
     def has_all(case: Case | None) -> bool:
         if case is None or (needs_events and case.events is None):
             return False
-        return all(key in case.metrics for key in needed)
+        return case.metrics.keys() >= needed
 
     def is_whole(name: str, pixels: str) -> bool:
         line = file.lines.get(name)
         return (
             line is not None
             and line.pixels == pixels
-            and all(has_all(line.cases.get(label)) for label in file.header.settings)
+            and all(map(has_all, map(line.cases.get, file.header.settings)))
         )
 
-    needed = edition.ranking_metrics
+    needed = set(edition.ranking_metrics)
     needs_events = edition.rank_by != "speedup" and file.header.technique.has_controller
     return [info.name for info in edition.scenes if not is_whole(info.name, info.pixels)]
 

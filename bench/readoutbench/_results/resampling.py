@@ -46,4 +46,4 @@ def _tail(frames: int) -> float:
 
 
 def share_ahead(costs: Array, rival_costs: Array) -> float:
-    return float(np.mean(costs < rival_costs * (1 - _ROUNDING)))
+    return int(np.count_nonzero(costs < rival_costs * (1 - _ROUNDING))) / len(costs)

@@ -183,16 +183,21 @@ def _warn_of_other_noise() -> None:
 
 def _warn_of_gaps(plan: Plan) -> None:
     """Once for each metric: one that failed, or left a scene out of the quality that is ranked."""
-    gaps = {}
-    for results in plan.techniques.values():
-        for scene, line in results.file.lines.items():
-            for case in line.cases.values():
-                for metric in case.metrics:
-                    reason, ranked = case.reason(metric), metric in plan.edition.ranking_metrics
-                    if reason.startswith(METRIC_FAILED) or (
-                        ranked and reason and not reason.startswith(LOST_IN_CONVERSION)
-                    ):
-                        counts = ", which so counts for speed alone" if ranked else ""
-                        gaps[metric] = f"{metric} has no value on {scene}{counts}: {reason}"
+    gaps, ranking_metrics = {}, plan.edition.ranking_metrics
+    without_a_number = (
+        (scene, metric, case.reason(metric))
+        for results in plan.techniques.values()
+        for scene, line in results.file.lines.items()
+        for case in line.cases.values()
+        for metric, stored in case.metrics.items()
+        if isinstance(stored, str)
+    )
+    for scene, metric, reason in without_a_number:
+        ranked = metric in ranking_metrics
+        if reason.startswith(METRIC_FAILED) or (
+            ranked and reason and not reason.startswith(LOST_IN_CONVERSION)
+        ):
+            counts = ", which so counts for speed alone" if ranked else ""
+            gaps[metric] = f"{metric} has no value on {scene}{counts}: {reason}"
     for gap in gaps.values():
         warnings.warn(gap, ReadoutWarning, stacklevel=2)

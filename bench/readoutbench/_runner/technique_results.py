@@ -6,7 +6,7 @@ from pathlib import Path
 
 from readoutbench._results import judging
 from readoutbench._results.at_tier import settings_behind_figures
-from readoutbench._results.records import METRIC_FAILED, Header, ResultFile, SceneLine
+from readoutbench._results.records import METRIC_FAILED, Case, Header, ResultFile, SceneLine
 from readoutbench._results.store import append_line, write_file
 from readoutbench._runner.task import Job, Outcome
 from readoutbench._suites.edition import SceneInfo
@@ -130,15 +130,14 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
 
 def _ordered(line: SceneLine, header: Header, metrics: set[str]) -> SceneLine:
     """Only the header's settings and these metrics, in the header's order."""
-    cases = {
-        label: dataclasses.replace(
-            case,
-            metrics={
-                m: case.metrics[m] for m in header.metrics if m in metrics and m in case.metrics
-            },
-        )
-        for label in header.settings
-        if (case := line.cases.get(label))
-    }
+    order = [name for name in header.metrics if name in metrics]
+
+    def in_order(case: Case) -> Case:
+        names = [name for name in order if name in case.metrics]
+        if names == list(case.metrics):
+            return case
+        return dataclasses.replace(case, metrics={name: case.metrics[name] for name in names})
+
+    cases = {label: in_order(case) for label in header.settings if (case := line.cases.get(label))}
     exhibit = line.exhibit if line.scene == header.suite.showcase else None
     return line.model_copy(update={"cases": cases, "exhibit": exhibit})
