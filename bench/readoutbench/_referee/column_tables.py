@@ -172,8 +172,8 @@ def _readings(frame: Frame, places: Array, halves: Array) -> Readings:
 
 def _clocks_by_row(places: Array, taken: Array, by_step_above: Array = NO_PAIRS) -> Array:
     clocks = np.full(len(places), taken[0])
-    if len(taken) > 1 and np.ptp(taken):
-        _most_in_each_row(places, by_step_above, taken, clocks)
+    if len(taken) > 1 and (ceiling := taken.max()) > taken.min():
+        _most_in_each_row(places, by_step_above, taken, ceiling, clocks)
     return clocks
 
 
@@ -196,8 +196,9 @@ def _read_exactly(places: Array, halves: Array, codes: Array, values: Array) -> 
 
 
 @kernel
-def _most_in_each_row(places: Array, by_step_above: Array, table: Array, most: Array) -> None:
-    ceiling = table.max()
+def _most_in_each_row(
+    places: Array, by_step_above: Array, table: Array, ceiling: float, most: Array
+) -> None:
     for row in range(places.shape[0]):
         highest, is_paired = 0.0, row > 0 and len(by_step_above) > 0
         for column in range(places.shape[1]):
