@@ -90,7 +90,10 @@ def _parts_of_namespace(
 
 
 def _source_of(function: Any) -> str:
-    return _source(str(function.__module__).partition(".")[0], id(function.__globals__))
+    package = str(function.__module__).partition(".")[0]
+    if package == "readoutbench":  # not once for each of its many modules
+        return host_source()
+    return _source(package, id(function.__globals__))
 
 
 @cache
