@@ -84,7 +84,7 @@ class AsslarLayout(NamedTuple):
     early_stop: bool
 
 
-@lru_cache(maxsize=64)  # a sweep asks again for each scene
+@lru_cache(maxsize=256)  # a sweep asks again for each scene
 def _layout(
     main_snm: float, fallback_snm: float, true_middles: bool, gain: float, top: int
 ) -> tuple[Any, ...]:

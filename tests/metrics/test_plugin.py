@@ -45,7 +45,7 @@ def test_writable_arrays_cost_no_second_compilation(camera):
     for image in (camera, frozen):
         rb.score("ssim", image, reference=image)
         rb.score("mse", image, reference=image)
-    for kernel in (ssim._add_losses, error._squared_error):
+    for kernel in (ssim._losses, error._squared_error):
         assert not any(codes.mutable or ideal.mutable for codes, ideal, *_ in kernel.signatures)
 
 

@@ -54,9 +54,8 @@ class Grey:
         rows = _sources(self.shape[0], max(bottom, self.shape[0]), border)
         columns = _sources(self.shape[1], width or self.shape[1], border)
         coefficients = np.empty((bottom - top, width or self.shape[1]))
-        scratch = aligned_zeros(_SCRATCH_ROWS * (len(columns) // 8 + 1) * 8)  # whole vectors
         image = read_only(self.samples), self.shape[1], self.gain
-        _normalise(*image, rows[top:], columns, scratch.reshape(_SCRATCH_ROWS, -1), coefficients)
+        _normalise(*image, rows[top:], columns, _scratch(len(columns)), coefficients)
         return coefficients
 
     def halved(self) -> "Grey":
@@ -66,6 +65,12 @@ class Grey:
         image = read_only(self.samples), self.shape[1], self.gain / _HALVING_TAPS.sum() ** 2
         _halve(*image, rows, columns, np.empty(len(columns), np.int32), half)
         return Grey(half)
+
+
+@lru_cache(maxsize=8)  # threads can share it, as a kernel holds the interpreter's lock
+def _scratch(columns: int) -> rb.Array:
+    """Its rows are whole vectors."""
+    return aligned_zeros(_SCRATCH_ROWS * (columns // 8 + 1) * 8).reshape(_SCRATCH_ROWS, -1)
 
 
 @lru_cache(maxsize=32)

@@ -9,6 +9,7 @@ images lose exactly nothing. A variance is then a difference of two large number
 from one within the tile, and where single precision could still show, the sum is made in double.
 """
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -62,12 +63,13 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
         )
     tiles = -(-height // _ROWS) * -(-width // _COLUMNS)
 
-    def loss_and_doubt(means: rb.Array, known: bool, scratch: rb.Array) -> rb.Array:
-        kind, sums = means.dtype.type, np.zeros((2, width))
-        c1, c2 = (kind(2 * (k * data_range) ** 2) for k in (0.01, 0.03))
-        pair, weights = (read_only(codes), read_only(reference)), tuple(_WEIGHTS.astype(kind))
-        _add_losses(*pair, weights, c1, c2, means, known, scratch, sums)
-        return 2 * sums.sum(axis=1) / (height * width)
+    def loss_and_doubt(means: rb.Array, known: bool, scratch: rb.Array) -> tuple[float, float]:
+        pair, constants = (
+            (read_only(codes), read_only(reference)),
+            _constants(means.dtype, data_range),
+        )
+        loss, doubt = _losses(*pair, width, *constants, means, known, scratch)
+        return loss / (height * width), doubt / (height * width)
 
     known, keep = "means" in kept, bool(kept) and tiles <= _MOST_TILES_KEPT
     means = kept["means"] if known else np.empty((tiles if keep else 1, _ROWS, _STRIDE), "f4")
@@ -76,23 +78,30 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
     kept |= {"scratch": scratch} | ({"means": means} if keep else {})
     if doubt * _ROUNDING > _MOST_ERROR:
         loss, _ = loss_and_doubt(np.empty((1, _ROWS, _STRIDE)), False, aligned_zeros(_SCRATCH))
-    return 1 - float(loss)
+    return 1 - loss
+
+
+@lru_cache(maxsize=16)
+def _constants(kind: np.dtype[Any], data_range: int) -> tuple[Weights, float, float]:
+    """The weights, 2 C1 and 2 C2, in this precision."""
+    c1, c2 = (kind.type(2 * (k * data_range) ** 2) for k in (0.01, 0.03))
+    return tuple(_WEIGHTS.astype(kind)), c1, c2
 
 
 @rb.kernel(error_model="numpy", fastmath={"contract"})
-def _add_losses(
+def _losses(
     x: rb.Array,
     y: rb.Array,
+    width: int,
     w: Weights,
     c1: float,
     c2: float,
     means: rb.Array,
     known: bool,
     s: rb.Array,
-    sums: rb.Array,
-) -> None:
-    """Add half of each window's 1 − SSIM, and of what rounding could do to it, to its column."""
-    height, width, tile = len(x) - _MARGIN, sums.shape[1], 0
+) -> tuple[float, float]:
+    """The sums of each window's 1 − SSIM, and of how far rounding could move it."""
+    height, tile, losses, doubts = len(x) - _MARGIN, 0, 0.0, 0.0
     for top in range(0, height, _ROWS):
         for wanted in range(0, width, _COLUMNS):
             left = min(wanted, x.shape[1] - _STRIDE)  # the last tile overlaps the one before it
@@ -103,9 +112,9 @@ def _add_losses(
             _add_tile(x[lines], y[lines], left, origin, w, c1, c2, of_tile, known, s)
             for column in range(wanted, right):
                 at = (column - left) % 4 * _QUARTER + (column - left) // 4
-                sums[0, column] += s[_LOSSES + at]
-                sums[1, column] += s[_DOUBTS + at]
+                losses, doubts = losses + s[index(_LOSSES + at)], doubts + s[index(_DOUBTS + at)]
             tile += 1
+    return 2 * losses, 2 * doubts
 
 
 @rb.kernel(**_INNER)
@@ -121,7 +130,10 @@ def _add_tile(
     known: bool,
     s: rb.Array,
 ) -> None:
-    """`means` are those of 2y, and like those of t they count from the `origin`."""
+    """Leave half of each column's losses and doubts in the scratch.
+
+    `means` are those of 2y, and like those of t they count from the `origin`.
+    """
     use_widest_vectors()
     for i in range(_LOSSES, _SCRATCH):
         s[index(i)] = 0

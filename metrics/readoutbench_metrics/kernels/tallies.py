@@ -16,13 +16,14 @@ def tally(coefficients: rb.Array, above: rb.Array, block_width: int) -> rb.Array
     each, and the sum of all magnitudes.
     """
     sums = np.zeros((len(above) // block_width, 5, 5))
-    _tally(coefficients, above, np.ones((3, block_width + 2)), sums)
+    _tally(coefficients, above, np.empty((3, block_width + 2)), sums)
     return sums
 
 
 @rb.kernel
 def _tally(coefficients: rb.Array, above: rb.Array, scratch: rb.Array, sums: rb.Array) -> None:
     width = scratch.shape[1] - 2
+    scratch[0] = 1
     for block in range(len(sums)):
         ones, previous, current = scratch[0], scratch[1], scratch[2]
         _copy_wrapped(above, block * width, previous)
