@@ -64,11 +64,9 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
     tiles = -(-height // _ROWS) * -(-width // _COLUMNS)
 
     def loss_and_doubt(means: rb.Array, known: bool, scratch: rb.Array) -> tuple[float, float]:
-        pair, constants = (
-            (read_only(codes), read_only(reference)),
-            _constants(means.dtype, data_range),
-        )
-        loss, doubt = _losses(*pair, width, *constants, means, known, scratch)
+        pair = read_only(codes), read_only(reference)
+        weights, c1, c2 = _constants(means.dtype, data_range)
+        loss, doubt = _losses(*pair, width, weights, c1, c2, means, known, scratch)
         return loss / (height * width), doubt / (height * width)
 
     known, keep = "means" in kept, bool(kept) and tiles <= _MOST_TILES_KEPT
