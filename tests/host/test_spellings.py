@@ -110,17 +110,59 @@ def by_the_amplifiers_dac(column):
     return code - 0.5
 
 
+def by_the_weight_of_a_sample(column):
+    """The amplifier holds the level's distance from mid-scale, times a weight that is chosen."""
+    lower = column.below(MIDDLE)
+
+    def is_below(_, trial, first):
+        if first:
+            return lower
+        column.cycle(1, 1, gain=0, dac=0, sample=1 / (trial - MIDDLE))
+        return (column.cycle(1, 1, gain=0, dac=0) < 0) != lower
+
+    return search(is_below, 0.5, column)
+
+
 def in_turn_with_staircases(column):
     turns = itertools.cycle([column.below, lambda at: column.staircase(np.array([at, at])) == 0])
     return search(lambda _, trial, first: next(turns)(trial), 0.5, column)
 
 
-@pytest.mark.parametrize("controller", [by_the_amplifiers_dac, in_turn_with_staircases])
+@pytest.mark.parametrize(
+    "controller", [by_the_amplifiers_dac, by_the_weight_of_a_sample, in_turn_with_staircases]
+)
 def test_nor_behind_a_threshold_that_stands_still_or_a_ramp_that_does(controller):
     frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS))
     result = by_controller(technique_of(controller, "column-dac"), frame, plain=True)
     assert np.array_equal(result.codes, frame.codes)
     assert result.events["dac_decisions"] >= BITS - 1
+
+
+@pytest.mark.parametrize(("parts", "decisions"), [(2, BITS), (4, BITS - 2)])
+def test_nor_by_control_behind_a_shared_ramp_of_one_step(parts, decisions):
+    width = TOP // parts
+    weights = [width >> bit for bit in range(1, width.bit_length())]
+
+    def refined(code, below):
+        for weight in weights:
+            code = code + weight * (1 - below(code + weight))
+        return code
+
+    def column_by_column(column):
+        return refined(width * column.ramp(0, width, parts - 1), column.below)
+
+    def all_at_once(columns):
+        coarse = width * sum(~columns.below(width * n) for n in range(1, parts))
+        return refined(coarse, columns.below)
+
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS))
+    for technique in (
+        technique_of(column_by_column, "column-dac"),
+        technique_of(all_at_once, "column-dac", "control"),
+    ):
+        result = by_controller(technique, frame, plain=True)
+        assert np.array_equal(result.codes, frame.codes)
+        assert result.events["dac_decisions"] == decisions
 
 
 @pytest.mark.parametrize("spelling", IS_BELOW)
@@ -187,9 +229,12 @@ def test_ramps_that_average_the_comparators_noise_are_all_counted(division):
 
 
 @pytest.mark.filterwarnings("ignore:.*waits for the answer of every step")
-@given(circuit=CIRCUITS, parts=st.sampled_from([2, 4, 8, 16]))
-@settings(max_examples=20)
-def test_two_steps_by_control_are_no_faster_than_by_a_column(circuit, parts):
+@pytest.mark.parametrize(
+    "offsets", [0, np.zeros(TOP), np.arange(TOP) / 1e9], ids=["shared", "equal", "by a hair"]
+)
+@given(circuit=CIRCUITS, parts=st.sampled_from([2, 4, 8, 16]), switch_cost=st.sampled_from([0, 90]))
+@settings(max_examples=12)
+def test_two_steps_by_control_are_no_faster_than_by_a_column(offsets, circuit, parts, switch_cost):
     width = TOP // parts
 
     def column_by_column(column):
@@ -197,10 +242,11 @@ def test_two_steps_by_control_are_no_faster_than_by_a_column(circuit, parts):
         return coarse + column.ramp(coarse, 1, width)
 
     def all_at_once(columns):
-        coarse = width * sum(~columns.below(width * (n + 1)) for n in range(parts))
+        coarse = width * sum(~columns.below(width * (n + 1) + offsets) for n in range(parts))
         return coarse + sum(~columns.below(coarse + n + 1) for n in range(width))
 
-    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], rb.Chip(bits=BITS, circuit=circuit))
+    chip = rb.Chip(bits=BITS, circuit=circuit, overheads=rb.Overheads(switch_cost=switch_cost))
+    frame = rb.Frame(np.arange(TOP, dtype=np.uint8)[None], chip)
     plainly = by_controller(technique_of(column_by_column, "multi-ramp"), frame, plain=True)
     otherwise = by_controller(technique_of(all_at_once, "multi-ramp", "control"), frame)
     assert np.array_equal(otherwise.codes, frame.codes)
@@ -276,6 +322,22 @@ def test_a_buffer_that_hands_a_level_on_has_to_settle():
     frame = rb.Frame(np.zeros((1, 1), np.uint8), rb.Chip(bits=BITS, circuit=rb.Circuit(slew=1)))
     result = by_controller(technique_of(controller, "column-dac"), frame, plain=True)
     assert result.cycles[0] == 2 * MIDDLE
+
+
+@pytest.mark.parametrize(("predicts_in_stage", "clocks"), [(1, 2 + 1 + 1), (2, (2 + 1) * 11 / 10)])
+def test_only_a_pipelines_last_stage_knows_the_code_of_the_row_before(predicts_in_stage, clocks):
+    def controller(column):
+        if predicts_in_stage == 1:
+            column.predict(1)
+        column.cycle(0, 0, 1, 0)
+        column.next_stage()
+        if predicts_in_stage == 2:
+            column.predict(1)
+        return column.below(MIDDLE)
+
+    frame = rb.Frame(np.zeros((10, 1), np.uint8), rb.Chip(bits=BITS))
+    result = by_controller(technique_of(controller, "column-dac"), frame, plain=True)
+    assert result.cycles == pytest.approx(clocks)
 
 
 def test_a_fresh_sample_between_two_steps_leaves_their_mismatch():

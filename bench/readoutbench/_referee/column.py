@@ -38,6 +38,7 @@ class Column(ColumnCircuit):
     """Of an amplifier's second comparator."""
     _gain: float
     _dac: float
+    _weight: float
     _feed: float
     """Of this stage's last cycle."""
 
@@ -174,8 +175,8 @@ class Column(ColumnCircuit):
             swing = max(swing, abs(middle + low - self._low), abs(threshold - self._low_threshold))
             has_moved |= middle + low != self._low
             self._low, self._low_threshold = middle + low, threshold
-        if gain or dac:  # without either, the cycle only clears the amplifier
-            has_moved |= self._is_retuned(gain, dac, feed)
+        if gain or dac or sample:  # without any, the cycle only clears the amplifier
+            has_moved |= self._is_retuned(gain, dac, sample, feed)
         self._decisions += has_moved and self._cycles > 0
         threshold = self._level_at(high - bias_seen, scale_seen)
         seen = self._ask(middle + high, threshold, swing, 0.0, 1 + (low != high), 0) - middle
@@ -213,13 +214,14 @@ class Column(ColumnCircuit):
         """Hand the level on to the next stage of a pipeline, which frees this for the next row.
 
         It takes an amplifier to hand a level on. So unless it follows a `cycle`, nothing is freed.
+        Nor is it after a `predict`, which has to wait until the row before has its code.
         """
         self._handovers += 1
         if not self._has_dac or self._handovers == _MOST_STAGES:
             raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
-        if self._after_cycle:
+        if self._after_cycle and not self._window_above:
             self._after_cycle, self._stage_is_new = False, True
-            self._gain = self._dac = 0.0
+            self._gain = self._dac = self._weight = 0.0
             # Whatever its DAC did, the amplifier has to charge the next stage to the level.
             self._last_move = max(self._last_move, self.full_scale / 2)
             self._end_stage()
@@ -230,12 +232,15 @@ class Column(ColumnCircuit):
             raise TechniqueError("idle(): a controller can only wait 0 clocks or more")
         self._clocks += clocks
 
-    def _is_retuned(self, gain: float, dac: float, feed: float) -> bool:
+    def _is_retuned(self, gain: float, dac: float, weight: float, feed: float) -> bool:
         """Whatever is set anew for a cycle is a DAC, by which one could search."""
-        was_in_use = self._gain != 0 or self._dac != 0
-        differs = gain != self._gain or dac != self._dac or feed != self._feed
-        self._gain, self._dac, self._feed = float(gain), float(dac), float(feed)
-        return was_in_use and differs
+        differs = self._weight != 0 and weight != self._weight
+        self._weight = float(weight)
+        if gain or dac:  # without either, it starts afresh from a sample
+            was_in_use = self._gain != 0 or self._dac != 0
+            differs |= was_in_use and (gain != self._gain or dac != self._dac or feed != self._feed)
+            self._gain, self._dac, self._feed = float(gain), float(dac), float(feed)
+        return differs
 
     def _need_the_pixel(self) -> None:
         if self._stages_ended:  # the first stage has the next row by now

@@ -24,6 +24,9 @@ class RowCosts:
         self._chip, self._division = chip, division
         self._last_move: Any = 0.0
         self._last_was_to_code = self._last_began_ramp = False
+        self._has_switched = False
+        self._ramps_beside_a_dac: list[int] = []
+        """The steps of each."""
         self._travel: Any = 0.0
         self._decisions = self.samples = 0
         self._gated = self._counted = 0.0
@@ -39,6 +42,10 @@ class RowCosts:
             self._settle(move)
             self._last_move, self._last_began_ramp = move, begins
             self._last_was_to_code = from_a_dac or begins
+        if self._division == "column-dac" and not from_a_dac:
+            if self._begins_ramp(reference):
+                self._ramps_beside_a_dac.append(0)
+            self._ramps_beside_a_dac[-1] += 1
         self._charge_for_moving_to(reference)
         self.clocks += 1 + self._chip.circuit.latency
         self.asked += 1
@@ -70,6 +77,9 @@ class RowCosts:
         if self._chip.circuit.is_timed:
             self._settle(self._last_move)
         self._end_sample()
+        # As for `Column.ramp`: only a DAC can set one level, or ramp after ramp.
+        ramps = self._ramps_beside_a_dac
+        self._decisions += len(ramps[1:]) + (ramps[:1] == [1])
         return events_of(
             comparator_clocks=self.clocks,
             gated_comparator_clocks=self._gated,
@@ -126,12 +136,17 @@ class RowCosts:
             self._count(reference)
         elif isinstance(reference, float) or isinstance(previous, float):
             self.clocks += costs.switch_cost
+            self._has_switched = True
             self._count(reference)
         else:
             change = reference - previous
             least = change.min()
             if least < 0 and self._division == "multi-ramp":
-                self.clocks += costs.fallback_cost
+                # Arrays from the start may have been a shared ramp, which the columns now leave.
+                self.clocks += max(
+                    costs.fallback_cost, costs.switch_cost * (not self._has_switched)
+                )
+                self._has_switched = True
             if least != change.max():  # moving in step cannot add a reference
                 self._count(reference)
 
