@@ -90,8 +90,8 @@ class Computation:
         else:
             conversion = convert_in_a_sweep(technique, frame)
         exact = _are_equal(conversion.codes, self._ideal)
-        clocks = conversion.cycles
-        case = Case(float(clocks.sum()) / len(clocks), float(clocks.max()), exact)  # mean() is slow
+        clocks = conversion.cycles  # their mean() is slow to call
+        case = Case(float(clocks.sum()) / len(clocks), float(clocks.max()), exact)
         case.dispute = conversion._breach
         if job.events and conversion.events:
             case.events = {name: float(f"{n:.9g}") for name, n in conversion.events.items()}

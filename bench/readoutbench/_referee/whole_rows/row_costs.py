@@ -143,9 +143,8 @@ class RowCosts:
             least = change.min()
             if least < 0 and self._division == "multi-ramp":
                 # Arrays from the start may have been a shared ramp, which the columns now leave.
-                self.clocks += max(
-                    costs.fallback_cost, costs.switch_cost * (not self._has_switched)
-                )
+                unpaid = 0 if self._has_switched else costs.switch_cost
+                self.clocks += max(costs.fallback_cost, unpaid)
                 self._has_switched = True
             if least != change.max():  # moving in step cannot add a reference
                 self._count(reference)
