@@ -15,6 +15,8 @@ import pytest
 import readoutbench as rb
 from support import ROOT, cli, tiny_suite, write
 
+pytestmark = pytest.mark.xdist_group("notebooks")  # one worker runs the notebook
+
 COARSE = """
 class Coarse(rb.Technique):
     name = "coarse"
