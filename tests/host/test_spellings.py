@@ -233,7 +233,7 @@ def test_ramps_that_average_the_comparators_noise_are_all_counted(division):
     "offsets", [0, np.zeros(TOP), np.arange(TOP) / 1e9], ids=["shared", "equal", "by a hair"]
 )
 @given(circuit=CIRCUITS, parts=st.sampled_from([2, 4, 8, 16]), switch_cost=st.sampled_from([0, 90]))
-@settings(max_examples=12)
+@settings(max_examples=20)
 def test_two_steps_by_control_are_no_faster_than_by_a_column(offsets, circuit, parts, switch_cost):
     width = TOP // parts
 
