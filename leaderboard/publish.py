@@ -9,18 +9,17 @@ at its recorded commit. What is published is computed here, and never taken on t
 import argparse
 import json
 import shlex
+import shutil
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 import readoutbench as rb
-
-Info = dict[str, Any]
+from readoutbench._plugins.origin import Origin
+from readoutbench._plugins.published import Entrant, entrants_in, name_taken
 
 _KEYS, _FIGURE = ["suite", "tier", "status"], "speedup_at_tier"
 _PATIENCE = "--timeout", 1800  # for a .m file on a full frame
@@ -29,13 +28,18 @@ _TOLERANCE = 1e-3  # processors differ in a metric's last digits, and the figure
 
 def publish(submissions: list[Path], results: Path) -> None:
     suites = rb.describe_results(results)
+    entrants = entrants_in(results / name for name in suites)
+    # A package has one commit at a time, and a submission's is the newer one.
+    packages = {each.origin.package: each.origin for each in entrants.values()}
     offered = {folder: _entrant_of(folder) for folder in submissions}
-    entries = {name: info for s in suites.values() for name, info in s["techniques"].items()}
-    entries |= {info["name"]: info for info in offered.values()}
-    _install(entries.values())
-    for folder, info in offered.items():
-        _take_in(folder, info["name"], [*suites], results)
-    everyone = [word for name in entries for word in ("-t", name)]
+    for folder, (name, entrant) in offered.items():
+        if taken := name_taken(name, entrant.origin, entrants):
+            raise rb.UserError(f"{folder} is refused: {taken}")
+        entrants[name], packages[entrant.origin.package] = entrant, entrant.origin
+    _install([origin for origin in packages.values() if origin.package != "readoutbench"])
+    for folder, (name, _) in offered.items():
+        _take_in(folder, name, [*suites], results)
+    everyone = [word for name in entrants for word in ("-t", name)]
     how = *everyone, "--out", results, *_PATIENCE
     _readoutbench("run", *suites, *how, "--no-site", "--no-published")
     for name, suite in suites.items():
@@ -44,23 +48,33 @@ def publish(submissions: list[Path], results: Path) -> None:
             _readoutbench("what-if", name, "--vary", vary, "--tier", curve["tier"], *how)
 
 
-def _entrant_of(folder: Path) -> Info:
-    infos = [i for s in rb.describe_results(folder).values() for i in s["techniques"].values()]
-    if len({(info["name"], info["install_line"]) for info in infos}) > 1:
-        raise rb.UserError(f"{folder} holds several converters or commits; use readoutbench submit")
-    if not infos[0]["install_line"]:
+def _entrant_of(folder: Path) -> tuple[str, Entrant]:
+    suites = rb.describe_results(folder)
+    found = {each for suite in suites for each in entrants_in([folder / suite]).items()}
+    if len(found) != 1:
+        raise rb.UserError(
+            f"{folder} must hold one converter at one commit; use readoutbench submit"
+        )
+    [(name, entrant)] = found
+    if not entrant.origin.install_line:
         raise rb.UserError(f"{folder} names no address and commit; use readoutbench submit")
-    return infos[0]
+    return name, entrant
 
 
-def _install(entries: Iterable[Info]) -> None:
+def _install(origins: list[Origin]) -> None:
+    for origin in _not_installed(origins):
+        for line in origin.install_lines:
+            _python(*shlex.split(line))
+    for origin in _not_installed(origins):
+        raise rb.UserError(f"{origin.install_line} did not give {origin.package} at that commit")
+
+
+def _not_installed(origins: list[Origin]) -> list[Origin]:
     listed = json.loads(_readoutbench("list", "plugins", "--json"))["plugins"]
     installed = {(each["package"], each["commit"]) for each in listed}
-    # A package has one commit at a time: that of its latest entry.
-    packages = {info["package"]: info for info in entries if info["package"] != "readoutbench"}
-    for package, info in packages.items():
-        if info["install_line"] and (package, info["commit"]) not in installed:
-            _python(*shlex.split(info["install_line"]))
+    return [
+        each for each in origins if each.commit and (each.package, each.commit) not in installed
+    ]
 
 
 def _take_in(folder: Path, name: str, suites: list[str], results: Path) -> None:
@@ -68,7 +82,8 @@ def _take_in(folder: Path, name: str, suites: list[str], results: Path) -> None:
         each_suite = [word for suite in suites for word in ("--suite", suite)]
         _readoutbench("submit", name, *each_suite, "--out", ours, *_PATIENCE)
         check_claims(folder, Path(ours))
-        _readoutbench("merge", ours, "--out", results, "--verify", "--replace")
+        for suite in suites:
+            shutil.copy(Path(ours, suite, f"{name}.jsonl"), results / suite)
 
 
 def check_claims(theirs: Path, ours: Path) -> None:

@@ -10,14 +10,21 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 90
     steps:
-      - uses: actions/checkout@v4
+      # The judge is main's code. Only the submission comes from the pull request.
+      - uses: actions/checkout@v6
         with:
+          ref: main
           persist-credentials: false
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+        with:
+          path: pull-request
+          sparse-checkout: submissions
+          persist-credentials: false
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
       - run: sudo apt-get update && sudo apt-get install -y --no-install-recommends octave
       - run: python -m pip install -e .
       - run: readoutbench fetch
-      - run: python leaderboard/publish.py submissions/*
+      - run: python leaderboard/publish.py pull-request/submissions/*
       - run: mkdocs build --strict

@@ -108,7 +108,7 @@ def test_results_5():
     described = rb.describe_results(HERE / "results-5")["sample"]
     info, circuit = described["techniques"]["log-ramp"], described["circuit"]
     assert (info["licence"], info["listed_as"]) == ("MIT", "proposal")
-    assert info["install_line"].startswith('pip install "git+https://example.org/log-ramp.git@')
+    assert '"git+https://example.org/log-ramp.git@' in info["install_line"]
     assert (circuit["settle_to"], circuit["latency"], circuit["delay_spread"]) == (
         "decision",
         4,

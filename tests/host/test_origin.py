@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from readoutbench._plugins.loading import Plugin
 from readoutbench._plugins.origin import Origin, origin_of, project_address
+from readoutbench._plugins.published import Entrant, name_taken
 from readoutbench_leaderboard import project
 from support import write
 
@@ -38,13 +39,42 @@ def origin(folder, metadata="", **noted):
 )
 def test_an_address_is_on_the_web_and_holds_no_secret(tmp_path, url, address):
     found = origin(tmp_path, SOURCE, url=url, vcs_info={"vcs": "git", "commit_id": COMMIT})
-    assert found.install_line == f'pip install "git+{address}@{COMMIT}"'
+    assert found.install_lines[1] == f'pip install "git+{address}@{COMMIT}"'
 
 
-def test_a_package_in_a_folder_of_its_repository(tmp_path):
+@pytest.mark.parametrize(
+    ("given", "ending"),
+    [
+        ("a/log-ramp", '#subdirectory=a/log-ramp"'),
+        ("./pkg", '#subdirectory=pkg"'),
+        ("pkg/", '#subdirectory=pkg"'),
+        (".\\a\\my pkg", '#subdirectory=a/my pkg"'),
+        (".", '"'),
+        ("../pkg", ""),
+        ("$pkg", ""),
+    ],
+)
+def test_a_package_in_a_folder_of_its_repository(tmp_path, given, ending):
     git = {"vcs": "git", "commit_id": COMMIT}
-    found = origin(tmp_path, url="https://example.org/b", vcs_info=git, subdirectory="a/log-ramp")
-    assert found.install_line.endswith(f'b@{COMMIT}#subdirectory=a/log-ramp"')
+    found = origin(tmp_path, url="https://example.org/b", vcs_info=git, subdirectory=given)
+    assert found.install_line.partition(COMMIT)[2] == ending
+
+
+@pytest.mark.parametrize(
+    ("name", "package", "address", "is_taken"),
+    [
+        ("ramp", "their-ramps", "https://example.org/Them/r", False),
+        ("second", "their-ramps", "https://example.org/them/r.git/", False),
+        ("other", "our-ramps", "https://example.org/us/r", False),
+        ("ramp", "their-ramps", "https://example.org/us/r.git", True),
+        ("other", "Their_Ramps", "https://example.org/us/r.git", True),
+        ("Ramp", "our-ramps", "https://example.org/us/r.git", True),
+    ],
+)
+def test_a_name_belongs_to_the_address_that_published_it(name, package, address, is_taken):
+    theirs = Origin(package="their-ramps", version="1", address="https://example.org/them/r.git")
+    ours = Origin(package=package, version="1", address=address)
+    assert bool(name_taken(name, ours, {"ramp": Entrant("shared-ramp", theirs)})) == is_taken
 
 
 def test_an_install_from_a_folder_has_no_commit_and_no_path(tmp_path):
@@ -76,9 +106,8 @@ def test_a_result_file_cannot_put_more_into_the_line(start, rest, folder):
     told = {"address": start + rest, "commit": COMMIT, "subdirectory": folder}
     line = Origin(package="theirs", version="", **told).install_line
     plain = r"[\w.:/%-]"
-    assert re.fullmatch(
-        rf'(pip install "git\+https?://{plain}+@5+(#subdirectory={plain}+)?")?', line
-    )
+    place = rf"https?://{plain}+@5+(#subdirectory=({plain}| )+)?"
+    assert re.fullmatch(rf'(pip install --force-reinstall --no-deps "git\+{place}")?', line)
 
 
 def test_a_commit_is_a_hash():

@@ -6,12 +6,15 @@ import runpy
 import shutil
 import subprocess
 import sys
+import sysconfig
+import venv
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import readoutbench as rb
-from support import ROOT, cli, in_process, pip_install, plugin_source, tiny_suite, write
+from support import ROOT, WINDOWS, cli, in_process, pip_install, plugin_source, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("submission")
 
@@ -33,6 +36,7 @@ def author(tmp_path_factory):
     source = shutil.copytree(ROOT / "examples" / "log-ramp", home / "log-ramp")
     for words in ["init"], ["add", "."], ["commit", "-m", "A ramp"]:
         git(source, *words)
+    git(source, "commit", "--allow-empty", "-m", "Another commit of the same version")
     pip_install([ROOT], home / "wheel")
     pip_install([f"git+{source.as_uri()}"], home / "plugin")
     env = {"PYTHONPATH": os.pathsep.join([str(home / "wheel"), str(home / "plugin")])}
@@ -65,14 +69,15 @@ def test_the_wheel_has_all_that_a_site_and_a_new_plugin_need(author):
     assert 'id="at-the-tier"' in (author.home / "site/rules.html").read_text("utf-8")
 
 
-def test_one_command_puts_it_on_every_page(author, tmp_path, capsys):
-    results, plugins = tmp_path / "results", tmp_path / "plugins"
-    in_process(capsys, "run", "quick", "-t", "ssr", "--out", results, "--no-site")
-    in_process(capsys, "what-if", "quick", "--vary", "slew=2", "-t", "ssr", "--out", results)
-    plugins.mkdir()
+@pytest.fixture
+def publish(author, tmp_path):
+    """Run publish.py in an environment of its own, which has the example at an older commit."""
+    venv.create(home := tmp_path / "venv")
+    python = home / ("Scripts" if WINDOWS else "bin") / "python"
+    ask = [python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))"]
+    packages = Path(subprocess.check_output(ask, text=True).strip())
+    write(packages / "ours.pth", f"import site; site.addsitedir({sysconfig.get_path('purelib')!r})")
     env = os.environ | {
-        "PYTHONPATH": str(plugins),
-        "PIP_TARGET": str(plugins),
         "PIP_NO_INDEX": "1",
         "PIP_NO_BUILD_ISOLATION": "0",
         # The recorded line is run as it is written; git finds that address on this disk.
@@ -81,9 +86,26 @@ def test_one_command_puts_it_on_every_page(author, tmp_path, capsys):
         "GIT_CONFIG_VALUE_0": ADDRESS,
         "GIT_ALLOW_PROTOCOL": "file",
     }
-    script = [sys.executable, ROOT / "leaderboard" / "publish.py", "--results", results]
-    done = subprocess.run([*script, author.folder], env=env, capture_output=True, text=True)
+    older = f"git+{ADDRESS}@{git(author.home / 'log-ramp', 'rev-parse', 'HEAD~')}"
+    subprocess.run([python, "-m", "pip", "install", "--quiet", older], env=env, check=True)
+
+    def run(folder, results):
+        words = [python, ROOT / "leaderboard" / "publish.py", "--results", results, folder]
+        return subprocess.run(words, env=env, capture_output=True, text=True)
+
+    return run
+
+
+def test_one_command_puts_it_on_every_page(author, publish, tmp_path, capsys):
+    results = tmp_path / "results"
+    in_process(capsys, "run", "quick", "-t", "ssr", "--out", results, "--no-site")
+    in_process(capsys, "what-if", "quick", "--vary", "slew=2", "-t", "ssr", "--out", results)
+    done = publish(author.folder, results)
     assert done.returncode == 0, done.stderr
+
+    stranger = shutil.copytree(author.folder, tmp_path / "stranger") / "quick" / "log-ramp.jsonl"
+    write(stranger, stranger.read_text("utf-8").replace(ADDRESS, "https://example.org/other.git"))
+    assert f"from {ADDRESS}; rename yours" in publish(tmp_path / "stranger", results).stderr
 
     in_process(capsys, "site", results, "--markdown")  # where the plugin is not installed
     pages = {path.stem: path.read_text("utf-8") for path in results.glob("site/docs/*.md")}
@@ -118,7 +140,7 @@ def test_a_packaged_m_file_is_like_any_other(author, tmp_path):
     figures = cases[["speedup", "ssim"]].sort_index()
     assert figures.loc["log-ramp-m"].equals(figures.loc["log-ramp"])
     infos = rb.describe_results(tmp_path / "results")["tiny"]["techniques"]
-    assert infos["log-ramp-m"]["install_line"] == f'pip install "git+{ADDRESS}@{author.commit}"'
+    assert infos["log-ramp-m"]["install_lines"][1] == f'pip install "git+{ADDRESS}@{author.commit}"'
 
     # Once it is known, listing it starts no program.
     env["READOUTBENCH_MATLAB"] = tmp_path / "gone"

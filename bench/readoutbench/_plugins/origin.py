@@ -1,6 +1,7 @@
 """Where a plugin comes from. It is a stranger's text, so only plain addresses and hashes pass."""
 
 import json
+import posixpath
 import re
 from collections.abc import Callable
 from contextlib import suppress
@@ -15,6 +16,7 @@ from readoutbench._plugins.loading import PROJECT, Plugin
 
 # None of these signs means anything to a shell within double quotes, nor to pip.
 _PATH = r"(?:[\w.~+/-]|%[0-9A-Fa-f]{2})*"
+_FOLDER = r"(?!\.\.)[\w.][\w.~+ /-]*"
 _LABELS_OF_SOURCE = ("source", "sourcecode", "repository", "github", "gitlab", "code")
 _LONGEST_LICENCE = 80
 
@@ -41,15 +43,34 @@ class Origin(Model):
     licence: str = ""
     address: Annotated[str, AfterValidator(_web_address)] = ""
     commit: Annotated[str, AfterValidator(_only("[0-9a-f]{40}|[0-9a-f]{64}"))] = ""
-    subdirectory: Annotated[str, AfterValidator(_only(rf"\w{_PATH}"))] = ""
+    subdirectory: Annotated[str, AfterValidator(_only(_FOLDER))] = ""
 
     @property
     def install_line(self) -> str:
-        """For that very commit. A bare name would do no good: on the index it may be another's."""
+        """The command that installs this very commit, and no library."""
+        return next(iter(self.install_lines), "")
+
+    @property
+    def install_lines(self) -> list[str]:
+        """They name the address, since on the package index the name may be someone else's."""
         if not (self.address and self.commit):
-            return ""
+            return []
         folder = f"#subdirectory={self.subdirectory}" if self.subdirectory else ""
-        return f'pip install "git+{self.address}@{self.commit}{folder}"'
+        return install_lines(f"{self.address}@{self.commit}{folder}")
+
+    @property
+    def repository(self) -> str:
+        """Its address, in a form that is the same however pip was given it."""
+        return self.address.partition("://")[2].lower().rstrip("/").removesuffix(".git")
+
+
+def install_lines(place: str) -> list[str]:
+    """Return the commands that install a plugin from git, and then the libraries that it lacks.
+
+    Unless it is forced, pip keeps an installed package of the same version, whatever its commit.
+    Forced, it would also replace numpy and every other library that the package names.
+    """
+    return [f'pip install --force-reinstall --no-deps "git+{place}"', f'pip install "git+{place}"']
 
 
 def origin_of(plugin: Plugin) -> Origin:
@@ -71,13 +92,15 @@ def _metadata_of(distribution: Distribution) -> dict[str, str]:
 
 def _clone_of(distribution: Distribution) -> dict[str, str]:
     """What pip notes of a package that it took from git."""
-    with suppress(ValueError, KeyError, TypeError):
+    with suppress(ValueError, KeyError, TypeError, AttributeError):
         noted: Any = json.loads(distribution.read_text("direct_url.json") or "")
-        if noted["vcs_info"]["vcs"] == "git":
+        folder = posixpath.normpath(noted.get("subdirectory", "").replace("\\", "/"))
+        # Without its folder, the commit would give a command that installs something else.
+        if noted["vcs_info"]["vcs"] == "git" and re.fullmatch(_FOLDER, folder, re.ASCII):
             return {
                 "address": str(noted["url"]),
                 "commit": str(noted["vcs_info"]["commit_id"]),
-                "subdirectory": str(noted.get("subdirectory", "")),
+                "subdirectory": "" if folder == "." else folder,
             }
     return {}
 

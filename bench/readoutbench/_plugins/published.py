@@ -1,10 +1,12 @@
 """Who is on the published leaderboard. Only the first line of a result file is read here."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from packaging.utils import canonicalize_name
 
 from readoutbench._plugins.origin import Origin
 
@@ -35,4 +37,18 @@ def _entrant(path: Path) -> Entrant:
 
 def how_to_get(name: str, origin: Origin) -> str:
     start = f"{name} is on the published leaderboard, but its plugin {origin.package} is not loaded"
-    return f"{start}; install it with: {origin.install_line}" if origin.install_line else start
+    lines = "".join(f"\n  {line}" for line in origin.install_lines)
+    return f"{start}; install it with:{lines}" if lines else start
+
+
+def name_taken(name: str, origin: Origin, entrants: Mapping[str, Entrant]) -> str | None:
+    """Say so if this converter or its package has the name of one that someone else published."""
+    for other_name, entrant in entrants.items():
+        other = entrant.origin
+        same_package = canonicalize_name(other.package) == canonicalize_name(origin.package)
+        if same_package and other.repository != origin.repository:
+            place = other.address or "another address"
+            return f"the leaderboard has a package {other.package} from {place}; rename yours"
+        if other_name.lower() == name.lower() and not same_package:
+            return f"the leaderboard has a {other_name} from {other.package}; rename yours"
+    return None

@@ -34,8 +34,9 @@ def describe_results(
 ) -> dict[str, Any]:
     """By suite, the `suite` of its headers with these added; see the result format for the keys.
 
-    - `techniques`: by name, the header's `technique` with its `settings`, `install_line`, the
-      `unavailable` metrics, whether it is `published`, and its `exhibit`, with `error` an array.
+    - `techniques`: by name, the header's `technique` with its `settings`, the `unavailable`
+      metrics, whether it is `published`, and its `exhibit`, with `error` an array. Of its
+      `install_lines`, the first is also `install_line`; the second adds the libraries it needs.
     - `missing`: by division, the published converters that have no results here.
     - `fetch`: the downloads that hold its scenes; None unless a plugin has the suite.
     - `thumbnails`: by scene, a uint8 array, where this machine has the scene.
@@ -63,10 +64,11 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
         current = line and line.exhibit and not edition.difference(file.header.suite)
         techniques[name] = file.header.technique.model_dump() | {
             "install_line": file.header.technique.install_line,
+            "install_lines": file.header.technique.install_lines,
             "published": name in (suite.published or ()),
             "settings": file.header.settings,
             "unavailable": {key: m.unavailable for key, m in metrics.items() if m.unavailable},
-            "exhibit": _unpacked(line.exhibit) if line and line.exhibit and current else None,
+            "exhibit": unpacked(line.exhibit) if line and line.exhibit and current else None,
         }
     scenes_of = cache(partial(load_dataset, bits=edition.bits))  # each time checks all its files
     previews = {info.name: _previews(suite, info, scenes_of) for info in edition.scenes}
@@ -92,7 +94,7 @@ def pack_error(error: Array) -> str:
     return base64.b64encode(zlib.compress(error.astype("<i4").tobytes(), 6)).decode()
 
 
-def _unpacked(exhibit: Exhibit) -> dict[str, Any] | None:
+def unpacked(exhibit: Exhibit) -> dict[str, Any] | None:
     try:
         most = 4 * EXHIBIT_SIZE[0] * EXHIBIT_SIZE[1]
         data = zlib.decompressobj().decompress(base64.b64decode(exhibit.error), most)

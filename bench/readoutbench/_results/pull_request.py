@@ -35,7 +35,7 @@ def pull_request(info: TechniqueInfo, lines: list[tuple[str, ...]], not_run: lis
         f"- Licence: {_text(info.licence)}\n"
         f"- Source: <{info.address}>, at commit `{info.commit}`\n"
         f"- Citation: {_text(info.citation) or 'none'}",
-        f"```sh\n{info.install_line}\n```",
+        "\n".join(["```sh", *info.install_lines, "```"]),
         f"It passes `readoutbench check`. Its place in its division, by readoutbench {RELEASE}:",
         "\n".join(f"| {' | '.join(map(_text, cells))} |" for cells in table),
         f"Not run: {', '.join(not_run)}." if not_run else "",

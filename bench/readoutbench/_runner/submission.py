@@ -7,6 +7,8 @@ from collections.abc import Iterator
 from readoutbench._analysis.conformance import findings_within
 from readoutbench._base.errors import ReadoutWarning, UserError
 from readoutbench._plugins.loading import PROJECT
+from readoutbench._plugins.origin import install_lines
+from readoutbench._plugins.published import name_taken
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._results.describe import downloads_for
@@ -55,16 +57,17 @@ def _faults_of_package(info: TechniqueInfo) -> Iterator[str]:
     if registry().techniques.plugins[info.name].distribution is None:
         yield f"{info.package} is a loose file; put it into a package from readoutbench new-plugin"
         return
-    for name, entrant in registry().published_entrants.items():
-        if name.lower() == info.name.lower() and entrant.origin.package != info.package:
-            yield f"the published leaderboard has a {name} from {entrant.origin.package}; rename it"
+    if taken := name_taken(info.name, info, registry().published_entrants):
+        yield taken
     if not info.licence:
         yield 'it names no licence; write one such as license = "MIT" in pyproject.toml'
     if not info.address:
         yield 'it has no address; write Source = "https://..." in pyproject.toml, [project.urls]'
     if not info.commit:
-        place = info.address or "ADDRESS"
-        yield f'its commit is not known; commit and push, and then: pip install "git+{place}"'
+        yield (
+            "its commit is not known; commit and push it, in a folder with a plain name, and then "
+            f"run: {install_lines(info.address or 'ADDRESS')[0]}"
+        )
 
 
 def _faults_of_page(info: TechniqueInfo) -> Iterator[str]:

@@ -23,7 +23,7 @@ def packages_of(board: Board) -> list[list[Info]]:
 
 def commands_for(info: Info, suites: list[Suite]) -> list[str]:
     """They compute the entry again in these suites. Results name no path, so some are guessed."""
-    return [*filter(None, [info["install_line"]]), *map(_line, _runs(info, suites))]
+    return [*info["install_lines"], *map(_line, _runs(info, suites))]
 
 
 def _runs(info: Info, suites: list[Suite]) -> Iterator[list[str]]:
