@@ -58,6 +58,22 @@ def flatter(header, lines):
             case["clocks"] *= 0.99
 
 
+def in_the_last_scene(edit):
+    def change(header, lines):
+        for case in lines[-1]["cases"].values():
+            if "psnr" in case["metrics"]:
+                edit(case["metrics"])
+
+    return change
+
+
+def test_a_metric_that_cannot_be_checked_is_named(theirs, tmp_path):
+    sent = edited(theirs, tmp_path, in_the_last_scene(lambda scores: scores.update(beauty=9)))
+    [receipt] = json.loads(cli("merge", sent, "--verify", "--json", cwd=tmp_path).stdout)
+    assert (receipt["merged"], receipt["verified"]) == (True, False)
+    assert "values of beauty cannot be computed here" in receipt["note"]
+
+
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
@@ -70,6 +86,12 @@ def flatter(header, lines):
         (lambda h, _: h.update(format=99), "result format 99"),
         (lambda h, _: h["technique"].update(division="column-dac"), "gives division as"),
         (flatter, "a rerun differs: clocks"),
+        (in_the_last_scene(lambda scores: scores.update(psnr=99)), "a rerun differs: psnr"),
+        (in_the_last_scene(lambda scores: scores.pop("mse")), "a rerun differs: mse"),
+        (
+            lambda _, lines: next(x for x in lines if "exhibit" in x)["exhibit"].update(enob=9),
+            "the figure enob",
+        ),
     ],
 )
 def test_refused_with_the_reason(theirs, tmp_path, change, reason):

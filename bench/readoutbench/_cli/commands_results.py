@@ -51,7 +51,7 @@ def merge(
         "results"
     ),
     verify: Annotated[
-        bool, typer.Option("--verify", help="Rerun a sample, where the plugin is installed.")
+        bool, typer.Option("--verify", help="Compute the results again, and compare them.")
     ] = False,
     replace: Annotated[
         bool, typer.Option("--replace", help="Overwrite other results of the same converter.")

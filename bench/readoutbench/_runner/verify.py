@@ -1,8 +1,11 @@
-"""Checking stored results by computing a sample of them again."""
+"""Checking stored results by computing them again."""
 
 import math
-import random
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
 
 from readoutbench._base.errors import UserError
 from readoutbench._plugins.registry import registry
@@ -11,27 +14,24 @@ from readoutbench._referee.status import status_of
 from readoutbench._referee.technique import has_controller
 from readoutbench._results import judging
 from readoutbench._results.at_tier import settings_behind_figures
+from readoutbench._results.describe import unpacked
 from readoutbench._results.records import Case, ResultFile, TechniqueInfo
 from readoutbench._runner import pools
 from readoutbench._runner.task import Job, Outcome, Setup, Task
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
 
-_SCENES = 2
 # SSIM is summed in single precision, and processors differ in its last digits.
 _METRIC_TOLERANCE = 1e-5
+_EXHIBIT_TOLERANCE = 2e-3  # it is stored to three decimals
 
 
 class Unverifiable(UserError):
-    """This machine lacks the plugin or the scenes."""
+    """This machine lacks the plugin, the scenes or a metric."""
 
 
 def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
-    """For each file: None if a sample came out the same, else what differed or was lacking.
-
-    The sample is every setting behind a figure and one other, on two scenes drawn anew each time.
-    """
-    installed = registry().techniques
-    names = {file.header.technique.name for file in files} & set(installed)
+    """For each file, return what differed or was lacking, or None if every figure came out."""
+    names = {file.header.technique.name for file in files} & set(registry().techniques)
     setup = pools.setup_for(names, [], Sources(registry()), pools.DEFAULT_TIMEOUT)
     findings: list[UserError | None] = [None] * len(files)
     owners: dict[int, int] = {}
@@ -42,11 +42,11 @@ def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
                 if difference := _other_info(file.header.technique):
                     findings[index] = UserError(difference)
                     continue
-                for task in _sample(file, setup):
+                for task in _tasks(file, setup):
                     owners[id(task)] = index
                     yield task
             except UserError as error:
-                findings[index] = Unverifiable(str(error))
+                findings[index] = findings[index] or Unverifiable(str(error))
 
     with pools.local_pool(setup, jobs=None) as pool:
         for task, outcome in pool.outcomes(tasks()):
@@ -66,34 +66,73 @@ def _other_info(info: TechniqueInfo) -> str | None:
     return None
 
 
-def _sample(file: ResultFile, setup: Setup) -> Iterator[Task]:
+def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task]:
+    """Yield all that can be computed here, and then raise if anything could not."""
     edition, info = file.header.suite, file.header.technique
     if info.name not in setup.techniques:
         raise UserError(f"the plugin {info.package} is not installed, or given with --plugin")
     status, _ = judging.standing(file, edition)
     if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
-    won, leant_on = settings_behind_figures(file, edition)
-    metrics = tuple(edition.ranking_metrics)
-    sampled = {*won, *leant_on, random.choice(file.header.settings)}
-    jobs = [Job(label, metrics, replay=True, events=True) for label in sampled]
-    for scene in random.sample(edition.scenes, min(_SCENES, len(edition.scenes))):
+    # A table shows a mean over the scenes, which a scene without its value would move as well.
+    scored: dict[str, set[str]] = {label: set() for label in file.header.settings}
+    for line in file.lines.values():
+        for label in scored.keys() & line.cases.keys():
+            scored[label].update(line.cases[label].metrics)
+    lacking = {name for name in set().union(*scored.values()) if not _can_score(name, file)}
+    won, _ = settings_behind_figures(file, edition)
+    for scene in edition.scenes:
         if scene.dataset is None:
             raise UserError("its scenes are someone's own images")
         [found] = load_dataset(f"{scene.dataset}/{scene.name}", bits=edition.bits)
-        image = load_scene(found, edition.crop, edition.sensor)
+        image, line = load_scene(found, edition.crop, edition.sensor), file.lines[scene.name]
         if pixels_hash(image) != scene.pixels:
             raise UserError(f"the scene {scene.name} has other pixels here")
+        jobs = [
+            Job(
+                label,
+                tuple((scored[label] if label in won else case.metrics.keys()) - lacking),
+                replay=case.references is not None,
+                exhibit=bool(line.exhibit and line.exhibit.settings == label),
+                events=case.events is not None,
+            )
+            for label, case in line.cases.items()
+        ]
         yield Task(setup, edition, info.name, scene.name, scene.pixels, image, jobs)
+    if lacking:
+        raise UserError(f"its values of {', '.join(sorted(lacking))} cannot be computed here")
+
+
+def _can_score(name: str, file: ResultFile) -> bool:
+    with suppress(UserError):
+        metric, stored = registry().metric(name), file.header.metrics.get(name)
+        return not metric.unavailable() and (not stored or stored.version == str(metric.version))
+    return False
 
 
 def _difference(file: ResultFile, task: Task, outcome: Outcome) -> str | None:
+    line, (status, _) = file.lines[task.scene], judging.standing(file, file.header.suite)
     for label, case in outcome.cases.items():
-        admitted = status_of(case.dispute) == judging.standing(file, file.header.suite)[0]
-        dispute = None if admitted else case.dispute
-        if problem := dispute or _other_figure(file.lines[task.scene].cases[label], case):
+        dispute = None if status_of(case.dispute) == status else case.dispute
+        if problem := dispute or _other_figure(line.cases[label], case):
             return f"{problem} ({task.scene}, {label or 'default settings'})"
+    if line.exhibit and outcome.exhibit:
+        stored, fresh = (unpacked(each) or {} for each in (line.exhibit, outcome.exhibit))
+        for key in fresh:
+            if not _are_alike(stored.get(key), fresh[key]):
+                return f"the figure {key} on the converter's page is another"
     return outcome.failure
+
+
+def _are_alike(stored: Any, fresh: Any) -> bool:
+    if isinstance(fresh, dict):
+        return isinstance(stored, dict) and _are_alike([*stored.values()], [*fresh.values()])
+    if isinstance(fresh, list):
+        same_length = isinstance(stored, list) and len(stored) == len(fresh)
+        return same_length and all(map(_are_alike, stored, fresh))
+    if isinstance(fresh, float):
+        return math.isclose(stored, fresh, abs_tol=_EXHIBIT_TOLERANCE)
+    return np.array_equal(stored, fresh)
 
 
 def _other_figure(stored: Case, fresh: Case) -> str | None:
@@ -113,5 +152,5 @@ def _other_figure(stored: Case, fresh: Case) -> str | None:
         else:
             same = math.isclose(old, new, rel_tol=_METRIC_TOLERANCE, abs_tol=_METRIC_TOLERANCE)
         if not same:
-            return f"{metric} is {fresh.metrics[metric]}, not {stored.metrics[metric]}"
+            return f"{metric} is {fresh.metrics[metric]}, not {stored.metrics.get(metric)}"
     return None
