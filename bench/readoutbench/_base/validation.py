@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError, ValidationInfo
 
 from readoutbench._base.errors import UserError, unknown
 
@@ -21,11 +21,25 @@ class Model(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     @classmethod
-    def _parse(cls, values: Mapping[str, Any], where: str) -> Self:
+    def _parse(cls, values: Mapping[str, Any], where: str, *, stored: bool = False) -> Self:
         try:
-            return cls.model_validate(values)
+            return cls.model_validate(values, context={"stored": stored})
         except ValidationError as error:
             raise UserError(f"{where}: {_explain(cls, error)}") from None
+
+
+def sensible(least: float, most: float) -> AfterValidator:
+    """Refuse a number that no chip has, and that the arithmetic could not carry.
+
+    Stored results are exempt, since they must open whatever they were made with.
+    """
+
+    def check(value: float | None, info: ValidationInfo) -> float | None:
+        if value is None or least <= value <= most or (info.context or {}).get("stored"):
+            return value
+        raise ValueError(f"it cannot be {value!r:.20}; allowed: from {least:g} to {most:g}")
+
+    return AfterValidator(check)
 
 
 def allowed_values(model: type[BaseModel], key: str) -> str:

@@ -1,41 +1,44 @@
 """What a converter's designer knows about the chip around it."""
 
 from dataclasses import dataclass, field
+from typing import Annotated
 
 from pydantic import Field, field_validator
 
 from readoutbench._base.mosaic import Pattern, as_pattern
-from readoutbench._base.validation import Model
+from readoutbench._base.validation import Model, sensible
 from readoutbench._circuit.circuit import Circuit, free_grain
+
+Amount = Annotated[float, sensible(0, 1e9)]
 
 
 class Overheads(Model):
     """Costs in clocks that a suite fixes for every technique alike."""
 
-    fallback_cost: float = Field(default=2, ge=0, description="a reference steps down in a row")
-    jump_cost: float = Field(default=1, ge=1, description="a granted look-ahead, with the look")
-    switch_cost: float = Field(default=0, ge=0, description="columns take their own references")
+    fallback_cost: Amount = Field(default=2, ge=0, description="a reference steps down in a row")
+    jump_cost: Amount = Field(default=1, ge=1, description="a granted look-ahead, with the look")
+    switch_cost: Amount = Field(default=0, ge=0, description="columns take their own references")
 
 
 class Sensor(Model):
     """A linear pixel array after EMVA 1288. Charges and noises are in electrons, noises rms."""
 
-    full_well: float = Field(gt=0, le=1e9)
-    gain: float | None = Field(
+    full_well: Annotated[float, sensible(1, 1e9)] = Field(gt=0, le=1e9)
+    gain: Annotated[float | None, sensible(1e-6, 1e6)] = Field(
         default=None, gt=0, description="codes per electron; by default the well fills the range"
     )
-    black_level: float = Field(default=0, ge=0, description="codes added to every level")
-    exposure: float = Field(
+    black_level: Amount = Field(default=0, ge=0, description="codes added to every level")
+    exposure: Annotated[float, sensible(1e-9, 1e3)] = Field(
         default=0.9, gt=0, le=1e3, description="a scene's white, as a share of the full well"
     )
-    read_noise: float = Field(default=0, ge=0)
+    read_noise: Amount = Field(default=0, ge=0)
     dark_current: float = Field(default=0, ge=0, le=1e9, description="per exposure")
-    dsnu: float = Field(default=0, ge=0)
+    dsnu: Amount = Field(default=0, ge=0)
     prnu: float = Field(default=0, ge=0, le=0.5, description="as a share of the signal")
-    column_offsets: float = Field(default=0, ge=0, description="fixed; CDS leaves them")
-    reset_level: float = Field(default=0, ge=0, description="the mean reset sample")
-    reset_offsets: float = Field(default=0, ge=0, description="fixed; CDS removes them")
-    reset_noise: float = Field(default=0, ge=0, description="kTC; CDS removes it")
+    column_offsets: Amount = Field(default=0, ge=0, description="fixed; CDS leaves them")
+    reset_level: Amount = Field(default=0, ge=0, description="the mean reset sample")
+    reset_offsets: Amount = Field(default=0, ge=0, description="fixed; CDS removes them")
+    reset_noise: Amount = Field(default=0, ge=0, description="kTC; CDS removes it")
     doublings: int = Field(
         default=0, ge=0, le=15, description="how often the exposure may be doubled and resampled"
     )

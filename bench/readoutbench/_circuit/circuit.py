@@ -1,18 +1,20 @@
 """The flaws of the circuit around every converter, and the time that its reference takes."""
 
 import math
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import Field
 
-from readoutbench._base.validation import Model
+from readoutbench._base.validation import Model, sensible
 
 
 class Circuit(Model):
     """The host applies it to every technique alike. By default all of it is ideal."""
 
-    slew: float | None = Field(default=None, gt=0, description="most codes moved in a clock")
+    slew: Annotated[float | None, sensible(1e-6, math.inf)] = Field(
+        default=None, gt=0, description="most codes moved in a clock"
+    )
     settling: float = Field(default=0, ge=0, le=1e6, description="time constant, in clocks")
     settle_to: Literal["window", "code", "decision"] = "window"
     comparator_noise: float = Field(default=0, ge=0, le=1e5, description="codes rms")

@@ -1,26 +1,27 @@
 """The events that cost energy, and a user's own figures for them."""
 
 from collections.abc import Mapping
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from readoutbench._base.validation import Model
+from readoutbench._base.validation import Model, sensible
 
 Events = dict[str, float]
 """For each of `EVENTS`, how often it happens for a pixel."""
+Price = Annotated[float, Field(ge=0), sensible(0, 1e15)]
 
 
 class Energy(Model):
     """Joules for each event, from the user's own circuit simulation."""
 
-    comparator_clocks: float = Field(default=0, ge=0)
-    gated_comparator_clocks: float = Field(default=0, ge=0)
-    counter_clocks: float = Field(default=0, ge=0)
-    reference_travel: float = Field(default=0, ge=0)
-    dac_decisions: float = Field(default=0, ge=0)
-    amplifier_cycles: float = Field(default=0, ge=0)
-    samples: float = Field(default=0, ge=0)
+    comparator_clocks: Price = 0
+    gated_comparator_clocks: Price = 0
+    counter_clocks: Price = 0
+    reference_travel: Price = 0
+    dac_decisions: Price = 0
+    amplifier_cycles: Price = 0
+    samples: Price = 0
 
     @model_validator(mode="after")
     def _costs_something(self) -> Self:

@@ -1,12 +1,12 @@
 """From clocks to line time, frame rate and activity."""
 
-from typing import Any, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field
 
 from readoutbench._base.errors import UserError, unknown
-from readoutbench._base.validation import Model
-from readoutbench._circuit.chip import Chip
+from readoutbench._base.validation import Model, sensible
+from readoutbench._circuit.chip import Amount, Chip
 from readoutbench._circuit.energy import Events
 
 LineTime = Literal["variable", "fixed"]
@@ -18,9 +18,9 @@ class Timing(Model):
     """The chip that clocks are turned into seconds for."""
 
     name: str = "custom"
-    clock_hz: float = Field(gt=0)
-    rows: int = Field(ge=1, description="conversions a frame")
-    row_overhead: float = Field(default=0, ge=0, description="clocks to sample and read out a row")
+    clock_hz: Annotated[float, sensible(1e-3, 1e15)] = Field(gt=0)
+    rows: Annotated[int, sensible(1, 1e9)] = Field(ge=1, description="conversions a frame")
+    row_overhead: Amount = Field(default=0, ge=0, description="clocks to sample and read out a row")
 
 
 PRESETS = {

@@ -50,7 +50,7 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
             f"{RESULT_FORMAT}; upgrade it"
         )
     try:
-        return kind._parse(_migrated(values), f"{path} has a damaged header")
+        return kind._parse(_migrated(values), f"{path} has a damaged header", stored=True)
     except UserError as error:
         raise Damaged(str(error)) from None
 

@@ -60,7 +60,7 @@ def read_summaries(places: Iterable[Path]) -> Iterator[Summary]:
     found = {path.name: path for place in places for path in (place / FOLDER).glob("*.json")}
     for _, path in sorted(found.items()):
         try:
-            summary = Summary.model_validate_json(path.read_bytes())
+            summary = Summary.model_validate_json(path.read_bytes(), context={"stored": True})
         except (OSError, ValueError):
             summary = None
         if summary and all(
