@@ -14,8 +14,8 @@ COMMIT = "0123456789abcdef" * 2 + "01234567"
 ORIGIN = {"package": "their-ramps", "address": "https://example.org/r.git", "commit": COMMIT}
 
 
-def copy_of(source, folder, name, suite=None, **told):
-    first, *rest = source.read_text("utf-8").splitlines()
+def copy_of(file, folder, name, suite=None, **told):
+    first, *rest = file.read_text("utf-8").splitlines()
     header = json.loads(first)
     header["technique"] |= {"name": name, "full_name": "", **told}
     header["suite"] |= suite or {}
@@ -73,13 +73,25 @@ def test_the_users_division_is_printed_first(own, capsys):
 
 def test_ones_own_come_first(own):
     copy_of(PUBLISHED / "ssr.jsonl", own / "sample", "Theirs", baseline=False)
-    copy_of(PUBLISHED / "ssr.jsonl", own / "sample", "sslar", baseline=False)
+    copy_of(PUBLISHED / "ssr.jsonl", own / "sample", "sslar", package="edited", source="0")
     ranking = rb.rank(own, published=True).set_index("technique")
     assert "theirs" not in ranking.index
     assert ranking.loc["sslar", ["speedup", "published"]].tolist() == [
         ranking.loc["mine", "speedup"],
         False,
     ]
+
+
+@pytest.mark.parametrize(("name", "told"), [("sslar", {"source": "0"}), ("theirs", ORIGIN)])
+def test_other_settings_do_not_displace_a_published_entry(own, name, told):
+    before = rb.rank(own, published=True)
+    copy_of(PUBLISHED / "sslar.jsonl", own / "sample", name, **told)
+    first, *rest = (path := own / "sample" / f"{name}.jsonl").read_text("utf-8").splitlines()
+    header = json.loads(first)
+    write(path, "\n".join([json.dumps(header | {"settings": header["settings"][:1]}), *rest]))
+    with pytest.warns(rb.ReadoutWarning, match=f"{name} ran here with other settings"):
+        assert rb.rank(own, published=True).equals(before)
+    assert name in set(rb.rank(own)["technique"])
 
 
 @pytest.mark.parametrize(
@@ -115,7 +127,9 @@ def test_the_paper_says_whom_the_rank_is_among(own, capsys):
 def test_the_site_says_where_an_entry_comes_from(own, tmp_path):
     write_pages([own], tmp_path / "pages", published=True)
     pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("pages/*.md")}
-    line = f"pip install &#34;git+https://example.org/r.git@{COMMIT}&#34;"
+    line = (
+        f"pip install --force-reinstall --no-deps &#34;git+https://example.org/r.git@{COMMIT}&#34;"
+    )
     for page in pages["directory"], pages["technique-theirs"]:
         assert line in page
         assert 'href="https://example.org/r.git"' in page
@@ -126,7 +140,7 @@ def test_the_site_says_where_an_entry_comes_from(own, tmp_path):
 
 
 def test_naming_one_that_is_not_installed_gives_its_line(own, capsys, tmp_path):
-    line = f'install it with: pip install "git\\+https://example.org/r.git@{COMMIT}"$'
+    line = f'install it with:\n.*\n  pip install "git\\+https://example.org/r.git@{COMMIT}"$'
     run = "run", "quick", "--out", tmp_path / "out", "-t", "ar", "theirs"
     for words in run, ("check", "theirs"), ("list", "theirs"):
         with pytest.raises(rb.UserError, match=line):
@@ -138,3 +152,19 @@ def test_the_package_publishes_the_repositorys_results(tmp_path):
     copy_of(folder / "pixel-cds.jsonl", tmp_path / "pixel-9", "mine")
     joined = rb.rank(tmp_path, published=True).query("published")
     assert set(joined["technique"]) == {path.stem for path in folder.glob("*.jsonl")}
+
+
+def test_a_broken_rule_is_told_even_where_no_tier_is_met(own, capsys):
+    path = own / "sample" / "mine.jsonl"
+    header, *lines = map(json.loads, path.read_text("utf-8").splitlines())
+    for case in (case for line in lines for case in line["cases"].values()):
+        case |= {"exact": False, "dispute": "it is outside the rules: it peeks"}
+        case["metrics"] = dict.fromkeys(case["metrics"], "lost in conversion: all")
+    write(path, "\n".join(map(json.dumps, [header, *lines])))
+    assert set(rb.rank(own)["status"]) == {"outside the rules"}
+    assert "it peeks" in in_process(capsys, "rank", own)
+
+
+def test_results_open_though_a_suite_may_no_longer_have_their_figures(own):
+    copy_of(PUBLISHED / "ssr.jsonl", own / "sample", "mine", suite={"circuit": {"slew": 1e-305}})
+    assert set(rb.rank(own)["technique"]) == {"mine"}

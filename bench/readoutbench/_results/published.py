@@ -6,8 +6,10 @@ from dataclasses import replace
 from os import PathLike
 
 from readoutbench._base.errors import ReadoutWarning
+from readoutbench._plugins.loading import PROJECT
 from readoutbench._plugins.registry import registry
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, read_each, read_folders
+from readoutbench._results.records import Header
 from readoutbench._results.store import read_edition
 from readoutbench._suites.edition import Edition
 
@@ -21,7 +23,7 @@ def read_results(places: Iterable[str | PathLike[str]], published: bool) -> dict
 
 
 def with_published(suite: SuiteResults) -> SuiteResults:
-    """One's own results of the same name come first. Another edition's are never mixed in."""
+    """Add the published entries that were not computed here, unless they are of another edition."""
     folder = registry().published_suites.get(suite.edition.name)
     suite = replace(suite, published=frozenset())
     if not (folder and (theirs := read_edition(folder / EDITION_FILE))):
@@ -30,10 +32,27 @@ def with_published(suite: SuiteResults) -> SuiteResults:
         text = f"the published results of {theirs.name} are left out: they are of {difference}"
         warnings.warn(text, ReadoutWarning, stacklevel=2)
         return suite
-    own = _lower_names(suite)
-    paths = [path for path in sorted(folder.glob("*.jsonl")) if path.stem.lower() not in own]
-    files = {file.header.technique.name: file for _, file in read_each(paths)}
+    own = {name.lower(): file for name, file in suite.files.items()}
+    files = {}
+    for _, file in read_each(sorted(folder.glob("*.jsonl"))):
+        name = file.header.technique.name
+        if (ours := own.get(name.lower())) is None or _is_another_sweep(ours.header, file.header):
+            files[name] = file
+    if swept := sorted(files.keys() & suite.files.keys()):
+        text = (
+            f"{', '.join(swept)} ran here with other settings than the published ones, so the "
+            "published results are ranked; --no-published shows yours"
+        )
+        warnings.warn(text, ReadoutWarning, stacklevel=2)
     return replace(suite, files=suite.files | files, published=frozenset(files))
+
+
+def _is_another_sweep(ours: Header, theirs: Header) -> bool:
+    """Whether the same converter was given other settings, as a suite's `[sweeps]` does."""
+    one, other = ours.technique, theirs.technique
+    unchanged = one.source == other.source or one.package == other.package == PROJECT
+    same_converter = one.name == other.name and unchanged
+    return same_converter and set(ours.settings) not in (set(), set(theirs.settings))
 
 
 def other_edition(ours: Edition, theirs: Edition) -> str | None:
@@ -44,12 +63,8 @@ def other_edition(ours: Edition, theirs: Edition) -> str | None:
 def missing_rivals(suite: SuiteResults) -> dict[str, list[str]]:
     """By division, the converters of the published leaderboard that have no results here."""
     missing: dict[str, list[str]] = {}
-    here = _lower_names(suite)
+    here = {name.lower() for name in suite.files}  # names become files, and pages
     for name, entrant in sorted(registry().published_entrants.items()):
         if name.lower() not in here and entrant.division in suite.edition.divisions:
             missing.setdefault(entrant.division, []).append(name)
     return missing
-
-
-def _lower_names(suite: SuiteResults) -> set[str]:
-    return {name.lower() for name in suite.files}  # names become files, and pages

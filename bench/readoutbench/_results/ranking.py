@@ -143,7 +143,8 @@ def _rivals_of(
     for tier in edition.tiers:
         row = common | {"tier": tier.name}
         if not (best := won.get(tier.name)):
-            yield _Rival(row | {"status": "unmet", "reason": _why_unmet(candidates, tier)})
+            unmet_tier = {"status": "unmet", "reason": _why_unmet(candidates, tier)}
+            yield _Rival(row if row["reason"] else row | unmet_tier)  # a broken rule matters more
             continue
         by_line_time = {each: at_tier(sweep, edition, tier) for each, sweep in sweeps.items()}
         found, (clocks, costs) = by_line_time[line_time], resampled.at(tier)
