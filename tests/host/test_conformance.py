@@ -72,3 +72,14 @@ def test_the_command_does_not_wait_for_ever(tmp_path):
         "see that every loop ends"
         in cli("check", "loop", "--plugin", file, "--timeout", 2, status=1).stdout
     )
+
+
+def test_a_converter_that_needs_a_sensor_gets_one(tmp_path):
+    body = """
+        needs_sensor = True
+        @classmethod
+        def sweep(cls, chip): return [{}] * (chip.sensor.full_well > 0)
+        def control(self, c): return super().control(c) * (c.chip.sensor.full_well > 0)
+    """
+    with rb.plugin_files(write(tmp_path / "needy.py", plugin_source(needy=body))):
+        check("needy")

@@ -122,6 +122,7 @@ BROKEN = {
 
 def test_a_new_plugin_is_ranked_under_its_name(tmp_path):
     cli("new-plugin", "my-ramp", cwd=tmp_path)
+    assert "__pycache__/" in (tmp_path / "my-ramp" / ".gitignore").read_text("utf-8").split()
     env = pip_install(tmp_path / "my-ramp", tmp_path / "site")
     assert "my-ramp" in cli("list", "techniques", env=env).stdout
     cli("check", "my-ramp", env=env)

@@ -27,6 +27,8 @@ Kind = type[Technique]
 _DEPTHS = (4, 5, 8, 9, 12, 16)
 _WIDE_OF_THE_MARK = 0.1
 _SIZES = ((1, 1), (1, 7), (9, 1), (5, 33))
+_QUIET = Sensor(full_well=1e6, exposure=1, doublings=8)
+_NOISY = Sensor(full_well=2000, read_noise=5, prnu=0.01, black_level=2, doublings=8)
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def findings_within(kind: Kind, seconds: float) -> Iterator[Finding]:
 
 
 def _sweep(kind: Kind) -> None:
-    if not any([_settings(kind, Chip(bits=bits)) for bits in _DEPTHS]):  # noqa: C419  try them all
+    if not any([_settings(kind, _chip(kind, bits)) for bits in _DEPTHS]):  # noqa: C419  try them all
         raise TechniqueError("objection() refuses every depth; return None where it can be built")
 
 
@@ -93,7 +95,7 @@ def _least_errors(kind: Kind) -> Array:
     """Of its best setting, as shares of full scale."""
     found = []
     for technique, frame in _usual_cases(kind):
-        if frame.chip.sensor:
+        if frame.chip.sensor == _NOISY:
             break
         unclipped = (frame.codes > 0) & (frame.codes < frame.chip.full_scale - 1)
         error = convert_frame(technique, frame).codes.astype(int) - frame.codes
@@ -120,11 +122,11 @@ def _what_is_off(kind: Kind) -> str | None:
 
 def _depths_and_sizes(kind: Kind) -> None:
     def cases() -> Iterator[tuple[Technique, Frame]]:
-        for chip in (Chip(bits=bits) for bits in _DEPTHS):
+        for chip in (_chip(kind, bits) for bits in _DEPTHS):
             # The end of a sweep is its coarse end, which keeps deep ramps short.
             for technique in _settings(kind, chip)[-1:]:
                 for shape in _SIZES if chip.bits < 16 else [(2, 5)]:
-                    yield technique, Frame(_pixels(shape, chip.bits), chip)
+                    yield technique, _frame(shape, chip)
 
     _each(cases(), convert_frame)
 
@@ -132,7 +134,7 @@ def _depths_and_sizes(kind: Kind) -> None:
 def _determinism(kind: Kind) -> None:
     def twice(technique: Technique, frame: Frame) -> None:
         first = convert_frame(technique, frame)
-        convert_frame(technique, Frame(frame.codes[::-1].copy(), frame.chip))
+        convert_frame(technique, _frame(frame.shape[::-1], frame.chip))
         again = convert_frame(technique, frame)
         if disagreement(first, rows_of(again)):
             raise TechniqueError(
@@ -230,18 +232,27 @@ def _settings(kind: Kind, chip: Chip) -> list[Technique]:
 def _usual_cases(kind: Kind) -> Iterator[tuple[Technique, Frame]]:
     """The whole sweep at the depth nearest to 8 bits: on an image, and on a sensor at odd costs."""
     depths = sorted(_DEPTHS, key=lambda bits: abs(bits - 8))
-    sweeps = ((bits, _settings(kind, Chip(bits=bits))) for bits in depths)
-    bits, settings = next((each for each in sweeps if each[1]), (8, []))
-    pixels = _pixels((6, 300), bits)
-    sensor = Sensor(full_well=2000, read_noise=5, prnu=0.01, black_level=2, doublings=8)
+    sweeps = ((chip, _settings(kind, chip)) for chip in (_chip(kind, bits) for bits in depths))
+    chip, settings = next((each for each in sweeps if each[1]), (Chip(bits=8), []))
     costs = Overheads(fallback_cost=3.5, jump_cost=2, switch_cost=1)
-    noisy = Chip(bits=bits, overheads=costs, sensor=sensor)
+    noisy = Chip(bits=chip.bits, overheads=costs, sensor=_NOISY)
     for technique in settings:
-        yield technique, Frame(pixels.copy(), Chip(bits=bits))
+        yield technique, _frame((6, 300), chip)
     for technique in settings[-1:]:  # some mistakes need many rows to show
-        yield technique, Frame(_pixels((100, 20), bits), Chip(bits=bits))
+        yield technique, _frame((100, 20), chip)
     for technique in _settings(kind, noisy):
-        yield technique, expose_chip(pixels / (1 << bits), noisy, seed=0)
+        yield technique, _frame((6, 300), noisy)
+
+
+def _chip(kind: Kind, bits: int) -> Chip:
+    return Chip(bits=bits, sensor=_QUIET if kind.needs_sensor else None)
+
+
+def _frame(shape: tuple[int, int], chip: Chip) -> Frame:
+    pixels = _pixels(shape, chip.bits)
+    return (
+        expose_chip(pixels / chip.full_scale, chip, seed=0) if chip.sensor else Frame(pixels, chip)
+    )
 
 
 def _some(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:

@@ -11,6 +11,7 @@ from readoutbench._plugins.registry import registry
 _FILES = {
     "pyproject.toml": "pyproject.toml",
     "README.md": "README.md",
+    "gitignore": ".gitignore",
     "technique.py": "$module/__init__.py",
     "test.py": "tests/test_technique.py",
 }
