@@ -1,5 +1,7 @@
 INHERIT: leaderboard/readoutbench_leaderboard/site/theme.yml
 
+site_url: !ENV READOUTBENCH_SITE_URL
+
 # The hook puts the leaderboard's pages, made from these results, ahead of the manual.
 hooks: [leaderboard/readoutbench_leaderboard/site/mkdocs_hook.py]
 extra:

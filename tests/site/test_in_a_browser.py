@@ -28,6 +28,7 @@ from support import (
     command,
     mistake,
     plugin_source,
+    posix_only,
     tiny_suite,
     write,
     write_scene,
@@ -40,6 +41,19 @@ HOSTILE = (
     "<img src=x onerror=alert(1)><script>alert(2)<\\script> "
     "[l](javascript:alert(3)) *b* {{7*7}} $x$ |"
 )
+ODD_METRIC = "</td><img src=x onerror=alert(5)>"
+HOSTILE_EXTRAS = f"""
+@rb.hookimpl
+def readoutbench_metrics():
+    words = dict.fromkeys(["unit", "summary", "citation", "version"], {{text!r}})
+    return [rb.Metric(name={ODD_METRIC!r}, compute=lambda t: 1, better="lower", **words)]
+
+@rb.hookimpl
+def readoutbench_datasets():
+    load = lambda: rb.Image(np.arange(24 * 64).reshape(24, 64).astype(np.uint8), 8)
+    scene = rb.Scene({{text!r}}, load, credit={{text!r}}, cut_from={{text!r}})
+    return [rb.Dataset(name="odd", summary={{text!r}}, scenes=lambda bits: [scene])]
+"""
 QUIET = [
     "--disable-background-networking",
     "--disable-component-update",
@@ -109,18 +123,26 @@ def rows_of(results):
 def hostile(tmp_path_factory):
     folder = tmp_path_factory.mktemp("hostile")
     text = f"{HOSTILE}\n\n```\n# heading\n</p></div>\n```"
+    text = f"</title></script></svg></option></a>\"'><img src=x onerror=alert(4)>\n{text}"
     told = f"__doc__ = citation = full_name = {text!r}\nassumptions = [{text!r}]"
     told += f"\nsilicon = {{{text!r}: {text!r}}}"
+    told += f"\npapers = [dict(key='a', type='misc', title={text!r}, year={text!r})]"
     told += f"\nword: str = rb.setting('', {text!r})"
     told += f"\n@classmethod\ndef sweep(cls, chip): return [dict(word={HOSTILE!r})]"
     source = plugin_source(
-        _x_="pass", index=told, raises=f"def control(self, c): raise OSError({text!r})"
+        _x_="pass",
+        index=told,
+        raises=f"def control(self, c): raise OSError({text!r})",
+        refuses=f"def objection(self, chip): return {text!r}",
     )
+    source += HOSTILE_EXTRAS.format(text=text)
     plugin, scene = ("&b.py", "=&[l]") if WINDOWS else ("<b>.py", f"={HOSTILE}")  # it forbids more
     write(folder / plugin, source.replace('"_x_"', '"a._x_.b"'))
-    suite = tiny_suite(
-        folder, f"description = {json.dumps(text)}", '["index", "raises", "a._x_.b"]'
-    )
+    quoted = json.dumps(text)
+    keys = f'description = {quoted}\ndatasets = ["odd"]\n'
+    keys += f"timing = {{name = {quoted}, clock_hz = 1e6, rows = 9}}"
+    suite = tiny_suite(folder, keys, '["index", "raises", "refuses", "a._x_.b"]')
+    write(suite, suite.read_text("utf-8").replace('"mse"', f'"mse", {json.dumps(ODD_METRIC)}'))
     write_scene(folder / "scenes" / f"{scene}.png", spread=5)
     vary = "--vary", "slew=2,1", "--tier", "lossless", "-t", "index", "--jobs", 1
     cli("what-if", suite, "--plugin", plugin, *vary, cwd=folder)
@@ -199,7 +221,6 @@ def assert_front_page_shows(page, rows, overhead):
 
 def dead_links(site):
     pages = {path.name: path.read_text("utf-8") for path in site.glob("*.html")}
-    del pages["404.html"]  # only a server shows it
     for name, text in pages.items():
         links = re.findall(r'<(\w+) [^<>]*?\b(?:href|src)="([^"]+)"', text)
         links += re.findall(r'data-(errors|picture)="([^"]+)"', text)
@@ -453,12 +474,14 @@ def test_names_stay_text(opened, hostile):
     showing = set()
     markup = 'article script, [onerror], [href^="javascript"], em:text-is("b")'
     with opened(hostile / "index.html") as page:
-        for path in set(hostile.glob("*.html")) - {hostile / "404.html", hostile / "method.html"}:
+        for path in set(hostile.glob("*.html")) - {hostile / "method.html"}:
             page.goto(path.as_uri())
             assert page.locator(markup).count() == 0, path.name
             assert page.locator("h1").count() == 1, path.name
             if HOSTILE in page.locator("article").text_content():
                 showing.add(path.stem)
+        page.goto((hostile / "technique-index.html").as_uri())
+        assert HOSTILE in page.title()
         page.get_by_role("searchbox").fill("onerror")
         assert "<img src=x" in page.locator(".hits a").first.inner_text()
         assert page.locator(markup).count() == 0
@@ -474,7 +497,7 @@ def test_a_users_own_what_if_is_on_their_site(hostile):
 
 
 def test_a_users_own_scenes_have_pictures(hostile):
-    assert (hostile / "scenes.html").read_text("utf-8").count('<img src="assets/') == 4
+    assert (hostile / "scenes.html").read_text("utf-8").count('<img src="assets/') == 5
     assert 'alt="Before"' in (hostile / "technique-ssr.html").read_text("utf-8")
 
 
@@ -482,6 +505,30 @@ def test_a_site_replaces_only_a_site(hostile, tmp_path):
     write(tmp_path / "thesis.tex", "years of work")
     assert "holds other files" in mistake("site", hostile.parent, "--out", tmp_path)
     assert (tmp_path / "thesis.tex").exists()
+
+
+@posix_only
+def test_a_full_disk_gets_one_line_and_keeps_the_old_site(hostile, tmp_path):
+    import resource
+
+    old = shutil.copytree(hostile, tmp_path / "site")
+    before = sorted(old.rglob("*"))
+
+    def fill_up():
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    line = mistake("site", hostile.parent, "--out", old, preexec_fn=fill_up)
+    assert line == f"error: cannot write the site in {old}: File too large"
+    assert sorted(old.rglob("*")) == before
+
+
+def test_markdown_brings_a_search_that_has_its_index(hostile, tmp_path):
+    cli("site", hostile.parent, "--out", tmp_path / "source", "--markdown")
+    build = [sys.executable, "-m", "mkdocs", "build", "--quiet"]
+    subprocess.run(build, cwd=tmp_path / "source", check=True)
+    site = tmp_path / "source" / "site"
+    assert "assets/search.js" not in (site / "index.html").read_text("utf-8")
+    assert (site / "search" / "search_index.json").is_file()
 
 
 def test_serving(hostile, tmp_path):

@@ -5,12 +5,12 @@ import gc
 import http.server
 import logging
 import os
-import shutil
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import yaml
 
@@ -52,24 +52,37 @@ def build_site(
             f"{target} holds other files than a site; move them, or name another place"
         )
     try:
-        with tempfile.TemporaryDirectory(prefix="readoutbench-site-") as scratch:
-            project = Path(scratch, "project")
-            config = yaml.safe_load(_THEME.read_text(encoding="utf-8"))
+        # On the target's disk, so that the new site moves in whole, however full that disk is.
+        nearest = next(each for each in (target, *target.resolve().parents) if each.exists())
+        with tempfile.TemporaryDirectory(prefix=".readoutbench-", dir=nearest) as scratch:
+            project = Path(scratch, "project").resolve()
+            config = _configuration(html)
             config["nav"] = write_pages(
                 results, project / "docs", published=published, classic=classic
             )
             config["nav"].append({"Rules": copy_rules(project / "docs")})
             (project / "mkdocs.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-            made = _run_mkdocs(project, Path(scratch, "html")) if html else project
-            shutil.rmtree(target, ignore_errors=True)
+            made = _run_mkdocs(project, project.with_name("html")) if html else project
             target.mkdir(parents=True, exist_ok=True)
-            (target / SITE_MARK).touch()
-            shutil.copytree(made, target, dirs_exist_ok=True)
+            (target / SITE_MARK).write_bytes(b"")
+            for old in [*target.iterdir()]:
+                if old.name not in (SITE_MARK, project.parent.name):
+                    old.rename(project.with_name(f"old {old.name}"))
+            for new in [*made.iterdir()]:
+                new.rename(target / new.name)
     except OSError as error:
         raise rb.UserError(
             f"cannot write the site in {target}: {error.strerror or error}"
         ) from None
     return target / ("index.html" if html else "mkdocs.yml")
+
+
+def _configuration(html: bool) -> dict[str, Any]:
+    config = yaml.safe_load(_THEME.read_text(encoding="utf-8"))
+    if not html:  # only our own build writes the index of our search, so the theme's takes over
+        config["extra_javascript"].remove("assets/search.js")
+        config["plugins"] = ["search"]
+    return config
 
 
 def _run_mkdocs(project: Path, destination: Path) -> Path:

@@ -50,8 +50,9 @@ class Writer:
         self._numbers = count(1)
         self._figures: dict[str, Markup] = {}
         self._pictures: dict[bytes, str] = {}
-        shutil.copytree(_HERE / "assets", folder / "assets", copy_function=shutil.copyfile)
-        (folder / "assets").chmod(0o755)  # the installation may be read-only
+        (folder / "assets").mkdir(parents=True)
+        for asset in (_HERE / "assets").iterdir():
+            shutil.copyfile(asset, folder / "assets" / asset.name)
         self._templates = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_HERE / "templates"),
             bytecode_cache=TemplateCache(),
