@@ -7,12 +7,13 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._matlab import program
+from readoutbench._matlab.nearby import files_near
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._runner.header import bare_info, full_info
 from readoutbench._scaffold import write_matlab_plugin
-from support import WINDOWS, matlab_ramp, write
+from support import WINDOWS, cli, computed, matlab_ramp, tiny_suite, write
 
 PIXELS = np.arange(0, 256, 5, dtype=np.uint8).reshape(2, -1)
 
@@ -131,19 +132,57 @@ def test_an_edit_to_any_file_that_it_uses_counts(tmp_path):
         with rb.plugin_files(file):
             return Sources(registry()).of_technique("ours"), rb.convert(PIXELS, "ours").cycles[0]
 
-    body = "ramp.idle(near()'); ramp.step_to(256); ramp.latch(0); % unused"
-    file = matlab_ramp(tmp_path / "own" / "ours.m", body, "addpath('../lib');")
-    near = "function n = near()\nn = far() + load('table.txt');\nend"
-    files = {"own/near.m": near, "lib/far.m": "function n = far()\nn = 10;\nend"}
-    files |= {"own/table.txt": "100", "own/unused.m": "% 0"}
+    body = "ramp.idle(near()' + deep() + hidden()); ramp.step_to(256); ramp.latch(0);"
+    top = "addpath('../lib', genpath(fileparts(mfilename('fullpath'))));"
+    file = matlab_ramp(tmp_path / "own" / "ours.m", body, top)
+    files = {
+        "own/near.m": "function n = near()\nn = 0 + far() + load(sprintf('table%d.txt', 8));\nend",
+        "lib/far.m": "function n = far()\nn = 10;\nend",
+        "own/table8.txt": "100",
+        "own/a/b/deep.m": "function n = deep()\nn = 0;\nend",
+        "own/private/hidden.m": "function n = hidden()\nn = 0;\nend",
+    }
     for name, text in files.items():
         write(tmp_path / name, text)
     states = [state()]
     for name, text in files.items():
-        write(tmp_path / name, text.replace("0", "1").replace("+", "+ 5 +"))
+        write(tmp_path / name, text.replace("0", "1"))
         states.append(state())
-    assert [clocks for _, clocks in states] == [111, 116, 117, 128, 128]
-    assert len({source for source, _ in states}) == 4
+    assert [clocks for _, clocks in states] == [111, 112, 113, 124, 125, 126]
+    assert len({source for source, _ in states}) == 6
+
+
+@pytest.mark.parametrize("name", ["tabled", "pathed"])
+def test_it_finds_what_plain_octave_finds(reference_data, name):
+    with rb.plugin_files(reference_data / "everyday" / "matlab" / f"{name}.m"):
+        assert rb.convert(PIXELS, name).cycles[0] == 256
+
+
+def test_two_plugins_do_not_see_each_others_functions(tmp_path):
+    body = "ramp.idle(pad()); ramp.step_to(256); ramp.latch(0);"
+    files = [matlab_ramp(tmp_path / name / f"{name}.m", body, "addpath('lib');") for name in "ab"]
+    for name, clocks in ("a", 10), ("b", 20):
+        write(tmp_path / name / "lib" / "pad.m", f"function n = pad()\nn = {clocks};\nend")
+    with rb.plugin_files(*files):
+        assert [rb.convert(PIXELS, name).cycles[0] for name in "aba"] == [11, 21, 11]
+
+
+def test_results_and_a_log_may_lie_beside_it(tmp_path):
+    top = "f = fopen('log.txt', 'a'); fprintf(f, 'x'); fclose(f);"
+    body = "ramp.climb(0:256);"
+    suite = tiny_suite(tmp_path, techniques='["ours"]')
+    run = "run", suite, "--plugin", "ours.m", "--no-site"
+    matlab_ramp(tmp_path / "ours.m", body, top)
+    assert "refereed" in cli(*run, cwd=tmp_path).stdout
+    matlab_ramp(tmp_path / "ours.m", body)
+    assert [bool(computed(cli(*run, cwd=tmp_path))) for _ in range(2)] == [True, False]
+
+
+def test_a_folder_that_is_too_large_to_watch(tmp_path):
+    (tmp_path / "frames.bin").write_bytes(bytes(33_000_000))
+    helper, file = write(tmp_path / "helper.m", "%"), matlab_ramp(tmp_path / "ours.m")
+    with pytest.warns(rb.ReadoutWarning, match="too much to watch"):
+        assert files_near(file) == [helper]
 
 
 def test_without_matlab_or_octave(tmp_path, monkeypatch):

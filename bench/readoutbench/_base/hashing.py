@@ -21,13 +21,18 @@ def combined(files: Iterable[Hashed]) -> str:
 
 
 def package_files(package: str) -> Iterator[Hashed]:
-    """Of an imported package, or of a module that stands alone."""
+    """Hash each file of an imported package, or of a module that stands alone."""
+    return (each for root in _roots(package) for each in hashed(root))
+
+
+def files_of_package(package: str) -> Iterator[Path]:
+    return (file for root in _roots(package) for file in files_in(root))
+
+
+def _roots(package: str) -> list[Path]:
     module = sys.modules.get(package)
-    if hasattr(module, "__path__"):
-        for root in getattr(module, "__path__"):  # noqa: B009
-            yield from hashed(Path(root))
-    elif file := getattr(module, "__file__", None):
-        yield from hashed(Path(file))
+    roots = getattr(module, "__path__", None) or [getattr(module, "__file__", None)]
+    return [Path(root) for root in roots if root]
 
 
 def hashed(place: Path) -> Iterator[Hashed]:

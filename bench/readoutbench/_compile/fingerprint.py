@@ -78,6 +78,7 @@ def _parts_of_namespace(
     if isinstance(owner, ModuleType):
         reached = [vars(owner)[name] for name in names if name in vars(owner)]
     else:
+        yield str(owner.__module__)  # numba imports it by this name when it loads the code
         yield _source_of(owner)
         names = tuple(names_in(owner.__code__))
         reached = [owner.__code__, owner.__defaults__]

@@ -1,7 +1,6 @@
 """Calling a `.m` plugin, and saying where it went wrong."""
 
 import math
-import os
 import re
 from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
@@ -10,11 +9,22 @@ from uuid import uuid4
 
 from readoutbench._base.errors import TechniqueError, UserError
 from readoutbench._base.files import writing
-from readoutbench._base.hashing import files_in
 from readoutbench._matlab import sources
 from readoutbench._matlab.engine import Engine, borrowed_engine
+from readoutbench._matlab.nearby import files_near
 
 _MAIN = "readoutbench_plugin.m"
+# In the copy's folder `private`, so that only the copy sees it.
+_MFILENAME = """function name = mfilename(form)
+file = getappdata(0, 'readoutbench_plugin');
+[folder, name] = fileparts(file);
+if nargin > 0 && strcmp(form, 'fullpath')
+    name = fullfile(folder, name);
+elseif nargin > 0 && strcmp(form, 'fullpathext')
+    name = file;
+end
+end
+"""
 # A file that cannot be parsed is on no stack. These are Octave's words, and MATLAB's.
 _PARSE_ERRORS = (
     re.compile(r"parse error near line (?P<line>\d+) of file (?P<file>.+)\s+(?P<what>.*)"),
@@ -29,7 +39,8 @@ class MoreSamples(Exception):
 class Script:
     """The plugin as it was when loaded.
 
-    Engines run a copy in UTF-8 under a fixed name, so its own encoding, name and folder may be any.
+    Engines work in the plugin's folder, but run a copy of it in UTF-8 under a fixed name, so that
+    its own encoding and name may be any.
     """
 
     def __init__(self, path: Path) -> None:
@@ -39,13 +50,11 @@ class Script:
                 "it must start with function adc = NAME(); "
                 "readoutbench new-plugin NAME --language matlab writes one that does"
             )
-        self.dependencies = sources.dependencies(path)
-        files = [file for place in self.dependencies for file in files_in(place)]
-        root, own = os.path.commonpath([f.parent for f in [path, *files]]), Path(uuid4().hex[:12])
-        self._folder = own / path.parent.relative_to(root)
-        self._copies = {own / file.relative_to(root): _content(file) for file in files}
-        self._copies[self._folder / _MAIN] = self.source.encode()
-        self._functions = [file for file in self._copies if file.suffix == ".m"]
+        self.nearby, self._copy = files_near(path), uuid4().hex[:12]
+        self._functions = [file for file in self.nearby if file.suffix == ".m"]
+        private = (file for file in self._functions if file.parent == path.parent / "private")
+        self._copies = {_MAIN: self.source, "private/mfilename.m": _MFILENAME}
+        self._copies |= {f"private/{file.name}": sources.read_source(file) for file in private}
 
     def call(self, action: str, seconds: float = math.inf, **arguments: Any) -> Any:
         with borrowed_engine() as engine:
@@ -54,12 +63,13 @@ class Script:
     def call_in(
         self, engine: Engine, action: str, arguments: Mapping[str, Any], seconds: float = math.inf
     ) -> Any:
-        if not (engine.folder / self._folder / _MAIN).exists():
-            for name, content in self._copies.items():
-                with writing(path := engine.folder / name):
+        if not (engine.folder / self._copy / _MAIN).exists():
+            for name, text in self._copies.items():
+                with writing(path := engine.folder / self._copy / name):
                     path.parent.mkdir(parents=True, exist_ok=True)
-                    path.write_bytes(content)
-        place = {"folder": str(self._folder), "functions": [f.stem for f in self._functions]}
+                    path.write_text(text, encoding="utf-8")
+        functions = [file.stem for file in [Path(_MAIN), *self._functions]]
+        place = {"file": str(self.path), "copy": self._copy, "functions": functions}
         reply = engine.ask({"action": action, **place, **arguments}, seconds)
         if "value" in reply:
             return reply["value"]
@@ -83,7 +93,3 @@ class Script:
         ]
         message = message.replace(_MAIN.removesuffix(".m"), self.path.stem)
         return " ".join(message.split()).rstrip(".") + "".join(places[:1])
-
-
-def _content(file: Path) -> bytes:
-    return sources.read_source(file).encode() if file.suffix == ".m" else sources.read_bytes(file)

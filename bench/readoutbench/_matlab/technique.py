@@ -80,7 +80,7 @@ def technique_of(script: Script, module: str, *, packaged: bool = False) -> type
 
 def _kept_description(script: Script) -> Any:
     """Every command loads what is installed, and none should start MATLAB just for that."""
-    files = [file for place in [script.path, *script.dependencies] for file in hashed(place)]
+    files = [file for place in [script.path, *script.nearby] for file in hashed(place)]
     kept = cache_folder() / "matlab" / "declarations" / f"{combined(files)}-{RELEASE}.json"
     with suppress(OSError, ValueError):
         return json.loads(kept.read_bytes())

@@ -7,9 +7,10 @@ import re
 import sys
 import threading
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from types import ModuleType
 
@@ -18,6 +19,7 @@ import pluggy
 from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record, unknown
 from readoutbench._base.text import read_text
 from readoutbench._plugins import hookspecs
+from readoutbench._plugins.imports import Imported, importing_afresh
 
 PROJECT = "readoutbench"
 _HOOKS = [name for name in vars(hookspecs) if name.startswith(f"{PROJECT}_")]
@@ -31,6 +33,10 @@ class Plugin:
     module: ModuleType
     distribution: importlib.metadata.Distribution | None = None
     """A loose file has none."""
+    imported: Imported = field(default_factory=dict, compare=False)
+    """The user's own modules that a loose Python file imported while it was loaded."""
+    nearby: tuple[Path, ...] = ()
+    """The files that a loose `.m` file may read."""
 
     def file(self, name: str | Path) -> Path:
         """One that it names, relative to its own module."""
@@ -111,17 +117,24 @@ def from_file(path: Path) -> Plugin:
             f"plugin {path.name} is a folder; pip install it, or name its file: {inside}"
         )
     source = read_text(path)
-    module = ModuleType("readoutbench_file_" + re.sub(r"\W", "_", path.stem))
-    module.__file__ = str(path)
-    sys.modules[module.__name__] = module
+    module = _module_for(path)
     try:
         # Compiled afresh: cached bytecode can miss an edit made within the same second.
-        with redirect_stdout(sys.stderr), watched(path.name):
+        with redirect_stdout(sys.stderr), watched(path.name), importing_afresh() as imported:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         _check_hooks(module)
     except (Exception, SystemExit) as error:
         raise UserError(f"plugin {path.name}: not loaded: {for_the_record(error)}") from error
-    return Plugin(path.name, "", module)
+    return Plugin(path.name, "", module, imported=imported)
+
+
+def _module_for(path: Path) -> ModuleType:
+    """Its name depends on the whole path, since files in two folders may have the same name."""
+    stem = re.sub(r"\W", "_", path.stem)
+    module = ModuleType(f"readoutbench_file_{stem}_{zlib.crc32(bytes(path)):08x}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    return module
 
 
 def _from_matlab(path: Path) -> Plugin:
@@ -129,19 +142,14 @@ def _from_matlab(path: Path) -> Plugin:
     from readoutbench._matlab.script import Script
     from readoutbench._matlab.technique import technique_of
 
-    module = ModuleType("readoutbench_matlab_" + re.sub(r"\W", "_", path.stem))
-    module.__file__ = str(path)
+    module = _module_for(path)
     try:
         script = Script(path)
         technique = technique_of(script, module.__name__)
     except UserError as error:
         raise UserError(f"plugin {path.name}: not loaded: {error}") from None
-    vars(module).update(
-        readoutbench_techniques=hookspecs.hookimpl(lambda: [technique]),
-        readoutbench_files=hookspecs.hookimpl(lambda: script.dependencies),
-    )
-    sys.modules[module.__name__] = module
-    return Plugin(path.name, "", module)
+    vars(module).update(readoutbench_techniques=hookspecs.hookimpl(lambda: [technique]))
+    return Plugin(path.name, "", module, nearby=tuple(script.nearby))
 
 
 def as_technique(plugin: Plugin, item: object) -> object:

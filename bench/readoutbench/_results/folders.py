@@ -15,6 +15,7 @@ from readoutbench._suites.edition import Edition
 
 LOCK = ".readoutbench.lock"
 EDITION_FILE = "suite.json"
+_MARK = ".readoutbench-results"  # so that a plugin beside the folder does not take it for its data
 
 
 @dataclass
@@ -40,6 +41,7 @@ def locked(folder: Path) -> Iterator[None]:
     lock = filelock.FileLock(folder / LOCK, timeout=0)
     with writing(folder):
         folder.mkdir(parents=True, exist_ok=True)
+        (folder / _MARK).touch()
         try:
             lock.acquire()
         except filelock.Timeout:

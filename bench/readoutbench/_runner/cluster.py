@@ -15,6 +15,7 @@ from typing import Any
 from readoutbench._base.errors import ReadoutWarning, UserError, describe
 from readoutbench._base.hashing import files_in
 from readoutbench._plugins.registry import registry
+from readoutbench._plugins.source import helpers_of
 from readoutbench._runner import guard
 from readoutbench._runner.pools import Pool
 from readoutbench._runner.task import Outcome, Setup
@@ -61,10 +62,12 @@ def cluster_pool(setup: Setup, address: str, *, noisy: bool) -> Iterator[Pool]:
 
 def _with_loose_files(setup: Setup) -> Setup:
     """A path here means nothing there, so the files travel, and keep their places to each other."""
-    named = {Path(str(p.module.__file__)): paths for p, paths in registry().named_files.items()}
+    owners = {plugin.module.__file__: plugin for plugin in registry().plugins}
     loose, sent = [], dict[str, bytes]()
     for index, plugin in enumerate(registry().files):
-        files = [plugin, *(file for place in named.get(plugin, []) for file in files_in(place))]
+        owner = owners[str(plugin)]
+        places = [*registry().named_files.get(owner, []), *owner.nearby, *helpers_of(owner)]
+        files = [plugin, *(file for place in places for file in files_in(place))]
         files = [file for file in files if file.anchor == plugin.anchor]
         root = os.path.commonpath([file.parent for file in files])
         sent |= {Path(str(index), f.relative_to(root)).as_posix(): f.read_bytes() for f in files}

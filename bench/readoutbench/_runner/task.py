@@ -40,7 +40,7 @@ class Setup:
     noise: str | None = None
     """On a cluster and with a sensor, the parent's `noise_fingerprint`."""
     sent_files: dict[str, bytes] = field(default_factory=dict)
-    """On a cluster, the loose plugins and the files that they name, by relative path."""
+    """On a cluster, the loose plugins and the files that they use, by relative path."""
 
 
 @dataclass(frozen=True)

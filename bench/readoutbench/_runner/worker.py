@@ -32,7 +32,7 @@ from readoutbench._suites.edition import OTHER_HOST, host_identity
 _PR_SET_PDEATHSIG = 1
 _GRACE = 10.0
 _CHANGED = Outcome(
-    failure="its package changed during the run; run again, and keep logs and caches outside it"
+    failure="its files changed during the run; run again, and keep logs outside its package"
 )
 
 
@@ -139,9 +139,7 @@ def _check(setup: Setup) -> set[str]:
     ]
     if lacking:
         raise UserError(f"it lacks the {lacking[0]}; install that plugin there")
-    changed = [
-        name for name, source in setup.techniques.items() if sources.of_technique(name) != source
-    ]
+    changed = [name for name, source in setup.techniques.items() if sources.of_code(name) != source]
     other = [f"technique {name}" for name in changed if setup.host]
     other += [
         f"metric {n}" for n, source in setup.metrics.items() if sources.of_metric(n) != source

@@ -11,6 +11,7 @@ else
     warning('off', 'MATLAB:dispatcher:nameConflict');
 end
 addpath(fullfile(home, 'unattended'));  % keyboard and its kind, which would wait for ever
+usual = strsplit(path(), pathsep());
 send(home, struct('value', 'ready'));
 while true
     request = receive(home);
@@ -21,12 +22,20 @@ while true
         reply.files = {problem.stack.file};
         reply.lines = {problem.stack.line};
     end
+    % Leave the plugin's folders, or the next plugin could find its functions there.
+    cd(home);
+    added = setdiff(strsplit(path(), pathsep()), usual);
+    if ~isempty(added)
+        rmpath(added{:});
+    end
     send(home, reply);
 end
 end
 
 function value = perform(home, request)
-cd(fullfile(home, request.folder));
+setappdata(0, 'readoutbench_plugin', request.file);
+cd(fileparts(request.file));
+addpath(fullfile(home, request.copy));
 forget(request.functions{:});
 adc = readoutbench_plugin();
 switch request.action
