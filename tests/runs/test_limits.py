@@ -1,6 +1,5 @@
 """The memory and the time that workers are given."""
 
-import os
 from concurrent import futures
 from types import SimpleNamespace
 from unittest.mock import Mock
@@ -24,7 +23,7 @@ GB = 10**9
 @pytest.fixture
 def machine(monkeypatch):
     """Eight cores, and 7 GB free."""
-    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(8), raising=False)
+    monkeypatch.setattr("loky.cpu_count", lambda: 8)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=7 * GB))
 
 

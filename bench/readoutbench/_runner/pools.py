@@ -1,6 +1,5 @@
 """Handing tasks to workers, and this machine's own pool of them."""
 
-import os
 import uuid
 import warnings
 from collections import Counter
@@ -95,7 +94,7 @@ def setup_for(
         run=uuid.uuid4().hex,
         timeout=timeout,
         plugin_files=tuple(map(str, registry().files)),
-        techniques={name: sources.of_technique(name) for name in techniques},
+        techniques={name: sources.of_code(name) for name in techniques},
         metrics={name: sources.of_metric(name) for name in metrics},
     )
 
@@ -106,8 +105,9 @@ def worker_count(jobs: int | None, editions: Iterable[Edition] = ()) -> int:
         if jobs < 1:
             raise UserError(f"jobs cannot be {jobs}; allowed: at least 1")
         return jobs
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return max(min(cores or 1, memory.free_memory() // memory.needed_by_a_worker(editions)), 1)
+    from loky import cpu_count  # unlike Python's own, it heeds a container's quota
+
+    return max(min(cpu_count(), memory.free_memory() // memory.needed_by_a_worker(editions)), 1)
 
 
 @contextmanager
