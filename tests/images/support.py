@@ -159,9 +159,9 @@ def dng_bytes(mosaics, white, tags=(), filters=(0, 1, 1, 2)):
     return stream.getvalue()
 
 
-def exr_bytes(*parts):
+def exr_bytes(*parts, **header):
     """Each part is a dictionary of channels."""
-    named = [OpenEXR.Part({}, dict(part), f"part{n}") for n, part in enumerate(parts)]
+    named = [OpenEXR.Part(dict(header), dict(part), f"part{n}") for n, part in enumerate(parts)]
     with tempfile.TemporaryDirectory() as folder:
         OpenEXR.File(named).write(str(path := Path(folder, "a.exr")))
         return path.read_bytes()

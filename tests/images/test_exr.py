@@ -45,7 +45,20 @@ def test_stray_negatives_are_black_but_a_difference_image_is_refused(put):
     assert_refused(put("b.exr", exr_bytes({"Y": stray - 0.25})), "negative.*--clip", bits=8)
 
 
+def test_chromaticities_get_a_warning_unless_they_are_the_assumed_ones(put):
+    rec_709 = 0.64, 0.33, 0.3, 0.6, 0.15, 0.06, 0.31271, 0.32902
+    aces = 0.7347, 0.2653, 0.0, 1.0, 0.0001, -0.077, 0.32168, 0.33767
+    colour = {"R": RED, "G": GREEN, "B": BLUE}
+    assumed = light(put("a.exr", exr_bytes(colour, chromaticities=rec_709)))
+    with pytest.warns(rb.ReadoutWarning, match="b.exr: its chromaticities are ignored"):
+        other = light(put("b.exr", exr_bytes(colour, chromaticities=aces)))
+    np.testing.assert_array_equal(other, assumed)
+    luminance = light(put("c.exr", exr_bytes({"Y": RED}, chromaticities=aces)))
+    np.testing.assert_array_equal(luminance, RED)
+
+
 # Their stated 99th percentiles are of no particular mix of the colours, hence the margin.
+@pytest.mark.filterwarnings("ignore:.*CandleGlass.exr. its alpha channel")
 @pytest.mark.parametrize(
     ("name", "shape", "white"),
     [

@@ -35,6 +35,7 @@ def test_grey_png_keeps_its_codes(put, caplog, bits, interlace):
     assert not caplog.records
 
 
+@pytest.mark.filterwarnings("ignore:.*its alpha channel")
 @pytest.mark.parametrize("bits", [8, 16])
 @pytest.mark.parametrize("channels", [2, 3, 4])
 def test_png_with_colour_or_alpha_keeps_its_depth(put, bits, channels):

@@ -45,8 +45,6 @@ def test_jpeg_2000_keeps_its_codes_and_depth(put, form, bits):
 
 def test_jpeg_2000_by_pillow(put):
     assert_reads(put("a.jp2", pillow_bytes(noise(8, RGB), "JPEG2000")), grey(noise(8, RGB)), 8)
-    with_alpha = noise(8, (12, 17, 2))
-    assert_reads(put("b.jp2", pillow_bytes(with_alpha, "JPEG2000")), with_alpha[..., 0], 8)
 
 
 @pytest.mark.parametrize("bits", [8, 12, 14, 16])

@@ -1,5 +1,7 @@
 """Other people's files, each against a second decoder, its twin, or its message."""
 
+from contextlib import nullcontext
+
 import cv2
 import numpy as np
 import png
@@ -55,7 +57,10 @@ def png_suite(path):
     if path.match("g??n0g16.png"):  # bytes, repeated
         assert_refused(path, "top 8 bits")
         options = {"bits": 16}
-    assert_reads(path, values[..., 0] if info["greyscale"] else grey(values), bits, **options)
+    *_, lines, direct = png.Reader(bytes=path.read_bytes()).asDirect()
+    alpha_varies = direct["alpha"] and np.ptp(np.reshape(list(lines), (rows, columns, -1))[..., -1])
+    with pytest.warns(rb.ReadoutWarning, match="alpha") if alpha_varies else nullcontext():
+        assert_reads(path, values[..., 0] if info["greyscale"] else grey(values), bits, **options)
 
 
 @checks("formats/tiff_depth/*-minisblack-*", "formats/tiff_depth/*-rgb-*")

@@ -70,7 +70,7 @@ def test_grey_planes_in_one_page(put, count):
 
 def test_alpha_is_no_page(put):
     data = tiff_bytes(np.dstack(BYTES[:2]), extrasamples=["unassalpha"])
-    assert_reads(put("a.tif", data), BYTES[0], 8)
+    assert_reads_with_a_word(put("a.tif", data), BYTES[0], 8, "alpha")
 
 
 def test_frames_in_sub_directories_are_pages_but_a_pyramid_is_not(tmp_path):
@@ -91,6 +91,7 @@ def test_a_stale_list_of_sub_directories_costs_no_pixels(tmp_path, offset):
     assert_reads(tmp_path / "a.tif", BYTES[0], 8)
 
 
+@pytest.mark.filterwarnings("ignore:.*its alpha channel")
 @pytest.mark.parametrize("count", [3, 4])
 @pytest.mark.parametrize("kind", ["tiff", "npy", "jpeg2000"])
 def test_planes_that_may_be_colour_or_frames(put, kind, count):

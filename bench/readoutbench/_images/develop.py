@@ -113,6 +113,12 @@ def _channels(samples: Samples) -> Array:
     return np.atleast_3d(values)[..., :wanted]
 
 
+def alpha_varies(samples: Samples) -> bool:
+    """Whether any channel beyond the colours holds more than one value."""
+    extra = np.atleast_3d(samples.values)[..., _CHANNELS[samples.colour] :]
+    return any((band != extra[0, 0]).any() for band in bands(extra))
+
+
 def _is_analog(samples: Samples, options: ReadOptions) -> bool:
     """Whole numbers are codes, whatever their type: MATLAB keeps everything as double."""
     if options.white or (samples.linear and samples.bits):

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from readoutbench._base.errors import ReadoutWarning, UserError, describe
-from readoutbench._images.develop import develop
+from readoutbench._images.develop import alpha_varies, develop
 from readoutbench._images.options import ReadOptions
 from readoutbench._images.reader import ImageFile, MissingFlag, Reader, Samples
 from readoutbench._images.scene import Image
@@ -60,7 +60,23 @@ def _read(file: ImageFile, light_bits: int | None) -> Image:
         raise UserError(f"the reader {reader.name} must return readoutbench.Samples")
     if file.options.planes == "frames" and samples.colour in ("rgb", "cmyk"):
         raise UserError("is a colour picture, whose planes are no pages; leave --planes out")
-    return develop(samples, file, light_bits)
+    image = develop(samples, file, light_bits)
+    if alpha_varies(samples) and not _is_fetched(file.path):
+        _warn(
+            file,
+            "its alpha channel (transparency) varies and is dropped; "
+            "if it holds the picture, save that channel as a grey image",
+        )
+    return image
+
+
+def _is_fetched(path: Path) -> bool:
+    """A dataset's author chose its files, and the user cannot change them."""
+    return any(path.parent == download.folder for download in registry().downloads.values())
+
+
+def _warn(file: ImageFile, message: str) -> None:
+    warnings.warn(f"{printable(file.path)}: {message}", ReadoutWarning, stacklevel=2)
 
 
 def _further_faults(

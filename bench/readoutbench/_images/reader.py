@@ -77,7 +77,10 @@ class Samples:
     """The values of one page as they are stored, and what the file says about them."""
 
     values: Array
-    """Rows by columns, or rows by columns by channels. Channels beyond `colour` are dropped."""
+    """Rows by columns, or rows by columns by channels.
+
+    Channels beyond `colour` are taken for alpha. They are dropped, with a warning if they vary.
+    """
     _: KW_ONLY
     bits: int | None = None
     """The depth, if the file states it. A 16-bit word states nothing: it may hold 12 bits."""

@@ -7,10 +7,12 @@ from typing import Any
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_datasets.readers.common import starts_with
+from readoutbench_datasets.readers.common import starts_with, warn
 
 # Colour conversions leave values a little below 0. Up to this share of all light, they are black.
 _STRAY_NEGATIVES = 0.01
+# The x and y of red, green, blue and white in Rec. 709, which is the default of OpenEXR.
+_REC_709 = (0.64, 0.33, 0.30, 0.60, 0.15, 0.06, 0.3127, 0.3290)
 _DAMAGED = "is damaged or cut short; copy it afresh"
 
 
@@ -38,13 +40,30 @@ def _read(file: rb.ImageFile) -> rb.Samples:
     parts = _parts(file, header_only=False)
     if len(parts) < len(headers):
         raise rb.UserError(_DAMAGED)
-    values = np.dstack([parts[file.page_index].channels[name].pixels for name in names])
-    is_light = values.dtype.kind == "f"
-    return rb.Samples(
-        _as_light(values) if is_light else values,
-        colour="rgb" if len(names) == 3 else "grey",
-        linear=is_light,
-    )
+    channels = parts[file.page_index].channels
+    values = np.dstack([channels[name].pixels for name in names])
+    is_light, is_rgb = values.dtype.kind == "f", len(names) == 3
+    if is_light:
+        values = _as_light(values)
+    if file.options.variable not in channels:
+        values = _with_alpha(values, channels, names[0])
+    if is_rgb and not np.allclose(wanted.header.get("chromaticities", _REC_709), _REC_709, 0, 1e-3):
+        warn(
+            file,
+            "its chromaticities are ignored, and its colours are read as those of Rec. 709 (sRGB); "
+            "if the mix of colours matters, convert it to Rec. 709",
+        )
+    return rb.Samples(values, colour="rgb" if is_rgb else "grey", linear=is_light)
+
+
+def _with_alpha(values: rb.Array, channels: dict[str, Any], first: str) -> rb.Array:
+    """Append the alpha of the layer to which the channel `first` belongs, if it has one."""
+    layer = first[: first.rfind(".") + 1]
+    for name in {f"{layer}A", f"{layer}a"} & channels.keys() - {first}:
+        alpha = channels[name].pixels
+        # Only its changes are kept, since its own type could turn whole codes into floats.
+        values = np.dstack([values, alpha != alpha[0, 0]])
+    return values
 
 
 def _picture(file: rb.ImageFile, channels: list[str]) -> list[str]:

@@ -52,8 +52,10 @@ def _read(file: rb.ImageFile) -> rb.Samples:
     if values.shape[2] != header.planes:  # a palette has been applied
         return rb.Samples(values, colour="rgb")
     bits = depth_unless_word(header.bits)
-    if header.planes < 3 or _pages(file, header) > 1:
+    if _pages(file, header) > 1:
         return rb.Samples(values[..., file.page_index], bits=bits)
+    if header.planes < 3:
+        return rb.Samples(values, bits=bits)
     if header.space is None:
         warn_of_mixing(file, header.planes)
     return rb.Samples(values, bits=bits, colour="cmyk" if header.space == _CMYK_SPACE else "rgb")

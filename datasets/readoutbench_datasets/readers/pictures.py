@@ -29,7 +29,16 @@ def _read_bmp(file: rb.ImageFile) -> rb.Samples:
     from PIL.BmpImagePlugin import BmpImageFile
 
     with file.path.open("rb") as stream:
-        return samples_of(BmpImageFile(stream), file)
+        picture = BmpImageFile(stream)
+        [(_, _, start, layout)] = picture.tile
+        if not (isinstance(layout, tuple) and layout[0] == "BGRX"):
+            return samples_of(picture, file)
+    # Pillow skips the fourth byte of these pixels, although it writes alpha there itself.
+    columns, rows = picture.size
+    file.check_size(rows, columns)
+    stored = np.fromfile(file.path, np.uint8, rows * columns * 4, offset=start)
+    row_order = layout[-1]
+    return rb.Samples(stored.reshape(rows, columns, 4)[::row_order, :, [2, 1, 0, 3]], colour="rgb")
 
 
 def _is_animated(file: rb.ImageFile) -> bool:
@@ -72,8 +81,8 @@ def samples_of(picture: Image, file: rb.ImageFile) -> rb.Samples:
         file, np.reshape(picture.getpalette() or [], (-1, 3))
     ):
         return rb.Samples(np.asarray(picture), bits=8)
-    mode = picture.mode if picture.mode in _COLOURS else "RGB"
-    channels = {"RGB": 3, "CMYK": 4}.get(mode, 1)
+    mode = picture.mode if picture.mode in (*_COLOURS, "RGBA") else "RGB"
+    channels = {"RGB": 3, "RGBA": 4, "CMYK": 4}.get(mode, 1)
     values = np.empty((rows, columns, channels), bool if mode == "1" else np.uint8)
     # In bands, because Pillow hands an image to numpy by way of two more copies.
     step = max(1, _BAND_PIXELS // columns)

@@ -36,7 +36,7 @@ def _read(file: rb.ImageFile) -> rb.Samples:
 
             picture = PngImageFile(io.BytesIO(data))
             picture.seek(file.page_index)
-            return rb.Samples(np.asarray(picture), bits=depth)
+            return rb.Samples(np.dstack([np.asarray(picture), values[..., 3:]]), bits=depth)
         return rb.Samples(values, bits=8, colour="rgb")
     if depth < 8:
         values >>= 8 - depth  # libpng stretches them to a byte

@@ -49,7 +49,7 @@ def _read(file: rb.ImageFile) -> rb.Samples:
         if page.photometric == _PALETTE:
             palette = np.asarray(page.colormap).T
             if not is_for_display(file, palette, holds_codes=holds_codes):
-                return _look_up(values[..., 0], palette)
+                return _look_up(values, palette)
         if place.may_be_frames and place.plane is None:
             warn_of_mixing(file, place.planes)
         if values.dtype.kind == "f":
@@ -100,13 +100,14 @@ def _check_whole(page: TiffPage, file_size: int) -> None:
         raise rb.UserError("is cut short: some of its pixels are missing; copy it afresh")
 
 
-def _look_up(indices: rb.Array, palette: rb.Array) -> rb.Samples:
+def _look_up(values: rb.Array, palette: rb.Array) -> rb.Samples:
     # TIFF palettes have 16 bits, but most were made from 8 by repeating, padding or plain copying.
     for scale in (1, 257, 256):
         if not (palette % scale).any() and palette.max() // scale < 256:
             palette = (palette // scale).astype(np.uint8)
             break
-    return rb.Samples(palette.take(indices, axis=0), bits=8 * palette.dtype.itemsize, colour="rgb")
+    colours = np.dstack([palette.take(values[..., 0], axis=0), values[..., 1:]])
+    return rb.Samples(colours, bits=8 * palette.dtype.itemsize, colour="rgb")
 
 
 def _depth(page: TiffPage, values: rb.Array, asked: int | None) -> int | None:
