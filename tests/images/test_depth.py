@@ -1,5 +1,8 @@
 """Depth comes from the file or from the user, and is never guessed."""
 
+import re
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -145,6 +148,40 @@ def test_averaged_frames_need_a_white(npy):
     assert_refused(path, "is white: --white 4095", bits=12)
     assert_reads(path, [[0, 3], [2047, 4095]], 12, bits=12, white=4095)
     assert_refused(path, "above --white 1000", bits=12, white=1000)
+
+
+def load_as_advised(path, **given):
+    """Read the file with the first flags that its refusal names."""
+    with pytest.raises(rb.UserError) as refusal:
+        rb.load_image(path, **given)
+    advice = re.search(r"white: (?:--bits (\d+) )?--white (\d+)( --clip)?", str(refusal.value))
+    bits, white, clip = advice.groups()
+    advised = {"bits": int(bits or given["bits"]), "white": int(white), "clip": bool(clip)}
+    return rb.load_image(path, **advised).pixels
+
+
+@pytest.mark.parametrize("write", [tiff_bytes, partial(written_by, np.save)], ids=["tiff", "npy"])
+@pytest.mark.parametrize(
+    ("given", "white", "peak"),
+    [({}, 1, 1.03), ({}, 1, 7), ({}, 255, 255.9), ({"bits": 12}, 1, 2), ({"bits": 8}, 255, 270.5)],
+)
+def test_the_advice_for_floats_that_overshoot_gives_the_codes(put, write, given, white, peak):
+    codes = noise(given.get("bits", 8))
+    values = codes / codes.max() * white
+    values.flat[codes.argmax()] = peak
+    np.testing.assert_array_equal(load_as_advised(put("a", write(values)), **given), codes)
+
+
+def test_the_advice_for_a_filter_s_output_gives_its_psnr(reference_data):
+    codes = load_as_advised(reference_data / "everyday/over_out.npy")
+    ideal = rb.load_image(reference_data / "everyday/over_ref.png").pixels
+    assert rb.score("psnr", codes, reference=ideal) == pytest.approx(39.81, abs=0.005)
+
+
+@pytest.mark.parametrize("values", [noise(12), noise(8).astype(float)], ids=["deeper", "doubles"])
+def test_clipping_most_of_an_image_gets_a_warning(npy, values):
+    with pytest.warns(rb.ReadoutWarning, match="most of its pixels are white"):
+        rb.load_image(npy(values), bits=8, white=1, clip=True)
 
 
 def test_floating_point_tiff_is_light(put):

@@ -59,7 +59,7 @@ def test_each_way_to_white_comes_with_its_depth(put):
     assert_refused(path, "--bits 8 --white 255 rounds.*--bits 8 --white 1 takes")
 
 
-def test_the_white_that_is_advised_clips_nothing(put):
+def test_a_white_that_clips_nothing_is_among_the_advice(put):
     assert_refused(put("a.tif", tiff_bytes(LIGHT * 999)), "--white 8492 scales", bits=12)
 
 

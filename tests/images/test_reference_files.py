@@ -68,7 +68,8 @@ def flower(path):
     depth = int(path.stem[-2:])
     if path.stem == "flower-rgb-planar-32":  # in truth floating-point, from -1.3 to 5.3
         assert_refused(path, "negative.*--clip")
-        image = rb.load_image(path, bits=16, white=1, clip=True)
+        with pytest.warns(rb.ReadoutWarning, match="most of its pixels are white"):
+            image = rb.load_image(path, bits=16, white=1, clip=True)
         light = opencv(path).clip(0) @ [0.298936, 0.587043, 0.114021]
         np.testing.assert_allclose(image.light, light, rtol=1e-6)
         return

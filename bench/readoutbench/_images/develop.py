@@ -19,6 +19,8 @@ from readoutbench._images.scene import Image
 _CHANNELS = {"grey": 1, "min-is-white": 1, "rgb": 3, "cmyk": 4}
 # The weights of MATLAB's rgb2gray, in millionths so that a half is exactly a half.
 _RED, _GREEN, _BLUE, _MILLION = 298_936, 587_043, 114_021, 1_000_000
+# Values with a lower mean would make a black picture if they were taken as codes.
+_DARKEST_MEAN_CODE = 2
 
 
 def develop(samples: Samples, file: ImageFile, light_bits: int | None = None) -> Image:
@@ -163,7 +165,7 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
         has_depth = bool(options.bits or light_bits)
         raise UserError(
             f"holds floating-point values up to {high:g}; say which value is white: "
-            + _ways_to_white(high, bits, samples.linear, has_depth=has_depth)
+            + _ways_to_white(samples, high, bits, has_depth=has_depth)
         )
     if bits is None:
         raise UserError(
@@ -187,13 +189,21 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
     return Image(pixels, bits, map_bands(light, samples.values, np.float32))
 
 
-def _ways_to_white(high: float, bits: int | None, is_linear: bool, *, has_depth: bool) -> str:
+def _ways_to_white(samples: Samples, high: float, bits: int | None, *, has_depth: bool) -> str:
     depth = bits or min(likely_depth(high), MAX_BITS)
     top = (1 << depth) - 1
     flags = "--white" if has_depth else f"--bits {depth} --white"
-    as_codes = f"{top} rounds" if high <= top else f"{math.ceil(high)} scales"
-    as_light = f", and {flags} 1 takes them as light" if is_linear else ""
-    return f"{flags} {as_codes} them to codes{as_light}"
+    as_light = f"{flags} 1 takes them as light"
+    if samples.values.mean(dtype=np.float64) < _DARKEST_MEAN_CODE:
+        as_fractions = f"{flags} 1 --clip takes them as fractions of the {depth}-bit range"
+        way = as_light if samples.linear else as_fractions
+        return f"{way}; if they are the codes of a dark frame, white is the top code"
+    ways = [f"{flags} {top}{' --clip' if high > top else ''} rounds them to codes"]
+    if high > top:
+        ways.append(f"{flags} {math.ceil(high)} scales them to fit")
+    if samples.linear:
+        ways.append(as_light)
+    return ", or ".join(ways)
 
 
 def _grey(band: Array, colour: str, top: int) -> Array:

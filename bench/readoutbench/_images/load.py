@@ -67,6 +67,9 @@ def _read(file: ImageFile, light_bits: int | None) -> Image:
             "its alpha channel (transparency) varies and is dropped; "
             "if it holds the picture, save that channel as a grey image",
         )
+    # Flags that suit an image can flatten its reference, which is read with the same ones.
+    if file.options.clip and (image.pixels == (1 << image.bits) - 1).mean() > 0.5:
+        _warn(file, "with --clip, most of its pixels are white; check --bits and --white")
     return image
 
 
