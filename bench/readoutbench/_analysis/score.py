@@ -1,14 +1,16 @@
 """Scoring an image with a metric."""
 
 import inspect
-from dataclasses import replace
+import warnings
+from dataclasses import dataclass, replace
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array, as_codes, depth_of
-from readoutbench._base.errors import UserError, unknown
-from readoutbench._base.mosaic import as_pattern
+from readoutbench._base.errors import NoValue, ReadoutWarning, UserError, unknown
+from readoutbench._base.mosaic import as_pattern, looks_like_a_mosaic, mosaic_warning
+from readoutbench._images.scene import Image
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
 from readoutbench._referee.conversion import Conversion
@@ -60,3 +62,41 @@ def score(
             raise UserError(f"the image has shape {codes.shape} and its reference {ideal.shape}")
     trial = Trial(codes=codes, bits=bits, reference=ideal, frame=frame, cfa=as_pattern(cfa))
     return measure(found, replace(trial, values=values, sampled=sampled), **options)
+
+
+@dataclass
+class Scorer:
+    """Scores images from files with several metrics."""
+
+    metrics: list[str]
+    may_be_mosaics: bool
+    """Whether to warn of the first image that looks like a mosaic and has no pattern."""
+
+    def score(
+        self, image: Image, name: str, ideal: Image | None, ideal_name: str
+    ) -> tuple[dict[str, float | None], list[str]]:
+        """Return each metric's value, and a note for each metric that has none."""
+        if ideal and ideal.bits != image.bits:
+            raise UserError(f"{name} has {image.bits} bits and {ideal_name} has {ideal.bits}")
+        cfa, reference = _pattern_of(image, ideal), ideal.pixels if ideal else None
+        if self.may_be_mosaics and not cfa and looks_like_a_mosaic(image.pixels):
+            warnings.warn(mosaic_warning(name), ReadoutWarning, stacklevel=2)
+            self.may_be_mosaics = False
+        values: dict[str, float | None] = dict.fromkeys(self.metrics)
+        notes = []
+        for metric in values:
+            try:
+                values[metric] = score(
+                    metric, image.pixels, reference=reference, bits=image.bits, cfa=cfa
+                )
+            except NoValue as reason:
+                notes.append(f"{metric} has no value: {reason}")
+        return values, notes
+
+
+def _pattern_of(image: Image, ideal: Image | None) -> str | None:
+    """Converted codes state no pattern, and take that of their reference."""
+    theirs = ideal.cfa if ideal else None
+    if image.cfa and theirs and image.cfa != theirs:
+        raise UserError(f"the image has the pattern {image.cfa} and its reference {theirs}")
+    return image.cfa or theirs

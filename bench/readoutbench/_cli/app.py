@@ -21,6 +21,7 @@ from readoutbench._cli import (
     commands_plugins,
     commands_results,
     commands_run,
+    commands_score,
     commands_submit,
     commands_what_if,
 )
@@ -35,7 +36,7 @@ _COMMANDS: dict[str, Callable[..., None]] = {
     "rank": commands_results.rank,
     "what-if": commands_what_if.what_if,
     "convert": commands_images.convert,
-    "score": commands_images.score,
+    "score": commands_score.score,
     "compare": commands_analysis.compare,
     "characterize": commands_analysis.characterize,
     "fit-sensor": commands_bench.fit_sensor,

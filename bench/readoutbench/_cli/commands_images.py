@@ -1,4 +1,4 @@
-"""Commands that look at one image."""
+"""The command that converts one image."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -6,10 +6,10 @@ from typing import Annotated, Any
 import typer
 
 import readoutbench as rb
-from readoutbench._base.errors import NoValue, UserError, unknown
+from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import SPEC_HELP, AsJson, PluginFiles
-from readoutbench._cli.output import blaming, notify, print_figures, print_json, print_table
-from readoutbench._plugins.registry import plugin_files, registry
+from readoutbench._cli.output import blaming, notify, print_figures
+from readoutbench._plugins.registry import plugin_files
 
 _KINDS_OF_RAMP = (".png", ".svg", ".pdf", ".pwl")
 # What the terminal shows of a conversion. JSON has every figure, for the default timing if need be.
@@ -126,68 +126,3 @@ def convert(
     elif verdict and verdict.dispute:
         notify(f"error: {verdict.dispute}")
         raise typer.Exit(1)
-
-
-def score(
-    image: Annotated[Path, typer.Argument(help="The image to score.")],
-    more_metrics: Annotated[list[str] | None, typer.Argument(hidden=True, metavar="")] = None,
-    *,
-    reference: Annotated[
-        Path | None, typer.Option("--reference", "-r", metavar="FILE", help="The ideal image.")
-    ] = None,
-    metric: Annotated[
-        list[str] | None,
-        typer.Option("--metric", "-m", metavar="NAME", help="By default, all that apply."),
-    ] = None,
-    plugin: PluginFiles = None,
-    as_json: AsJson = False,
-    read_options: dict[str, Any],
-) -> None:
-    """Score an image with quality metrics."""
-    from readoutbench._base.mosaic import looks_like_a_mosaic, mosaic_warning
-
-    if more_metrics and not metric:
-        raise UserError(f"score takes one image; to compare, write --reference {more_metrics[0]}")
-    with plugin_files(*plugin or ()):
-        applicable = [
-            name
-            for name, each in registry().metrics.items()
-            if isinstance(each, rb.Metric) and each.needs in ("image", reference and "reference")
-        ]
-        names = [*metric, *(more_metrics or [])] if metric else applicable
-        for name in names:
-            found = rb.find_metric(name)
-            if found.needs == "reference" and reference is None:
-                raise UserError(f"{name} needs the ideal image; pass --reference FILE")
-            if metric and (reason := found.unavailable()):
-                raise UserError(reason)
-        loaded = rb.load_image(image, **read_options)
-        ideal = rb.load_image(reference, **read_options) if reference else None
-        if ideal and ideal.bits != loaded.bits:
-            raise UserError(f"{image} has {loaded.bits} bits and {reference} has {ideal.bits}")
-        cfa = _pattern_of(loaded, ideal)
-        if not cfa and "cfa" not in read_options and looks_like_a_mosaic(loaded.pixels):
-            notify(f"warning: {mosaic_warning(str(image))}")
-        values: dict[str, float | None] = {}
-        for name in names:
-            try:
-                pixels = ideal.pixels if ideal else None
-                values[name] = rb.score(
-                    name, loaded.pixels, reference=pixels, bits=loaded.bits, cfa=cfa
-                )
-            except NoValue as reason:
-                values[name] = None
-                notify(f"{name} has no value: {reason}")
-    if as_json:
-        print_json(values)
-    else:
-        shown = [(name, "" if value is None else f"{value:.6g}") for name, value in values.items()]
-        print_table(["metric", "value"], shown)
-
-
-def _pattern_of(image: "rb.Image", ideal: "rb.Image | None") -> str | None:
-    """Converted codes state no pattern, and take that of their reference."""
-    theirs = ideal.cfa if ideal else None
-    if image.cfa and theirs and image.cfa != theirs:
-        raise UserError(f"the image has the pattern {image.cfa} and its reference {theirs}")
-    return image.cfa or theirs

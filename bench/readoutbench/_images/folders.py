@@ -74,6 +74,11 @@ def scenes_of(
     return list(_scenes(found, light_bits))
 
 
+def is_image(path: Path, options: ReadOptions) -> bool:
+    """Whether a search of its folder would take the file for an image."""
+    return _pages(path, options) > 0
+
+
 def _as_named_nearest(readings: list[_Found]) -> list[_Found]:
     """A file's own flags replace its folder's. Named twice with other flags, it is read twice."""
     nearest = min(each.depth for each in readings)
