@@ -6,25 +6,22 @@ import importlib.util
 from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from typing import Literal, get_args
 
 import readoutbench as rb
-
-Kept = Literal["reproduction", "templates"]
 
 _PACKAGES = ("", "_techniques", "_metrics", "_datasets", "_leaderboard")
 _NOT_CODE = {"__pycache__", "results", "rules.md"}  # a site names those that it shows
 _LIBRARIES = ("numpy", "pandas", "matplotlib", "mkdocs", "mkdocs-material")
 
 
-def kept_folder(what: Kept) -> Path:
-    """In the user's cache, beside the fetched data."""
-    return rb.Download(name=what, files={}).folder
+def reproduction_folder() -> Path:
+    """Return the place of the papers' recomputed figures, beside the fetched data."""
+    return rb.Download(name="reproduction", files={}).folder
 
 
 def fetched_files() -> list[Path]:
-    cache = kept_folder("reproduction").parent
-    return sorted(path for path in cache.glob("*/*") if path.parent.name not in get_args(Kept))
+    own = reproduction_folder()
+    return sorted(path for path in own.parent.glob("*/*") if path.parent != own)
 
 
 def stamp(files: Iterable[Path], *facts: object) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from readoutbench_leaderboard.freshness import kept_folder, stamp
+from readoutbench_leaderboard.freshness import reproduction_folder, stamp
 from readoutbench_leaderboard.papers import Reproduction, reproduce
 
 _MOST_KEPT = 4
@@ -17,7 +17,7 @@ _MOST_KEPT = 4
 @contextmanager
 def reproducing(classic: Path | None) -> Iterator[Callable[[], Reproduction]]:
     """Yield a function that waits for the result."""
-    kept = kept_folder("reproduction") / stamp(classic.glob("*") if classic else [], bool(classic))
+    kept = reproduction_folder() / stamp(classic.glob("*") if classic else [], bool(classic))
     if (classic is None or classic.is_dir()) and (known := _read(kept)):
         yield lambda: known
         return

@@ -5,12 +5,10 @@ from pathlib import Path
 import jinja2
 from mkdocs.theme import Theme
 
-from readoutbench_leaderboard.site.template_cache import TemplateCache
-
 
 def quicken(theme: Theme) -> None:
     environment = theme.get_env()
-    environment.loader, environment.bytecode_cache = _Files(theme.dirs), TemplateCache()
+    environment.loader = _Files(theme.dirs)
     theme.get_env = lambda: environment  # type: ignore[method-assign]
 
 

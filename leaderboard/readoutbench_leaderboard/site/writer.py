@@ -15,7 +15,6 @@ from markupsafe import Markup
 
 import readoutbench as rb
 from readoutbench.plots import Chart
-from readoutbench_leaderboard.site.template_cache import TemplateCache
 from readoutbench_leaderboard.wording import number, spelt_out, with_unit
 
 _HERE = Path(__file__).parent
@@ -55,7 +54,6 @@ class Writer:
             shutil.copyfile(asset, folder / "assets" / asset.name)
         self._templates = jinja2.Environment(
             loader=jinja2.FileSystemLoader(_HERE / "templates"),
-            bytecode_cache=TemplateCache(),
             autoescape=True,
             finalize=as_text,
             undefined=jinja2.StrictUndefined,
