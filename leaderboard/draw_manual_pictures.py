@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 import readoutbench as rb
 from readoutbench._analysis.convert import frame_of
 from readoutbench._plugins.settings import resolve
-from readoutbench._referee.record import record_ramp
+from readoutbench._referee.convert import record_ramp
 
 ROW, BITS = np.array([[2, 9, 10, 12, 13, 15, 29]]), 5
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import PIL.Image
 import pytest
+from hypothesis import strategies as st
 
 import readoutbench as rb
 import warm_start
@@ -22,6 +23,14 @@ posix_only = pytest.mark.skipif(WINDOWS, reason="Windows lacks these signals, li
 # ctypes would catch the fault of a bad pointer on Windows; this one is never caught.
 CRASH = "faulthandler._sigsegv()"
 CRASHED = "its process" if WINDOWS else "Segmentation fault"
+
+CIRCUITS = st.builds(
+    rb.Circuit,
+    slew=st.sampled_from([None, 3]),
+    settling=st.sampled_from([0, 1.44, 6]),
+    settle_to=st.sampled_from(["window", "code", "decision"]),
+    latency=st.sampled_from([0, 0, 4]),
+)
 
 
 def command(*words):

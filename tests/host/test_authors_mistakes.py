@@ -6,7 +6,7 @@ import pytest
 import readoutbench as rb
 from readoutbench._analysis.conformance import off_the_level
 from readoutbench._cli.output import blaming
-from readoutbench._referee import controller
+from readoutbench._referee.drivers import compiled as controller
 from support import technique_of
 
 ROW = np.array([[0, 3, 200, 255]], np.uint8)
@@ -46,7 +46,7 @@ def test_a_fault_at_the_end_names_the_controller():
 
 def test_predict_needs_a_dac():
     message = told(technique_of(lambda column: column.predict(4), "multi-ramp"))
-    assert message.startswith('predict() takes a DAC in each column; set division = "column-dac"')
+    assert 'predict() and cycle() take a DAC in each column; set division = "column-dac"' in message
 
 
 def test_a_column_has_no_memory():

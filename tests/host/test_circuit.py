@@ -54,12 +54,11 @@ def test_the_closed_forms_of_a_coarse_ramp(circuit, speedup, clocks):
     assert rb.convert(EVERY_CODE, "ssr", circuit=circuit).speedup == pytest.approx(1)
 
 
-def simulated(references, tau, settle_to, first_to_code, slices=2000):
+def simulated(references, tau, settle_to, slices=2000):
     """A first-order lag in small steps of time. A question waits until it is half a grain away."""
     moves, clocks = np.abs(np.diff([0, *references])), 0
     for move, following in zip(moves, [*moves[1:], moves[-1]], strict=True):
-        to_code = settle_to == "code" or (first_to_code and not clocks)
-        grain, error, ticks = 1 if to_code else min(move, following), move, 0
+        grain, error, ticks = 1 if settle_to == "code" else min(move, following), move, 0
         while error > grain / 2 or ticks < slices:
             error, ticks = error - error / tau / slices, ticks + 1
         clocks += ticks / slices
@@ -74,7 +73,7 @@ def test_settling_against_a_simulated_lag(kind, settle_to, tau):
     if kind != "drive_column":
         references[2:2] = [9, 10]  # a fall-back
     result = by_script(kind, references, settling=tau, settle_to=settle_to)
-    expected = simulated(references, tau, settle_to, first_to_code=kind == "drive_column")
+    expected = simulated(references, tau, settle_to)
     assert result.cycles[0] == pytest.approx(expected, rel=2e-3)
 
 

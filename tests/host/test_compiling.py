@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import readoutbench as rb
-from readoutbench._referee.controller import Controller
+from readoutbench._referee.drivers.compiled import Controller
 from support import ROOT, cli, write, write_scene
 
 PIXELS = np.random.default_rng(0).integers(256, size=(5, 40), dtype=np.uint8)

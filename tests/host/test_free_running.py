@@ -1,7 +1,6 @@
 """Ramps that nobody waits for, steps that wait for an answer, and columns that differ in delay."""
 
 import math
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -40,10 +39,11 @@ def step_by_step(edges, ramp, early_stop=False):
     [
         ("ssr", 4096 + 16),
         ("ssr:step=8", 512 + 16),
-        ("ssr:step=512", 8 * 5 * math.log(1.5) + 16),
+        ("ssr:step=256", 5 * math.log(512) + 16),  # no less than a waited step across a window
+        ("time-stretched:stretch=64", 64 + 16 + 64),
         ("sar", sum(5 * math.log(2**k) + 16 for k in range(1, 13))),
-        # A column's ramp settles in full at its first step.
-        ("drss", 5 * math.log(4096) + 16 + 5 * math.log(2 * 2047) + 2047 + 16),
+        # A dark column goes back to 0, where its own ramp starts.
+        ("drss", 5 * math.log(4096) + 16 + 5 * math.log(4096) + 2048 + 16),
     ],
 )
 def test_closed_forms(spec, clocks):
@@ -81,27 +81,6 @@ def test_an_early_stop_comes_a_latency_after_the_last_column():
     assert rb.convert(dark, "early-stop", bits=12, circuit=CHIP).cycles[0] == 101 + 16
 
 
-def test_counts_cannot_steer_the_climb_that_makes_them():
-    def steered(ramp):
-        memory = np.array([0, 1, 0, 0])
-        ramp.climb(memory[:3], None, False, memory[2:])  # the first count would be the last edge
-
-    with pytest.raises(rb.UserError, match="edges that rise"):
-        plainly(technique_of(steered), np.zeros((1, 4), np.uint16))
-
-
-def test_a_climb_that_ends_in_a_caught_error_pays_its_latency():
-    def clocks(first_edges):
-        def two_climbs(ramp):
-            with suppress(rb.UserError):
-                ramp.climb(first_edges)
-            ramp.climb([2048, 4096] if ramp.waiting else [])
-
-        return plainly(technique_of(two_climbs), ROW, **CHIP).cycles[0]
-
-    assert clocks([0, 2048, 0]) == pytest.approx(clocks([0, 2048]))
-
-
 EDGES = st.one_of(
     st.builds(lambda step: range(0, 1024 + step, step), st.integers(1, 200)),
     st.builds(lambda inner: [0, *sorted(inner), 1024], st.sets(st.integers(1, 1023), max_size=20)),
@@ -137,9 +116,9 @@ def test_without_latency_it_is_the_loop(edges, circuit, early_stop, counted, see
     [
         (([4096, 0],), "edges that rise; levels are in codes"),
         (([0, 8, 8, 4096],), "edges that rise"),
-        (([0, math.inf],), "finite references"),
+        (([0, math.inf],), "finite edges"),
         (([0, 8, 4096], [1]), "a code for each window"),
-        (([0, 4096], [0.3]), "whole codes, or halves"),
+        (([0, 4096], [0.3]), "whole code, or a half"),
         (([0, 8, 4096], None, False, [0]), "room for the count"),
     ],
 )

@@ -7,8 +7,7 @@ from hypothesis import strategies as st
 
 import readoutbench as rb
 from readoutbench._plugins.registry import registry
-from readoutbench._referee.convert import by_controller
-from readoutbench._referee.record import record_ramp
+from readoutbench._referee.convert import by_controller, record_ramp
 from support import technique_of
 
 

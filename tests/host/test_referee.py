@@ -4,9 +4,7 @@ import numpy as np
 import pytest
 
 import readoutbench as rb
-from readoutbench._referee.convert import convert_frame
-from readoutbench._referee.record import record_ramp
-from readoutbench._referee.verdict import judge
+from readoutbench._referee.convert import convert_frame, judge, record_ramp
 
 ROW = np.array([[3, 100, 200]], dtype=np.uint8)
 

@@ -71,7 +71,7 @@ def test_a_mistake_in_the_controller(tmp_path, body, expected):
 
 
 def test_endless_questions(tmp_path, monkeypatch):
-    monkeypatch.setattr("readoutbench._matlab.log._MOST_SAMPLES", 2)  # which sets their limit
+    monkeypatch.setattr("readoutbench._matlab.log.MOST_SAMPLES", 2)  # which sets their limit
     file = matlab_ramp(tmp_path / "bad.m", "while ramp.waiting, ramp.step_to(1); end")
     assert re.search("a row does not end.*, at bad.m line 6$", complaint(file))
 

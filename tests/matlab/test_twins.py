@@ -8,7 +8,7 @@ import pytest
 import readoutbench as rb
 from readoutbench._matlab import technique
 from readoutbench._plugins.registry import registry
-from readoutbench._referee.record import record_ramp
+from readoutbench._referee.convert import record_ramp
 from readoutbench._scaffold import write_matlab_plugin, write_plugin
 from support import ROOT, matlab_ramp, write
 

@@ -9,8 +9,8 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._plugins.settings import resolve
-from readoutbench._referee import controller
 from readoutbench._referee.convert import by_controller
+from readoutbench._referee.drivers import compiled as controller
 from readoutbench._spice.drives import drives_of
 from readoutbench._spice.pwl import save_pwl
 from support import in_process, tiny_suite
@@ -131,13 +131,19 @@ class Control(rb.Technique):
         return 32 * ~columns.below(32)
 
 
+def test_control_is_written_as_waited_steps(written):
+    with pytest.warns(rb.ReadoutWarning, match="waits for the answer"):
+        signals, drives, _ = written(Control, settling=5, settle_to="decision", latency=16)
+    assert [drive.followed.code for drive in drives] == [0, 0, 32]
+    assert strobes_of(signals, 1) == pytest.approx([5 * math.log(64)])
+
+
 @pytest.mark.parametrize(
     ("technique", "settings", "cause"),
     [
         ("cyclic-cyclic", {}, "its amplifier"),
         ("cms", {}, "several samples"),
         ("time-stretched", {}, "between two clocks"),
-        (Control, {}, r"control\(\) does not say"),
         ("ssr", {"slew": 2}, "leave slew out"),
         ("ssr", {"settling": 2}, "add settle_to=decision"),
         ("sar", {"settling": 2, "settle_to": "code"}, "add settle_to=decision"),

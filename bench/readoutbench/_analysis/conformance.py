@@ -13,12 +13,10 @@ from readoutbench._base.errors import TechniqueError, for_the_record
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
-from readoutbench._referee.convert import by_controller, convert_frame
-from readoutbench._referee.drive_column import keeps_state
-from readoutbench._referee.status import ALL_AT_THE_TOP, KEEPS_STATE
-from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
-from readoutbench._referee.whole_rows.own_answers import borrowed_codes
-from readoutbench._referee.whole_rows.replay import disagreement, rows_of
+from readoutbench._referee.conversion import disagreement, rows_of
+from readoutbench._referee.convert import by_controller, convert_frame, driver_of
+from readoutbench._referee.status import ALL_AT_THE_TOP
+from readoutbench._referee.technique import Technique, has_controller, has_fast_path
 from readoutbench._sensor.exposure import expose_chip
 from readoutbench._sensor.frame import Frame
 
@@ -181,33 +179,30 @@ def _compiled_against_python(kind: Kind) -> None:
                 "2**63, raise only floats to negative powers, and draw random numbers in prepare()"
             )
 
-    if controller_of(kind) in ("drive_ramp", "drive_column"):
+    if has_controller(kind) and driver_of(kind).is_compiled:
         _each(_some(_usual_cases(kind)), equal)
 
 
 def _own_answers(kind: Kind) -> None:
     def own(technique: Technique, frame: Frame) -> None:
-        if problem := borrowed_codes(technique, frame, seconds=0):
+        if problem := driver_of(kind).borrowed_codes(technique, frame, 0):
             raise TechniqueError(f"{problem}; leave image processing out of the converter")
 
-    if controller_of(kind) == "control":
+    if has_controller(kind):
         _each(_some(_usual_cases(kind)), own)
 
 
 def _rules(kind: Kind) -> None:
     def within(technique: Technique, frame: Frame) -> None:
-        breach = by_controller(technique, frame)._breach
-        if breach := breach or (KEEPS_STATE if keeps_state(technique, frame) else None):
+        if has_controller(kind):
+            breach = by_controller(technique, frame)._breach
+            breach = breach or driver_of(kind).broken_rule(technique, frame)
+        else:
+            breach = convert_frame(technique, frame)._breach
+        if breach:
             raise TechniqueError(breach)
 
-    def as_an_array(technique: Technique, frame: Frame) -> None:
-        if breach := convert_frame(technique, frame)._breach:
-            raise TechniqueError(breach)
-
-    if controller_of(kind) == "drive_column":
-        _each(_usual_cases(kind), within)
-    elif kind.division == "pixel-parallel":
-        _each(_usual_cases(kind), as_an_array)
+    _each(_usual_cases(kind), within)
 
 
 _CHECKS: dict[str, Callable[[Kind], None]] = {

@@ -26,6 +26,10 @@ class TechniqueError(UserError):
     """Where to point, if the fault shows only once the controller has returned."""
 
 
+class Endless(TechniqueError):
+    """A controller does not end. It is not run again in Python, where that would take minutes."""
+
+
 class ReadoutWarning(UserWarning):
     """Something that deserves a look but does not stop the work."""
 

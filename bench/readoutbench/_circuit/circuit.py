@@ -44,12 +44,6 @@ def question_clocks(move: Any, grain: Any, slew: float, settling: float) -> Any:
     return np.maximum(np.maximum(move / slew, settled), 1.0)
 
 
-def window_grain(move: Any, next_move: Any) -> Any:
-    """The smaller of two moves; one code where the reference stands still."""
-    smaller = np.minimum(move, next_move)
-    return smaller + (smaller == 0)
-
-
 def free_grain(move: Any, full_scale: int) -> Any:
     """A free-running ramp is driven ahead of its lag, by at most a quarter of the range.
 

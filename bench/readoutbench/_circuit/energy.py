@@ -45,8 +45,3 @@ RankBy = Literal[
     "amplifier_cycles",
     "samples",
 ]
-
-
-def events_of(**counts: float) -> Events:
-    """Those that are not named do not happen."""
-    return dict.fromkeys(EVENTS, 0.0) | {name: float(count) for name, count in counts.items()}

@@ -58,10 +58,9 @@ def convert(
     from readoutbench._circuit.timing import DEFAULT_PRESET, timing_figures
     from readoutbench._images.save import check_suffix, save_image
     from readoutbench._plugins.settings import label_of, resolve
-    from readoutbench._referee.record import record_ramp
+    from readoutbench._referee.convert import SECONDS_IF_THOROUGH, judge, record_ramp
     from readoutbench._referee.status import status_of
     from readoutbench._referee.technique import has_controller
-    from readoutbench._referee.verdict import SECONDS_IF_THOROUGH, judge
     from readoutbench._spice.drives import drives_of
     from readoutbench._spice.pwl import save_pwl
     from readoutbench._suites.suite import timing_of

@@ -29,8 +29,6 @@ class CompiledMethod:
     files: frozenset[str]
     refusals: dict[Any, str] = field(default_factory=dict)
     """For the caller, so that it need not ask twice for what numba has refused."""
-    has_started_again: bool = False
-    """For the caller too, which from then on passes arrays that are only `lent`."""
 
 
 _compiled: dict[str, CompiledMethod] = {}

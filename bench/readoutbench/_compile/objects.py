@@ -73,16 +73,24 @@ def seldom(condition: bool) -> bool:
 
 
 def compilable(cls: Class) -> Class:
-    """Its annotated attributes start at 0, and `cls()` takes no arguments."""
-    hints = [each for base in cls.__mro__ for each in inspect.get_annotations(base).items()]
-    fields = {name: _FIELD_TYPES[hint] for name, hint in hints}
-    for name in fields:
-        setattr(cls, name, 0)
-    kind = type(f"{cls.__name__}Type", (types.Type,), {"__module__": __name__})
-    instance = kind(cls.__name__)
+    """Let compiled code make and use instances of a class, which takes no arguments.
+
+    Its annotated attributes start at 0. One of another compilable class is made along with it.
+    """
+    hints = dict(each for base in cls.__mro__ for each in inspect.get_annotations(base).items())
+    fields = {name: _FIELD_TYPES.get(hint) or _record_type(hint) for name, hint in hints.items()}
+    parts = {name: hint for name, hint in hints.items() if isinstance(fields[name], _Object)}
+    kind = type(f"{cls.__name__}Type", (_Object,), {"__module__": __name__})
+    _FIELD_TYPES[cls] = instance = kind(cls.__name__)
     _declare_fields(kind, fields)
     for name, method in inspect.getmembers(cls, inspect.isfunction):
         overload_method(kind, name, jit_options=INNER)(as_is(method))
+
+    def make_parts(self: Any) -> None:
+        vars(self).update({name: part() for name, part in parts.items()})
+
+    for name, value in (dict.fromkeys(fields, 0) | {"__init__": make_parts}).items():
+        setattr(cls, name, value)
 
     @intrinsic  # type: ignore[untyped-decorator]
     def allocate(typing_context: Any) -> Any:
@@ -98,11 +106,23 @@ def compilable(cls: Class) -> Class:
     return cls
 
 
+class _Object(types.Type):  # type: ignore[misc]
+    """The type of a compilable class. A value is a pointer, but a part lies within its owner."""
+
+
+def _record_type(record: Any) -> Any:
+    """Return numba's type for a `NamedTuple` of numbers."""
+    return types.NamedTuple(
+        [_FIELD_TYPES[each] for each in record.__annotations__.values()], record
+    )
+
+
 def _declare_fields(kind: type, fields: dict[str, Any]) -> None:
     @register_model(kind)
     class Model(models.PrimitiveModel):  # type: ignore[misc]
         def __init__(self, manager: Any, numba_type: Any) -> None:
-            members = [manager.lookup(each).get_value_type() for each in fields.values()]
+            values = [(each, manager.lookup(each).get_value_type()) for each in fields.values()]
+            members = [v.pointee if isinstance(each, _Object) else v for each, v in values]
             super().__init__(
                 manager, numba_type, cgutils.ir.LiteralStructType(members).as_pointer()
             )
@@ -119,7 +139,8 @@ def _declare_fields(kind: type, fields: dict[str, Any]) -> None:
 
     @imputils.lower_getattr_generic(kind)  # type: ignore[untyped-decorator]
     def read(context: Any, builder: Any, owner_type: Any, owner: Any, name: str) -> Any:
-        return builder.load(address(builder, owner, name))
+        place = address(builder, owner, name)
+        return place if isinstance(fields[name], _Object) else builder.load(place)
 
     @imputils.lower_setattr_generic(kind)  # type: ignore[untyped-decorator]
     def write(context: Any, builder: Any, called: Any, arguments: Any, name: str) -> None:

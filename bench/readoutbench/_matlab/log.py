@@ -6,13 +6,12 @@ from typing import Any
 import numpy as np
 
 from readoutbench._base.arrays import Array
-from readoutbench._base.errors import TechniqueError
+from readoutbench._base.errors import Endless, TechniqueError
 from readoutbench._base.files import writing
 from readoutbench._circuit.chip import Chip
 from readoutbench._matlab.engine import borrowed_engine
 from readoutbench._matlab.script import MoreSamples, Script
-from readoutbench._referee.controller import Endless
-from readoutbench._referee.ramp import Ramp
+from readoutbench._referee.ramp import MOST_SAMPLES, Ramp
 from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import RowSamples
@@ -21,7 +20,6 @@ from readoutbench._sensor.samples import RowSamples
 _LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW, _REMEMBERED = range(-1, -8, -1)
 # A climb is of the last edges and codes that were logged. Its value is the columns left waiting.
 _EDGE, _CODE, _CLIMB, _CLIMB_AND_STOP = range(-8, -12, -1)
-_MOST_SAMPLES = 256
 _NEXT, _FIRST_EDGE, _FIRST_CODE = range(3)  # places in the log
 _DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
 
@@ -38,7 +36,7 @@ def log_of(script: Script, frame: Frame, arguments: Mapping[str, Any]) -> Array:
             with writing(path := engine.folder / "levels.bin"), path.open("wb") as file:
                 for row in range(height):
                     file.write(_sorted_levels(frame, row, samples).tobytes())
-            sizes = {"width": width, "samples": samples, "most_samples": _MOST_SAMPLES}
+            sizes = {"width": width, "samples": samples, "most_samples": MOST_SAMPLES}
             try:
                 script.call_in(engine, "convert", {**arguments, **sizes})
                 break

@@ -204,23 +204,24 @@ def technique_name(technique: Any) -> str:
 
 
 def _check_methods(technique: type[rb.Technique]) -> None:
-    from readoutbench._referee.technique import controller_of, has_fast_path
+    from readoutbench._referee.convert import driver_of
+    from readoutbench._referee.technique import has_controller, has_fast_path
 
-    name, controller = technique.name, controller_of(technique)
-    if not (controller or has_fast_path(technique)):
+    name, driver = technique.name, driver_of(technique) if has_controller(technique) else None
+    if not (driver or has_fast_path(technique)):
         raise UserError(
             f"{name} needs a method drive_ramp(self, ramp) or drive_column(self, column)"
         )
-    wanted = {"control": ["self", "columns"], "fast": ["self", "frame"]}
-    if controller and controller != "control":
-        prepares = technique.prepare is not rb.Technique.prepare
-        wanted[controller] = ["self", controller.removeprefix("drive_")] + ["prepared"] * prepares
+    wanted = {"fast": ["self", "frame"]}
+    if driver:
+        prepares = driver.is_compiled and technique.prepare is not rb.Technique.prepare
+        wanted[driver.method] = ["self", driver.argument] + ["prepared"] * prepares
     for method, arguments in wanted.items():
         if len(inspect.signature(getattr(technique, method)).parameters) < len(arguments):
             raise UserError(f"{name}: write def {method}({', '.join(arguments)}):")
-    if technique.division == "pixel-parallel" and controller:
+    if driver and technique.division == "pixel-parallel":
         raise UserError(f"{name}: the referee drives columns, so pixel arrays have only fast()")
-    if technique.division == "shared-ramp" and controller == "drive_column":
+    if driver and technique.division == "shared-ramp" and not driver.may_share_a_ramp:
         raise UserError(
             f'{name}: columns that go their own ways need division = "multi-ramp" or "column-dac"'
         )

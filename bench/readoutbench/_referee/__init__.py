@@ -1,1 +1,4 @@
-"""Driving a converter and counting its clocks. Start at `ramp` and `column`, its operations."""
+"""The referee carries out a controller's orders, and counts what they cost.
+
+Read `ramp.py` and `column.py` first, which take the orders, and then `meter.py`, which prices them.
+"""

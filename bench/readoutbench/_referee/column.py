@@ -5,108 +5,108 @@ import math
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable, seldom
-from readoutbench._referee.column_circuit import (
-    LATE_SAMPLE,
-    MOST_RAMPS,
-    TOO_MANY_PHASES,
-    TOO_MANY_STAGES,
-    ColumnCircuit,
-)
+from readoutbench._referee.comparator import Comparator, trip_time, window_showing
+from readoutbench._referee.meter import Meter
+from readoutbench._referee.parts.amplifier import Amplifier
+from readoutbench._referee.parts.noise import Noise
+from readoutbench._referee.parts.on_chip import OnChip
+from readoutbench._referee.parts.sampler import Sampler
+from readoutbench._referee.shortcuts.headroom import Headroom
 from readoutbench._referee.status import RAMPS_RISE
 from readoutbench._sensor.samples import FEWEST_LOOKS
 
+# Rules that a column can break and still convert.
+TOO_MANY_RAMPS, TOO_MANY_PHASES, LATE_SAMPLE = 1, 2, 3
+
+_MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
 _MOST_STAGES = 3
 _BAD_RAMP = f"ramp() takes a finite start, a slope above 0, and whole steps; {RAMPS_RISE}"
 _BAD_STAIRCASE = f"staircase() takes finite references that rise; {RAMPS_RISE}"
+_NO_DAC = 'below(), predict() and cycle() take a DAC in each column; set division = "column-dac"'
 
 
 @compilable
-class Column(ColumnCircuit):
+class Column(OnChip):
     """One column, which holds a hidden level. Each operation is charged for as it is used."""
 
+    _meter: Meter
+    _comparator: Comparator
+    _amplifier: Amplifier
+    _sampler: Sampler
+    _noise: Noise
+    _headroom: Headroom
+
+    _breach: int
     _code_above: int
     _window_above: int
-    _sample_is_spent: bool
+    _opening_start: float
+    _opening_edge: float
+    _sample_is_summed: bool
     _handovers: int
-
-    _integral: float
-    _unpaid_sums: int
-    _scale_of_integral: float
-    _bias_of_integral: float
-    _low: float
-    _low_threshold: float
-    """Of an amplifier's second comparator."""
-    _gain: float
-    _dac: float
-    _weight: float
-    _feed: float
-    """Of this stage's last cycle."""
-
+    _may_hand_on: bool
+    _may_time: bool
     _slope: float
-    _has_tripped: bool
     _past_the_last_step: float
-    _timers: int
+    """The codes by which the level lies above the last step passed; infinite without a trip."""
     _flash_phases_left: float
 
     def ramp(self, start: float, slope: float, steps: int) -> int:
-        """A ramp to start + slope, start + 2·slope and so on, a clock a step.
+        """Run a ramp to start + slope, start + 2·slope and so on, a clock a step.
 
         Returns the number of steps that did not get above the level.
         """
         if not (abs(start) < math.inf and 0 < slope < math.inf and steps == int(steps) >= 1):
             raise TechniqueError(_BAD_RAMP)
-        level = self._begin_ramp(start + slope, float(slope), int(steps))
-        most = steps
-        if seldom(self._delay != 0):
-            if self._finds_steps:
-                self._note_edge(start + steps * slope - level, self._scale)
-            if level < start + steps * slope:  # it trips however late, and the count has stopped
-                level += self._delay * slope / self._free_step_clocks(self._at_the_input(slope))
-                most = steps - 1
+        steps, end, amplifier = int(steps), float(start + steps * slope), self._amplifier
+        level = self._begin_ramp(float(start), float(start + slope), steps)
+        has_tripped = level < end
+        self._headroom.note(end - level, amplifier.scale)
+        if seldom(self._comparator.delay != 0) and has_tripped:
+            pace = self._meter.step_clocks(slope * amplifier.magnification, False) / slope
+            level = start + trip_time(level, start, pace, self._comparator.delay) / pace
         # The nearest step is found by arithmetic, but the comparator has the last word.
-        passed = int(min(max((level - start) / slope + 0.5, 0), most))
-        passed = max(passed - (level < start + passed * slope), 0)
-        self._rise(slope, steps - 1, min(passed, steps - 1))
-        self._end_ramp_at(start + steps * slope)
-        self._past_the_last_step, self._may_time = level - (start + passed * slope), True
-        self._slope, self._has_tripped = slope, passed < steps
-        if self._finds_steps:
-            self._note_edge(-self._past_the_last_step, self._scale)
-            self._note_edge(slope - self._past_the_last_step, self._scale)
+        passed = int(min(max((level - start) / slope + 0.5, 0), steps))
+        passed = min(max(passed - (level < start + passed * slope), 0), steps - has_tripped)
+        if steps > 1:
+            self._meter.rise(amplifier.at_the_pixel(end), steps - 1, min(passed, steps - 1))
+        self._meter.end_ramp()
+        past = level - (start + passed * slope)
+        self._note_window(past, slope)
+        self._slope, self._may_time = slope, True
+        self._past_the_last_step = past if has_tripped else math.inf
         return passed
 
     def staircase(self, references: Array) -> int:
         """The same for a ramp through any rising references."""
-        steps = count = len(references)
+        steps, meter, amplifier = len(references), self._meter, self._amplifier
         if steps == 0:
             raise TechniqueError("staircase() takes at least one reference")
-        rises, largest = references[steps - 1] < math.inf, 0.0
+        first = float(references[0])
+        start = amplifier.from_the_pixel(meter.reference) if self._sampler.looks else 0.0
+        if first < start:  # it has to go down, and then its first step is like its second
+            start = 2 * first - float(references[min(1, steps - 1)])
+        level = self._begin_ramp(start, first, steps)
+        passed, rises = int(first <= level), references[steps - 1] < math.inf
         for step in range(1, steps):
             rises &= references[step - 1] <= references[step]
-            largest = max(largest, float(references[step] - references[step - 1]))
+            passed += references[step] <= level
         if not rises:
             raise TechniqueError(_BAD_STAIRCASE)
-        # Later steps are driven ahead, so a lead-in of small ones would make any leap cheap.
-        second = float(references[min(1, steps - 1)] - references[0])
-        level = self._begin_ramp(references[0], largest if self._by_decision else second, steps)
-        passed = 0
-        while count > 1:  # a binary search without a branch, which would be mispredicted
-            half = count >> 1
-            passed += half * int(references[passed + half - 1] <= level)
-            count -= half
-        passed += int(references[passed] <= level)
-        if self._finds_steps:
-            self._note_edge(references[max(passed - 1, 0)] - level, self._scale)
-            self._note_edge(references[min(passed, steps - 1)] - level, self._scale)
-        if seldom(self._delay != 0) and passed < steps and steps > 1:
-            passed = self._passed_when_late(references, passed, level)
-        if self._is_timed:
-            self._rise_through(references, passed)
-        elif steps > 1:
-            mean_step = (references[steps - 1] - references[0]) / (steps - 1)
-            self._rise(mean_step, steps - 1, min(passed, steps - 1))
-        self._end_ramp_at(references[steps - 1])
-        return passed
+        low, high = references[passed - 1] if passed else start, references[min(passed, steps - 1)]
+        self._note_window(level - low, high - low)
+        if seldom(self._comparator.delay != 0) and low < high:
+            clocks = meter.step_clocks((high - low) * amplifier.magnification, False)
+            pace = clocks / (high - low)
+            time = trip_time(level, low, pace, self._comparator.delay)
+            shown = window_showing(
+                meter, references, passed - 1, clocks, time, amplifier.magnification
+            )
+            self._note_window(shown[2] / pace, shown[1] / pace)
+            passed = max(shown[0] + (shown[2] >= 0), 0)
+        for step in range(1, steps):
+            meter.rise(amplifier.at_the_pixel(float(references[step])), 1, int(step <= passed))
+        meter.end_ramp()
+        return int(passed)
 
     def timer(self, ticks: int, period: float, flash: bool = False) -> int:
         """Time the last `ramp` from its last clock to the trip; a tick is `period` codes of it.
@@ -117,28 +117,18 @@ class Column(ColumnCircuit):
         if not (self._may_time and ticks == int(ticks) >= 1 and period > 0):
             raise TechniqueError("timer() follows a ramp(), once, with whole ticks and a period")
         self._may_time = False
-        self._timers += 1
-        counted = ticks - 1
-        if self._has_tripped:
-            counted = int(min(max(self._past_the_last_step / period, 0), counted))
-            if self._finds_steps:
-                self._note_edge(counted * period - self._past_the_last_step, self._scale)
-                self._note_edge((counted + 1) * period - self._past_the_last_step, self._scale)
+        counted = int(min(max(self._past_the_last_step / period, 0), ticks - 1))
+        self._note_window(self._past_the_last_step - counted * period, period)
         if flash:
             self._flash_phases_left /= min(ticks, max(self._slope / period, 1))
-        else:
-            self._clocks += ticks
-            self._gated += counted + 1  # a comparator has to end the stretched time
-            self._counted += counted + 1
+        self._meter.time(0 if flash else int(ticks), 0 if flash else counted + 1)
         return counted
 
     def below(self, reference: float) -> bool:
         """Is the level below this reference, from the column's own DAC? One clock."""
-        self._need_dac()
-        self._decisions += 1
-        level = self._ask(float(reference), self._threshold_of(reference), 0.0, 0.0, 1, 0)
-        if self._finds_steps:
-            self._note_edge(reference - level, self._scale)
+        level = self._decide(float(reference))
+        self._meter.step_to(self._amplifier.at_the_pixel(float(reference)), 1, False)
+        self._headroom.note(reference - level, self._amplifier.scale)
         return level < reference
 
     def predict(self, window: int) -> int:
@@ -146,10 +136,6 @@ class Column(ColumnCircuit):
 
         Returns the window's lowest code if it is, and else −1.
         """
-        if not self._has_dac:
-            raise TechniqueError(
-                'predict() takes a DAC in each column; set division = "column-dac"'
-            )
         if not window == int(window) >= 1:
             raise TechniqueError("predict() takes a whole number of codes")
         self._window_above = math.gcd(self._window_above, int(window))
@@ -166,49 +152,35 @@ class Column(ColumnCircuit):
         gain · level − digit · dac, plus `sample` times a fresh sample. A second amplifier sums
         those levels, and the digit is decided with `feed` times that sum added.
         """
-        self._need_dac()
-        middle, scale_seen = self.full_scale / 2, self._scale + feed * self._scale_of_integral
-        bias_seen = self._bias + feed * self._bias_of_integral
-        swing, has_moved = abs(dac), middle + high != self._reference
-        if low != high:
-            threshold = self._level_at(low - bias_seen, scale_seen)
-            swing = max(swing, abs(middle + low - self._low), abs(threshold - self._low_threshold))
-            has_moved |= middle + low != self._low
-            self._low, self._low_threshold = middle + low, threshold
-        if gain or dac or sample:  # without any, the cycle only clears the amplifier
-            has_moved |= self._is_retuned(gain, dac, sample, feed)
-        self._decisions += has_moved and self._cycles > 0
-        threshold = self._level_at(high - bias_seen, scale_seen)
-        seen = self._ask(middle + high, threshold, swing, 0.0, 1 + (low != high), 0) - middle
-        seen += feed * self._integral
-        if self._finds_steps:
-            self._note_edge(low - seen, scale_seen)
-            self._note_edge(high - seen, scale_seen)
-        digit = int(seen >= high) - int(seen < low)
-        level = gain * (self._held - middle) - digit * dac
+        amplifier, middle = self._amplifier, self.full_scale / 2
+        if not abs(low) + abs(dac) < math.inf:
+            raise TechniqueError("a reference must be finite")
+        seen = self._decide(middle + high) - middle + feed * amplifier.integral
+        scale_seen = amplifier.scale + feed * amplifier.scale_of_integral
+        self._headroom.note(low - seen, scale_seen)
+        self._headroom.note(high - seen, scale_seen)
+        amplifier.mind_scale(scale_seen)
+        threshold = amplifier.at_the_pixel(middle + high)
+        low_move = amplifier.move_low_threshold(low) if low != high else 0.0
+        is_retuned = amplifier.retune(gain, dac, sample, feed)
+        amplifier.rescale(gain, dac, sample)
+        # Another gain can move the threshold anywhere, as the pixel sees it.
+        swing = max(abs(dac) * amplifier.magnification, low_move, middle * is_retuned)
+        is_set = is_retuned or low_move > 0
+        self._meter.cycle(threshold, swing, 1 + (low != high), is_set, feed != 0)
         if sample:
-            self._need_the_pixel()
-            if self._sample_is_spent:
-                self._take_sample()
-            self._sample_is_spent, self._looks = True, FEWEST_LOOKS
-            level += sample * (self._sample - middle)
-        self._held = middle + level
-        self._scale, self._bias = gain * self._scale + sample, gain * self._bias - digit * dac
-        self._integral += level
-        self._scale_of_integral += self._scale
-        self._bias_of_integral += self._bias
-        self._cycles += 1
-        self._unpaid_sums += 1
-        if feed:  # the second amplifier has been at work all along
-            self._cycles, self._unpaid_sums = self._cycles + self._unpaid_sums, 0
-        self._after_cycle = True
+            self._reach_the_pixel(self._sample_is_summed)
+            self._sample_is_summed, self._sampler.looks = True, FEWEST_LOOKS
+        digit = int(seen >= high) - int(seen < low)
+        amplifier.amplify(gain, digit * dac, sample * (self._sampler.level - middle))
+        self._may_hand_on = True
         return digit
 
     def resample(self) -> None:
         """Hold a fresh sample of the pixel: the same charge, with new read noise."""
-        self._need_the_pixel()
-        self._take_sample()
-        self._held, self._scale, self._bias, self._sample_is_spent = self._sample, 1.0, 0.0, False
+        self._reach_the_pixel(True)
+        self._amplifier.hold(self._sampler.level)
+        self._sample_is_summed = False
 
     def next_stage(self) -> None:
         """Hand the level on to the next stage of a pipeline, which frees this for the next row.
@@ -217,46 +189,71 @@ class Column(ColumnCircuit):
         Nor is it after a `predict`, which has to wait until the row before has its code.
         """
         self._handovers += 1
-        if not self._has_dac or self._handovers == _MOST_STAGES:
+        if not self._meter.prices.has_dac or self._handovers == _MOST_STAGES:
             raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
-        if self._after_cycle and not self._window_above:
-            self._after_cycle, self._stage_is_new = False, True
-            self._gain = self._dac = self._weight = 0.0
-            # Whatever its DAC did, the amplifier has to charge the next stage to the level.
-            self._last_move = max(self._last_move, self.full_scale / 2)
-            self._end_stage()
+        if self._may_hand_on and not self._window_above:
+            self._may_hand_on = False
+            self._amplifier.next_stage()
+            self._meter.next_stage()
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
-        if not 0 <= clocks < math.inf:
-            raise TechniqueError("idle(): a controller can only wait 0 clocks or more")
-        self._clocks += clocks
+        self._meter.idle(clocks, 0)
 
-    def _is_retuned(self, gain: float, dac: float, weight: float, feed: float) -> bool:
-        """Whatever is set anew for a cycle is a DAC, by which one could search."""
-        differs = self._weight != 0 and weight != self._weight
-        self._weight = float(weight)
-        if gain or dac:  # without either, it starts afresh from a sample
-            was_in_use = self._gain != 0 or self._dac != 0
-            differs |= was_in_use and (gain != self._gain or dac != self._dac or feed != self._feed)
-            self._gain, self._dac, self._feed = float(gain), float(dac), float(feed)
-        return differs
+    def _begin_ramp(self, start: float, first: float, steps: int) -> float:
+        """Take a ramp's first step, and return the level as the comparator sees it in that ramp."""
+        meter, amplifier = self._meter, self._amplifier
+        if meter.ramps == _MOST_RAMPS and not meter.prices.has_dac:
+            raise TechniqueError(
+                'more than 3 ramps take a DAC in each column; set division = "column-dac"'
+            )
+        # A column that knows nothing of its sample does as all do, and so shares its ramp.
+        is_shared = self._begins_anew(start, first)
+        level = self._look(start, steps, True, is_shared)
+        at_start, at_first = amplifier.at_the_pixel(start), amplifier.at_the_pixel(first)
+        meter.begin_ramp(at_start, at_first, steps, 1, is_shared)
+        return level
 
-    def _need_the_pixel(self) -> None:
-        if self._stages_ended:  # the first stage has the next row by now
+    def _decide(self, reference: float) -> float:
+        """Return the level as the comparator sees it in a decision of the column's DAC."""
+        if not self._meter.prices.has_dac:
+            raise TechniqueError(_NO_DAC)
+        return self._look(reference, 1, False, self._begins_anew(reference, reference))
+
+    def _begins_anew(self, start: float, edge: float) -> bool:
+        """Whether this is the first operation, or the same again on a fresh sample."""
+        if self._meter.steps == 0:
+            self._opening_start, self._opening_edge = start, edge
+        is_the_same = start == self._opening_start and edge == self._opening_edge
+        return is_the_same and self._sampler.looks == 0
+
+    def _look(self, reference: float, looks: int, is_ramp: bool, begins_anew: bool) -> float:
+        if not abs(reference) < math.inf:
+            raise TechniqueError("a reference must be finite")
+        self._sampler.looks += looks
+        self._may_time = self._may_hand_on = False
+        return self._comparator.sees(self._amplifier.level, is_ramp, begins_anew, self._noise)
+
+    def _note_window(self, above_its_bottom: float, width: float) -> None:
+        self._headroom.note(-above_its_bottom, self._amplifier.scale)
+        self._headroom.note(width - above_its_bottom, self._amplifier.scale)
+
+    def _reach_the_pixel(self, for_a_new_sample: bool) -> None:
+        if self._meter.stages > 1:  # the first stage has the next row by now
             self._breach = LATE_SAMPLE
+        if for_a_new_sample:
+            self._sampler.take(self._noise, self.full_scale)
+            self._meter.sample()
 
     def _finish(self, code: float) -> int:
-        """Returns the code in halves."""
-        if self._questions == 0:
+        """Check the conversion, and return its code in halves."""
+        meter = self._meter
+        if meter.steps == 0:
             raise TechniqueError("drive_column() asked nothing; convert by calling column.ramp()")
         if code is None or 2.0 * code != math.floor(2.0 * code):
             raise TechniqueError("drive_column() must return a whole code, or a half; round it")
         if self._flash_phases_left < 1 - 1e-9:
             self._breach = TOO_MANY_PHASES
-        if not self._has_dac and self._questions + self._timers > MOST_RAMPS:
-            self._breach = TOO_MANY_STAGES
-        self._end_stage()
-        if self._looks or not self._samples_seen:
-            self._count_sample()
+        if meter.ramps + meter.timers > _MOST_RAMPS and not meter.prices.has_dac:
+            self._breach = TOO_MANY_RAMPS
         return int(min(max(2.0 * code, 0), 2 * (self.full_scale - 1)))

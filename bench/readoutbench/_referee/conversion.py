@@ -1,15 +1,17 @@
 """What the referee returns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+
+import numpy as np
 
 from readoutbench._base.arrays import Array
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Events
-from readoutbench._referee.uses import Uses
+from readoutbench._referee.tally import Spent
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,16 +24,12 @@ class Conversion:
     """Clocks for each row. A pixel array's clocks for the frame are shared out over its rows."""
     bits: int
     _circuit: Circuit = field(default_factory=Circuit, repr=False)
-    _events: Events | Callable[[], Events] = field(default_factory=dict, repr=False)
+    _spending: Spent | Callable[[], Spent] = field(default=Spent({}, {}), repr=False)
+    """It may be a function, since a sweep asks for the events of few settings."""
     _values: Array | None = field(default=None, repr=False)
     """Behind a sensor, the codes before halves and means were rounded."""
     _sampled: Array | None = field(default=None, repr=False)
     """Behind a sensor, the mean of the samples drawn of each pixel, if the host has seen them."""
-    _uses: Uses = field(default_factory=dict, repr=False)
-    _last_references: Array | None = field(default=None, repr=False)
-    """Where each column's own reference ended, in a few rows."""
-    _order_was_tried: bool = field(default=False, repr=False)
-    """Whether its levels are known to convert alike in another order, as a table's are."""
     _breach: str | None = field(default=None, repr=False)
     """A rule of the ranking that it broke, though it did convert."""
 
@@ -41,10 +39,14 @@ class Conversion:
         plain = Chip(bits=self.bits, circuit=self._circuit).plain_clocks
         return float(plain * len(self.cycles) / self.cycles.sum())
 
-    @cached_property
+    @property
     def events(self) -> Events:
         """What costs energy, for each pixel. Empty where the host has seen no controller."""
-        return self._events() if callable(self._events) else self._events
+        return self._spent.events
+
+    @cached_property
+    def _spent(self) -> Spent:
+        return self._spending() if callable(self._spending) else self._spending
 
     @property
     def _exact(self) -> Array:
@@ -56,4 +58,29 @@ class Conversion:
         return frame_picture(self.codes, self.cycles, self.bits, self.speedup)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_events": self.events}
+        return vars(self) | {"_spending": self._spent}
+
+
+Counted = Iterable[tuple[int, Array, float]]
+"""Rows, each with the controller's codes and clocks."""
+
+
+def rows_of(conversion: Conversion) -> Counted:
+    return zip(range(len(conversion.codes)), conversion._exact, conversion.cycles, strict=True)
+
+
+def disagreement(claimed: Conversion, counted: Counted) -> str | None:
+    for row, values, clocks in counted:
+        if not np.isclose(claimed.cycles[row], clocks, rtol=1e-9, atol=0):
+            return (
+                f"the fast path claims {claimed.cycles[row]:g} clocks for a row "
+                f"on which the controller takes {clocks:g}"
+            )
+        # A fast path may round what its controller reads, and so only lose by it.
+        read = claimed._exact[row]
+        if (wrong := np.flatnonzero((read != values) & (read != np.floor(values + 0.5)))).size:
+            return (
+                f"the fast path reads {read[wrong[0]]:g} "
+                f"where the controller reads {values[wrong[0]]:g}"
+            )
+    return None

@@ -1,24 +1,38 @@
 """The shared ramp that a `drive_ramp` controller steers. It runs compiled and as plain Python."""
 
-import math
 from typing import Any
 
 from readoutbench._base.errors import TechniqueError
-from readoutbench._compile.objects import advanced, array_at, compilable, fill, seldom
-from readoutbench._metrics.ccm import SCRATCH_ROWS, ccm_of_row
-from readoutbench._referee.edges import WIDE_ZERO, edge_at, even_step
-from readoutbench._referee.ramp_circuit import MoreSamples, RampCircuit, code_of, limited
+from readoutbench._compile.objects import compilable, seldom
+from readoutbench._referee.meter import Meter
+from readoutbench._referee.parts.bands import FAR
+from readoutbench._referee.parts.edges import code_of, edge_at, even_step, halves_of
+from readoutbench._referee.parts.on_chip import OnChip
+from readoutbench._referee.parts.row import Row
+from readoutbench._referee.shortcuts.empty_windows import skip_empty_windows
 from readoutbench._referee.status import RAMPS_RISE
 from readoutbench._sensor.samples import FEWEST_LOOKS
 
-_MISSED = -1  # the code of a bin that a sample left waiting
-_MOST_SAMPLES = 256
-_BAD_EDGES = f"climb() takes edges that rise; {RAMPS_RISE}"
+MOST_SAMPLES = 256
+_BAD_EDGES = f"climb() takes finite edges that rise; {RAMPS_RISE}"
 
 
 @compilable
-class Ramp(RampCircuit):
+class Ramp(OnChip):
     """One reference, and a row of columns that compare their hidden levels with it."""
+
+    width: int
+    """The number of columns."""
+    waiting: int
+    """The columns that have no code yet."""
+
+    _meter: Meter
+    _row: Row
+    _may_skip_windows: bool
+    _steps_of_earlier_samples: int
+    _has_glanced: bool
+    _may_need_answers: bool
+    """Whether it may be more than a plain ramp that is spelt step by step."""
 
     def climb(
         self, edges: Any, codes: Any = None, early_stop: bool = False, counts: Any = None
@@ -28,7 +42,7 @@ class Ramp(RampCircuit):
         Waiting columns read the middle of the window that they trip in, or its item of `codes`.
         With `early_stop` it ends once no column waits. `counts` is left with each window's columns.
         """
-        windows, window, noted = len(edges) - 1, 0, 0
+        meter, row, windows, window = self._meter, self._row, len(edges) - 1, 0
         if codes is not None and len(codes) < windows:
             raise TechniqueError("climb() takes a code for each window between two edges")
         if counts is not None:
@@ -36,34 +50,30 @@ class Ramp(RampCircuit):
                 raise TechniqueError("climb() needs room for the count of each window")
             for each in range(windows):
                 counts[each] = 0
-        if windows < 1 or (early_stop and not self.waiting):
-            return 0
-        self._climbs_cut_short += 1
-        comparators_on = self.waiting
-        if seldom(self._by_decision):
-            self._go_to_start(float(edge_at(edges, 0)))
-        step = even_step(edges) * (codes is None) * (counts is None) * self._may_skip_bins
-        while window < windows and (self.waiting or not early_stop):
-            top = edge_at(edges, window + 1)
-            if seldom(not edge_at(edges, window) < top):
+        step = even_step(edges) * (codes is None) * (counts is None) * self._may_skip_windows
+        while window < windows and (row.waiting or not early_stop):
+            low, top = edge_at(edges, window), edge_at(edges, window + 1)
+            if seldom(not (low < top and -FAR < top < FAR)):
                 raise TechniqueError(_BAD_EDGES)
-            self._ask(top, False)
+            if window:
+                meter.rise(float(top), 1, row.waiting)
+            else:
+                meter.begin_ramp(max(float(low), -FAR), float(top), windows, row.waiting, True)
+            row.compare(top)
             if counts is not None:
-                self._notes[noted], self._notes[noted + 1] = window, self._answer
-                noted += 2 * (self._answer > 0)
-            if self._has_delays:
-                self._read_late(edges, codes, window)
-            self._latch(self._halves_of(code_of(edges, codes, window)))
+                counts[window] = row.answer
+            if row.has_delays and row.answer:
+                row.read_late(meter, edges, codes, window)
+            row.latch(halves_of(code_of(edges, codes, window), self.full_scale))
             window += 1
             if step:
                 left = windows - window
-                window += self._jump_bin_by_bin(int(top), step, left, self.width, early_stop)
-        self._climbs_cut_short -= 1
-        self._may_need_answers = True
-        self._wait(self._latency, comparators_on)  # each column has waited for its own answer
-        if counts is not None:  # only now, since they may share their memory with later edges
-            for each in range(0, noted, 2):
-                counts[self._notes[each]] = self._notes[each + 1]
+                window += skip_empty_windows(
+                    row, meter, int(top), step, left, row.width, early_stop
+                )
+        if window:
+            meter.end_ramp()
+            self.waiting, self._may_need_answers = row.waiting, True
         return window
 
     def step_to(self, reference: float) -> int:
@@ -71,16 +81,18 @@ class Ramp(RampCircuit):
 
         That takes a clock. A step down costs the suite's fall-back too, and a slow circuit more.
         """
-        self._ask(reference, True)
-        return self._answer
+        if seldom(not -FAR < reference < FAR):
+            raise TechniqueError("a ramp takes only finite references")
+        if seldom(reference < self._meter.reference):
+            self._may_need_answers |= self._row.answer > 0
+        self._meter.step_to(float(reference), self._row.waiting, True)
+        self._row.compare(reference)
+        return self._row.answer
 
     def latch(self, code: float) -> None:
         """The waiting columns below the reference take this code: whole or a half, and limited."""
-        halves = 2 * (code + WIDE_ZERO)
-        if abs(halves) < math.inf and int(halves) == halves:
-            self._latch(limited(halves, self._top_halves))
-        elif self._answer:
-            raise TechniqueError("latch() takes a whole code, or a half; round it")
+        self._row.latch(halves_of(code if self._row.answer else 0, self.full_scale))
+        self.waiting = self._row.waiting
 
     def jump_from(
         self, low: int, step: int, most: int, pause: float = 0, early_stop: bool = False
@@ -101,11 +113,15 @@ class Ramp(RampCircuit):
             if self.step_to(low + step) > most:
                 break
             self.latch(low + (step - 1) / 2)
-            self.idle(pause)
             low += step
-            if self._may_skip_bins and not pause:
-                left = max(-((low - self.full_scale) // step), 0)
-                low += step * self._jump_bin_by_bin(low, step, left, most, early_stop)
+            if pause:
+                self.idle(pause)
+            elif self._may_skip_windows:
+                row, left = self._row, max(-((low - self.full_scale) // step), 0)
+                low += step * skip_empty_windows(
+                    row, self._meter, low, step, left, most, early_stop
+                )
+                self.waiting = row.waiting
         return low
 
     def latch_rest(self, code: float) -> None:
@@ -113,7 +129,7 @@ class Ramp(RampCircuit):
 
         That ends a fall-back: the look ahead has already answered its last question.
         """
-        self._trip(max(self._tripped, self._tripped_before_a_fall))
+        self._row.trip(max(self._row.most_tripped, self._row.latched))
         self.latch(code)
 
     def resample(self) -> None:
@@ -121,39 +137,26 @@ class Ramp(RampCircuit):
 
         A column's code is the mean of those that it latches, or its last if it ever misses one.
         """
-        if self._samples == _MOST_SAMPLES:
+        meter = self._meter
+        if meter.samples == MOST_SAMPLES:
             raise TechniqueError("a row can be sampled at most 256 times")
-        if self._samples == self._samples_made:
-            raise MoreSamples
-        self._samples += 1
-        fill(self._reads, self._latched, self._bins_apart, _MISSED)
-        looks = self._questions - self._questions_of_earlier_samples
-        self._has_glanced |= looks < FEWEST_LOOKS
-        self._questions_of_earlier_samples = self._questions
-        self._gated_questions -= (self.width - self.waiting) * self._questions
-        self._levels = advanced(self._levels, self._levels_apart)
-        self._index = advanced(self._index, self._index_apart)
-        self._codes = advanced(self._codes, self._bins_apart)
-        self._below = advanced(self._below, self._bins_apart)
-        self._reads = advanced(self._reads, self._bins_apart)
-        self._delays = advanced(self._delays, self._bins_apart * self._has_delays)
-        self._shifts = advanced(self._shifts, self._bins_apart * self._has_delays)
-        self._latched = self._tripped = self._tripped_before_a_fall = self._answer = 0
-        self.waiting = self.width
+        meter.sample()
+        self._row.take_sample(meter.samples)
+        self._has_glanced |= meter.steps - self._steps_of_earlier_samples < FEWEST_LOOKS
+        self._steps_of_earlier_samples, self.waiting = meter.steps, self.width
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
-        if not 0 <= clocks < math.inf:
-            raise TechniqueError("idle(): a controller can only wait 0 clocks or more")
-        if clocks:
-            self._wait(clocks, self.waiting)
+        self._meter.idle(clocks, self._row.waiting)
 
     def ccm(self) -> float:
         """The conversion complexity of the codes latched in this row, as `row_ccm` gives it."""
-        count, last = 0, -1
-        for place in range(self._latched):  # with no branch: which bins are empty is random
-            self._notes[count] = code = (self._reads[place] + 1) >> 1
-            is_new = (self._below[place + 1] > self._below[place]) & (code != last)
-            count, last = count + is_new, code if is_new else last
-        scratch = array_at(self._scratch, (SCRATCH_ROWS, self.full_scale + 1))
-        return ccm_of_row(array_at(self._notes, (count,)), self.width, self.full_scale, scratch)
+        return self._row.ccm()
+
+    def _finish(self) -> None:
+        if self._meter.steps == 0:
+            raise TechniqueError("drive_ramp() asked nothing; convert by calling ramp.climb()")
+        if self._row.waiting:
+            raise TechniqueError(
+                "drive_ramp() left columns without a code; step to ramp.full_scale, and latch"
+            )

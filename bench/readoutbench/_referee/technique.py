@@ -57,9 +57,10 @@ class Technique(Model):
             cls.listed_as = vars(cls).get("listed_as", "")
 
     def __setattr__(self, name: str, value: Any) -> None:
-        released = controller_of(type(self)) == "control"
-        place = f"columns.memory[{name!r}]" if released else "an array that prepare() returns"
-        raise TechniqueError(f"self.{name} cannot change; keep state in {place}")
+        raise TechniqueError(
+            f"self.{name} cannot change; keep state in an array that prepare() returns, "
+            f"or under control() in columns.memory[{name!r}]"
+        )
 
     @classmethod
     def sweep(cls, chip: Chip) -> Iterable[Mapping[str, Any]]:

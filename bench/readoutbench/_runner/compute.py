@@ -20,15 +20,15 @@ from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.conversion import Conversion
-from readoutbench._referee.convert import convert_frame, convert_in_a_sweep
-from readoutbench._referee.status import OUTSIDE_THE_RULES
-from readoutbench._referee.technique import Technique, has_controller
-from readoutbench._referee.verdict import (
+from readoutbench._referee.convert import (
     SECONDS_A_SCENE,
     SECONDS_IF_THOROUGH,
-    fault_on_a_test_field,
+    convert_frame,
+    fault_in,
     judge,
 )
+from readoutbench._referee.status import OUTSIDE_THE_RULES
+from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
 from readoutbench._runner.stage import ideal_trial
@@ -84,11 +84,8 @@ class Computation:
         frame, timeout = self._frame, self._task.setup.timeout
         self._announce(where, timeout, None)
         technique = configure(self._kind, _settings_of(job.settings))
-        if job.events or job.replay:
-            ranks_events = self._task.edition.rank_by != "speedup"
-            conversion = convert_frame(technique, frame, ranks_events=ranks_events)
-        else:
-            conversion = convert_in_a_sweep(technique, frame)
+        ranks_events = self._task.edition.rank_by != "speedup"
+        conversion = convert_frame(technique, frame, ranks_events=ranks_events)
         exact = _are_equal(conversion.codes, self._ideal)
         clocks = conversion.cycles  # their mean() is slow to call
         case = Case(float(clocks.sum()) / len(clocks), float(clocks.max()), exact)
@@ -152,8 +149,8 @@ class Computation:
             try:
                 retake = convert_frame(technique, frame)
                 tries_harder = _tries_harder(retake, of_scene)
-                if not self._fault_on_a_field:
-                    self._fault_on_a_field = fault_on_a_test_field(technique, frame, retake)
+                if not self._fault_on_a_field:  # these exposures decide a tier, as a scene does
+                    self._fault_on_a_field = fault_in(technique, frame, retake)
             except Exception as error:
                 raise TechniqueError(describe(error)) from error
             finally:

@@ -5,7 +5,7 @@ import numpy as np
 from readoutbench._analysis.characterize import linearity
 from readoutbench._base.arrays import Array
 from readoutbench._referee.conversion import Conversion
-from readoutbench._referee.record import record_ramp
+from readoutbench._referee.convert import record_ramp
 from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._results.describe import EXHIBIT_SIZE, pack_error
 from readoutbench._results.records import Curve, Exhibit

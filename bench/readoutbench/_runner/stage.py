@@ -5,7 +5,8 @@ from typing import Any
 
 from readoutbench._base.arrays import read_only
 from readoutbench._metrics.metric import Trial
-from readoutbench._referee.technique import Technique, controller_of, has_fast_path
+from readoutbench._referee.convert import driver_of
+from readoutbench._referee.technique import Technique, has_fast_path
 from readoutbench._runner.task import Task
 from readoutbench._suites.scenes import frame_for
 
@@ -16,7 +17,7 @@ _of_the_run: list[tuple[object, dict[Any, Any]]] = []
 def ideal_trial(task: Task, kind: type[Technique]) -> Trial:
     """A technique that gets hold of the frame might change it, and so has one of its own."""
     assert task.image
-    sees_frame = has_fast_path(kind) or controller_of(kind) == "control"
+    sees_frame = has_fast_path(kind) or not driver_of(kind).is_compiled
     scene = task.setup.run, task.edition, task.scene, task.pixels
     if _last and _last[0][0] == scene and not sees_frame:
         return _last[0][1]

@@ -64,11 +64,13 @@ def delays_of(frame: Frame) -> Array:
     """For each column, the clocks by which it is later than the mean: quantiles of the normal."""
     if not (spread := frame.chip.circuit.delay_spread):
         return np.zeros(1)
-    shares = (np.arange(KINDS_OF_DELAY) + 0.5) / KINDS_OF_DELAY
-    quantiles = np.array([NormalDist().inv_cdf(share) for share in shares])
-    dice = frame._random(_DELAYS, fixed=True)
-    in_turn = np.resize(dice.permutation(quantiles), frame.shape[1])
-    return dice.permutation(in_turn) * (spread / quantiles.std())
+    if "delays" not in frame._kept:
+        shares = (np.arange(KINDS_OF_DELAY) + 0.5) / KINDS_OF_DELAY
+        quantiles = np.array([NormalDist().inv_cdf(share) for share in shares])
+        dice = frame._random(_DELAYS, fixed=True)
+        in_turn = np.resize(dice.permutation(quantiles), frame.shape[1])
+        frame._kept["delays"] = dice.permutation(in_turn) / quantiles.std()
+    return frame._kept["delays"] * spread
 
 
 def seed_of_single_draws(frame: Frame) -> int:

@@ -1,20 +1,14 @@
-"""The steps of one row: of its shared ramp, or of the columns that are followed."""
+"""The steps of one row, where a source can say them truly."""
 
-from dataclasses import replace
+import math
 from typing import NamedTuple
 
 from readoutbench._base.errors import UserError
 from readoutbench._circuit.circuit import Circuit
-from readoutbench._referee.convert import by_controller
-from readoutbench._referee.record import followed_columns
-from readoutbench._referee.record_column import watch_column
-from readoutbench._referee.record_row import watch_row
-from readoutbench._referee.technique import Technique, controller_of
+from readoutbench._referee.convert import driver_of
+from readoutbench._referee.technique import Technique
+from readoutbench._referee.trace import Step, Trace
 from readoutbench._sensor.frame import Frame
-from readoutbench._spice.steps import Step, TimedColumn, TimedRamp, Unwritable
-
-# These are for the test bench to add.
-_NO_ERRORS = {"comparator_noise": 0, "reference_mismatch": 0, "delay_spread": 0}
 
 
 class Followed(NamedTuple):
@@ -27,47 +21,38 @@ class Drive(NamedTuple):
     steps: list[Step]
     clocks: float
     followed: Followed | None = None
-    """None of a shared ramp."""
+    """A shared ramp follows no column."""
 
 
 def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = False) -> list[Drive]:
     """`plain` keeps the controller from being compiled for the rows above."""
-    circuit = frame.chip.circuit.model_copy(update=_NO_ERRORS)
-    quiet = Frame(frame.levels[: row + 1], replace(frame.chip, circuit=circuit))
-    try:
-        _need_a_plain_lag(circuit)
-        match controller_of(type(technique)):
-            case "drive_ramp":
-                ramp = watch_row(TimedRamp, technique._stand_in(quiet), quiet, row, plain=plain)
-                return [Drive(ramp.steps, ramp.clocks)]
-            case "drive_column":
-                return _of_columns(technique, quiet, plain)
-        raise Unwritable("control() does not say which steps wait, as drive_ramp() does")
-    except Unwritable as cause:
-        raise UserError(
-            f"{technique.name} cannot be written as a PWL source: {cause}. "
-            "It can be drawn, as .png, .svg or .pdf"
-        ) from None
-
-
-def _need_a_plain_lag(circuit: Circuit) -> None:
-    if circuit.slew:
-        raise Unwritable("the drive is for a first-order lag, which has no slew; leave slew out")
-    if circuit.settling and circuit.settle_to != "decision":
-        raise Unwritable(
-            f"settle_to={circuit.settle_to} prices steps that no drive would bring to their edges "
-            "in time; add settle_to=decision"
-        )
-
-
-def _of_columns(technique: Technique, frame: Frame, plain: bool) -> list[Drive]:
-    """Of the frame's last row."""
     drives = []
-    for index in followed_columns(frame.levels[-1]):
-        alone = Frame(frame.levels[:, [index]], frame.chip)
-        codes = by_controller(technique, alone, plain=plain).codes[:, 0].tolist()
-        above, code = [0, *codes][-2:]
-        level = float(alone.levels[-1, 0])
-        column = watch_column(TimedColumn, technique, frame, level, above)
-        drives.append(Drive(column.steps, column.clocks, Followed(int(index), level, code)))
+    for trace in driver_of(technique).traces(technique, frame, row, plain=plain):
+        if cause := _why_unwritable(trace, frame.chip.circuit):
+            raise UserError(
+                f"{technique.name} cannot be written as a PWL source: {cause}. "
+                "It can be drawn, as .png, .svg or .pdf"
+            )
+        followed = None
+        if trace.column is not None:
+            followed = Followed(trace.column, float(frame.levels[row, trace.column]), trace.code)
+        drives.append(Drive(trace.record, trace.clocks, followed))
     return drives
+
+
+def driven_to(step: Step, settling: float) -> float:
+    """A free-running ramp is driven so far ahead that its lag meets the edge just in time."""
+    left = math.exp((step.begins - step.ends) / settling) if settling and step.free_move else 0.0
+    return step.edge + step.free_move * left / (1 - left)
+
+
+def _why_unwritable(trace: Trace, circuit: Circuit) -> str | None:
+    causes = {
+        "the drive is for a first-order lag, which has no slew; leave slew out": circuit.slew,
+        f"settle_to={circuit.settle_to} prices steps that no drive would bring to their edges in "
+        "time; add settle_to=decision": circuit.settling and circuit.settle_to != "decision",
+        "its amplifier moves the level, and not just a reference": trace.cycles,
+        "it times a trip between two clocks, which no strobe shows": trace.timers,
+        "it takes several samples of each pixel": trace.samples > 1,
+    }
+    return next((cause for cause, holds in causes.items() if holds), None)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from readoutbench._base.files import replacing
 from readoutbench._circuit.chip import Chip
-from readoutbench._spice.drives import Drive
-from readoutbench._spice.steps import Step
+from readoutbench._referee.trace import Step
+from readoutbench._spice.drives import Drive, driven_to
 
 Changes = list[tuple[float, float]]
 """A signal takes each value from that clock on."""
@@ -38,7 +38,7 @@ _OF_A_SHARED_RAMP = """\
 _OF_COLUMNS = """\
 * level   is what the column holds.
 *
-* Each column has a reference of its own. These are the darkest (1), the middle (2) and the
+* These are the references of three columns: the darkest (1), the middle (2) and the
 * brightest (3) of the row. Each is steered as if its comparator had found level < edge truly.
 """
 
@@ -59,7 +59,7 @@ def _lines(drives: Sequence[Drive], chip: Chip, clock_hz: float, title: str) -> 
     for number, (steps, _, followed) in enumerate(drives, 1):
         strobed = [step for step in steps if step.is_strobed]
         signals = {
-            "drive": _drive(steps),
+            "drive": _drive(steps, chip.circuit.settling),
             "strobe": _pulses(strobed, top),
             "edge": _shown(strobed, [step.edge for step in strobed]),
         }
@@ -78,12 +78,12 @@ def _lines(drives: Sequence[Drive], chip: Chip, clock_hz: float, title: str) -> 
             yield "+ )\n"
 
 
-def _drive(steps: list[Step]) -> Changes:
+def _drive(steps: list[Step], settling: float) -> Changes:
     """Between steps it holds the last edge."""
     return [
         change
         for step in steps
-        for change in [(step.begins, step.edge + step.ahead), (step.ends, step.edge)]
+        for change in [(step.begins, driven_to(step, settling)), (step.ends, step.edge)]
     ]
 
 

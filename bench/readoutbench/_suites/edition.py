@@ -16,7 +16,7 @@ from readoutbench._circuit.timing import LineTime, Timing
 from readoutbench._referee.technique import Division
 
 # Raise this when a change to the referee or the sensor model changes figures.
-METHOD = 4
+METHOD = 5
 OTHER_HOST = (
     "it has another version of readoutbench, with its own referee and sensor model; "
     "install the same one there"

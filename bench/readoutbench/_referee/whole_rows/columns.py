@@ -9,9 +9,11 @@ from numpy.typing import ArrayLike
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._circuit.chip import Chip
+from readoutbench._referee.meter import Meter, Prices
 from readoutbench._referee.technique import Division
+from readoutbench._referee.trace import Trace
+from readoutbench._referee.whole_rows.orders import Orders, Reference
 from readoutbench._referee.whole_rows.partings import Partings
-from readoutbench._referee.whole_rows.row_costs import Reference, RowCosts
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import FEWEST_LOOKS, RowSamples
 
@@ -26,6 +28,7 @@ class Columns:
         division: Division,
         memory: dict[Any, Any],
         samples: RowSamples | None = None,
+        trace: Trace | None = None,
     ) -> None:
         self.chip = chip
         self.width = len(levels)
@@ -38,7 +41,9 @@ class Columns:
         """The earlier samples that count as drawn."""
         self._looks = 0
         self._levels = self._samples.compared(levels).astype(np.float64)
-        self._costs = RowCosts(chip, division, self._levels)
+        self._meter = trace or Meter()
+        self._meter.start(Prices.of(chip, division))
+        self._orders = Orders(self._meter, self._levels, (trace and trace.column) or 0)
         self._partings = Partings(self.width) if division == "multi-ramp" else None
         self._ramp_start: Reference | None = None
         self._last_coarse = 0
@@ -52,16 +57,17 @@ class Columns:
         One number is a reference that all columns share; an array gives each column its own.
         A reference that steps down costs a fall-back, unless it comes from a column's own DAC.
         """
-        checked, previous, asked = self._checked(reference), self._costs.previous, self._costs.asked
+        checked, asked = self._checked(reference), self._orders.asked
+        previous = self._orders.previous if asked else None
         if self.chip.circuit.comparator_noise and self._draws_new_noise(checked, previous):
             self._levels = self._samples.compared(self._sampled).astype(np.float64)
-            self._costs.forget_answers(self._levels)
+            self._orders.forget_answers(self._levels)
         levels = (
             self._levels + self._samples.mismatch if asked < self._known_coarse else self._levels
         )
         answers = levels < checked
         self._looks += 1
-        self._costs.note(checked, answers)
+        self._orders.ask(checked, answers)
         parted = self._partings and self._partings.note(
             np.broadcast_to(checked, self.width), answers
         )
@@ -75,18 +81,18 @@ class Columns:
             self._seen.append(self._sampled)
         self._sampled, self._ramp_start, self._looks = self._samples.fresh(), None, 0
         self._levels = self._samples.compared(self._sampled).astype(np.float64)
-        self._costs.resample(self._levels)
+        self._orders.tell_the_meter()
+        self._orders.forget_answers(self._levels)
+        self._meter.sample()
 
     def idle(self, clocks: float = 1) -> None:
         """Let time pass, for settling or for logic."""
-        if not 0 <= clocks < math.inf:
-            raise TechniqueError(f"idle({clocks}): a controller can only wait 0 clocks or more")
-        self._costs.clocks += clocks
+        self._orders.idle(clocks)
 
     def _mean_of_samples(self) -> Array | None:
         """None if that is the first alone."""
         drawn = self._seen + [self._sampled] * (self._looks > 0 or not self._seen)
-        return np.mean(drawn, axis=0) if self._costs.samples > 1 else None
+        return np.mean(drawn, axis=0) if self._meter.samples > 1 else None
 
     def _draws_new_noise(self, reference: Reference, previous: Reference | None) -> bool:
         """For a decision of a column's own DAC, and for a ramp that begins anew."""

@@ -7,10 +7,11 @@ import numpy as np
 
 from readoutbench._base.errors import TechniqueError
 from readoutbench._referee.conversion import Conversion
-from readoutbench._referee.readings import Readings
+from readoutbench._referee.drivers.readings import Readings
 from readoutbench._referee.status import OUTSIDE_THE_RULES
+from readoutbench._referee.tally import Spent
 from readoutbench._referee.technique import Technique
-from readoutbench._referee.whole_rows.control import checked_codes
+from readoutbench._referee.whole_rows.rows import checked_codes
 from readoutbench._sensor.frame import Frame
 
 
@@ -30,7 +31,7 @@ def by_fast_path(technique: Technique, frame: Frame) -> Conversion:
     cycles = np.full(rows, clocks / rows if per_frame else clocks, dtype=np.float64)
     readings = Readings(frame)
     readings.put(slice(None), codes)
-    claimed = readings.conversion(cycles, events={}, uses={})
+    claimed = readings.conversion(cycles, Spent({}, {}))
     if not per_frame:
         return claimed
     # A pixel array takes its samples unseen, and has no controller to be held to.

@@ -10,7 +10,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._referee.status import POST_PROCESSED
 from readoutbench._referee.technique import Technique
 from readoutbench._referee.whole_rows.columns import Columns
-from readoutbench._referee.whole_rows.control import ControlledRow, control_rows
+from readoutbench._referee.whole_rows.rows import ControlledRow, control_rows
 from readoutbench._sensor.frame import Frame
 
 _FEWEST_ROWS = 4
@@ -27,7 +27,7 @@ class _Logged(Columns):
 
     def below(self, reference: ArrayLike) -> Array:
         answers = super().below(reference)
-        question = np.asarray(self._costs.previous, np.float64)
+        question = np.asarray(self._orders.previous, np.float64)
         mixed = (answers ^ question.view(np.uint64) ^ self.history) * _MIXER
         self.history = mixed ^ mixed >> np.uint64(29)
         self.floor = np.where(answers, self.floor, np.maximum(self.floor, question))

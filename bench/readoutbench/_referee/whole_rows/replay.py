@@ -6,17 +6,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from readoutbench._base.arrays import Array
-from readoutbench._referee.conversion import Conversion
+from readoutbench._referee.conversion import Conversion, Counted, disagreement
+from readoutbench._referee.meter import CLOCKS
 from readoutbench._referee.technique import Technique
-from readoutbench._referee.whole_rows.control import control_rows
 from readoutbench._referee.whole_rows.fast import by_fast_path
+from readoutbench._referee.whole_rows.rows import control_rows
 from readoutbench._sensor.frame import Frame
 
 _STRIP_ROWS = 6
 _ALWAYS_REPLAYED = 6
-
-Counted = Iterable[tuple[int, Array, float]]
-"""Rows, each with the controller's codes and clocks."""
 
 
 class _Remembers(Exception):
@@ -49,12 +47,12 @@ def _one_by_one(technique: Technique, frame: Frame, rows: Iterable[int]) -> Coun
         [counted] = control_rows(technique, frame, [row])
         if counted.columns.memory:
             raise _Remembers
-        yield row, counted.values, counted.clocks
+        yield row, counted.values, counted.figures[CLOCKS, 0]
 
 
 def _from_the_top(technique: Technique, frame: Frame) -> Counted:
     for row, counted in enumerate(control_rows(technique, frame, range(frame.shape[0]))):
-        yield row, counted.values, counted.clocks
+        yield row, counted.values, counted.figures[CLOCKS, 0]
 
 
 def _until(deadline: float, rows: Counted) -> Iterator[tuple[int, Array, float]]:
@@ -62,24 +60,3 @@ def _until(deadline: float, rows: Counted) -> Iterator[tuple[int, Array, float]]
         yield row
         if done >= _ALWAYS_REPLAYED and time.monotonic() > deadline:
             return
-
-
-def rows_of(conversion: Conversion) -> Counted:
-    return zip(range(len(conversion.codes)), conversion._exact, conversion.cycles, strict=True)
-
-
-def disagreement(claimed: Conversion, counted: Counted) -> str | None:
-    for row, values, clocks in counted:
-        if not np.isclose(claimed.cycles[row], clocks, rtol=1e-9, atol=0):
-            return (
-                f"the fast path claims {claimed.cycles[row]:g} clocks for a row "
-                f"on which the controller takes {clocks:g}"
-            )
-        # A fast path may round what its controller reads, and so only lose by it.
-        read = claimed._exact[row]
-        if (wrong := np.flatnonzero((read != values) & (read != np.floor(values + 0.5)))).size:
-            return (
-                f"the fast path reads {read[wrong[0]]:g} "
-                f"where the controller reads {values[wrong[0]]:g}"
-            )
-    return None

@@ -1,4 +1,4 @@
-"""Running a scalar controller: compiled where that can be done, and as plain Python where not."""
+"""Running a controller: compiled where that can be done, and as plain Python where not."""
 
 import inspect
 import sys
@@ -10,27 +10,16 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from readoutbench._base.arrays import Array, read_only
-from readoutbench._base.errors import NotCompiled, TechniqueError
-from readoutbench._circuit.chip import Chip
-from readoutbench._compile.lending import lent
+from readoutbench._base.arrays import read_only
+from readoutbench._base.errors import Endless, NotCompiled, TechniqueError
 from readoutbench._compile.methods import Loop, compile_method
 from readoutbench._compile.refusal import is_refusal, why_refused
 from readoutbench._referee.technique import Technique, controller_of
-from readoutbench._referee.uses import words_changed, words_in
 from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
 Call = Callable[..., None]
 """Calls a loop, with the arguments that follow the settings and what was prepared."""
-
-
-class StartAgain(Exception):
-    """Raised by an operation, to tell the host something; it is no fault of the controller's."""
-
-
-class Endless(TechniqueError):
-    """Meeting this again in Python would take minutes."""
 
 
 class _NeedsPython(Exception):
@@ -41,12 +30,13 @@ class Controller:
     """A technique's controller, inside one of the host's loops."""
 
     def __init__(
-        self, technique: Technique, frame: Frame, loop: Loop, *, counts_words: bool = False
+        self, technique: Technique, frame: Frame, loop: Loop, *, may_write: bool = False
     ) -> None:
+        """`may_write` lets the controller change what `prepare` returned."""
         self._technique, self._frame, self._loop = technique, frame, loop
-        self._name = str(controller_of(type(technique)))
-        self._prepared: tuple[Any, ...] = ()
-        self._counts_words, self._words_at_first = counts_words, list[Array]()
+        self._name, self._may_write = str(controller_of(type(technique))), may_write
+        self.prepared: tuple[Any, ...] = ()
+        """The controller's third argument, if it takes one."""
 
     def run(self, work: Callable[[Call], Result], *, plain: bool = False) -> Result:
         """Do the `work`; if compiled code fails in any way, do it again from the start in Python.
@@ -61,35 +51,23 @@ class Controller:
                 refusal = str(error)
         return work(self._plain(self._prepare(), refusal))
 
-    def watched_by(self, watcher: type) -> Call:
-        """Within `run`: go on in Python, with a subclass of the ramp or column."""
-        return self._plain(self._prepared, None, watcher)
-
-    @property
-    def chip(self) -> Chip:
-        return self._frame.chip
-
-    def words_remembered(self) -> int:
-        """After `run`, if it `counts_words`: how many prepared numbers have changed."""
-        changed = words_changed(self._words_at_first, words_in(self._prepared))
-        return self._technique._words_remembered(changed)
+    def traced_by(self, make: Callable[[], Any]) -> Call:
+        """Within `run`, go on in Python with the ramps or columns that this function makes."""
+        return self._plain(self.prepared, None, make)
 
     def _prepare(self) -> tuple[Any, ...]:
-        """The controller's third argument, if it takes one."""
         if type(self._technique).prepare is not Technique.prepare:
-            # A column that could write here could pass its answers on to its neighbour.
-            frozen = self._name == "drive_column"
-            self._prepared = (_as_arrays(self._technique.prepare(self._frame.chip), frozen),)
-            self._words_at_first = words_in(self._prepared) if self._counts_words else []
-        return self._prepared
+            made = self._technique.prepare(self._frame.chip)
+            self.prepared = (_as_arrays(made, not self._may_write),)
+        return self.prepared
 
-    def _plain(self, prepared: tuple[Any, ...], refusal: str | None, *watcher: type) -> Call:
+    def _plain(self, prepared: tuple[Any, ...], refusal: str | None, *make: Any) -> Call:
         method = getattr(type(self._technique), self._name)
-        loop = self._loop(method, lambda: self._technique, *watcher)
+        loop = self._loop(method, lambda: self._technique, *make)
 
         def call(*arguments: Any) -> None:
             nonlocal refusal
-            with _explained(method):
+            with _explained(method, self._may_write):
                 loop((), prepared, *arguments)
             if refusal:  # only now, since a plain mistake cannot be compiled either
                 name = self._technique.name
@@ -107,19 +85,14 @@ class Controller:
         method = kept[kind]
         values = tuple(_as_arrays(getattr(self._technique, n), True) for n in method.attributes)
         types = tuple(map(type, values + prepared))
-        may_start_again = method.has_started_again  # it then does so in the first call, as a rule
 
         def call(*arguments: Any) -> None:
-            nonlocal may_start_again
-            given = (prepared, *arguments)
-            given, may_start_again = lent(given) if may_start_again else given, False
             if types in method.refusals:
                 raise _NeedsPython(method.refusals[types])
             try:
                 with warnings.catch_warnings(action="ignore"):  # numba's, while it compiles
-                    method.loop(values, *given)
-            except (StartAgain, Endless):
-                method.has_started_again = True
+                    method.loop(values, prepared, *arguments)
+            except Endless:
                 raise
             except Exception as error:
                 if not is_refusal(error):
@@ -131,7 +104,7 @@ class Controller:
 
 
 @contextmanager
-def _explained(controller: Callable[..., Any]) -> Iterator[None]:
+def _explained(controller: Callable[..., Any], may_write: bool) -> Iterator[None]:
     try:
         yield
     except TechniqueError as error:
@@ -139,7 +112,7 @@ def _explained(controller: Callable[..., Any]) -> Iterator[None]:
             error.controller = controller.__code__
         raise
     except ValueError as error:
-        if controller.__name__ != "drive_column" or "read-only" not in str(error):
+        if may_write or "read-only" not in str(error):
             raise
         raise TechniqueError(
             "drive_column() cannot write to what prepare() returned, since a column keeps nothing "
