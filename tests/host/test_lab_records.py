@@ -267,12 +267,18 @@ def test_hexadecimal_words_may_be_signed(measure, word):
 
 @pytest.mark.parametrize(
     ("line", "message"),
-    [("9,12a", "line 11 holds '12a'"), ("9,", "line 11 holds ''"), ("x9,7", "line 11 holds 'x9'")],
+    [("9,12a", "line 11 holds '12a'"), (",7", "line 11 holds ''"), ("x9,7", "line 11 holds 'x9'")],
 )
 def test_a_fault_in_a_column_that_is_used(measure, line, message):
     text = table("n,code", "{},{}", N, TONE).replace(f"\n9,{TONE[9]}\n", f"\n{line}\n")
     with pytest.raises(rb.UserError, match=message):
         measure(text)
+
+
+def test_an_empty_cell_is_a_lost_sample(measure):
+    text = table("n,code", "{},{}", N, TONE).replace(f"\n9,{TONE[9]}\n", "\n9,\n")
+    with pytest.warns(rb.ReadoutWarning, match="line 11 holds no sample"):
+        assert_ideal(measure(text))
 
 
 def readings(head, matrix, first=None):

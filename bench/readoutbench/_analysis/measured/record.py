@@ -1,25 +1,20 @@
 """A real converter's figures, from the codes that it gave for a ramp or a sine."""
 
 import math
+import warnings
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from readoutbench._analysis.measured import record_sine as sines
 from readoutbench._analysis.measured.code_density import Measured, code_density
 from readoutbench._analysis.measured.record_columns import Samples, samples_in
 from readoutbench._analysis.measured.record_counts import histogram_in
 from readoutbench._analysis.measured.record_files import read_record
-from readoutbench._analysis.measured.record_ramp import is_one_sweep, of_ramp, ramp_timeline
-from readoutbench._analysis.measured.record_sine import (
-    FEWEST_CYCLES,
-    best_fit,
-    check_one_sine,
-    of_sine,
-)
-from readoutbench._analysis.measured.sine_fit import Sine
+from readoutbench._analysis.measured.record_ramp import is_one_ramp, of_ramp, ramp_timeline
 from readoutbench._base.arrays import Array, depth_of
-from readoutbench._base.errors import UserError, unknown
+from readoutbench._base.errors import ReadoutWarning, UserError, unknown
 from readoutbench._images.load import _naming
 
 KINDS = ("ramp", "sine", "ramp-histogram", "sine-histogram")
@@ -29,6 +24,7 @@ _PLAINLY_A_SINE, _NO_SINE = 0.05, 0.25
 # The outer fifths of the codes hold 1.8 times the samples of the middle one for a sine that just
 # fills the range, 1.4 times at 20% more, and as many for a ramp.
 _BATHTUB = 1.2
+_FEWEST_LINES = 5
 
 
 def measure_record(
@@ -39,12 +35,17 @@ def measure_record(
     if bits is None:
         raise UserError("a record does not state the converter's depth; pass it, as in --bits 12")
     depth_of([], bits)
+    doubts: list[str] = []
     with _naming(path):
         columns, chosen = read_record(path, variable, "histogram" in (kind or ""))
         if kind and kind.endswith("histogram"):
             measured = _of_histogram(kind, *histogram_in(columns, chosen, bits), bits)
         else:
-            measured = _of_samples(kind, samples_in(columns, chosen), bits)
+            samples, doubts = samples_in(columns, chosen)
+            measured = _of_samples(kind, samples, bits)
+        _check_low_bits(measured)
+    for doubt in doubts:
+        warnings.warn(doubt, ReadoutWarning, stacklevel=2)
     if measured.kind != "sine":
         measured.not_measured["enob"] = "it needs the samples of a sine, in their order"
         _check_shape(measured)
@@ -64,6 +65,8 @@ def _of_samples(kind: str | None, samples: Samples, bits: int) -> Measured:
     codes, notes = samples.readings, []
     if codes.min() == codes.max():
         raise UserError(f"holds only the value {codes[0, 0]}; the input must sweep the range")
+    if len(codes) < _FEWEST_LINES:
+        raise UserError(f"holds only {len(codes)} lines of codes; the input must sweep the range")
     if len(columns := samples.columns) > 1:
         notes.append(
             f"the {len(columns)} columns from {columns[0].name} to {columns[-1].name} are pooled, "
@@ -84,30 +87,29 @@ def _of_samples(kind: str | None, samples: Samples, bits: int) -> Measured:
 
 def _of_ramp_or_sine(kind: str | None, samples: Samples, bits: int) -> Measured:
     ramp = ramp_timeline(samples)
-    is_straight = is_one_sweep(ramp)
+    is_straight = is_one_ramp(ramp)
     if kind == "ramp" or (kind is None and is_straight):
         _check_range(samples.readings, bits)
-        return of_ramp(ramp)
-    fit = None if is_straight else best_fit(samples, bits)
-    check_one_sine(samples, fit, bits)
+        return of_ramp(ramp, samples.columns[0])
+    fit = None if is_straight else sines.best_fit(samples, bits)
+    sines.check_one_sine(samples, fit, bits)
     misfit = fit.sine.residue / fit.sine.amplitude if fit else math.inf
-    if kind is None and not (fit and _is_plain(fit.sine, misfit)):
+    # With its corners clipped off, a triangle passes for a sine.
+    plain = _PLAINLY_A_SINE if fit and fit.sine.unclipped.all() else _PLAINLY_A_SINE / 10
+    if fit and misfit <= (_NO_SINE if kind else plain):
+        _check_range(samples.readings, bits)
+        return sines.of_sine(fit, samples, bits)
+    if where := sines.where_the_sine_ends(fit, samples, bits):
+        where = f" ({where})"
+    if kind:
         raise UserError(
-            "is not plainly one ramp or a sine; say what it is with --kind ramp or sine for codes "
-            "in their order, or --kind ramp-histogram or sine-histogram for counts"
+            f"fits no sine of {sines.FEWEST_CYCLES} cycles or more{where}; "
+            "check --kind, and that the file holds one run with no samples lost"
         )
-    _check_range(samples.readings, bits)
-    if fit is None or misfit > _NO_SINE:
-        raise UserError(
-            f"fits no sine of {FEWEST_CYCLES} cycles or more; "
-            "check --kind, and that no samples are lost"
-        )
-    return of_sine(fit, bits)
-
-
-def _is_plain(sine: Sine, misfit: float) -> bool:
-    """With its corners clipped off, a triangle passes for a sine."""
-    return misfit < (_PLAINLY_A_SINE if sine.unclipped.all() else _PLAINLY_A_SINE / 10)
+    raise UserError(
+        f"is not plainly one ramp or a sine{where}; say what it is with --kind ramp or sine for "
+        "codes in their order, or --kind ramp-histogram or sine-histogram for counts"
+    )
 
 
 def _check_range(codes: Array, bits: int) -> None:
@@ -137,6 +139,25 @@ def _signed_word(samples: Samples, bits: int) -> int | None:
         for each in (codes, codes ^ half)
     )
     return word if jumps and not if_signed else None
+
+
+def _check_low_bits(measured: Measured) -> None:
+    """Codes in the high bits of a wider word would show most codes as missing."""
+    used = measured.codes[measured.counts > 0]
+    step = int(np.gcd.reduce(np.diff(used)))
+    if step < 2 or len(used) < 8 or not measured.curves:
+        return
+    doubt = (
+        f"all codes {'differ by' if used[0] % step else 'are'} multiples of {step}; if they fill "
+        f"only the high bits of a word, divide them by {step} and lower --bits"
+    )
+    if step == 2:  # One stuck bit is a fault that a converter may well have.
+        measured.notes.append(doubt)
+    elif measured.dynamic:
+        measured.curves.clear()
+        measured.not_measured |= {"dnl": doubt, "inl": doubt}
+    else:
+        raise UserError(doubt)
 
 
 def _check_shape(measured: Measured) -> None:

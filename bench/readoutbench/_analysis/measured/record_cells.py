@@ -1,13 +1,14 @@
 """The numbers in a column of text: decimal, hexadecimal or binary, or times with a unit."""
 
-import math
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from readoutbench._base.arrays import Array
+from readoutbench._base.errors import UserError
 
 _DECIMAL = r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?"
 _NUMBER = re.compile(rf"{_DECIMAL}|[-+−]?(nan|inf)", re.IGNORECASE)
@@ -26,17 +27,60 @@ _PLAIN = str.maketrans(",−", ".-", "'")
 @dataclass(frozen=True, eq=False)
 class Column:
     headings: tuple[str, ...]
-    """Its name, and then its unit or its radix."""
+    """The column's name comes first, and then its unit or its radix."""
     number: int
     values: Array
-    """NaN where a cell holds no number."""
-    doubt: str = ""
-    """Why it must not be taken as codes or counts."""
+    """A cell that holds no number has the value NaN."""
+    cells: Array | None = None
+    lines: Array | None = None
     radix: int = 10
 
     @property
     def name(self) -> str:
         return self.headings[0] if self.headings else str(self.number)
+
+    @cached_property
+    def different(self) -> Array:
+        return np.unique(self.values[np.isfinite(self.values)])
+
+    def place(self, row: int) -> str:
+        return f"sample {row + 1}" if self.lines is None else f"line {self.lines[row]}"
+
+    def only(self, rows: Array) -> "Column":
+        cells, lines = (each if each is None else each[rows] for each in (self.cells, self.lines))
+        return replace(self, values=self.values[rows], cells=cells, lines=lines)
+
+    def is_filled(self) -> Array:
+        return np.ones(len(self.values), bool) if self.cells is None else self.cells != ""
+
+    def refuse(self, is_wrong: Array, advice: str) -> None:
+        """Raise an error that names the first wrong cell, if there is one."""
+        for row in np.flatnonzero(is_wrong)[:1]:
+            cell = f"{self.values[row]:g}" if self.cells is None else repr(self.cells[row])
+            raise UserError(f"{self.place(row)} holds {cell:.40} in column {self.name}; {advice}")
+
+    def numbers(self) -> Array:
+        self.refuse(~np.isfinite(self.values), "put a plain number there")
+        return self.values
+
+    def has_thousands(self) -> Array:
+        """Mark cells such as 2.000, which may mean two thousand if the others are plain digits."""
+        cells = set() if self.cells is None else set(self.cells)
+        grouped = set(filter(_GROUPED.fullmatch, cells))
+        others = [cell.lstrip("-+−") for cell in cells - grouped if cell]
+        if self.cells is None or not (grouped and others and all(map(str.isdigit, others))):
+            return np.zeros(len(self.values), bool)
+        return np.array([cell in grouped for cell in self.cells])
+
+    def is_mostly_whole(self) -> bool:
+        values = self.values[np.isfinite(self.values)]
+        return bool(4 * np.sum(values % 1 == 0) > 3 * len(values) or self.has_thousands().any())
+
+    def whole(self) -> Array:
+        self.refuse(self.has_thousands(), "save whole numbers, with no thousands separators")
+        is_wrong = (self.numbers() % 1 != 0) | (np.abs(self.values) >= 2**62)
+        self.refuse(is_wrong, "codes and counts are whole numbers, so do not save volts or shares")
+        return self.values.astype(np.int64)
 
 
 def number_in(cell: str, radix: int = 10) -> float | None:
@@ -52,8 +96,14 @@ def number_in(cell: str, radix: int = 10) -> float | None:
     return None
 
 
+def numbers_in(cells: Sequence[str], radix: int) -> Array:
+    # A million samples are a few thousand different codes, so each is parsed once.
+    numbers = {cell: number_in(cell, radix) for cell in set(cells)}
+    return np.array([numbers[cell] for cell in cells], float)
+
+
 def radix_of(cells: Collection[str]) -> int:
-    """As far as the different cells of a column show it. One slip of the hand does not."""
+    """Return the radix that most of a column's different cells show, whatever one slip says."""
     for radix in 2, 16:
         if sum(bool(_MARKED[radix].fullmatch(cell)) for cell in cells) > len(cells) * 3 / 4:
             return radix
@@ -64,29 +114,3 @@ def radix_of(cells: Collection[str]) -> int:
         return 2
     lettered = sum(not _NUMBER.fullmatch(word) for word in words)
     return 16 if lettered > max(len(cells) / 8, 2) and not "".join(words).isalpha() else 10
-
-
-def column_of(
-    headings: tuple[str, ...], number: int, cells: list[tuple[int, str]], radix: int
-) -> Column:
-    """Each cell comes with its line. A fault matters only if the column is used."""
-    lines = {cell: line for line, cell in reversed(cells)}
-    numbers = {cell: number_in(cell, radix) for cell in lines}
-    values = np.array([numbers[cell] for _, cell in cells], float)
-    doubt = ""
-    if bad := [(lines[cell], cell) for cell, value in numbers.items() if value is None]:
-        line, cell = min(bad)
-        doubt = f"line {line} holds {cell!r:.40}; put a plain number there"
-    elif grouped := _perhaps_thousands(numbers):
-        line, cell = min((lines[cell], cell) for cell in grouped)
-        doubt = f"line {line} holds {cell}; save whole numbers, with no thousands separators"
-    return Column(headings, number, values, doubt, radix)
-
-
-def _perhaps_thousands(numbers: dict[str, float | None]) -> list[str]:
-    """2.000 is two among other fractions, and may be two thousand among plain numbers."""
-    grouped = {cell for cell in numbers if _GROUPED.fullmatch(cell)}
-    others = numbers.keys() - grouped
-    if grouped and any(cell.lstrip("-+−").isdigit() for cell in others):
-        return [] if any(math.modf(numbers[cell] or 0)[0] for cell in others) else list(grouped)
-    return []

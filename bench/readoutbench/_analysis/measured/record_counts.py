@@ -2,23 +2,41 @@
 
 import numpy as np
 
-from readoutbench._analysis.measured import record_headings as headings
 from readoutbench._analysis.measured.record_cells import Column
-from readoutbench._analysis.measured.record_columns import is_mostly_whole, several, whole
+from readoutbench._analysis.measured.record_columns import is_numeric, which_of
+from readoutbench._analysis.measured.record_headings import says
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError
 
 
 def histogram_in(columns: list[Column], chosen: list[Column], bits: int) -> tuple[Array, Array]:
-    """Codes, in any order and perhaps repeated, and the count of each."""
-    others = [each for each in columns if each not in chosen]
-    labels = _labels_among(others) if len(columns) > 1 else []
-    chosen = chosen or _counts_among([each for each in columns if each not in labels], columns)
-    counts = np.array([whole(each) for each in chosen])
+    """Return the codes, in any order and perhaps repeated, and the count of each."""
+    columns = [each for each in columns if is_numeric(each) or each in chosen]
+    rows = np.any([each.is_filled() for each in columns], axis=0)
+    kept = {each: each.only(rows) for each in columns}
+    columns, chosen = list(kept.values()), [kept[each] for each in chosen]
+    labels = _labels_among([c for c in columns if c not in chosen]) if len(columns) > 1 else []
+    if not chosen:
+        # Shares, row numbers and running totals may stand beside the counts.
+        chosen = [each for each in columns if each not in labels]
+        chosen = [each for each in chosen if each.is_mostly_whole()] or chosen
+        chosen = [each for each in chosen if not _is_dense(each)] or chosen
+        chosen = [each for each in chosen if says(each, "counts")] or chosen
+        chosen = [each for each in chosen if (np.diff(each.values) < 0).any()] or chosen
+        if len(chosen) != 1:
+            raise which_of(columns, "counts")
+    counts = np.array([each.whole() for each in chosen])
     if counts.min() < 0:
         raise UserError(f"holds a count of {counts.min()}; for a list of codes, change --kind")
     if labels:
-        return whole(_nearest(labels, chosen[0])), counts.sum(axis=0)
+        # Row numbers come first, so the codes are the last such column before the counts.
+        before = [each for each in labels if each.number < chosen[0].number][-1:]
+        after = [each for each in labels if each.number > chosen[0].number][:1]
+        if before and after and np.ptp(before[0].values - after[0].values):
+            raise UserError(
+                "does not show which column holds the codes; head it with the word code"
+            )
+        return (before or after)[0].whole(), counts.sum(axis=0)
     if _is_dense(chosen[0]) and len(set(counts[0])) == counts.shape[1]:
         raise UserError("holds each code once, and no counts; save the counts beside them")
     if counts.shape[1] != 1 << bits:
@@ -30,51 +48,19 @@ def histogram_in(columns: list[Column], chosen: list[Column], bits: int) -> tupl
 
 
 def _labels_among(columns: list[Column]) -> list[Column]:
-    """Those that may hold the codes. Sorted counts are in order too, but leave wide gaps."""
-    columns = [each for each in columns if not headings.says_counts(each) or _is_dense(each)]
-    return (
-        [each for each in columns if headings.says_codes(each) and is_mostly_whole(each)]
+    """Return the columns that may hold the codes. Sorted counts rise too, but leave wide gaps."""
+    columns = [each for each in columns if not says(each, "counts") or _is_dense(each)]
+    labels = (
+        [each for each in columns if says(each, "bins") and each.is_mostly_whole()]
         or [each for each in columns if _is_dense(each)]
-        or [each for each in columns if _is_ordered(each.values)]
+        or [each for each in columns if set(np.sign(np.diff(each.values))) in ({1}, {-1})]
     )
-
-
-def _counts_among(others: list[Column], columns: list[Column]) -> list[Column]:
-    """Shares, row numbers and running totals may stand beside them."""
-    others = [each for each in others if is_mostly_whole(each)] or others
-    for likely in (
-        [each for each in others if headings.says_counts(each) and not _is_dense(each)],
-        others,
-        [each for each in others if not (_is_dense(each) or (np.diff(each.values) >= 0).all())],
-    ):
-        if len(likely) == 1:
-            return likely
-    raise several(columns, "counts")
-
-
-def _nearest(labels: list[Column], counts: Column) -> Column:
-    """A table may start with its own row numbers."""
-    labels = [each for each in labels if not headings.says_counter(each)] or labels
-    nearest = min(labels, key=lambda each: abs(each.number - counts.number))
-    for rival in labels:
-        if rival.number > counts.number > nearest.number and np.ptp(rival.values - nearest.values):
-            raise UserError(
-                f"does not show whether column {nearest.name} or {rival.name} holds the codes; "
-                "head that column with the word code"
-            )
-    return nearest
+    return [each for each in labels if not says(each, "counter")] or labels
 
 
 def _is_dense(column: Column) -> bool:
     """Nearly every whole number of its range occurs, and none much more often than others."""
-    values = column.values[np.isfinite(column.values)]
-    different, repeats = np.unique(values, return_counts=True)
-    if len(different) < 4 or not is_mostly_whole(column):
+    different, repeats = np.unique(column.values[np.isfinite(column.values)], return_counts=True)
+    if len(different) < 4 or not column.is_mostly_whole():
         return False
-    is_flat = repeats.max() == 1 or (repeats.max() <= 4 and np.median(repeats) == repeats.max())
-    return bool(is_flat and np.ptp(different) < 2 * len(different))
-
-
-def _is_ordered(values: Array) -> bool:
-    steps = np.diff(values)
-    return bool((steps > 0).all() or (steps < 0).all())
+    return bool(np.median(repeats) == repeats.max() <= 4 and np.ptp(different) < 2 * len(different))

@@ -1,13 +1,14 @@
 """The columns of a record's file: text, a MAT file or an NPY file."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from readoutbench._analysis.measured import record_headings as headings
 from readoutbench._analysis.measured.record_cells import Column
-from readoutbench._analysis.measured.record_columns import named
+from readoutbench._analysis.measured.record_columns import is_numeric, named
+from readoutbench._analysis.measured.record_headings import says
 from readoutbench._analysis.measured.record_text import FEWEST_ROWS, read_columns
 from readoutbench._analysis.measured.record_times import is_even
 from readoutbench._base.arrays import Array
@@ -41,13 +42,12 @@ def read_record(
 
 def _upright(columns: list[Column]) -> list[Column]:
     """A wide table holds records in rows, unless each row starts with its level or its time."""
-    rows = len(columns[0].values)
-    if rows >= len(columns) or any(column.headings or column.doubt for column in columns):
+    if not any(map(is_numeric, columns)):
+        raise UserError("holds no column of numbers")
+    if len(columns[0].values) >= len(columns) or any(each.headings for each in columns):
         return columns
-    if rows >= FEWEST_ROWS and is_even(columns[0].values):
-        return columns
-    table = np.column_stack([column.values for column in columns])
-    return [Column((), n, values, radix=columns[0].radix) for n, values in enumerate(table, 1)]
+    table = np.column_stack([each.numbers() for each in columns if is_numeric(each)])
+    return [replace(each, radix=columns[-1].radix) for each in _columns_of(table)]
 
 
 def _columns_of(array: Array) -> list[Column]:
@@ -84,7 +84,9 @@ def _read_mat(
     """A vector's times, or its histogram's codes, may lie beside it in another variable."""
     listing = _listing(reader, file)
     arrays = {name: shape for name, shape in _LISTED.findall(listing) if shape != "1x1"}
-    axes = [name for name in arrays if _names_an_axis(name, is_histogram)]
+    meanings = ["bins"] if is_histogram else ["time", "counter"]
+    headed = {name: Column((name.rpartition(".")[2],), 0, np.empty(0)) for name in arrays}
+    axes = [name for name in arrays if any(says(headed[name], each) for each in meanings)]
     if not (name := file.options.variable):
         others = [each for each in arrays if each not in axes] or axes
         if len(others) != 1 or listing.endswith(" and more"):
@@ -96,22 +98,11 @@ def _read_mat(
     chosen = columns[0]
     length = len(chosen.values)
     beside = [
-        Column((_field(axis),), number, _variable(reader, file, axis)[0].values)
+        Column(headed[axis].headings, number, _variable(reader, file, axis)[0].values)
         for number, axis in enumerate(axes, 2)
         if axis != name and arrays[axis] in (f"1x{length}", f"{length}x1")
     ]
     return [chosen, *beside], [chosen] if beside else []
-
-
-def _names_an_axis(name: str, is_histogram: bool) -> bool:
-    column = Column((_field(name),), 0, np.empty(0))
-    if is_histogram:
-        return headings.says_codes(column)
-    return headings.says_time(column) or headings.says_counter(column)
-
-
-def _field(name: str) -> str:
-    return name.rpartition(".")[2]
 
 
 def _variable(reader: Reader, file: ImageFile, name: str) -> list[Column]:

@@ -1,72 +1,85 @@
 """A converter's linearity, from how long a ramp stays in each code."""
 
+from typing import Literal
+
 import numpy as np
 
+from readoutbench._analysis.measured import record_check as check
 from readoutbench._analysis.measured import record_times as timing
 from readoutbench._analysis.measured.code_density import Measured, code_density
+from readoutbench._analysis.measured.record_cells import Column
 from readoutbench._analysis.measured.record_columns import Samples
 from readoutbench._analysis.measured.record_times import Timeline
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError
 
-_STRAIGHT = 0.998  # correlation with time; half a cycle of a sine reaches 0.993
-
 
 def ramp_timeline(samples: Samples) -> Timeline:
     """Unlike a sine, a ramp cannot check its times, so the first clock is believed."""
     if not samples.clocks:
-        return Timeline(samples.readings)
+        return Timeline(samples.readings, np.arange(len(samples.readings)))
     clock = samples.clocks[0]
-    readings, times = timing.in_order(samples.readings, clock.values)
+    rows, times = timing.in_order(clock.values)
+    readings = samples.readings[rows]
     is_even = timing.is_even(times)
     # At nearly even times, a code that is skipped or repeated shows samples and not changes.
     is_sampled = timing.is_exactly_even(times) or (np.abs(np.diff(readings, axis=0)) != 1).any()
     if samples.is_stepped or (is_even and (is_sampled or not timing.is_ramp_of_changes(readings))):
-        return Timeline(readings)
+        return Timeline(readings, rows)
     if timing.is_ramp_of_changes(readings):
         note = f"by column {clock.name}, each code is taken to last until the next line"
-        return Timeline(readings, times, note)
+        return Timeline(readings, rows, times, note)
     note = (
         f"column {clock.name} steps unevenly, so each line counts for the time that it covers; "
         "if the input took one step a line instead, delete that column"
     )
-    return Timeline(readings, times / np.ptp(times) * (len(times) - 1), note)
+    return Timeline(readings, rows, times / np.ptp(times) * (len(times) - 1), note)
 
 
-def is_one_sweep(line: Timeline) -> bool:
-    codes = _in_sequence(line.readings)
-    times = np.arange(len(codes)) if line.times is None else _for_each(line.times, codes)
-    inner = (codes > codes.min()) & (codes < codes.max())
-    if inner.sum() < 2 or not np.ptp(codes[inner]) or not np.ptp(times[inner]):
-        return False
-    return bool(abs(np.corrcoef(times[inner], codes[inner])[0, 1]) > _STRAIGHT)
+def is_one_ramp(line: Timeline) -> bool:
+    codes, times, _ = _in_sequence(line)
+    return check.is_one_sweep(codes, times)
 
 
-def of_ramp(line: Timeline) -> Measured:
+def of_ramp(line: Timeline, codes_column: Column) -> Measured:
     _check_one_converter(line.readings)
-    codes = _in_sequence(line.readings)
-    lowest, steps = int(codes.min()), np.diff(codes)
+    codes, times, rows = _in_sequence(line)
+    steps = np.diff(codes)
     is_in_order = np.median(np.abs(np.diff(line.readings, axis=0))) < np.ptp(codes) / 8
-    notes, noise, kept = [line.note] * bool(line.note), 0.0, slice(None)
+    notes, noise = [line.note] * bool(line.note), 0.0
+    if strays := line.readings.size - len(codes):
+        first = np.isin(line.readings, codes, invert=True).any(axis=1).argmax()
+        notes.append(
+            f"samples far outside the ramp's range are left out: {strays} in all, the first at "
+            f"{codes_column.place(line.rows[first])}"
+        )
     if is_in_order and (line.times is None or steps.min() < 0 < steps.max()):
         bends = np.diff(codes, 2)
         noise = float(np.sqrt(np.mean(bends[np.abs(bends) <= np.ptp(codes) / 2] ** 2) / 6))
-    if is_in_order and not is_one_sweep(line):
+    if is_in_order and not check.is_one_sweep(codes, times):
         # Part of a sweep would make the codes that it crosses look wide.
-        ends = np.flatnonzero((codes == lowest) | (codes == codes.max()))
+        steady = np.flatnonzero(~check.is_sparkle(codes))
+        ends = steady[np.isin(codes[steady], [codes[steady].min(), codes[steady].max()])]
         if dropped := len(codes) - (ends[-1] + 1 - ends[0]):
             notes.append(f"{dropped} samples before and after the whole sweeps are left out")
-        kept = slice(ends[0], ends[-1] + 1)
-    weights, step = _dwell(line, codes)
-    counts = np.bincount(codes[kept] - lowest, None if weights is None else weights[kept])
+        codes, times, rows = (each[ends[0] : ends[-1] + 1] for each in (codes, times, rows))
+    lowest, (weights, step) = int(codes.min()), _dwell(line)
+    counts = np.bincount(codes - lowest, None if weights is None else weights[rows])
     measured = code_density("ramp", lowest, counts, noise=noise, step=step)
-    measured.samples = len(codes[kept])
+    if left := check.leaves_the_ramp(codes, times, measured):
+        index, how, is_certain = left
+        place = codes_column.place(line.rows[rows[index]])
+        fault = f"the codes stop following one ramp near {place}, where {how}"
+        if is_certain:
+            raise UserError(f"{fault}; save the ramp alone, with one whole code a line")
+        notes.append(f"{fault}; the figures hold only for one converter and a linear input")
+    measured.samples = len(codes)
     measured.notes += notes
     return measured
 
 
-def _dwell(line: Timeline, codes: Array) -> tuple[Array | None, float]:
-    """The time that each of the codes stands for, and how well the time of a change is known."""
+def _dwell(line: Timeline) -> tuple[Array | None, float]:
+    """Return the time that each row stands for, and how well the time of a change is known."""
     if line.times is None:
         return None, 1
     steps = np.diff(line.times)
@@ -75,23 +88,25 @@ def _dwell(line: Timeline, codes: Array) -> tuple[Array | None, float]:
         return np.r_[steps, 0], float(steps.min() == 1 and not (line.times % 1).any())
     # A change lies somewhere between two samples; a long step within one code hides none.
     changes = np.diff(line.readings, axis=0).any(axis=1)
-    changes &= np.abs(np.diff(line.readings[:, 0])) < np.ptp(codes)
-    weights = _for_each(np.convolve(steps, [0.5, 0.5]), codes)
-    return weights, float(steps[changes].max(initial=0)) * line.readings.shape[1]
+    changes &= np.abs(np.diff(line.readings[:, 0])) < np.ptp(line.readings)
+    longest = float(steps[changes].max(initial=0))
+    return np.convolve(steps, [0.5, 0.5]), longest * line.readings.shape[1]
 
 
-def _for_each(of_lines: Array, codes: Array) -> Array:
-    return np.repeat(of_lines, len(codes) // len(of_lines))
-
-
-def _in_sequence(readings: Array) -> Array:
-    return readings.ravel("F" if _runs_down(readings) else "C")
+def _in_sequence(line: Timeline) -> tuple[Array, Array, Array]:
+    """Return the codes in the order in which they were taken, and the time and row of each."""
+    order: Literal["C", "F"] = "F" if _runs_down(line.readings) else "C"
+    codes, rows = line.readings.ravel(order), np.indices(line.readings.shape)[0].ravel(order)
+    times = np.arange(len(codes)) if line.times is None else line.times[rows]
+    noise = np.percentile(np.abs(np.diff(codes)), 90) / 2.3
+    low, high = check.swept_range(codes[~check.is_sparkle(codes)], noise)
+    is_swept = (codes >= low) & (codes <= high)
+    return codes[is_swept], times[is_swept], rows[is_swept]
 
 
 def _runs_down(readings: Array) -> bool:
     """One long record was cut into columns, as by MATLAB's reshape."""
-    means = readings.mean(axis=0)
-    return bool(np.ptp(means) > np.ptp(readings) / 4)
+    return bool(np.ptp(readings.mean(axis=0)) > np.ptp(readings) / 4)
 
 
 def _check_one_converter(readings: Array) -> None:

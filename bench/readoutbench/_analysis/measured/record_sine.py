@@ -8,6 +8,7 @@ import numpy as np
 
 from readoutbench._analysis.measured import record_times as timing
 from readoutbench._analysis.measured.code_density import Measured, code_density
+from readoutbench._analysis.measured.record_check import stretch_on_one_sine, swept_range
 from readoutbench._analysis.measured.record_columns import Samples
 from readoutbench._analysis.measured.record_times import Timeline
 from readoutbench._analysis.measured.sine_fit import Sine, fit_sine
@@ -17,14 +18,14 @@ from readoutbench._base.errors import UserError
 FEWEST_CYCLES = 2
 _OUTLIER = 8  # times the rms residue
 _PLAINLY_BETTER, _AS_GOOD = 0.9, 1.02  # times another fit's residue
-_FLATTERY = 0.5  # codes rms: the most that the choice of lines can hide
-_PARTS = 4
+_MOST_HIDDEN = 0.5  # codes rms that the choice of lines can hide
 
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
     codes: Array
-    times: Array | None
+    rows: Array
+    times: Array
     sine: Sine
     note: str
 
@@ -32,18 +33,20 @@ class Fitted:
 def best_fit(samples: Samples, bits: int) -> Fitted | None:
     """The wrong times cannot fit better than the right ones. A PC's time stamps may be wrong."""
     readings = samples.readings
-    clocks = [(*timing.in_order(readings, each.values), each.name) for each in samples.clocks]
+    as_saved = Timeline(readings, np.arange(len(readings)))
+    clocks = [(*timing.in_order(each.values), each.name) for each in samples.clocks]
     timed = [
         line
-        for clock in clocks
-        for line in timing.as_samples(*clock)
+        for rows, times, name in clocks
+        for line in timing.as_samples(readings[rows], rows, times, name)
         if line.times is not None or not np.array_equal(line.readings, readings)
     ]
-    sampled = _best([Timeline(readings), *timed], bits)
+    sampled = _best([as_saved, *timed], bits)
     if len(samples.columns) > 1:
         return sampled
-    ordered, times = clocks[0][:2] if clocks else (readings, np.arange(len(readings)))
-    held = _best(timing.as_held(ordered[:, 0], times), bits)
+    rows, times = clocks[0][:2] if clocks else (as_saved.rows, as_saved.rows)
+    ordered = readings[rows]
+    held = _best(timing.as_held(ordered[:, 0], rows, times), bits)
     if not (held and sampled):
         return held or sampled
     is_of_changes = timing.holds_only_changes(ordered)
@@ -52,7 +55,7 @@ def best_fit(samples: Samples, bits: int) -> Fitted | None:
     is_biased = (is_of_changes and len(held.codes) > 1.05 * len(ordered)) or (
         bool(clocks) and timing.follows_the_codes(ordered[:, 0], times)
     )
-    if is_biased and held.sine.residue < math.hypot(margin * sampled.sine.residue, _FLATTERY):
+    if is_biased and held.sine.residue < math.hypot(margin * sampled.sine.residue, _MOST_HIDDEN):
         return held
     return held if held.sine.residue < margin * sampled.sine.residue else sampled
 
@@ -69,9 +72,21 @@ def check_one_sine(samples: Samples, pooled: Fitted | None, bits: int) -> None:
             raise UserError("has columns that do not lie on one sine; name one with --variable")
 
 
-def of_sine(fit: Fitted, bits: int) -> Measured:
-    codes, sine, lowest = fit.codes, fit.sine, int(fit.codes.min())
-    measured = code_density("sine", lowest, np.bincount(codes - lowest), sine.values, sine.residue)
+def where_the_sine_ends(fit: Fitted | None, samples: Samples, bits: int) -> str:
+    """Say which part of the record follows one sine, if only a part does."""
+    rows = fit.rows if fit else np.arange(len(samples.readings))
+    codes, times = (fit.codes, fit.times) if fit else (samples.readings[:, 0], rows)
+    if stretch := stretch_on_one_sine(codes, times, bits, fit.sine.residue if fit else math.inf):
+        first, last = (samples.columns[0].place(rows[index]) for index in stretch)
+        return f"the codes follow one sine only from about {first} to {last}"
+    return ""
+
+
+def of_sine(fit: Fitted, samples: Samples, bits: int) -> Measured:
+    sine, errors = fit.sine, np.abs(fit.codes - fit.sine.values) * fit.sine.unclipped
+    lowest, highest = swept_range(fit.codes, 1.5 * np.median(errors[sine.unclipped]))
+    counts = np.bincount(fit.codes.clip(lowest, highest) - lowest)
+    measured = code_density("sine", lowest, counts, sine.values, sine.residue)
     measured.dynamic = {
         "enob": bits - math.log2(sine.residue * math.sqrt(12)),
         "sinad_db": 20 * math.log10(sine.amplitude / math.sqrt(2) / sine.residue),
@@ -85,16 +100,16 @@ def of_sine(fit: Fitted, bits: int) -> Measured:
             f"the sine overdrives the converter; ENOB and SINAD leave out the "
             f"{1 - sine.unclipped.mean():.1%} of the samples that are clipped or nearly so"
         )
-    errors = np.abs(codes - sine.values) * sine.unclipped
-    if errors.max() > _OUTLIER * sine.residue:
+    if len(outliers := np.flatnonzero(errors > _OUTLIER * sine.residue)):
+        first = samples.columns[0].place(fit.rows[outliers[0]])
         measured.notes.append(
-            f"sample {errors.argmax() + 1} lies {errors.max():.0f} codes off the sine, and counts "
-            "against ENOB; delete it if it is a heading"
+            f"samples up to {errors.max():.0f} codes off the sine count against ENOB: "
+            f"{len(outliers)} in all, the first at {first}; delete any that are not the converter's"
         )
-    elif _fits_better_in_parts(fit, bits):
+    elif where := where_the_sine_ends(fit, samples, bits):
         measured.notes.append(
-            "parts of the record fit a sine far better than the whole, so samples are lost or the "
-            "source drifts, and ENOB is too low; save the samples' times or numbers too"
+            f"{where}, so samples are lost or the source drifts, and ENOB is too low; keep that "
+            "part alone, or save the samples' times too"
         )
     return measured
 
@@ -102,35 +117,22 @@ def of_sine(fit: Fitted, bits: int) -> Measured:
 def _best(lines: Iterable[Timeline], bits: int) -> Fitted | None:
     """The first of those that fit about equally well."""
     fits = [
-        Fitted(codes, times, sine, line.note)
+        Fitted(codes, rows, times, sine, line.note)
         for line in lines
-        for codes, times in _sequences(line)
+        for codes, rows, times in _sequences(line)
         if (sine := fit_sine(codes, bits, times)) and sine.cycles >= FEWEST_CYCLES
     ]
     least = min((fit.sine.residue for fit in fits), default=0)
     return next((fit for fit in fits if fit.sine.residue <= _AS_GOOD * least), None)
 
 
-def _sequences(line: Timeline) -> Iterator[tuple[Array, Array | None]]:
+def _sequences(line: Timeline) -> Iterator[tuple[Array, Array, Array]]:
     """Readings follow one another along the rows, share an instant, or run down the columns."""
-    rows, count = line.readings.shape
-    if count == 1:
-        yield line.readings[:, 0], line.times
-        return
-    times = np.arange(rows) if line.times is None else line.times
-    along = (count * times[:, None] + np.arange(count)).ravel()
-    yield line.readings.ravel(), None if line.times is None else along
-    yield line.readings.ravel(), np.repeat(times, count)
-    if line.times is None:
-        yield line.readings.ravel("F"), None
-
-
-def _fits_better_in_parts(fit: Fitted, bits: int) -> bool:
-    if fit.sine.cycles < _PARTS * FEWEST_CYCLES or fit.sine.residue < 0.5:
-        return False
-    for part in np.array_split(np.arange(len(fit.codes)), _PARTS):
-        times = None if fit.times is None else fit.times[part] - fit.times[part[0]]
-        sine = fit_sine(fit.codes[part], bits, times)
-        if sine and sine.residue < fit.sine.residue / 2:
-            return True
-    return False
+    length, count = line.readings.shape
+    times = np.arange(length) if line.times is None else line.times
+    codes, rows = line.readings.ravel(), np.repeat(line.rows, count)
+    yield codes, rows, (count * times[:, None] + np.arange(count)).ravel()
+    if count > 1:
+        yield codes, rows, np.repeat(times, count)
+        if line.times is None:
+            yield line.readings.ravel("F"), np.tile(line.rows, count), np.arange(len(codes))

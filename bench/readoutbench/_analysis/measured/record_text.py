@@ -1,163 +1,145 @@
-"""Columns of numbers in text, as MATLAB, a spreadsheet or a logic analyser saves them."""
+"""The columns of a text file, as MATLAB, a spreadsheet, a simulator or an analyser saves them."""
 
 import csv
 import re
-import warnings
+from collections.abc import Sequence
 from itertools import zip_longest
 from statistics import mode
+from typing import TypeVar
 
 import numpy as np
 
-from readoutbench._analysis.measured.record_cells import Column, column_of, number_in, radix_of
-from readoutbench._analysis.measured.record_headings import headings_in, says_time, stated_radix
-from readoutbench._base.errors import ReadoutWarning, UserError
+from readoutbench._analysis.measured.record_cells import Column, number_in, numbers_in, radix_of
+from readoutbench._analysis.measured.record_headings import headings_in, stated_radix
+from readoutbench._base.errors import UserError
 
-_NOT_DATA = re.compile(r'[\s,;|"\x1a]*$|\s*"?(#(?![A-Z/0]+[!?,;\t]|N/A)|%|//|sep=)')
+_COMMENT = re.compile(r'[\s,;|"\x1a]*$|\s*"?(#(?![A-Z/0]+[!?,;\t]|N/A)|%|//|sep=|[-=]{4}[-=\s]*$)')
 _SPOILT = re.compile(r"[-+−]?\d.*|#.*|n/?a|null|none|-+", re.IGNORECASE)
 _BLANKS = str.maketrans("", "", "\u00a0\u202f")  # between digits, these can only group them
 _SAMPLED = 300  # lines, to learn how the data is written
 FEWEST_ROWS = 16
-"""A table with fewer, and more columns than that, holds its records in rows."""
+"""A table with fewer rows, and more columns than rows, holds its records in rows."""
 
-_Row = tuple[int, list[str]]
-"""A line's number, and its cells."""
+_Line = TypeVar("_Line")
+_Rows = dict[int, list[str]]
+"""The cells of each line are kept under the line's number."""
 
 
 def read_columns(text: str) -> list[Column]:
-    """Those that hold numbers. Titles, comments and columns of text are passed over."""
+    """Return the table's columns. A line of words inside the table gives an empty cell in each."""
     everything = text.split("\n")
-    lines = [each for each in enumerate(everything, 1) if not _NOT_DATA.match(each[1])]
+    lines = {n: line for n, line in enumerate(everything, 1) if not _COMMENT.match(line)}
     if not lines:
         raise UserError("holds no numbers")
-    models = _models([line for _, line in lines], len(text))
-    delimiter = mode(map(_delimiter, models))
-    # A million samples are a few thousand different codes, so each is parsed once.
-    split = {line: _split(line, delimiter) for line in {line for _, line in lines}}
-    rows = [(number, split[line]) for number, line in lines]
-    width = mode(len(_trimmed(split[line])) for line in models)
-    if width > len(rows) and len(rows) < FEWEST_ROWS:
-        return _from_rows(rows, split[models[0]])
-    radixes = _radixes([split[line] for line in models])
-    if not radixes:
-        raise UserError(f"holds {models[0].strip()[:40]!r} where numbers should be")
+    longest = max(lines.values(), key=len)
+    is_short = len(lines) < FEWEST_ROWS
+    delimiter = mode(map(_delimiter, [longest] if is_short else _later(list(lines.values()))))
+    split = {line: _split(line, delimiter) for line in set(lines.values())}
+    rows = {n: split[line] for n, line in lines.items()}
+    if is_sideways := is_short and len(split[longest]) > max(len(rows), 4):
+        rows = _turned(rows, len(split[longest]))
+    radixes = _radixes(_later(list(rows.values())))
     start = _start(rows, radixes)
-    _warn_of_lost_values(rows, start)
-    above = [_trimmed(row) for _, row in rows[:start] if not _is_spoilt_data(row, radixes)]
-    if not above and rows[0][0] > 1:  # numpy and MATLAB write the names as a comment
-        comment = _split(everything[rows[0][0] - 2].lstrip("#%/ "), delimiter)
-        above = [comment] if len(comment) == width else []
-    headings = headings_in(above, max(radixes) + 1)
-    if delimiter == " " and len(headings) != width:  # names with spaces, or a title
-        headings = [()] * (max(radixes) + 1)
-    for index, names in enumerate(headings):
-        if index not in radixes and says_time(Column(names, index, np.empty(0))):
-            _warn(f"column {names[0]} holds no plain numbers, so the lines are taken as even steps")
-    rows = _complete(rows[start:], width, max(radixes) + 1, len(headings))
-    return [
-        column_of(
-            headings[i], i + 1, [(n, row[i]) for n, row in rows], stated_radix(headings[i]) or radix
-        )
-        for i, radix in radixes.items()
-    ]
+    if start is None:
+        raise UserError(f"holds {longest.strip()[:40]!r} where numbers should be")
+    earlier = [n for n in rows if n < start]
+    while earlier and _is_spoilt([rows[n] for n in earlier[-2:]], radixes):
+        start = earlier.pop()
+        rows[start] = []
+    # numpy and MATLAB write the names as a comment.
+    comment = [_split(everything[start - 2].lstrip("#%/ "), delimiter)] * (start > 1)
+    above = [rows[n] for n in earlier] or comment
+    width = mode(map(len, _later(list(rows.values()))))
+    names = above
+    if above and len(above[-1]) == 1 < width:
+        # ngspice lines its names up with spaces, and LTspice puts a remark below them.
+        words = above[-1][0].split()
+        names = above[:-1] + [words] * (len(words) == width and "  " in above[-1][0])
+    headings = headings_in(names, max(radixes) + 1)
+    if delimiter == " " and len(headings) != width and not is_sideways:
+        headings = []  # The names hold spaces, or they are a title.
+    body = {n: row for n, row in rows.items() if n >= start}
+    _keep_only_samples(body, radixes, above, len(headings) * (delimiter != " " or is_sideways))
+    columns, numbers = [], None if is_sideways else np.array(list(body))
+    for i, cells in enumerate(zip_longest(*body.values(), fillvalue="")):
+        heading = headings[i] if i < len(headings) else ()
+        radix = stated_radix(heading) or radixes.get(i) or radix_of(set(cells) - {""})
+        values = numbers_in(cells, radix)
+        columns.append(Column(heading, i + 1, values, np.array(cells, object), numbers, radix))
+    return columns
 
 
-def _models(lines: list[str], length: int) -> list[str]:
-    """Titles are at the top, so later lines show how the data is written; a row vector is long."""
-    longest = max(lines, key=len)
-    if 4 * len(longest) > length and len(lines) < FEWEST_ROWS:
-        return [longest]
+def _later(lines: list[_Line]) -> list[_Line]:
+    """Pick lines below any title. Even steps could meet a periodic signal at one phase."""
     later = lines[len(lines) // (4 if len(lines) > _SAMPLED else 2) :]
-    # At random, since even steps could meet a periodic signal at one phase.
     return [later[i] for i in np.random.default_rng(0).permutation(len(later))[:_SAMPLED]]
 
 
-def _radixes(models: list[list[str]]) -> dict[int, int]:
-    """For the index of each column that holds mostly numbers."""
+def _radixes(rows: Sequence[list[str]]) -> dict[int, int]:
+    """Map the index of each column that holds mostly numbers to its radix."""
     found = {}
-    for index, cells in enumerate(zip_longest(*models, fillvalue="")):
+    for index, cells in enumerate(zip_longest(*rows, fillvalue="")):
         radix = radix_of(set(cells) - {""})
-        if sum(number_in(cell, radix) is not None for cell in cells) > len(cells) / 2:
+        if 3 * sum(number_in(cell, radix) is not None for cell in cells) > len(cells):
             found[index] = radix
     return found
 
 
-def _are_numbers(row: list[str], radixes: dict[int, int]) -> list[bool]:
-    """The headings adc and dac are hexadecimal too."""
-    is_heading = all(cell.lower() in ("adc", "dac", "") for cell in row)
-    return [
-        i < len(row) and not is_heading and number_in(row[i], radix) is not None
-        for i, radix in radixes.items()
-    ]
+def _start(rows: _Rows, radixes: dict[int, int]) -> int | None:
+    """Return the first line of numbers. Settings that stand above the names are not samples."""
+    start = None
+    words: list[list[str]] = []
+    for index, (n, row) in enumerate(rows.items() if radixes else ()):
+        numbers = [i < len(row) and number_in(row[i], r) is not None for i, r in radixes.items()]
+        labels = [cell.lower() for cell in row if cell]
+        counts_columns = any(labels == list(map(str, range(i, i + len(labels)))) for i in (0, 1))
+        # The headings adc and dac are hexadecimal numbers too.
+        is_heading = set(labels) <= {"adc", "dac"} or (counts_columns and len(labels) > 3)
+        if start and index >= FEWEST_ROWS:
+            break
+        if not any(numbers) and len(labels) >= len(radixes) > 1 and row not in words:
+            start, words = None, [*words, row]
+        elif not (start or is_heading) and np.mean(numbers) > (0.5 if numbers[0] else 0.9):
+            start = n
+    return start
 
 
-def _start(rows: list[_Row], radixes: dict[int, int]) -> int:
-    """A row with a bad cell is still data, if that is one of many."""
-    for index, (_, row) in enumerate(rows):
-        numbers = _are_numbers(row, radixes)
-        labels = [cell for cell in row if cell]
-        counts_columns = any(labels == list(map(str, range(n, n + len(labels)))) for n in (0, 1))
-        if counts_columns and len(labels) > 3 and not index:
-            continue
-        if np.mean(numbers) > (0.5 if numbers[0] else 0.9):
-            return index
-    raise UserError("holds no full line of numbers")
+def _is_spoilt(rows: list[list[str]], radixes: dict[int, int]) -> bool:
+    """Tell whether the last row is a damaged sample, as a simulator's unknown bus gives."""
+    top, row = ([number_in(cell) is not None for cell in each] for each in (rows[0], rows[-1]))
+    if len(radixes) > 1:
+        return len(row) > 1 and (row[0] or (any(row) and not any(top) and len(top) >= len(row)))
+    return len(rows) == len(row) == 1 and bool(_SPOILT.fullmatch(rows[0][0]))
 
 
-def _is_spoilt_data(row: list[str], radixes: dict[int, int]) -> bool:
-    """As a simulator's first lines are, while its bus is still unknown."""
-    return len(radixes) > 1 and number_in(row[0]) is not None
-
-
-def _complete(rows: list[_Row], width: int, needed: int, named: int) -> list[_Row]:
-    """A remark may follow the numbers. One more number may be the rest of 1,024."""
-    if needed > 2 and len(_trimmed(rows[-1][1])) < needed and len(rows) > 1:
-        _warn(f"line {rows[-1][0]} of the record is short, and is left out")
-        rows = rows[:-1]
-    for number, row in rows:
-        if len(row) == width:
-            continue
-        beyond = row[needed] if len(row) > needed else ""
-        is_named = needed < named and not re.fullmatch(r"\d{3}", beyond)
-        if len(row) < needed or (number_in(beyond) is not None and not is_named):
+def _keep_only_samples(
+    body: _Rows, radixes: dict[int, int], above: list[list[str]], named: int
+) -> None:
+    """Empty the lines of words. Refuse a line whose cells may have slipped, as 1,024 makes them."""
+    first, needed, last = min(radixes), max(radixes) + 1, max(body)
+    for n, row in body.items():
+        cell = row[first] if first < len(row) else ""
+        is_number = cell[:1].isdigit() or number_in(cell, radixes[first]) is not None
+        is_cut_off = n == last and len(row) < min(needed, len(body.get(n - 1, row)))
+        is_words = not (is_number or (row and _SPOILT.fullmatch(row[0]))) and (
+            not any(number_in(cell) is not None for cell in row) or (row[0] and not named)
+        )
+        beyond = row[max(named, needed) :]
+        if not row or row in above or is_cut_off or is_words:
+            body[n] = []
+        elif (len(row) < needed and not named) or (beyond and number_in(beyond[0]) is not None):
             raise UserError(
-                f"line {number} has {len(row)} values where others have {width}; "
+                f"line {n} has {len(row)} values where {max(named, needed)} are expected; "
                 "keep only the numbers, with no thousands separators"
             )
-    return rows
 
 
-def _from_rows(rows: list[_Row], model: list[str]) -> list[Column]:
-    """Each may start with its name."""
-    model = _trimmed(model)
-    radix = radix_of(set(model))
-    radixes = {i: radix for i, cell in enumerate(model) if number_in(cell, radix) is not None}
-    if not radixes:
-        raise UserError(f"holds {' '.join(model)[:40]!r} where numbers should be")
-    first = 1 if model[0].lower() in ("adc", "dac") else min(radixes)
-    columns: list[Column] = []
-    for number, row in ((number, _trimmed(row)) for number, row in rows):
-        radix = radix_of(set(row[first:]))
-        if columns or np.mean(_are_numbers(row, dict.fromkeys(radixes, radix))) > 0.9:
-            if len(row) != len(model):
-                raise UserError(f"line {number} has {len(row)} values, and others {len(model)}")
-            cells = [(number, cell) for cell in row[first:]]
-            columns.append(column_of(tuple(row[:first]), len(columns) + 1, cells, radix))
-    return columns
-
-
-def _warn_of_lost_values(rows: list[_Row], start: int) -> None:
-    """Either may be harmless, but a lost sample puts a step in a sine's phase."""
-    number, above = rows[start - 1]
-    is_unit = start > 1 and above[0] == "-"
-    if start and len(above) <= len(rows[start][1]) and _SPOILT.fullmatch(above[0]) and not is_unit:
-        _warn(f"line {number} of the record is taken for a heading")
-    steps = np.diff([number for number, _ in rows[start:]])
-    if len(steps) and steps.max() > steps.min():
-        _warn(f"line {rows[start + steps.argmax()][0] + 1} of the record holds no value")
-
-
-def _warn(doubt: str) -> None:
-    warnings.warn(f"{doubt}; check that no number is lost", ReadoutWarning, stacklevel=2)
+def _turned(rows: _Rows, width: int) -> _Rows:
+    for n, row in rows.items():
+        if len(row) != width and np.isfinite(numbers_in(row, radix_of(set(row)))).sum() > width / 4:
+            raise UserError(f"line {n} has {len(row)} values, and another line has {width}")
+    turned = zip(*(row for row in rows.values() if len(row) == width), strict=True)
+    return dict(enumerate(map(list, turned), 1))
 
 
 def _delimiter(line: str) -> str:
@@ -177,11 +159,7 @@ def _split(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
     else:
         cells = line.split(delimiter)
-    return [cell.strip().translate(_BLANKS) for cell in cells]
-
-
-def _trimmed(cells: list[str]) -> list[str]:
-    end = len(cells)
-    while end and not cells[end - 1]:
-        end -= 1
-    return cells[:end]
+    cells = [cell.strip().translate(_BLANKS) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells

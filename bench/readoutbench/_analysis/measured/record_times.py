@@ -18,23 +18,25 @@ class Timeline:
     """One way to read a record."""
 
     readings: Array
-    """In their order, with a row for each instant."""
+    """They are in their order, with a row for each instant."""
+    rows: Array
+    """Each instant comes from this row of the record."""
     times: Array | None = None
-    """In sampling periods, or None if they are even."""
+    """They are in sampling periods, or None if they are even."""
     note: str = ""
 
 
-def in_order(readings: Array, times: Array) -> tuple[Array, Array]:
-    """Lines may be shuffled; but a counter that overflows, or starts again, keeps their order."""
+def in_order(times: Array) -> tuple[Array, Array]:
+    """Return the rows in order, and their times. A counter that overflows keeps the order."""
     steps, different = np.diff(times), np.unique(times)
     span, falls = np.ptp(different), steps < 0
     if 0 < falls.mean() < 0.25 and (steps[falls] < -span / 2).all():
         comes_again = len(different) < 0.9 * np.count_nonzero(steps)
         if comes_again or np.diff(different).max() > span / 2:
             period = span + np.diff(different).min()
-            return readings, times + period * np.cumsum(np.r_[False, falls])
+            return np.arange(len(times)), times + period * np.cumsum(np.r_[False, falls])
     order = np.argsort(times, kind="stable")
-    return readings[order], times[order]
+    return order, times[order]
 
 
 def is_even(times: Array) -> bool:
@@ -88,23 +90,21 @@ def follows_the_codes(codes: Array, times: Array) -> bool:
     return bool(np.diff(times)[changes].max() < np.median(np.diff(times[changes])) / 4)
 
 
-def as_samples(readings: Array, times: Array, name: str) -> Iterator[Timeline]:
+def as_samples(readings: Array, rows: Array, times: Array, name: str) -> Iterator[Timeline]:
     """Each line was taken at its time: on a clock's nearest tick, or just as it is written."""
     period, elapsed = clock_of(times), times - times[0]
     if period and np.median(np.diff(times)) < _MOST_TICKS_A_STEP * period:
         ticks = np.r_[0, np.cumsum(np.rint(np.diff(times) / period))]
         is_whole = (np.diff(ticks) == 1).all()
-        yield (
-            Timeline(readings) if is_whole else Timeline(readings, ticks, _gaps(ticks, times, name))
-        )
+        yield Timeline(readings, rows, *(() if is_whole else (ticks, _gaps(ticks, times, name))))
         if np.abs(elapsed / period - ticks).max() < 1e-6:
             return
     else:
         period = elapsed[-1] / (len(times) - 1)
-    yield Timeline(readings, elapsed / period, _UNEVEN.format(name))
+    yield Timeline(readings, rows, elapsed / period, _UNEVEN.format(name))
 
 
-def as_held(codes: Array, times: Array) -> Iterator[Timeline]:
+def as_held(codes: Array, rows: Array, times: Array) -> Iterator[Timeline]:
     """Each code lasted until the next, as in a logic analyser's or a simulator's trace."""
     changes = np.flatnonzero(np.diff(codes)) + 1
     if len(changes) < 3:
@@ -124,7 +124,7 @@ def as_held(codes: Array, times: Array) -> Iterator[Timeline]:
     if count <= _MOST_POINTS and period:
         lines = np.searchsorted(times, start + period * (np.arange(count) + 0.5), "right") - 1
         note = f"each code is taken to last until the next, and is read {how}"
-        yield Timeline(codes[lines, None], note=note)
+        yield Timeline(codes[lines, None], rows[lines], note=note)
 
 
 def _gaps(ticks: Array, times: Array, name: str) -> str:
