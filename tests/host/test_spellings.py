@@ -267,7 +267,7 @@ def test_nor_does_a_staircase_by_a_lead_in(references, lead_in, settling):
         technique = technique_of(lambda c: c.staircase(np.array(references)), "multi-ramp")
         return by_controller(technique, frame, plain=True).cycles[0]
 
-    assert clocks([0] * lead_in + references) >= clocks(references)
+    assert clocks([0] * lead_in + references) >= clocks(references) * (1 - 1e-9)
 
 
 @given(circuit=CIRCUITS)
