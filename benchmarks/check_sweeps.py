@@ -28,7 +28,7 @@ def ladder(low, high, count):
 
 def grids(bits, has_sensor):
     lsb, dropped = [*range(1, 17), 20, 24], list(range(6))
-    counts = ladder(2, 2 ** (bits / 2), 16)
+    counts, ramps = ladder(2, 2 ** (bits / 2), 16), list(range(2, 9))  # the suites allow 8 ramps
     margins = [float(f"{each:.3g}") for each in np.geomspace(0.2, 8, 24)]
     steps, stopping = ladder(2, 64, 24), {"early_stop": True}
     samples = [1, 2, 3, 4, 5, 6, 8, 10, 12, 14, 16, 24] if has_sensor else [1]
@@ -48,11 +48,11 @@ def grids(bits, has_sensor):
         },
         "cms": {"samples": samples, "dark_end": [30, 50, 120, 300, 600], "step": ladder(1, 32, 20)}
         | {"true_middles": True, **stopping},
-        "two-step": {"coarse_bits": by_stage, "overlap": False, "lsb": lsb},
+        "two-step": {"coarse_steps": counts, "overlap": False, "lsb": lsb},
         "drss": {"lsb": lsb},
-        "mrss": {"ramp_count": counts, "lsb": lsb},
-        "smsr": {"ramp_count": counts, "lsb": lsb},
-        "mrms": {"ramp_count": counts, "snm": margins, "lsb": [1, 2, 3, 4, 5, 6, 8]},
+        "mrss": {"ramp_count": ramps, "lsb": lsb},
+        "smsr": {"ramp_count": ramps, "lsb": lsb},
+        "mrms": {"ramp_count": ramps, "snm": margins, "lsb": [1, 2, 3, 4, 5, 6, 8]},
         "dual-gain": {"ratio": ladder(1, 64, 20), "lsb": lsb},
         "gain-adaptive": {"ratio": ladder(1, 64, 20), "lsb": lsb},
         "time-stretched": {"stretch": counts, "lsb": lsb},
@@ -74,16 +74,16 @@ def grids(bits, has_sensor):
 
 def against_delays(dense):
     """With the means to mend a late trip, and without the steps that are far too coarse there."""
-    lsb, counts = list(range(1, 9)), ladder(8, 96, 10)
-    ramps = {"ramp_count": counts, "overlap": [0, *ladder(2, 48, 14)]}
+    lsb, counts = list(range(1, 9)), ladder(16, 128, 8)
+    ramps = {"ramp_count": [6, 7, 8], "overlap": [0, *ladder(8, 400, 24)]}
     more = {
         "sslar": {"step": lsb},
-        "two-step": {"overlap": [False, True], "lsb": lsb},
+        "two-step": {"coarse_steps": counts, "overlap": [0, *ladder(2, 48, 14)], "lsb": lsb},
         "mrss": ramps | {"lsb": lsb},
         "smsr": ramps | {"lsb": lsb},
-        "mrms": {"ramp_count": counts[2:], "overlap": ladder(2, 16, 8), "lsb": lsb[1:6]}
-        | {"snm": [0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1, 1.3]},
-        "ss-sar": {"spare_bits": [0, 1, 2], "settled": [False, True]},
+        "mrms": {"ramp_count": 8, "overlap": [0, *ladder(8, 200, 16)], "lsb": lsb[:6]}
+        | {"snm": [0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]},
+        "ss-sar": {"spare_bits": [0, 1, 2]},
     }
     return {name: grid | more.get(name, {}) for name, grid in dense.items()}
 

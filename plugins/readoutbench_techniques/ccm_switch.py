@@ -28,6 +28,7 @@ class CcmSwitch(freedoms.StopsEarly):
         "That CCM is of the output codes, the only ones that the chip has.",
         "Computing it takes no clocks.",
     )
+    defining_mechanism, simpler_converter = "look-ahead", "ar"
 
     snm: float = rb.setting(0.5, "shot-noise margin of the accelerated ramp", gt=0, le=1000)
     reconstruct: Literal["lower", "middle"] = rb.setting("lower", "where that ramp reads a window")
@@ -39,23 +40,28 @@ class CcmSwitch(freedoms.StopsEarly):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        return freedoms.with_early_stop(cls._margins_and_thresholds(chip), true_middles=True)
+        return freedoms.with_early_stop(cls._margins_and_thresholds(chip), chip, true_middles=True)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.switch_at == 1 or self._asslar().is_switched_off(chip)
 
     @classmethod
     def _margins_and_thresholds(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         exact = sweeps.lossless_margin(chip)
         yield {}
-        yield {"snm": exact, "main_snm": exact}
+        yield {"snm": exact, "main_snm": 1, "fallback_snm": exact, "threshold": 0}
         for snm in sweeps.margins(chip, [*np.arange(0.3, 0.76, 0.05), 0.9, 1.05, 1.2, 1.4, 1.7]):
-            for ratio, share in (1, 1), (1.5, 1 / 4), (2, 3 / 32), (2.5, 3 / 16):
+            for ratio, share in (1, 0.9), (1.5, 1 / 4), (2, 3 / 32), (2.5, 3 / 16):
                 main, [threshold] = float(f"{snm * ratio:.3g}"), sweeps.thresholds(chip, [share])
                 margins = {"snm": snm, "main_snm": main, "fallback_snm": main}
                 yield {**margins, "reconstruct": "middle", "threshold": threshold}
 
     def prepare(self, chip: rb.Chip) -> Prepared:
         accelerated = AcceleratedRamp(snm=self.snm, reconstruct=self.reconstruct)
-        asslar = ASSLAR(**{key: getattr(self, key) for key in ASSLAR.model_fields})
-        return accelerated.prepare(chip), asslar.prepare(chip), np.zeros(2)
+        return accelerated.prepare(chip), self._asslar().prepare(chip), np.zeros(2)
+
+    def _asslar(self) -> ASSLAR:
+        return ASSLAR(**{key: getattr(self, key) for key in ASSLAR.model_fields})
 
     def drive_ramp(self, ramp: rb.Ramp, prepared: Prepared) -> None:
         accelerated, asslar, so_far = prepared

@@ -31,6 +31,7 @@ class FittedRamp(rb.Technique):
         "It is laid out for the very scenes that it is ranked on, which flatters it.",
         freedoms.DETECTOR,
     )
+    defining_mechanism, simpler_converter = "fitting", "early-stop"
 
     levels: int = rb.setting(64, "levels of the ramp", ge=2, le=65536)
     layout: str = Field(
@@ -42,9 +43,11 @@ class FittedRamp(rb.Technique):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield {"levels": chip.full_scale}
         layout = {"layout": [_layout_for(chip)]} if chip.typical_histogram else {}
         yield from rb.grid(levels=sweeps.level_counts(chip), **layout)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.levels >= chip.full_scale
 
     def prepare(self, chip: rb.Chip) -> rb.Array:
         return _edges(chip, self.levels, self.layout).copy()

@@ -12,7 +12,7 @@ def in_sigmas(chip: rb.Chip) -> rb.Array:
     """The edges of the codes, on a scale on which the noise is 1 everywhere; or else in codes."""
     codes, variance = np.arange(chip.full_scale), np.ones(chip.full_scale)
     if chip.sensor:
-        shot = chip.gain * np.maximum(codes - chip.black_level, 0)
+        shot = chip.gain * np.maximum(codes - chip.black_level - chip.circuit.reset_range, 0)
         variance = shot + (chip.gain * chip.sensor.read_noise) ** 2 + 1 / 12
     return np.append(0, np.cumsum(variance**-0.5))
 

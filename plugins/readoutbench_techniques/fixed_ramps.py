@@ -19,7 +19,7 @@ class UnevenRamp(freedoms.StopsEarly):
         return windows.middles(edges)
 
     def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array]:
-        edges = self.edges(chip)
+        edges = windows.shortened(self.edges(chip), chip)
         return edges, self.reads(edges)
 
     def drive_ramp(self, ramp: rb.Ramp, layout: tuple[rb.Array, rb.Array]) -> None:
@@ -49,7 +49,7 @@ class SingleSlope(rb.Technique):
         return rb.grid(step=sweeps.whole_ladder(1, chip.full_scale / 16, 48))
 
     def drive_ramp(self, ramp: rb.Ramp) -> None:
-        ramp.climb(range(0, ramp.full_scale + self.step, self.step))
+        ramp.climb(range(0, ramp.level_range + self.step, self.step))
 
 
 class DualSlope(UnevenRamp):
@@ -62,6 +62,7 @@ class DualSlope(UnevenRamp):
     papers = (sources.KWON,)
     citation = sources.surveyed(*papers)
     assumptions = ("The slope changes at no cost.",)
+    defining_mechanism, simpler_converter = "second slope", "early-stop"
 
     knee: int | None = rb.setting(
         None, "the code at the bend; a quarter of the range if unset", ge=0
@@ -70,13 +71,16 @@ class DualSlope(UnevenRamp):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        top = chip.full_scale
+        top, reset = chip.full_scale, chip.circuit.reset_range
         narrowest = max(sweeps.visible_step(chip) / 2, 2)
         bent = rb.grid(
-            knee=[0, *sweeps.whole_ladder(top / 64, top / 8, 3)],
+            knee=[reset + knee for knee in sweeps.whole_ladder(top / 256, top / 8, 4)],
             step=sweeps.whole_ladder(narrowest, narrowest * 12, 15),
         )
-        return freedoms.with_early_stop([{"step": 1}, *bent])
+        return freedoms.with_early_stop(bent, chip)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.step == 1 or self.knee in (0, chip.full_scale)
 
     def objection(self, chip: rb.Chip) -> str | None:
         if (self.knee or 0) > chip.full_scale:
@@ -104,7 +108,9 @@ class AcceleratedRamp(UnevenRamp):
         "Without a sensor, one code counts as one electron, as in the thesis.",
         "The thesis reads a window as its lower edge, which nearly triples the squared error; "
         "the sweep also reads its middle.",
+        "With digital CDS, its steps are even across the range of the reset level.",
     )
+    defining_mechanism, simpler_converter = "acceleration", "early-stop"
 
     snm: float = rb.setting(0.5, "shot-noise margin: the step over the shot noise", gt=0, le=1000)
     reconstruct: Literal["lower", "middle"] = rb.setting("lower", "where a window is read")
@@ -114,10 +120,13 @@ class AcceleratedRamp(UnevenRamp):
         lower = rb.grid(snm=sweeps.margins(chip, [0.25, 0.5, 1, 2]), reconstruct=["lower"])
         ladder = [*np.arange(0.2, 0.99, 0.02), *np.arange(1, 1.79, 0.05), 2]
         middle = rb.grid(snm=sweeps.margins(chip, ladder), reconstruct=["middle"])
-        return freedoms.with_early_stop([{"snm": sweeps.lossless_margin(chip)}, *lower, *middle])
+        return freedoms.with_early_stop([*lower, *middle], chip)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return not np.ptp(np.diff(self.edges(chip)))
 
     def edges(self, chip: rb.Chip) -> rb.Array:
-        return windows.accelerated_edges(self.snm, chip.gain, chip.full_scale)
+        return windows.accelerated_on(chip, self.snm)
 
     def reads(self, edges: rb.Array) -> rb.Array:
         lower = edges[:-1].astype(float)  # as the middles are, to be compiled once

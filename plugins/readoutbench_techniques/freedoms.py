@@ -18,9 +18,12 @@ class StopsEarly(rb.Technique):
     early_stop: bool = rb.setting(False, "stop once every column has tripped, as in rankings")
 
 
-def with_early_stop(sweep: Iterable[dict[str, Any]], **more: bool) -> Iterator[dict[str, Any]]:
-    """It changes no code and never costs a clock, so nothing is tried without it."""
-    return (settings | {"early_stop": True} | more for settings in sweep)
+def with_early_stop(
+    sweep: Iterable[dict[str, Any]], chip: rb.Chip | None = None, **more: bool
+) -> Iterator[dict[str, Any]]:
+    """It changes no code and never costs a clock, so it is on wherever feedback is allowed."""
+    may_stop = chip is None or chip.hardware.allows(feedback=1)
+    return (settings | {"early_stop": may_stop} | more for settings in sweep)
 
 
 class StepsCoarsely(rb.Technique):

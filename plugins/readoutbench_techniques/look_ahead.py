@@ -32,9 +32,9 @@ class SSLAR(freedoms.StopsEarly):
         "A window with exactly `threshold` columns is jumped. The thesis's prose says fewer; "
         "its code, which made its figures, says at most.",
         "The event detector counts columns exactly.",
-        "At the sweep's largest threshold it never falls back, and runs freely as the coarse ramp.",
         "The look-ahead ramp is patented.",
     )
+    defining_mechanism, simpler_converter = "look-ahead", "early-stop"
 
     step: int = rb.setting(8, "the window, in codes", ge=1, le=65536)
     threshold: int = rb.setting(4, "the most columns that a jump may pass", ge=0, le=sweeps.NEVER)
@@ -42,17 +42,19 @@ class SSLAR(freedoms.StopsEarly):
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         top = chip.full_scale
-        finest = 1 if chip.circuit.delay_spread else 3  # delays may spoil any step but one code
-        lossless = rb.grid(step=sweeps.whole_ladder(finest, top**0.5 * 2, 8), threshold=[0])
+        lossless = rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
         narrowest = max(sweeps.visible_step(chip), 2)
-        shares = [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 1]
+        shares = [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 0.9]
         if chip.sensor:  # SNR loss climbs faster with the step than SSIM falls, so it has one more
-            shares = [1 / 32, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 1]
+            shares = [1 / 32, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 0.9]
         lossy = rb.grid(
             step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 56 // len(shares)),
             threshold=sweeps.thresholds(chip, shares),
         )
-        return freedoms.with_early_stop([*lossless, *lossy])
+        return freedoms.with_early_stop([*lossless, *lossy], chip)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.step == 1 or self.threshold >= chip.typical_width
 
     def prepare(self, chip: rb.Chip) -> float:
         return float(chip.overheads.jump_cost)
@@ -61,7 +63,7 @@ class SSLAR(freedoms.StopsEarly):
         step, threshold, early_stop = self.step, self.threshold, self.early_stop
         pause = jump_cost - 1 if step > 1 else 0.0  # the look is a jump's first clock
         if not pause and (threshold >= ramp.width or step == 1):  # no answer could change its way
-            ramp.climb(range(0, ramp.full_scale + step, step), None, early_stop)
+            ramp.climb(range(0, ramp.level_range + step, step), None, early_stop)
             return
         low = ramp.jump_from(0, step, threshold, pause, early_stop)
         while low < ramp.full_scale:
@@ -86,15 +88,15 @@ class AsslarLayout(NamedTuple):
 
 @lru_cache(maxsize=256)  # a sweep asks again for each scene
 def _layout(
-    main_snm: float, fallback_snm: float, true_middles: bool, gain: float, top: int
+    main_snm: float, fallback_snm: float, true_middles: bool, chip: rb.Chip
 ) -> tuple[Any, ...]:
     """`AsslarLayout`, up to its `firsts`."""
 
     def reads_of(bottoms: rb.Array, tops: rb.Array) -> rb.Array:
         return (bottoms + tops - 1) / 2 if true_middles else (bottoms + tops + 1) // 2 * 1.0
 
-    edges = windows.accelerated_edges(main_snm, gain, top)
-    fine = windows.accelerated_edges(fallback_snm, gain, int(np.diff(edges).max()))
+    edges = windows.accelerated_on(chip, main_snm)
+    fine = windows.accelerated_edges(fallback_snm, chip.gain, int(np.diff(edges).max()))
     counts = np.searchsorted(fine, np.diff(edges))
     firsts = np.append(0, np.cumsum(counts))
     window = np.repeat(np.arange(len(counts)), counts)
@@ -141,6 +143,7 @@ class ASSLAR(freedoms.StopsEarly):
         "with a fall-back's last step overhanging its window. Rankings read true middles.",
         "A jump takes one clock.",
     )
+    defining_mechanism, simpler_converter = "look-ahead", "ar"
 
     main_snm: float = rb.setting(2.0, "shot-noise margin of the main ramp", gt=0, le=1000)
     fallback_snm: float = rb.setting(2.0, "shot-noise margin of a fall-back", gt=0, le=1000)
@@ -149,12 +152,16 @@ class ASSLAR(freedoms.StopsEarly):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        return freedoms.with_early_stop(cls._margins_and_thresholds(chip), true_middles=True)
+        return freedoms.with_early_stop(cls._margins_and_thresholds(chip), chip, true_middles=True)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        widest = np.diff(windows.accelerated_on(chip, self.main_snm)).max()
+        return bool(widest == 1 or self.threshold >= chip.typical_width)
 
     @classmethod
     def _margins_and_thresholds(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
-        yield {"main_snm": sweeps.lossless_margin(chip)}
+        yield {"main_snm": 1, "fallback_snm": sweeps.lossless_margin(chip), "threshold": 0}
         yield from rb.grid(
             main_snm=sweeps.margins(chip, [0.45, 0.6, 0.75, 1, 1.25, 1.6, 2.4]),
             fallback_snm=sweeps.margins(chip, [1, 2]),
@@ -163,12 +170,12 @@ class ASSLAR(freedoms.StopsEarly):
         # With a fixed line time, every fall-back is time lost.
         yield from rb.grid(
             main_snm=sweeps.margins(chip, np.geomspace(0.28, 1.7, 20)),
-            threshold=[sweeps.NEVER],
+            threshold=sweeps.thresholds(chip, [0.9]),
         )
 
     def prepare(self, chip: rb.Chip) -> AsslarLayout:
         margins = self.main_snm, self.fallback_snm
-        layout = _layout(*margins, self.true_middles, chip.gain, chip.full_scale)
+        layout = _layout(*margins, self.true_middles, chip)
         return AsslarLayout._make([*map(copy, layout), self.threshold, self.early_stop])
 
     def drive_ramp(self, ramp: rb.Ramp, layout: AsslarLayout) -> None:

@@ -28,6 +28,7 @@ class CMS(freedoms.StopsEarly):
         "A sample takes no clock, and the ramp's return to 0 costs a fall-back.",
     )
 
+    defining_mechanism, simpler_converter = "multiple sampling", "early-stop"
     beyond_paper = (*freedoms.StopsEarly.beyond_paper, "step")
 
     samples: int = rb.setting(4, "samples of each pixel", ge=1, le=256)
@@ -37,18 +38,24 @@ class CMS(freedoms.StopsEarly):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        return freedoms.with_early_stop(cls._samples_and_steps(chip), true_middles=True)
+        return freedoms.with_early_stop(cls._samples_and_steps(chip), chip, true_middles=True)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        black = chip.black_level + chip.circuit.reset_range
+        return self.samples == 1 or (self.dark_end or chip.full_scale) <= black
 
     @classmethod
     def _samples_and_steps(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         has_noise = chip.sensor or chip.circuit.comparator_noise
-        yield from rb.grid(samples=[1, 2, 4, 16] if has_noise else [1])
-        coarsest = max(sweeps.visible_step(chip) * 6, 2)
-        yield from rb.grid(samples=[1], step=sweeps.whole_ladder(2, coarsest, 20))
-        if not (chip.sensor and (noise := chip.sensor.read_noise)):
-            return
+        yield from rb.grid(samples=[2, 4, 16] if has_noise else [2])
+        noise = chip.sensor.read_noise if chip.sensor else 0
         # Four sigmas above the signal whose shot noise equals the read noise.
-        dark = chip.gain * (noise**2 + 4 * math.sqrt(2) * noise)
+        dark = chip.gain * (noise**2 + 4 * math.sqrt(2) * noise) or chip.full_scale / 16
+        black, coarsest = chip.black_level + chip.circuit.reset_range, sweeps.visible_step(chip) * 6
+        steps = sweeps.whole_ladder(1, max(coarsest, 2), 20)
+        yield from rb.grid(samples=[2], dark_end=[math.ceil(black + dark)], step=steps)
+        if not noise:
+            return
         # The noise dithers the samples, so their mean is finer than a step.
         grids: list[tuple[list[int], list[float], list[float]]]
         grids = [([2, 3, 5], [3, 10], [2.5, 3.4, 4.5, 6.5, 8.5]), ([12], [1], [1.5])]
@@ -58,7 +65,7 @@ class CMS(freedoms.StopsEarly):
                 ([2, 3], [0.4], [2.5, 3.2]),
             ]
         for counts, reaches, in_noises in grids:
-            ends = [math.ceil(chip.black_level + reach * dark) for reach in reaches]
+            ends = [math.ceil(black + reach * dark) for reach in reaches]
             yield from rb.grid(
                 samples=counts,
                 dark_end=[end for end in ends if end < chip.full_scale],
@@ -66,7 +73,7 @@ class CMS(freedoms.StopsEarly):
             )
 
     def prepare(self, chip: rb.Chip) -> tuple[rb.Array, rb.Array, rb.Array]:
-        top = chip.full_scale
+        top = chip.level_range
         edges = windows.even_edges(self.step, top)
         reads = windows.middles(edges)
         dark = windows.even_edges(self.step, min(self.dark_end or top, top))
@@ -140,6 +147,7 @@ class FoldingCyclic(rb.Technique):
         "A cycle counts as one clock, and the amplifier is ideal.",
         "Read noise is white, so every sample draws its own.",
     )
+    defining_mechanism = "folding"
 
     samples: int = rb.setting(16, "samples of each pixel", ge=1, le=256)
     cycles: int | None = rb.setting(
@@ -148,7 +156,7 @@ class FoldingCyclic(rb.Technique):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield from rb.grid(samples=[1], cycles=range(4, chip.bits + 2))
+        yield from rb.grid(samples=[2], cycles=range(3, chip.bits + 1))
         if noise := chip.gain * (chip.sensor.read_noise if chip.sensor else 0):
             more_cycles: dict[int, tuple[int, ...]] = {2: (-3, -2, -1), 4: (-1,), 12: (0,)}
             if sweeps.is_dim(chip):
@@ -158,6 +166,9 @@ class FoldingCyclic(rb.Technique):
                 usual = round(math.log2(chip.full_scale / noise / math.sqrt(samples)))
                 around = {min(max(usual + more, 1), 20) for more in offsets}
                 yield from rb.grid(samples=[samples], cycles=sorted(around))
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.samples == 1
 
     def prepare(self, chip: rb.Chip) -> int:
         return self.cycles or max(chip.bits + 2 - self.samples.bit_length(), 1)

@@ -56,6 +56,7 @@ class PixelCDS(rb.Technique):
     full_name = "Pixel ADC with digital CDS"
     division = "pixel-parallel"
     needs_sensor = True
+    defining_mechanism = "digital CDS"
     papers = (sources.KLOSOWSKI,)
     citation = sources.cited(*papers)
     silicon = {
@@ -72,9 +73,8 @@ class PixelCDS(rb.Technique):
 
     cds: bool = rb.setting(True, "count the reset sample too; false is single sampling")
 
-    @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(cds=[True, False])
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return not self.cds
 
     def objection(self, chip: rb.Chip) -> str | None:
         if chip.bits > COUNTER_BITS:

@@ -1,5 +1,6 @@
 """A ramp that is laid out anew for each row, from the rows before it."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -49,6 +50,7 @@ class PredictiveRamp(rb.Technique):
         "`early-stop` and `fitted-ramp` show how much.",
     )
     when_ranked = {"charged": True}
+    defining_mechanism, simpler_converter = "prediction", "early-stop"
 
     budget: float = rb.setting(_BUDGET, "share times width^1.5 that a window holds", gt=0, le=1e6)
     guard: float | None = rb.setting(None, "fall back above this many budgets", ge=0, le=1e6)
@@ -64,11 +66,13 @@ class PredictiveRamp(rb.Technique):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield {"levels": chip.full_scale, "cells": 2}
         for levels in sweeps.level_counts(chip):
             # With fewer cells than levels, planning hides behind a ramp that stops early.
             cells = max(round(0.6 * levels), 2)
             yield {"levels": levels} | ({"cells": cells} if cells < _CELLS else {})
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return (self.levels or 0) >= chip.full_scale
 
     def objection(self, chip: rb.Chip) -> str | None:
         if self.levels and (self.guard is not None or self.budget != _BUDGET):
@@ -86,10 +90,13 @@ class PredictiveRamp(rb.Technique):
         return np.minimum(windows.even_edges(self.cell or max(1, top // 256), top), top)
 
     def prepare(self, chip: rb.Chip) -> Prepared:
-        cells = self._cells(chip)
+        # A reset level lies in the lowest cells, which keep their share of the levels.
+        every, top = self._cells(chip), chip.level_range
+        cells = np.append(every[every < top], top)
+        levels = math.ceil((self.levels or 2) * (len(cells) - 1) / (len(every) - 1))
         return (
             predictive_budget.prepare(cells, self.budget, self.guard),
-            predictive_levels.prepare(cells, self.levels or 2, chip),
+            predictive_levels.prepare(cells, levels, chip),
             self.levels is not None,
         )
 

@@ -20,7 +20,7 @@ class State(NamedTuple):
 
 def prepare(cells: rb.Array, levels: int, chip: rb.Chip) -> State:
     count = len(cells) - 1
-    edges = np.zeros(min(levels, chip.full_scale) + 1, np.int64)
+    edges = np.zeros(min(levels, chip.level_range) + 1, np.int64)
     # A ramp whose steps zigzag takes longer to settle, so each cell then lends to its neighbours.
     blur = 0.25 if chip.circuit.settling else 0.0
     return State(cells, np.zeros((2, count)), blur, np.zeros(count), edges, np.zeros(1, np.int64))

@@ -3,11 +3,12 @@
 import bisect
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
-from typing import Any, ClassVar, NamedTuple
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
+from pydantic import Field
 
 import readoutbench as rb
 from readoutbench_techniques import freedoms, sources, sweeps
@@ -41,15 +42,27 @@ class Subranging(freedoms.StepsCoarsely):
         return ramps.steps * (1 + self.gain_error)
 
     def prepare(self, chip: rb.Chip) -> tuple[Ramps, rb.Array]:
-        ramps = self.ramps(chip)
+        ramps = _shortened(self.ramps(chip), chip)
         offset = ramps._replace(questions=ramps.questions + float(self.coarse_offset))
         return offset, self.slopes(ramps).astype(float)
 
     def drive_column(self, column: rb.Column, prepared: tuple[Ramps, rb.Array]) -> float:
         (questions, starts, steps, length), slopes = prepared
-        chosen = column.staircase(questions)
+        chosen = column.staircase(questions) if len(questions) else 0
         count = min(column.ramp(starts[chosen], slopes[chosen], length), length - 1)
         return starts[chosen] + count * steps[chosen] + (steps[chosen] - 1) / 2
+
+
+def _shortened(ramps: Ramps, chip: rb.Chip) -> Ramps:
+    """A reset level is low. It needs fewer questions, or none and only a part of the first ramp."""
+    if chip.level_range == chip.full_scale:
+        return ramps
+    questions, starts, steps, length = ramps
+    passed = int(np.searchsorted(questions, chip.level_range))
+    if np.ptp(starts[: passed + 1]) or np.ptp(steps[: passed + 1]):
+        return ramps._replace(questions=questions[: passed + 1])
+    needed = math.ceil((chip.level_range - starts[0]) / steps[0])
+    return ramps._replace(questions=questions[:0], length=min(length, needed))
 
 
 def _length(chip: rb.Chip, parts: int, lsb: int) -> int:
@@ -66,6 +79,10 @@ def _equal_parts(
     part = np.clip(passed - ask_starts, 0, parts - 1)
     questions, starts = (passed[1:] - ask_starts) * length * lsb, (part * length - overlap) * lsb
     return Ramps(questions, starts, np.full_like(part, lsb), length + 2 * overlap)
+
+
+def _overlap_setting() -> Any:
+    return rb.setting(0, "steps that each ramp reaches beyond its part", ge=0, le=65536)
 
 
 def _coarse_may_err(chip: rb.Chip) -> bool:
@@ -89,22 +106,27 @@ def _room_for(chip: rb.Chip, rungs: int) -> int:
     return rungs * 2 // 3 if _coarse_may_err(chip) else rungs
 
 
-def _quickest(clocks: Mapping[int, float]) -> int:
-    """Of equals the first, which has the least hardware."""
-    return min(clocks, key=clocks.__getitem__)
-
-
 def _quickest_count(chip: rb.Chip, lengths: Mapping[int, int]) -> int:
-    """From the length of a fine ramp for each number of them."""
+    """Choose by the fine ramp's length for each number of parts. Of equals, the fewest win."""
     stretch = sweeps.stretch_for_delays(chip)
-    return _quickest({count: count + length * stretch for count, length in lengths.items()})
+    return min(lengths, key=lambda count: count + lengths[count] * stretch)
+
+
+def _equal_parts_sweep(chip: rb.Chip, key: str, counts: range) -> Iterator[dict[str, Any]]:
+    """For each finest step, try the quickest number of parts, named `key`, and its overlaps."""
+    for lsb in freedoms.lsbs(chip, _room_for(chip, 32)):
+        lengths = {count: _length(chip, count, lsb) for count in counts}
+        count = _quickest_count(chip, lengths)
+        sigmas = (0, 1, 2, 3, 4) if lsb == 1 else (0, 3)
+        overlaps = _overlaps(chip, lsb, lengths[count], *sigmas) or {"overlap": [0]}
+        yield from rb.grid(**{key: [count]}, lsb=[lsb], **overlaps)
 
 
 class TwoStep(Subranging):
     """A coarse ramp finds the upper bits, each column holds the level at which it tripped, and one
     fine ramp on top of that level finds the rest.
 
-    A wrong coarse decision leaves missing codes. Overlap doubles the fine range and mends it.
+    A wrong coarse decision leaves missing codes. Overlap widens the fine range and mends it.
     """
 
     name = "two-step"
@@ -112,31 +134,34 @@ class TwoStep(Subranging):
     papers = (sources.LIM,)
     citation = sources.surveyed(*papers)
     silicon = {"Speed": "10 times the plain ramp, at 10 bits", "Power": "25% more"}
+    shares_ramps_by = "hold"
+    beyond_paper = ("coarse_steps", "lsb")
 
     coarse_bits: int | None = rb.setting(
         None, "bits of the coarse ramp; half if unset", ge=1, le=15
     )
-    overlap: bool = rb.setting(True, "double the fine range")
+    coarse_steps: int | None = rb.setting(None, "its steps, instead of its bits", ge=2, le=65536)
+    overlap: bool | Annotated[int, Field(ge=0, le=65536)] = rb.setting(
+        True,
+        "true or 1 doubles the fine range; from 2, the steps that it reaches beyond either end",
+    )
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from rb.grid(coarse_bits=[chip.bits // 2], overlap=[False, True])
-        for lsb in freedoms.lsbs(chip, _room_for(chip, 32))[1:]:
-            for overlap in [False, True] if _coarse_may_err(chip) else [False]:
-                clocks = {
-                    bits: (1 << bits) + _length(chip, 1 << bits, lsb) * (1 + overlap)
-                    for bits in range(1, chip.bits)
-                }
-                yield {"coarse_bits": _quickest(clocks), "overlap": overlap, "lsb": lsb}
+        for settings in _equal_parts_sweep(chip, "coarse_steps", range(2, 513)):
+            yield settings | {"overlap": 2} if settings["overlap"] == 1 else settings
 
     def objection(self, chip: rb.Chip) -> str | None:
+        if self.coarse_bits and self.coarse_steps:
+            return "coarse_steps takes the place of coarse_bits; give one or the other"
         if (self.coarse_bits or 0) >= chip.bits:
             return f"coarse_bits must leave a fine bit; allowed: 1 to {chip.bits - 1}"
         return None
 
     def ramps(self, chip: rb.Chip) -> Ramps:
-        parts = 1 << (self.coarse_bits or chip.bits // 2)
-        overlap = _length(chip, parts, self.lsb) // 2 if self.overlap else 0
+        parts = self.coarse_steps or 1 << (self.coarse_bits or chip.bits // 2)
+        overlap = _length(chip, parts, self.lsb) // 2 if self.overlap == 1 else int(self.overlap)
         return _equal_parts(chip, parts, self.lsb, overlap)
 
 
@@ -150,15 +175,18 @@ class DRSS(Subranging):
     papers = (sources.LIU_DRSS,)
     citation = sources.surveyed(*papers)
     silicon = {"Speed": "twice the plain ramp, at 14 bits"}
+    beyond_paper = ("overlap", "lsb")
+
+    overlap: int = _overlap_setting()
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        return rb.grid(lsb=freedoms.lsbs(chip))
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        for lsb in freedoms.lsbs(chip):
+            yield from rb.grid(lsb=[lsb], **sweeps.against_mismatch(chip, lsb))
 
     def ramps(self, chip: rb.Chip) -> Ramps:
-        length = _length(chip, 2, self.lsb)
-        half = length * self.lsb
-        return Ramps(np.array([half]), np.array([0, half]), np.full(2, self.lsb), length)
+        questions, starts, steps, length = _equal_parts(chip, 2, self.lsb, self.overlap)
+        return Ramps(questions[:1], starts[:2], steps[:2], length)
 
 
 class MRSS(Subranging):
@@ -170,20 +198,18 @@ class MRSS(Subranging):
     full_name = "Multiple-ramp single slope"
     papers = (sources.SNOEIJ_MRSS,)
     citation = sources.surveyed(*papers)
-    silicon = {"Conversion time": "3.3 times shorter than the plain ramp's", "Power": "24% more"}
+    silicon = {
+        "Conversion time": "3.3 times shorter than the plain ramp's",
+        "Power": "16% more, by its abstract",
+    }
 
     ramp_count: int = rb.setting(8, "ramps that run at once", ge=2, le=256)
-    overlap: int = rb.setting(0, "steps that each ramp reaches beyond either end", ge=0, le=65536)
+    overlap: int = _overlap_setting()
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield from rb.grid(ramp_count=[2, 4, 8], **_overlaps(chip, 1, _length(chip, 8, 1), 3))
-        for lsb in freedoms.lsbs(chip, _room_for(chip, 32)):
-            lengths = {count: _length(chip, count, lsb) for count in range(2, 257)}
-            count = _quickest_count(chip, lengths)
-            sigmas = (0, 1, 2, 3, 4) if lsb == 1 else (0, 3)
-            overlaps = _overlaps(chip, lsb, lengths[count], *sigmas)
-            yield from rb.grid(ramp_count=[count], lsb=[lsb], **overlaps)
+        yield from _equal_parts_sweep(chip, "ramp_count", range(2, sweeps.most_ramps(chip) + 1))
 
     def ramps(self, chip: rb.Chip) -> Ramps:
         return _equal_parts(chip, self.ramp_count, self.lsb, self.overlap)
@@ -210,15 +236,21 @@ class _Slopes(NamedTuple):
     lsb: int
     gain: float
     top: int
+    reset_range: int
 
     def laid(self, length: int) -> tuple[list[int], list[int]]:
         """The edges and the steps of ramps of this length."""
         edges, steps = [0], []
         for _ in range(self.ramps):
-            allowed = self.snm * math.sqrt(self.gain * min(edges[-1], self.top)) / self.lsb
+            signal = max(min(edges[-1], self.top) - self.reset_range, 0)
+            allowed = self.snm * math.sqrt(self.gain * signal) / self.lsb
             steps.append(self.lsb << (max(int(allowed), 1).bit_length() - 1))
             edges.append(edges[-1] + length * steps[-1])
         return edges, steps
+
+
+def _slopes(chip: rb.Chip, ramps: int, snm: float, lsb: int) -> _Slopes:
+    return _Slopes(ramps, snm, lsb, chip.gain, chip.full_scale, chip.circuit.reset_range)
 
 
 @lru_cache(maxsize=1024)  # for the next scene
@@ -239,28 +271,33 @@ class MRMS(MRSS):
     citation = sources.surveyed(*papers)
     silicon = {"Speed": "25% above MRSS, at the same power"}
     beyond_paper = ("ramp_count", "lsb")
+    defining_mechanism, simpler_converter = "steeper ramps", "mrss"
 
     snm: float = rb.setting(0.5, "shot-noise margin: the most a step may be", gt=0, le=1000)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        pairs = [(sweeps.lossless_margin(chip), 1)]
         visible = max(sweeps.visible_step(chip), 1)
         finest = sweeps.whole_ladder(1 if chip.sensor else visible / 2, visible * 2, 5)
         rungs = 6 if _coarse_may_err(chip) else 12 if chip.sensor else 10
         ladder = np.geomspace(0.4, 2, rungs) * (1 + 2 * sweeps.is_dim(chip))
-        pairs += itertools.product(sweeps.margins(chip, ladder), finest)
-        for snm, lsb in pairs:
+        for snm, lsb in itertools.product(sweeps.margins(chip, ladder), finest):
             lengths = {
-                count: _shortest(_Slopes(count, snm, lsb, chip.gain, chip.full_scale))
-                for count in sweeps.whole_ladder(2, min(chip.full_scale**0.5, 256), 16)
+                count: _shortest(_slopes(chip, count, snm, lsb))
+                for count in sweeps.whole_ladder(
+                    2, min(chip.full_scale**0.5, sweeps.most_ramps(chip)), 16
+                )
             }
             count = _quickest_count(chip, lengths)
             overlaps = _overlaps(chip, lsb, lengths[count], 0, 3)
             yield from rb.grid(ramp_count=[count], snm=[snm], lsb=[lsb], **overlaps)
 
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        ramps = self.ramps(chip)
+        return not np.ptp(ramps.steps[ramps.starts + self.overlap * ramps.steps < chip.full_scale])
+
     def ramps(self, chip: rb.Chip) -> Ramps:
-        slopes = _Slopes(self.ramp_count, self.snm, self.lsb, chip.gain, chip.full_scale)
+        slopes = _slopes(chip, self.ramp_count, self.snm, self.lsb)
         length = _shortest(slopes)
         edges, steps = map(np.array, slopes.laid(length))
         part = np.minimum(np.arange(self.ramp_count + 1), self.ramp_count - 1)
@@ -272,25 +309,35 @@ class MRMS(MRSS):
 class TwoGains(Subranging):
     """Fine steps over the dark part of the range, or steps `ratio` times as large over all."""
 
-    beyond_paper = ("ratio", "lsb")
+    beyond_paper = ("ratio", "overlap", "lsb")
+    defining_mechanism, simpler_converter = "second gain", "ssr"
 
     ratio: int = rb.setting(4, "of the two gains", ge=1, le=64)
+    overlap: int = _overlap_setting()
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        yield from ({}, {"ratio": 1})
+        yield {}
+        for ratio, lsb in cls._ratios_and_steps(chip):
+            yield from rb.grid(ratio=[ratio], lsb=[lsb], **sweeps.against_mismatch(chip, lsb))
+
+    @classmethod
+    def _ratios_and_steps(cls, chip: rb.Chip) -> Iterator[tuple[int, int]]:
         visible = max(sweeps.visible_step(chip), 2)
         if sweeps.is_dim(chip):  # the bright part of the range is hardly used
             finest = sweeps.whole_ladder(1, visible * 2, 5)
-            yield from rb.grid(ratio=sweeps.whole_ladder(6, 64, 12), lsb=finest)
+            yield from itertools.product(sweeps.whole_ladder(6, 64, 12), finest)
             return
         for ratio in [3, 4, 5, 6, 8] if chip.sensor else [2, 3, 4]:
             finest = sweeps.whole_ladder(visible / ratio, visible * 14 / ratio, 12)
-            yield from rb.grid(ratio=[ratio], lsb=finest)
+            yield from ((ratio, lsb) for lsb in finest)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.ratio == 1
 
     def ramps(self, chip: rb.Chip) -> Ramps:
         length, steps = _length(chip, self.ratio, self.lsb), self.lsb * np.array([1, self.ratio])
-        return Ramps(np.array([length * self.lsb]), np.array([0, 0]), steps, length)
+        return Ramps(np.array([length * self.lsb]), np.array([0, 0]), steps, length + self.overlap)
 
 
 class DualGain(TwoGains):
@@ -307,6 +354,7 @@ class DualGain(TwoGains):
         *Subranging.assumptions,
         "The amplifier's lower read noise is not modelled, so neither is the 6 dB.",
     )
+    shares_ramps_by = "amplifier"
 
     gain_error: float = rb.setting(0.0, "relative error of the high gain", ge=-0.5, le=0.5)
 

@@ -10,7 +10,7 @@ from readoutbench_techniques import freedoms, sources, sweeps
 Stage = tuple[bool, int]
 """Whether it is a binary search rather than a ramp, and its bits."""
 RAMP, SEARCH = False, True
-Prepared = tuple[tuple[Stage, ...], int, bool, int]
+Prepared = tuple[tuple[Stage, ...], int, int, bool, int, int]
 
 
 class Staged(freedoms.DropsBits):
@@ -33,6 +33,10 @@ class Staged(freedoms.DropsBits):
         """Each doubles the range that a search covers, about the part that the ramp has chosen."""
         return 0
 
+    def spare_steps(self) -> int:
+        """So many steps of a ramp reach beyond either end of the part that a search has chosen."""
+        return 0
+
     def objection(self, chip: rb.Chip) -> str | None:
         if (decided := chip.bits - self.dropped_bits) < 1:
             return f"dropped_bits must leave a bit; allowed: 0 to {chip.bits - 1}"
@@ -44,12 +48,16 @@ class Staged(freedoms.DropsBits):
         stages = self.stages(chip.bits - self.dropped_bits)
         searches, bits = stages[0]
         largest_capacitor = chip.full_scale >> (1 if searches else bits + 1)
-        two = (*stages, (SEARCH, 0))[:2]  # always, to be compiled once
-        return two, largest_capacitor, self.waits(), self.spare_decisions()
+        # There are always two, to be compiled once. A reset level has no upper bits to find.
+        (first, upper), (second, lower) = (*stages, (SEARCH, 0))[:2]
+        known = min(chip.bits - (chip.level_range - 1).bit_length(), upper + lower - 1)
+        two = (first, max(upper - known, 0)), (second, min(lower, upper + lower - known))
+        spare = (self.spare_decisions(), self.spare_steps()) if upper > known else (0, 0)
+        return two, chip.full_scale >> known, largest_capacitor, self.waits(), *spare
 
     def drive_column(self, column: rb.Column, prepared: Prepared) -> float:
-        stages, largest, waits, spare = prepared
-        code, weight, offset = 0, column.full_scale, self.coarse_offset
+        stages, weight, largest, waits, spare, overlap = prepared
+        code, offset = 0, self.coarse_offset
         for searches, bits in stages:
             if searches:
                 code -= ((weight << spare) - weight) >> 1
@@ -59,14 +67,16 @@ class Staged(freedoms.DropsBits):
                     trial = code + weight
                     below = column.below(trial + self.mismatch * (trial & largest) + offset)
                     code = code if below else trial
-            else:
+            elif bits:
                 weight >>= bits
                 held = code + self.mismatch * (code & largest) + offset
                 if waits:
                     for step in range(1, 1 << bits):
                         code += weight * (not column.below(held + step * weight))
                 else:
-                    code += weight * min(column.ramp(held, weight, 1 << bits), (1 << bits) - 1)
+                    steps = (1 << bits) + 2 * overlap
+                    passed = column.ramp(held - overlap * weight, weight, steps)
+                    code += weight * (min(passed, steps - 1) - overlap)
             offset = 0.0
         return code + (weight - 1) / 2
 
@@ -100,6 +110,8 @@ class SingleSlopeSAR(Staged):
     citation = sources.surveyed(*papers)
     silicon = {"Resolution": "11 bits: 3 by the ramp, 8 by the SAR"}
     beyond_paper = ("dropped_bits", "settled", "spare_bits")
+    defining_mechanism, simpler_converter = "ramp", "sar"
+    shares_ramps_by = "hold"
 
     ramp_bits: int = rb.setting(3, "upper bits, found by the ramp", ge=1, le=15)
     settled: bool = rb.setting(False, "wait at each step of the ramp, so that no trip is late")
@@ -109,18 +121,18 @@ class SingleSlopeSAR(Staged):
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
         dropped = freedoms.dropped_bits(chip)[:12]
-        long_ramps = range(1, min(chip.bits - 1, 8))
-        if chip.circuit.delay_spread:
-            spare = math.ceil(math.log2(sweeps.stretch_for_delays(chip)))
-            yield from rb.grid(
-                ramp_bits=long_ramps[2:], dropped_bits=dropped[:8], spare_bits=[spare]
-            )
-            # A ramp that waits is no quicker than the search, so the shortest is best.
-            yield from rb.grid(ramp_bits=[1], dropped_bits=dropped, settled=[True])
-        elif chip.circuit.is_timed:  # a decision then costs as much as many steps of a ramp
-            yield from rb.grid(ramp_bits=long_ramps, dropped_bits=dropped[:9])
-        else:
-            yield from rb.grid(ramp_bits=range(1, min(chip.bits // 2, 6)), dropped_bits=dropped)
+        spare = math.ceil(math.log2(sweeps.stretch_for_delays(chip)))
+        spare = max(spare, bool(chip.circuit.reference_mismatch))
+        # Where a decision costs as much as many steps, the ramp takes more of the bits.
+        most = min(chip.bits - 2, 7) if chip.circuit.is_timed else min(chip.bits // 2 - 1, 5)
+        for each in dropped[: 9 if most > 5 else 12]:
+            for_the_dac = chip.bits - each + spare - sweeps.most_dac_bits(chip)
+            ramp_bits = sorted({max(bits, for_the_dac) for bits in range(1, most + 1)})
+            more = {"spare_bits": [spare]} if spare else {}
+            yield from rb.grid(ramp_bits=ramp_bits, dropped_bits=[each], **more)
+
+    def is_switched_off(self, chip: rb.Chip) -> bool:
+        return self.settled
 
     def waits(self) -> bool:
         return self.settled
@@ -142,8 +154,10 @@ class SARSingleSlope(Staged):
     papers = (sources.KIM,)
     citation = sources.surveyed(*papers)
     silicon = {"Resolution": "12 bits: 6 by the SAR, 6 by the ramp"}
+    beyond_paper = ("dropped_bits", "overlap")
 
     sar_bits: int | None = rb.setting(None, "upper bits, by search; half if unset", ge=1, le=15)
+    overlap: int = rb.setting(0, "steps that the ramp reaches beyond either end", ge=0, le=65536)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -151,8 +165,13 @@ class SARSingleSlope(Staged):
         longest, count = (6, 10) if chip.circuit.is_timed else (3, None)  # as for `ss-sar`
         for dropped in freedoms.dropped_bits(chip)[:count]:
             decided = chip.bits - dropped
-            sar_bits = range(max(decided - longest, 1), decided)
-            yield from rb.grid(sar_bits=sar_bits, dropped_bits=[dropped])
+            most = min(decided - 1, sweeps.most_dac_bits(chip))
+            sar_bits = range(max(min(decided - longest, most), 1), most + 1)
+            overlap = sweeps.against_mismatch(chip, 1 << dropped)
+            yield from rb.grid(sar_bits=sar_bits, dropped_bits=[dropped], **overlap)
+
+    def spare_steps(self) -> int:
+        return self.overlap
 
     def stages(self, bits: int) -> tuple[Stage, ...]:
         upper = self.sar_bits or bits // 2
@@ -189,10 +208,13 @@ class PredictiveSAR(freedoms.DropsBits):
         return None
 
     def drive_column(self, column: rb.Column) -> float:
+        whole = 2 << self.dropped_bits
+        while whole < column.level_range:  # a reset level has no upper bits to find
+            whole <<= 1
         weight = column.full_scale >> self.upper_bits
-        code = column.predict(weight)
+        code = column.predict(weight) if weight < whole else -1
         if code < 0:
-            code, weight = 0, column.full_scale
+            code, weight = 0, whole
         while weight > 1 << self.dropped_bits:
             weight >>= 1
             code += 0 if column.below(code + weight) else weight

@@ -55,6 +55,21 @@ def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:
     return sorted({max(1, count) for count in counts})
 
 
+def most_ramps(chip: rb.Chip) -> int:
+    """Two are tried even if the suite allows fewer, so that it can say why they do not fit."""
+    return 256 if chip.hardware.ramps is None else min(max(chip.hardware.ramps, 2), 256)
+
+
+def most_dac_bits(chip: rb.Chip) -> int:
+    return chip.bits if chip.hardware.dac_bits is None else max(chip.hardware.dac_bits, 1)
+
+
+def against_mismatch(chip: rb.Chip, lsb: int) -> dict[str, list[int]]:
+    """Return the overlap that mends a coarse decision which is three deviations off, for a grid."""
+    steps = min(math.ceil(3 * chip.circuit.reference_mismatch / lsb), 65536)
+    return {"overlap": [steps]} if steps else {}
+
+
 def visible_step(chip: rb.Chip) -> float:
     """About the narrowest step, in codes, that a tier notices: by the noise, or else by SSIM."""
     if chip.sensor is None:

@@ -35,7 +35,7 @@ class TimeStretched(freedoms.StepsCoarsely):
 
     def drive_column(self, column: rb.Column) -> float:
         lsb, slope = self.lsb, self.stretch * self.lsb
-        whole = column.ramp(0, slope, math.ceil(column.full_scale / slope))
+        whole = column.ramp(0, slope, math.ceil(column.level_range / slope))
         ticks = column.timer(self.stretch, lsb / (1 + self.gain_error))
         return whole * slope + ticks * lsb + (lsb - 1) / 2
 
@@ -73,7 +73,7 @@ class TdcInterpolated(freedoms.StepsCoarsely):
 
     def drive_column(self, column: rb.Column) -> float:
         phases, lsb, delay = self.phases, self.lsb, 1 + self.delay_error
-        steps = math.ceil(column.full_scale / (phases * lsb))
+        steps = math.ceil(column.level_range / (phases * lsb))
         whole = column.ramp(0, phases * lsb, steps)
         tap = column.timer(2 * phases + 1, delay * lsb, flash=True)  # enough for the shortest delay
         taps_in_a_clock = phases

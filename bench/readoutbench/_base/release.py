@@ -1,3 +1,3 @@
 """The version of readoutbench: the one to cite."""
 
-RELEASE = "0.6.0"
+RELEASE = "0.7.0"

@@ -5,9 +5,11 @@ from typing import Annotated
 
 from pydantic import Field, field_validator
 
+from readoutbench._base.errors import UserError
 from readoutbench._base.mosaic import Pattern, as_pattern
 from readoutbench._base.validation import Model, sensible
 from readoutbench._circuit.circuit import Circuit, free_grain
+from readoutbench._circuit.hardware import Hardware
 
 Amount = Annotated[float, sensible(0, 1e9)]
 
@@ -62,6 +64,13 @@ class Chip:
     """For `sweep`: the median width of the suite's scenes."""
     typical_histogram: tuple[float, ...] = field(default=(), repr=False)
     """For `sweep`: each code's share of their pixels, if there is a suite."""
+    hardware: Hardware = field(default_factory=Hardware, repr=False)
+    """For `sweep`: the suite's limits."""
+    _converts_reset: bool = field(default=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if self.circuit.reset_range >= self.full_scale:
+            raise UserError(f"reset_range must be below {self.full_scale}, the range at this depth")
 
     @property
     def full_scale(self) -> int:
@@ -69,11 +78,17 @@ class Chip:
         return 1 << self.bits
 
     @property
+    def level_range(self) -> int:
+        """Every level is below this: `full_scale`, or `reset_range` while a reset is converted."""
+        return self.circuit.reset_range if self._converts_reset else self.full_scale
+
+    @property
     def plain_clocks(self) -> float:
-        """What the plain ramp takes for a row: `full_scale`, unless the circuit is slow."""
+        """What the plain ramp takes for a row: `full_scale`, unless the circuit adds to that."""
         circuit, top = self.circuit, self.full_scale
         grain = free_grain(1, top) if circuit.settle_to == "decision" else 1
-        return top * float(circuit.clocks_for(1, grain)) + circuit.latency
+        steps, ramps = top + circuit.reset_range, 1 + bool(circuit.reset_range)
+        return steps * float(circuit.clocks_for(1, grain)) + ramps * circuit.latency
 
     @property
     def black_level(self) -> float:

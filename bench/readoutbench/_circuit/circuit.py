@@ -22,6 +22,7 @@ class Circuit(Model):
     flash_phases: int = Field(default=8, ge=1, le=65536, description="most that a timer may have")
     latency: float = Field(default=0, ge=0, le=1e6, description="clocks until an answer can steer")
     delay_spread: float = Field(default=0, ge=0, le=1e3, description="clocks rms, over the columns")
+    reset_range: int = Field(default=0, ge=0, description="codes that a reset level lies within")
 
     @property
     def is_timed(self) -> bool:
@@ -31,7 +32,7 @@ class Circuit(Model):
     @property
     def is_ideal(self) -> bool:
         errors = self.comparator_noise, self.reference_mismatch, self.delay_spread
-        return not (self.is_timed or any(errors))
+        return not (self.is_timed or any(errors) or self.reset_range)
 
     def clocks_for(self, move: Any, grain: Any) -> Any:
         return question_clocks(move, grain, self.slew or math.inf, self.settling)

@@ -21,6 +21,10 @@ class Timing(Model):
     clock_hz: Annotated[float, sensible(1e-3, 1e15)] = Field(gt=0)
     rows: Annotated[int, sensible(1, 1e9)] = Field(ge=1, description="conversions a frame")
     row_overhead: Amount = Field(default=0, ge=0, description="clocks to sample and read out a row")
+    columns: Annotated[int | None, sensible(1, 1e9)] = None
+    """The converters of the array, for its power."""
+    frame_rate: Annotated[float | None, sensible(1e-6, 1e12)] = None
+    """The frames a second that the designer wants."""
 
 
 PRESETS = {

@@ -8,7 +8,7 @@ import typer
 
 import readoutbench as rb
 from readoutbench._base.errors import UserError, unknown
-from readoutbench._cli.flags import AsJson, LineTime, PluginFiles
+from readoutbench._cli.flags import AsJson, LineTime, PluginFiles, TierHolds
 from readoutbench._cli.output import alike, notify, print_json, print_table
 from readoutbench._cli.ranking_tables import Published, print_ranking, wants_published
 from readoutbench._plugins.registry import plugin_files
@@ -22,6 +22,7 @@ def rank(
     *,
     suite: OnlySuite = None,
     line_time: LineTime = None,
+    tier_holds: TierHolds = None,
     published: Published = None,
     as_json: AsJson = False,
 ) -> None:
@@ -37,10 +38,10 @@ def rank(
     if wants_published(published, as_json):
         chosen = [*map(with_published, chosen)]
     if as_json:
-        print_json(alike(ranking_rows(chosen, line_time)))
+        print_json(alike(ranking_rows(chosen, line_time, tier_holds)))
         return
     for each in chosen:
-        print_ranking(ranking_rows([each], line_time), each)
+        print_ranking(ranking_rows([each], line_time, tier_holds), each)
 
 
 def merge(
@@ -89,20 +90,21 @@ def export(
         str | None, typer.Option(metavar="NAME", help="Only this tier of the ranking.")
     ] = None,
     line_time: LineTime = None,
+    tier_holds: TierHolds = None,
     published: Annotated[
         bool, typer.Option("--published/--no-published", help="Add the published entries.")
     ] = False,
 ) -> None:
     """Write the ranking, or every measurement, as CSV, Parquet or a LaTeX table."""
-    if cases and tier:
-        raise UserError("only the ranking has tiers; leave out --cases or --tier")
+    if cases and (tier or tier_holds):
+        raise UserError("only the ranking has tiers; leave out --cases, or the flags for tiers")
     if cases and line_time:
         raise UserError("--cases has the figures of both line times; leave out --line-time")
     folders = results or [Path("results")]
     table = (
         rb.load_results(*folders, published=published)
         if cases
-        else rb.rank(*folders, line_time=line_time, published=published)
+        else rb.rank(*folders, line_time=line_time, tier_holds=tier_holds, published=published)
     )
     for column, wanted in ("suite", suite), ("division", division), ("tier", tier):
         if wanted is not None:

@@ -13,6 +13,7 @@ from readoutbench._cli.flags import (
     PluginFiles,
     Results,
     Techniques,
+    TierHolds,
     Timeout,
 )
 from readoutbench._cli.output import (
@@ -40,6 +41,7 @@ def run(
     ] = None,
     out: Results = Path("results"),
     line_time: LineTime = None,
+    tier_holds: TierHolds = None,
     jobs: Jobs = None,
     timeout: Timeout = 120,
     scheduler: Annotated[
@@ -85,7 +87,7 @@ def run(
             raise
         joined = wants_published(published, as_json)
         shown = [with_published(each) if joined else each for each in report.suites]
-        rows = ranking_rows(shown, line_time)
+        rows = ranking_rows(shown, line_time, tier_holds)
         if as_json:
             print_json(alike(rows))
         else:

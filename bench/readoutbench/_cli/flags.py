@@ -20,6 +20,10 @@ LineTime = Annotated[
     Literal["variable", "fixed"] | None,
     typer.Option(help="Rank by the mean row, or by the slowest. By default, as the suite says."),
 ]
+TierHolds = Annotated[
+    Literal["on-average", "in-every-scene"] | None,
+    typer.Option(help="Where the quality must be reached. By default, as the suite says."),
+]
 Results = Annotated[Path, typer.Option(metavar="DIR", help="The results folder.")]
 Jobs = Annotated[
     int | None, typer.Option(metavar="N", help="Workers; by default one a core, if memory allows.")

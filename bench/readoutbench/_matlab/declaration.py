@@ -11,6 +11,7 @@ from readoutbench._referee.technique import DIVISIONS, Technique, setting
 _INPUTS = {
     "sweep": ["chip"],
     "objection": ["settings", "chip"],
+    "is_switched_off": ["settings", "chip"],
     "prepare": ["settings", "chip"],
     "drive_ramp": ["settings", "ramp"],
 }
@@ -49,6 +50,9 @@ class Declaration(Model, coerce_numbers_to_str=True):
     settings: dict[str, Any] = Field(default_factory=dict)
     sweep: Any = None
     objection: Any = None
+    defining_mechanism: str = ""
+    simpler_converter: str = ""
+    is_switched_off: Any = None
     prepare: Any = None
     drive_ramp: Any = None
 

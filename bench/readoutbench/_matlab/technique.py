@@ -52,6 +52,10 @@ class MatlabTechnique(Technique):
             raise TechniqueError("objection() must return text, or '' if it has none")
         return reason or None
 
+    def is_switched_off(self, chip: Chip) -> bool:
+        is_declared = self._declared.is_switched_off is not None
+        return is_declared and bool(self._script.call("is_switched_off", **self._arguments(chip)))
+
     def _stand_in(self, frame: Frame) -> Technique:
         return Replay(entries=log_of(self._script, frame, self._arguments(frame.chip)))
 

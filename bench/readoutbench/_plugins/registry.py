@@ -196,6 +196,8 @@ def technique_name(technique: Any) -> str:
         raise UserError(f"{name}: {unknown('division', str(technique.division), DIVISIONS)}")
     if technique.listed_as not in ("", *LISTINGS):
         raise UserError(f"{name}: {unknown('listed_as', str(technique.listed_as), LISTINGS)}")
+    if (part := technique.shares_ramps_by) not in ("", *(sharing := ("hold", "amplifier"))):
+        raise UserError(f"{name}: {unknown('shares_ramps_by', str(part), sharing)}")
     _check_methods(technique)
     reserved = {*rb.Overheads.model_fields, "bits", "sensor", "pixels", "technique"}
     if clash := sorted(reserved & set(technique.model_fields)):

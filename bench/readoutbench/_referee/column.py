@@ -5,6 +5,7 @@ import math
 from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable, seldom
+from readoutbench._referee.bill import PartsLog
 from readoutbench._referee.comparator import Comparator, trip_time, window_showing
 from readoutbench._referee.meter import Meter
 from readoutbench._referee.parts.amplifier import Amplifier
@@ -35,6 +36,7 @@ class Column(OnChip):
     _sampler: Sampler
     _noise: Noise
     _headroom: Headroom
+    _parts: PartsLog
 
     _breach: int
     _code_above: int
@@ -70,6 +72,12 @@ class Column(OnChip):
         if steps > 1:
             self._meter.rise(amplifier.at_the_pixel(end), steps - 1, min(passed, steps - 1))
         self._meter.end_ramp()
+        if seldom(self._parts.room > 0):
+            step = slope * amplifier.magnification * (steps > 1)
+            moment = step * (steps - 1) * steps * (2 * steps - 1) / 6
+            self._parts.ramp(
+                self._meter, steps, amplifier.at_the_pixel(start + slope), step, moment
+            )
         past = level - (start + passed * slope)
         self._note_window(past, slope)
         self._slope, self._may_time = slope, True
@@ -106,6 +114,12 @@ class Column(OnChip):
         for step in range(1, steps):
             meter.rise(amplifier.at_the_pixel(float(references[step])), 1, int(step <= passed))
         meter.end_ramp()
+        if seldom(self._parts.room > 0):
+            moment, second = 0.0, references[min(1, steps - 1)] - first
+            for step in range(steps):
+                moment += step * (references[step] - first) * amplifier.magnification
+            first = amplifier.at_the_pixel(first)
+            self._parts.ramp(meter, steps, first, second * amplifier.magnification, moment)
         return int(passed)
 
     def timer(self, ticks: int, period: float, flash: bool = False) -> int:
@@ -128,6 +142,8 @@ class Column(OnChip):
         """Is the level below this reference, from the column's own DAC? One clock."""
         level = self._decide(float(reference))
         self._meter.step_to(self._amplifier.at_the_pixel(float(reference)), 1, False)
+        if seldom(self._parts.room > 0):
+            self._parts.level(self._meter, self._meter.reference)
         self._headroom.note(reference - level, self._amplifier.scale)
         return level < reference
 
@@ -168,6 +184,9 @@ class Column(OnChip):
         swing = max(abs(dac) * amplifier.magnification, low_move, middle * is_retuned)
         is_set = is_retuned or low_move > 0
         self._meter.cycle(threshold, swing, 1 + (low != high), is_set, feed != 0)
+        if seldom(self._parts.room > 0):
+            at_low = threshold if low == high else amplifier.low_threshold
+            self._parts.cycle(self._meter, at_low, dac * amplifier.magnification, 1 + (feed != 0))
         if sample:
             self._reach_the_pixel(self._sample_is_summed)
             self._sample_is_summed, self._sampler.looks = True, FEWEST_LOOKS

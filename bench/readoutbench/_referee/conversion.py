@@ -11,6 +11,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Events
+from readoutbench._circuit.hardware import Bill
 from readoutbench._referee.tally import Spent
 
 
@@ -32,6 +33,7 @@ class Conversion:
     """Behind a sensor, the mean of the samples drawn of each pixel, if the host has seen them."""
     _breach: str | None = field(default=None, repr=False)
     """A rule of the ranking that it broke, though it did convert."""
+    _billing: Bill | Callable[[], Bill] = field(default_factory=dict, repr=False)
 
     @property
     def speedup(self) -> float:
@@ -43,6 +45,11 @@ class Conversion:
     def events(self) -> Events:
         """What costs energy, for each pixel. Empty where the host has seen no controller."""
         return self._spent.events
+
+    @cached_property
+    def hardware(self) -> Bill:
+        """The parts that its circuit needs, whatever the scene. Empty without a controller."""
+        return self._billing() if callable(self._billing) else self._billing
 
     @cached_property
     def _spent(self) -> Spent:
@@ -58,7 +65,7 @@ class Conversion:
         return frame_picture(self.codes, self.cycles, self.bits, self.speedup)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_spending": self._spent}
+        return vars(self) | {"_spending": self._spent, "_billing": self.hardware}
 
 
 Counted = Iterable[tuple[int, Array, float]]

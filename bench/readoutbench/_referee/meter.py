@@ -95,7 +95,7 @@ class Meter:
 
     _ramp_began: float
     _ramp_on: int
-    _ramp_by_dac: bool
+    ramp_is_on_a_dac: bool
     _widest: float
 
     _stage_began: float
@@ -145,7 +145,7 @@ class Meter:
         by_dac = prices.has_dac and (steps == 1 or not is_shared)
         self._decisions += by_dac and (steps == 1 or self.ramps > 0)
         self.ramps += 1
-        self._ramp_began, self._ramp_on, self._ramp_by_dac = self.clocks, on, by_dac
+        self._ramp_began, self._ramp_on, self.ramp_is_on_a_dac = self.clocks, on, by_dac
         self._widest = max(to_first, window)
         if prices.by_decision:
             self._go_to_start(start, to_start, on)
@@ -164,7 +164,7 @@ class Meter:
 
     def end_ramp(self) -> None:
         """Wait for the answers. A ramp is never quicker than a waited step across its widest."""
-        waited = self.step_clocks(self._widest, self._ramp_by_dac or self.prices.by_decision)
+        waited = self.step_clocks(self._widest, self.ramp_is_on_a_dac or self.prices.by_decision)
         short_by = max(waited - (self.clocks - self._ramp_began), 0.0)
         self.wait(short_by + self.prices.latency, self._ramp_on)
 

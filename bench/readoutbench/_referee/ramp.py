@@ -107,7 +107,7 @@ class Ramp(OnChip):
         if not (low % 1 == 0 and step % 1 == 0 and step >= 1):
             raise TechniqueError("jump_from() takes a whole code, and a whole step of 1 or more")
         low, step, self._may_need_answers = int(low), int(step), True
-        while low < self.full_scale:
+        while low < self.level_range:
             if early_stop and not self.waiting:
                 return self.full_scale
             if self.step_to(low + step) > most:
@@ -117,12 +117,12 @@ class Ramp(OnChip):
             if pause:
                 self.idle(pause)
             elif self._may_skip_windows:
-                row, left = self._row, max(-((low - self.full_scale) // step), 0)
+                row, left = self._row, max(-((low - self.level_range) // step), 0)
                 low += step * skip_empty_windows(
                     row, self._meter, low, step, left, most, early_stop
                 )
                 self.waiting = row.waiting
-        return low
+        return low if low < self.level_range else max(low, self.full_scale)
 
     def latch_rest(self, code: float) -> None:
         """The same for those below the row's highest reference so far.

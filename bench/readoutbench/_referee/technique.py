@@ -47,6 +47,12 @@ class Technique(Model):
     """Settings that hold in every ranking, whatever the sweep says."""
     beyond_paper: ClassVar[tuple[str, ...]] = ()
     """Settings that its paper does not have. Rankings sweep them, and `compare` does not."""
+    defining_mechanism: ClassVar[str] = ""
+    """What it is named for, such as "look-ahead", if a setting can switch that off."""
+    simpler_converter: ClassVar[str] = ""
+    """The name of the converter that it then becomes."""
+    shares_ramps_by: ClassVar[Literal["", "hold", "amplifier"]] = ""
+    """The part of each column that makes one ramp serve at several offsets, or at several gains."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -70,6 +76,10 @@ class Technique(Model):
     def objection(self, chip: Chip) -> str | None:
         """Why this circuit cannot be built on this chip, or None if it can."""
         return None
+
+    def is_switched_off(self, chip: Chip) -> bool:
+        """Whether these settings switch its `defining_mechanism` off. They are then not ranked."""
+        return False
 
     def prepare(self, chip: Chip) -> Any:
         """Numbers and arrays for the controller, which then takes them as a further argument.

@@ -39,13 +39,10 @@ class Trace(Meter):
         self.code = 0
         """What that column reads."""
 
-    def line(self) -> tuple[Array, Array]:
-        """Return the clock at which each comparison is made, and its reference."""
-        asked = [
-            (each.ends, each.edge) for each in self.record if each.is_strobed and each.is_counted
-        ]
-        clocks, edges = np.array(asked).T
-        return clocks, edges
+    def line(self) -> Array:
+        """Return two rows: the clock at which each comparison is made, and its reference."""
+        asked = (each for each in self.record if each.is_strobed and each.is_counted)
+        return np.array([(each.ends, each.edge) for each in asked]).T
 
     def rise(self, edge: float, steps: int, on: int) -> None:
         before = self.reference

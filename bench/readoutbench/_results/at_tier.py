@@ -4,6 +4,7 @@ A chip can alternate a setting that is better than it need be with one that is n
 Time, energy and quality are then the means of the two, weighted by their shares of the rows.
 """
 
+import itertools
 from collections.abc import Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._circuit.timing import LINE_TIMES
 from readoutbench._results.judging import Entry, entries, fault_of, winners
 from readoutbench._results.records import ResultFile
-from readoutbench._suites.edition import Edition, Tier
+from readoutbench._suites.edition import TIER_HOLDS, Edition, Tier
 
 
 class AtTier(NamedTuple):
@@ -37,15 +38,20 @@ def at_tier(candidates: Sequence[Entry], edition: Edition, tier: Tier) -> AtTier
 
 
 def settings_behind_figures(file: ResultFile, edition: Edition) -> tuple[list[str], list[str]]:
-    """Under either line time: those that are ranked, and those that are interpolated between."""
+    """Return the settings that are ranked under either line time, and the others behind a figure.
+
+    Those are interpolated between, or are ranked if the tier is made to hold in the other way.
+    """
     won, leant_on = [], []
-    for line_time in LINE_TIMES:
-        candidates = entries(file, edition, line_time)
-        best = winners(candidates, edition)
-        for tier in edition.tiers:
+    for line_time, tier_holds in itertools.product(LINE_TIMES, TIER_HOLDS):
+        rules = edition.ranked(line_time, tier_holds)
+        candidates = entries(file, rules)
+        best = winners(candidates, rules)
+        for tier in rules.tiers:
             if tier.name in best:
-                won.append(best[tier.name].settings)
-                leant_on += [each.settings for each in at_tier(candidates, edition, tier).between]
+                won += [best[tier.name].settings] * (tier_holds == edition.tier_holds)
+                mixed = [best[tier.name], *at_tier(candidates, rules, tier).between]
+                leant_on += [each.settings for each in mixed]
     return list(dict.fromkeys(won)), list(dict.fromkeys(leant_on))
 
 
@@ -68,10 +74,8 @@ class Resampled:
     def _clocks(self) -> Array:
         if self._line_time == "variable":
             return self._mean(np.array([[case.clocks for case in row] for row in self._cases]))
-        slowest = np.zeros((len(self._draws), len(self._cases[0])))
-        for drawn, row in zip(self._draws.T > 0, self._cases, strict=True):
-            np.maximum(slowest, [case.slowest for case in row], out=slowest, where=drawn[:, None])
-        return slowest
+        slowest = np.array([[case.slowest for case in row] for row in self._cases])
+        return self._over_drawn(np.maximum, slowest, 0)
 
     @cached_property
     def _costs(self) -> Array:
@@ -90,6 +94,9 @@ class Resampled:
             self._means[tier.metric] = values, self._mean(values)
         values, means = self._means[tier.metric]
         margins = tier.margin_of(means)
+        if self._edition.tier_holds == "in-every-scene":
+            finite = np.where(np.isinf(values), np.nan, tier.margin_of(values))
+            margins = self._over_drawn(np.fmin, finite, np.nan)
         if np.isinf(values).any():
             margins[np.isnan(margins) & (self._draws @ np.isinf(values) > 0)] = 0
         if tier.picture or not np.isfinite(values).all():
@@ -103,3 +110,9 @@ class Resampled:
         counted = self._draws.sum(axis=1, keepdims=True) if finite.all() else self._draws @ finite
         with np.errstate(invalid="ignore"):
             return self._draws @ np.where(finite, values, 0) / counted
+
+    def _over_drawn(self, extreme: np.ufunc, values: Array, start: float) -> Array:
+        result = np.full((len(self._draws), values.shape[1]), start, float)
+        for drawn, of_scene in zip(self._draws.T > 0, values, strict=True):
+            extreme(result, of_scene, out=result, where=drawn[:, None])
+        return result

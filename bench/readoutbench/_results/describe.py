@@ -14,6 +14,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError
 from readoutbench._base.files import replacing
 from readoutbench._base.mosaic import planes
+from readoutbench._circuit.hardware import in_words
 from readoutbench._images.scene import Image, Scene
 from readoutbench._plugins.registry import registry
 from readoutbench._results.folders import SuiteResults
@@ -34,8 +35,9 @@ def describe_results(
 ) -> dict[str, Any]:
     """By suite, the `suite` of its headers with these added; see the result format for the keys.
 
-    - `techniques`: by name, the header's `technique` with its `settings`, the `unavailable`
-      metrics, whether it is `published`, and its `exhibit`, with `error` an array. Of its
+    - `techniques`: by name, the header's `technique` with its `settings`, `as_published`, the
+      `hardware` of each setting in words, the `unavailable` metrics,
+      whether it is `published`, and its `exhibit`, with `error` an array. Of its
       `install_lines`, the first is also `install_line`; the second adds the libraries it needs.
     - `missing`: by division, the published converters that have no results here.
     - `fetch`: the downloads that hold its scenes; None unless a plugin has the suite.
@@ -67,6 +69,8 @@ def _describe(suite: SuiteResults) -> dict[str, Any]:
             "install_lines": file.header.technique.install_lines,
             "published": name in (suite.published or ()),
             "settings": file.header.settings,
+            "hardware": {label: in_words(bill) for label, bill in file.header.hardware.items()},
+            "as_published": file.header.as_published,
             "unavailable": {key: m.unavailable for key, m in metrics.items() if m.unavailable},
             "exhibit": unpacked(line.exhibit) if line and line.exhibit and current else None,
         }

@@ -9,7 +9,13 @@ from functools import cached_property
 from readoutbench._circuit.energy import EVENTS, Events
 from readoutbench._circuit.timing import LineTime
 from readoutbench._referee.status import POST_PROCESSED, status_of
-from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case, ResultFile
+from readoutbench._results.records import (
+    LOST_IN_CONVERSION,
+    METRIC_FAILED,
+    Case,
+    Header,
+    ResultFile,
+)
 from readoutbench._suites.edition import Edition, SceneInfo, Tier
 
 WITH_FIGURES = ("refereed", "declared", "post-processed", "outside the rules")
@@ -22,6 +28,7 @@ class Entry:
     settings: str
     cases: Sequence[Case]
     line_time: LineTime
+    in_every_scene: bool = False
     _means: dict[str, float | None] = dataclasses.field(default_factory=dict, init=False)
     _sound: set[str] = dataclasses.field(default_factory=set, init=False)
     """The metrics that are known to be finite on every scene."""
@@ -63,6 +70,14 @@ class Entry:
                 self._sound.add(metric)
         return self._means[metric]
 
+    def quality(self, tier: Tier) -> float | None:
+        """Return the value that the tier's limit applies to: the mean, or the worst scene's."""
+        assert tier.metric
+        if not self.in_every_scene:
+            return self.mean_of(tier.metric)
+        values = (value for case in self.cases if (value := case.value(tier.metric)) is not None)
+        return min(values, key=tier.margin_of, default=None)
+
     def meets(self, tier: Tier) -> bool:
         return self.margin(tier) >= 0
 
@@ -70,7 +85,7 @@ class Entry:
         """The quality to spare, or to make up if below 0. NaN where none can be stated."""
         if tier.metric is None:
             return 0 if all(case.exact for case in self.cases) else math.nan
-        if (quality := self.mean_of(tier.metric)) is None or self.hidden_fault(tier):
+        if (quality := self.quality(tier)) is None or self.hidden_fault(tier):
             return math.nan
         return tier.margin_of(quality) if math.isfinite(quality) else 0
 
@@ -112,7 +127,7 @@ def missing_scenes(file: ResultFile, edition: Edition) -> list[str]:
         return (
             line is not None
             and line.pixels == pixels
-            and all(map(has_all, map(line.cases.get, file.header.settings)))
+            and all(map(has_all, map(line.cases.get, file.header.converted)))
         )
 
     needed = set(edition.ranking_metrics)
@@ -120,14 +135,21 @@ def missing_scenes(file: ResultFile, edition: Edition) -> list[str]:
     return [info.name for info in edition.scenes if not is_whole(info.name, info.pixels)]
 
 
-def entries(file: ResultFile, edition: Edition, line_time: LineTime | None = None) -> list[Entry]:
-    """Every setting, the fastest first. No scene may be missing."""
+def entries(file: ResultFile, edition: Edition, labels: list[str] | None = None) -> list[Entry]:
+    """Return these settings, or all that may be ranked, fastest first. No scene may be missing."""
     scenes = [cases_of(file, info, edition) for info in edition.scenes]
+    rules = edition.line_time, edition.tier_holds == "in-every-scene"
     found = [
-        Entry(label, [cases[label] for cases in scenes], line_time or edition.line_time)
-        for label in file.header.settings
+        Entry(label, [cases[label] for cases in scenes], *rules)
+        for label in labels or _within_limits(file.header, edition)
     ]
     return sorted(found, key=lambda entry: (entry.line_clocks, entry.clocks))
+
+
+def _within_limits(header: Header, edition: Edition) -> list[str]:
+    """A file that was merged may come from a suite with other limits."""
+    exceeded = edition.hardware._exceeded
+    return [label for label in header.settings if not exceeded(header.hardware.get(label, {}))]
 
 
 def cases_of(file: ResultFile, scene: SceneInfo, edition: Edition) -> dict[str, Case]:
@@ -149,7 +171,7 @@ def winners(candidates: Sequence[Entry], edition: Edition) -> dict[str, Entry]:
     """By tier, the cheapest setting that meets it; of equals the fastest, and then the best."""
 
     def order(entry: Entry, tier: Tier) -> tuple[float, ...]:
-        quality = (entry.mean_of(tier.metric) or 0) if tier.metric else 0
+        quality = (entry.quality(tier) or 0) if tier.metric else 0
         return entry.cost(edition), entry.line_clocks, -tier.margin_of(quality), entry.clocks
 
     found = {}
@@ -179,6 +201,8 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
         return "not applicable", header.not_applicable
     if header.failure:
         return "failed", header.failure
+    if header.hardware and not _within_limits(header, edition):
+        return "not applicable", edition.hardware._why_none_fits([*header.hardware.values()])
     disputes = {
         status_of(case.dispute): f"{case.dispute} ({line.scene}, {label or 'default settings'})"
         for line in reversed(file.lines.values())
@@ -196,7 +220,8 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
         return "post-processed", f"{POST_PROCESSED}, so it is listed and not ranked"
     if not header.technique.has_controller:
         return "declared", ""
-    won = winners(entries(file, edition), edition).values()
+    own = edition.ranked(None, header.suite.tier_holds)
+    won = winners(entries(file, own), own).values()
     if any(case.references is None for entry in won for case in entry.cases):
         return "incomplete", "the referee has not replayed its best settings; run it again"
     return "refereed", ""

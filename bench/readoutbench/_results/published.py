@@ -14,7 +14,7 @@ from readoutbench._results.store import read_edition
 from readoutbench._suites.edition import Edition
 
 # These change no stored figure, but they decide which figures are stored.
-_RULES = ("tiers", "rank_by", "energy", "divisions")
+_RULES = ("tiers", "rank_by", "energy", "divisions", "tier_holds", "hardware")
 
 
 def read_results(places: Iterable[str | PathLike[str]], published: bool) -> dict[str, SuiteResults]:

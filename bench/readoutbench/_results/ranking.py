@@ -18,14 +18,14 @@ from readoutbench._referee.technique import DIVISIONS, Division
 from readoutbench._referee.uses import in_words
 from readoutbench._results import judging
 from readoutbench._results.at_tier import Resampled, at_tier
-from readoutbench._results.costs import COST_COLUMNS, cost_figures
+from readoutbench._results.costs import CHIP_COLUMNS, COST_COLUMNS, PART_COLUMNS, cost_figures
 from readoutbench._results.flags import flags_of
 from readoutbench._results.folders import SuiteResults
 from readoutbench._results.judging import Entry
 from readoutbench._results.published import read_results
-from readoutbench._results.records import ResultFile, TechniqueInfo
+from readoutbench._results.records import Header, ResultFile
 from readoutbench._results.resampling import CERTAIN, Resampling, share_ahead
-from readoutbench._suites.edition import Edition, Tier
+from readoutbench._suites.edition import TIER_HOLDS, Edition, Tier, TierHolds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,10 +43,12 @@ COLUMNS = (
     *("line_time", "speedup_at_tier", "cost_at_tier", "ahead_of_next", "flags"),
     *("variable_line_speedup", "fixed_line_speedup", "full_name", "release"),
     *("draws_unmet", "uses"),
+    *("tier_holds", *CHIP_COLUMNS, "as_published_speedup", "as_published_quality"),
 )
 _TEXT = (
     *("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene"),
     *("unverified", "energy_status", "line_time", "flags", "full_name", "release", "uses"),
+    *("tier_holds", "hardware", "unpriced"),
 )
 _OTHER_TYPES = {
     "suite_version": "int64",
@@ -54,6 +56,8 @@ _OTHER_TYPES = {
     "references": "Int64",
     "baseline": "bool",
     "published": "bool",
+    "reaches_frame_rate": "boolean",
+    **dict.fromkeys(PART_COLUMNS, "Int64"),
 }
 
 
@@ -74,15 +78,17 @@ def rank(
     *more: str | PathLike[str],
     line_time: LineTime | None = None,
     published: bool = False,
+    tier_holds: TierHolds | None = None,
 ) -> pd.DataFrame:
     """The leaderboard: a row for each suite, tier and technique, best first in each division.
 
     Techniques that the scenes cannot tell apart share a `rank`. It is missing where an entry is
-    only listed; `reason` then says why. `line_time` is "variable" or "fixed"; by default, each
-    suite's own. With `published`, the published entries of each suite join, and a column of that
-    name marks them.
+    only listed; `reason` then says why. `line_time` is "variable" or "fixed", and `tier_holds` is
+    "on-average" or "in-every-scene"; by default, each is the suite's own. With `published`, the
+    published entries of each suite join, and a column of that name marks them.
     """
-    return as_table(ranking_rows(read_results([results, *more], published).values(), line_time))
+    suites = read_results([results, *more], published).values()
+    return as_table(ranking_rows(suites, line_time, tier_holds))
 
 
 def as_table(rows: list[Row]) -> pd.DataFrame:
@@ -93,21 +99,24 @@ def as_table(rows: list[Row]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=columns).astype(types)
 
 
-def check_line_time(line_time: Any) -> None:
+def check_rules(line_time: Any, tier_holds: Any) -> None:
     if line_time not in (None, *LINE_TIMES):
         raise UserError(unknown("line time", str(line_time), LINE_TIMES))
+    if tier_holds not in (None, *TIER_HOLDS):
+        raise UserError(unknown("tier_holds", str(tier_holds), TIER_HOLDS))
 
 
-def ranking_rows(suites: Iterable[SuiteResults], line_time: LineTime | None = None) -> list[Row]:
-    check_line_time(line_time)
+def ranking_rows(
+    suites: Iterable[SuiteResults],
+    line_time: LineTime | None = None,
+    tier_holds: TierHolds | None = None,
+) -> list[Row]:
+    check_rules(line_time, tier_holds)
     ranked = []
     for suite in suites:
-        edition, resampling = suite.edition, Resampling(suite.edition.scenes)
-        rivals = [
-            rival
-            for file in suite.files.values()
-            for rival in _rivals_of(file, edition, line_time or edition.line_time, resampling)
-        ]
+        edition = suite.edition.ranked(line_time, tier_holds)
+        resampling, files = Resampling(edition.scenes), suite.files.values()
+        rivals = [rival for file in files for rival in _rivals_of(file, edition, resampling)]
         for rival in rivals:
             rival.row |= suite.mark_of(rival.row["technique"])
         for tier in edition.tiers:
@@ -128,27 +137,25 @@ def _placed(rivals: Iterable[_Rival]) -> list[Row]:
     return [rival.row for rival in ordered]
 
 
-def _rivals_of(
-    file: ResultFile, edition: Edition, line_time: LineTime, resampling: Resampling
-) -> Iterator[_Rival]:
-    info, plain = file.header.technique, edition.chip.plain_clocks
-    common = _common_columns(file, edition) | {"line_time": line_time}
+def _rivals_of(file: ResultFile, edition: Edition, resampling: Resampling) -> Iterator[_Rival]:
+    info, plain, line_time = file.header.technique, edition.chip.plain_clocks, edition.line_time
+    common = _common_columns(file, edition)
     if common["status"] not in judging.WITH_FIGURES:
         yield from (_Rival(common | {"tier": tier.name}) for tier in edition.tiers)
         return
-    sweeps = {each: judging.entries(file, edition, each) for each in LINE_TIMES}
+    sweeps = {each: judging.entries(file, edition.ranked(each, None)) for each in LINE_TIMES}
     candidates = sweeps[line_time]
     won = judging.winners(candidates, edition)
     resampled = Resampled(candidates, edition, resampling.draws)
     for tier in edition.tiers:
-        row = common | {"tier": tier.name}
+        row = common | {"tier": tier.name} | _as_published(file, edition, tier)
         if not (best := won.get(tier.name)):
             unmet_tier = {"status": "unmet", "reason": _why_unmet(candidates, tier)}
             yield _Rival(row if row["reason"] else row | unmet_tier)  # a broken rule matters more
             continue
         by_line_time = {each: at_tier(sweep, edition, tier) for each, sweep in sweeps.items()}
         found, (clocks, costs) = by_line_time[line_time], resampled.at(tier)
-        row |= _figures(best, edition, info) | _quality(best, edition, tier)
+        row |= _figures(best, edition, file.header) | _quality(best, edition, tier)
         row |= {f"{each}_line_speedup": plain / at.clocks for each, at in by_line_time.items()}
         row["speedup_at_tier"] = plain / found.clocks
         row["draws_unmet"] = unmet = float(np.mean(np.isinf(clocks)))
@@ -188,10 +195,25 @@ def _common_columns(file: ResultFile, edition: Edition) -> Row:
         "settings": "",
         "flags": "",
         "uses": "",
+        "hardware": "",
+        "unpriced": "",
+        "line_time": edition.line_time,
+        "tier_holds": edition.tier_holds,
     }
 
 
-def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
+def _as_published(file: ResultFile, edition: Edition, tier: Tier) -> Row:
+    """Return the figures of its paper's own settings, whether or not they meet the tier."""
+    if file.header.as_published is None:
+        return {}
+    [entry] = judging.entries(file, edition, [file.header.as_published])
+    return {
+        "as_published_speedup": edition.chip.plain_clocks / entry.line_clocks,
+        "as_published_quality": entry.quality(tier) if tier.metric else None,
+    }
+
+
+def _figures(entry: Entry, edition: Edition, header: Header) -> Row:
     plain = edition.chip.plain_clocks
     bands = np.digitize([scene.ccm for scene in edition.scenes], list(_CCM_BANDS.values()))
     uses = [case.uses for case in entry.cases if case.uses is not None]
@@ -207,7 +229,7 @@ def _figures(entry: Entry, edition: Edition, info: TechniqueInfo) -> Row:
         **{name: in_band(band) for band, name in enumerate(_CCM_BANDS)},
         "references": max(case.references or 0 for case in entry.cases) or None,
         "uses": in_words(uses) if uses else "",
-        **cost_figures(entry, edition, info),
+        **cost_figures(entry, edition, header),
         **{metric: entry.mean_of(metric) for metric in edition.metrics if metric not in COLUMNS},
     }
 
@@ -231,9 +253,10 @@ def _why_unmet(candidates: list[Entry], tier: Tier) -> str:
     if spoilt := [each for each in candidates if each.meets(alone)]:
         return f"where it reaches the tier, {spoilt[-1].hidden_fault(tier)}"
     sound = [each for each in candidates if not each.hidden_fault(alone)]
-    reached = [value for each in sound if (value := each.mean_of(tier.metric)) is not None]
+    reached = [value for each in sound if (value := each.quality(tier)) is not None]
     if not reached:
         why = candidates[0].hidden_fault(alone) or candidates[0].cases[0].reason(tier.metric)
         return f"{tier.metric} has no value: {why}"
     best = max(reached) if tier.better == "higher" else min(reached)
-    return f"its best setting reaches {tier.metric} {best:.4g}"
+    reason = f"its best setting reaches {tier.metric} {best:.4g}"
+    return reason + " in its worst scene" * candidates[0].in_every_scene

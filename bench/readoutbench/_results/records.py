@@ -8,12 +8,13 @@ from pydantic import AfterValidator, Field
 
 from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.energy import EVENTS, Events
+from readoutbench._circuit.hardware import Bill
 from readoutbench._plugins.origin import Origin
 from readoutbench._referee.technique import Division, Listing
 from readoutbench._referee.uses import Uses
 from readoutbench._suites.edition import Edition
 
-RESULT_FORMAT = 5
+RESULT_FORMAT = 6
 
 # How two kinds of reason for a missing value begin.
 LOST_IN_CONVERSION = "lost in conversion: "
@@ -40,6 +41,8 @@ class TechniqueInfo(Origin):
     comparators: float = 1
     full_name: str = ""
     listed_as: Listing = ""
+    defining_mechanism: str = ""
+    simpler_converter: str = ""
     description: str = ""
     citation: str = ""
     papers: list[dict[str, str]] = Field(default_factory=list)
@@ -69,8 +72,18 @@ class Header(Model):
     technique: TechniqueInfo
     metrics: dict[str, MetricInfo]
     settings: list[str]
+    """The labels of the settings that may be ranked."""
+    as_published: str | None = None
+    """The label of its paper's own settings, which are converted too."""
+    hardware: dict[str, Bill] = Field(default_factory=dict)
+    """The bill of each label. Results before format 6 have none."""
     not_applicable: str | None = None
     failure: str | None = None
+
+    @property
+    def converted(self) -> list[str]:
+        published = [] if self.as_published is None else [self.as_published]
+        return list(dict.fromkeys([*self.settings, *published]))
 
 
 def _all_events(events: Events) -> Events:

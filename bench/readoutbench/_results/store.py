@@ -68,7 +68,7 @@ def _migrated(record: dict[str, Any]) -> dict[str, Any]:
         record = record | {"format": 5}
         if isinstance(info := record.get("technique"), dict) and info.get("package") == PROJECT:
             record["technique"] = info | {"listed_as": _ONCE_BY_NAME.get(str(info.get("name")), "")}
-    return record
+    return record | {"format": RESULT_FORMAT}
 
 
 def write_file(path: Path, result: ResultFile) -> None:

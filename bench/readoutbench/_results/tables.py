@@ -50,6 +50,8 @@ def _rows(suite: SuiteResults) -> Iterator[dict[str, Any]]:
             info = infos.get(scene)
             cases = judging.cases_of(file, info, chip) if info else line.cases
             for label, case in cases.items():
+                if label == file.header.as_published and label not in file.header.settings:
+                    continue  # it may not be ranked
                 figures = (
                     *(edition.name, edition.version, file.header.technique.division, name, label),
                     *(scene, line.pixels, info and info.ccm, status),

@@ -85,7 +85,7 @@ def _why_stale(summary: Summary, results: SuiteResults) -> str:
         return f"it is of {difference}"
     if [tier for tier in then.tiers if tier.name == summary.tier and tier not in now.tiers]:
         return f"the tier {summary.tier} has changed"
-    rules = ["rank_by", *["energy"] * (summary.figure == "joules")]
+    rules = ["rank_by", "tier_holds", "hardware", *["energy"] * (summary.figure == "joules")]
     # The rows of the timing scale a pixel array's clocks.
     arrays = any(line.division == "pixel-parallel" for line in summary.lines)
     for key in rules + ["timing"] * (arrays or summary.figure == "frame_rate"):

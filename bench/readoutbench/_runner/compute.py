@@ -4,7 +4,6 @@ import dataclasses
 import gc
 import json
 import math
-from collections.abc import Callable
 from functools import cache
 from itertools import count
 from typing import Any
@@ -18,7 +17,6 @@ from readoutbench._base.errors import NoValue, TechniqueError, describe, for_the
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
-from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.convert import (
     SECONDS_A_SCENE,
@@ -32,7 +30,8 @@ from readoutbench._referee.technique import Technique, has_controller
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED, Case
 from readoutbench._runner.exhibit import make_exhibit
 from readoutbench._runner.stage import ideal_trial
-from readoutbench._runner.task import Job, Outcome, Scores, SweepQuery, Task
+from readoutbench._runner.sweep_query import Announce
+from readoutbench._runner.task import Job, Outcome, Scores, Task
 from readoutbench._sensor.frame import Frame
 
 _SAMPLES_TO_SPARE = 1.1
@@ -40,20 +39,7 @@ _PIXELS_A_TIMEOUT = 8_000_000  # a metric has longer for a larger frame, in prop
 _MOST_RETAKES_UNTIMED = 100
 _LARGEST_FIELD_KEPT, _WORTH_COLLECTING = 1 << 18, 1 << 23  # pixels
 
-Announce = Callable[[str, float, str | None], None]
-"""Told what starts now, the seconds that it may take, and the metric if only that one runs."""
-
 _settings_of = cache(parse_label)  # for the next scene
-
-
-def answer(query: SweepQuery, announce: Announce) -> Outcome:
-    announce("in its sweep() or objection()", query.setup.timeout, None)
-    kind, chip = registry().techniques[query.technique], query.chip
-    try:
-        labels, objection = usable_settings(kind, query.sweep or declared_sweep(kind, chip), chip)
-    except BaseException as error:
-        return Outcome(failure=for_the_record(error))
-    return Outcome(settings=labels, objection=objection)
 
 
 class Computation:

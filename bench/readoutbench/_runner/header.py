@@ -43,6 +43,8 @@ def full_info(bare: TechniqueInfo) -> TechniqueInfo:
         "comparators": kind.comparators,
         "full_name": kind.full_name,
         "listed_as": kind.listed_as,
+        "defining_mechanism": kind.defining_mechanism,
+        "simpler_converter": kind.simpler_converter,
         "papers": [dict(paper) for paper in kind.papers],
         "description": inspect.cleandoc(kind.__doc__ or ""),
         "citation": kind.citation,

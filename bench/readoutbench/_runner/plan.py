@@ -8,6 +8,7 @@ from typing import Any
 
 from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record
 from readoutbench._base.release import RELEASE
+from readoutbench._circuit.hardware import Bill
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure
 from readoutbench._plugins.source import Sources
@@ -90,23 +91,37 @@ def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = 
         _warn(reason)
     entries = {name: _entry(name, plan.edition, sources) for name in plan.sweeps}
     # A plugin's sweep and objection may hang or crash, so a worker calls them.
+    stored = {} if recompute else plan.stored
     queries = [
-        SweepQuery(pool.setup, plan.suite.chip_for_sweeps, name, plan.sweeps[name])
+        SweepQuery(
+            pool.setup,
+            plan.suite.chip_for_sweeps,
+            name,
+            plan.sweeps[name],
+            _known_bills(stored.get(name), entry["technique"].source, plan.edition),
+        )
         for name, entry in entries.items()
         if not (entry.get("failure") or entry.get("not_applicable"))
     ]
     for query, answer in pool.outcomes(queries):
-        entries[query.technique].update(
-            settings=answer.settings, not_applicable=answer.objection, failure=answer.failure
-        )
+        told = ("settings", "as_published", "hardware", "failure")
+        entries[query.technique] |= {key: getattr(answer, key) for key in told}
+        entries[query.technique]["not_applicable"] = answer.objection
     for name, entry in entries.items():
         plan.techniques[name] = TechniqueResults(
             path_of(plan.folder, plan.edition.name, name),
             Header(
                 format=RESULT_FORMAT, release=RELEASE, suite=plan.edition, metrics=metrics, **entry
             ),
-            None if recompute else plan.stored.get(name),
+            stored.get(name),
         )
+
+
+def _known_bills(earlier: ResultFile | None, source: str, edition: Edition) -> dict[str, Bill]:
+    """They depend on the scenes only by their width."""
+    if not earlier or earlier.header.technique.source != source:
+        return {}
+    return {} if edition.difference(earlier.header.suite) else earlier.header.hardware
 
 
 def _warn(text: str) -> None:

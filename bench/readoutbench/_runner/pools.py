@@ -18,7 +18,7 @@ from readoutbench._runner.lanes import Lanes
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
 from readoutbench._suites.edition import Edition
 
-Request = TypeVar("Request", Task, SweepQuery)
+Request = TypeVar("Request", bound=Task | SweepQuery)
 
 DEFAULT_TIMEOUT = 120.0
 _LONGEST_TIMEOUT = 1e6

@@ -17,7 +17,7 @@ from readoutbench._referee.technique import Technique
 from readoutbench._results.describe import drop_old_previews
 from readoutbench._results.folders import EDITION_FILE, SuiteResults, locked
 from readoutbench._results.published import with_published
-from readoutbench._results.ranking import as_table, check_line_time, ranking_rows
+from readoutbench._results.ranking import as_table, check_rules, ranking_rows
 from readoutbench._results.records import LOST_IN_CONVERSION, METRIC_FAILED
 from readoutbench._results.store import write_edition
 from readoutbench._runner import guard, pools
@@ -28,6 +28,7 @@ from readoutbench._runner.progress import Progress, progress_bar
 from readoutbench._runner.schedule import tasks_by_scene
 from readoutbench._runner.technique_results import TechniqueResults
 from readoutbench._sensor.exposure import PUBLISHED_NOISE, noise_fingerprint
+from readoutbench._suites.edition import TierHolds
 from readoutbench._suites.own_images import with_images
 from readoutbench._suites.suite import Suite
 
@@ -49,6 +50,7 @@ def run(
     recompute: bool = False,
     line_time: LineTime | None = None,
     published: bool = False,
+    tier_holds: TierHolds | None = None,
     **read_options: Any,
 ) -> pd.DataFrame:
     """Run suites, by name or file (`standard` if none), and return their ranking as `rank` does.
@@ -61,7 +63,7 @@ def run(
     A technique is a name or a class. A class that no plugin offers, such as one of a notebook's
     cell, is computed anew in every run.
     """
-    check_line_time(line_time)
+    check_rules(line_time, tier_holds)
     chosen = [techniques] if isinstance(techniques, str | type | Technique) else techniques
     with as_names(chosen) as names, progress_bar() as progress:
         request = Request(
@@ -77,7 +79,8 @@ def run(
             recompute=recompute,
         )
         done = carry_out(request, progress).suites
-        return as_table(ranking_rows(map(with_published, done) if published else done, line_time))
+        shown = map(with_published, done) if published else done
+        return as_table(ranking_rows(shown, line_time, tier_holds))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from readoutbench._circuit.chip import Chip
+from readoutbench._circuit.hardware import Bill
 from readoutbench._images.scene import Image
 from readoutbench._results.records import Case, Exhibit
 from readoutbench._suites.edition import Edition
@@ -52,6 +53,8 @@ class SweepQuery:
     technique: str
     sweep: list[dict[str, Any]] | None
     """The suite's, if it gives one."""
+    known_bills: dict[str, Bill] = field(default_factory=dict)
+    """Those of an earlier run, which still hold."""
 
 
 @dataclass(frozen=True)
@@ -78,8 +81,10 @@ class Outcome:
     exhibit: Exhibit | None = None
     scores: dict[bytes, Scores] = field(default_factory=dict)
     settings: list[str] = field(default_factory=list)
+    as_published: str | None = None
+    hardware: dict[str, Bill] = field(default_factory=dict)
     objection: str | None = None
-    """This and `settings` answer a `SweepQuery`."""
+    """These four answer a `SweepQuery`."""
     notices: list[str] = field(default_factory=list)
     """For the user, whom a worker does not speak to."""
     failure: str | None = None

@@ -33,7 +33,7 @@ class TechniqueResults:
         metrics = self._edition.ranking_metrics
         header = self.file.header
         events = self._edition.rank_by != "speedup" and header.technique.has_controller
-        return self._work([Job(label, tuple(metrics), events=events) for label in header.settings])
+        return self._work([Job(label, tuple(metrics), events=events) for label in header.converted])
 
     def detail_work(self) -> Work:
         """For the settings that will be ranked: the referee's replay, and every metric."""
@@ -48,7 +48,9 @@ class TechniqueResults:
             label: Job(label, metrics, replay, label == featured, events=replay)
             for label in [featured, *won]
         }
-        others = [Job(label, (), replay) for label in leant_on if replay and label not in jobs]
+        others = [
+            Job(each, (), True, events=True) for each in leant_on if replay and each not in jobs
+        ]
         return self._work([*jobs.values(), *others])
 
     def _work(self, wanted: list[Job]) -> Work:
@@ -138,6 +140,6 @@ def _ordered(line: SceneLine, header: Header, metrics: set[str]) -> SceneLine:
             return case
         return dataclasses.replace(case, metrics={name: case.metrics[name] for name in names})
 
-    cases = {label: in_order(case) for label in header.settings if (case := line.cases.get(label))}
+    cases = {label: in_order(case) for label in header.converted if (case := line.cases.get(label))}
     exhibit = line.exhibit if line.scene == header.suite.showcase else None
     return line.model_copy(update={"cases": cases, "exhibit": exhibit})

@@ -1,14 +1,17 @@
 """Checking stored results by computing them again."""
 
 import math
+import statistics
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from readoutbench._base.errors import UserError
 from readoutbench._plugins.registry import registry
+from readoutbench._plugins.settings import parse_label
 from readoutbench._plugins.source import Sources
 from readoutbench._referee.status import status_of
 from readoutbench._referee.technique import has_controller
@@ -17,7 +20,7 @@ from readoutbench._results.at_tier import settings_behind_figures
 from readoutbench._results.describe import unpacked
 from readoutbench._results.records import Case, ResultFile, TechniqueInfo
 from readoutbench._runner import pools
-from readoutbench._runner.task import Job, Outcome, Setup, Task
+from readoutbench._runner.task import Job, Outcome, Setup, SweepQuery, Task
 from readoutbench._suites.scenes import load_dataset, load_scene, pixels_hash
 
 # SSIM is summed in single precision, and processors differ in its last digits.
@@ -36,7 +39,7 @@ def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
     findings: list[UserError | None] = [None] * len(files)
     owners: dict[int, int] = {}
 
-    def tasks() -> Iterator[Task]:
+    def tasks() -> Iterator[Task | SweepQuery]:
         for index, file in enumerate(files):
             try:
                 if difference := _other_info(file.header.technique):
@@ -66,7 +69,7 @@ def _other_info(info: TechniqueInfo) -> str | None:
     return None
 
 
-def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task]:
+def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task | SweepQuery]:
     """Yield all that can be computed here, and then raise if anything could not."""
     edition, info = file.header.suite, file.header.technique
     if info.name not in setup.techniques:
@@ -75,11 +78,14 @@ def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task]:
     if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
     # A table shows a mean over the scenes, which a scene without its value would move as well.
-    scored: dict[str, set[str]] = {label: set() for label in file.header.settings}
+    scored: dict[str, set[str]] = {label: set() for label in file.header.converted}
     for line in file.lines.values():
         for label in scored.keys() & line.cases.keys():
             scored[label].update(line.cases[label].metrics)
     lacking = {name for name in set().union(*scored.values()) if not _can_score(name, file)}
+    width = statistics.median_high(scene.shape[1] for scene in edition.scenes)
+    sweep = [*map(parse_label, file.header.settings)]
+    yield SweepQuery(setup, replace(edition.chip, typical_width=width), info.name, sweep)
     won, _ = settings_behind_figures(file, edition)
     for scene in edition.scenes:
         if scene.dataset is None:
@@ -110,7 +116,14 @@ def _can_score(name: str, file: ResultFile) -> bool:
     return False
 
 
-def _difference(file: ResultFile, task: Task, outcome: Outcome) -> str | None:
+def _difference(file: ResultFile, task: Task | SweepQuery, outcome: Outcome) -> str | None:
+    if isinstance(task, SweepQuery):
+        for label in file.header.settings:
+            if label not in outcome.settings:
+                return outcome.failure or f"the setting {label or 'of defaults'} may not be ranked"
+            if file.header.hardware.get(label) != outcome.hardware.get(label):
+                return f"{label or 'its default setting'} needs {outcome.hardware.get(label)}"
+        return None
     line, (status, _) = file.lines[task.scene], judging.standing(file, file.header.suite)
     for label, case in outcome.cases.items():
         dispute = None if status_of(case.dispute) == status else case.dispute

@@ -28,7 +28,8 @@ from readoutbench._suites.resolve import headline_of, tier_names
 from readoutbench._suites.suite import Suite
 
 _TABLES: dict[str, type[Model]] = {"circuit": Circuit, "overheads": Overheads, "timing": Timing}
-_TABLE_OF = {k: name for name, t in _TABLES.items() for k in t.model_fields if k != "name"}
+_NOT_VARIED = "name", "columns", "frame_rate"  # they move no figure that is drawn
+_TABLE_OF = {k: name for name, t in _TABLES.items() for k in t.model_fields if k not in _NOT_VARIED}
 _POINTS_OF_A_RANGE, _MOST_VALUES = 5, 100
 
 Value = float | str
@@ -166,7 +167,11 @@ def _values_of(word: str, key: str) -> Sequence[Value]:
             return [single]
         case [low, high] if low < high:
             inner = (np.geomspace if low > 0 else np.linspace)(low, high, _POINTS_OF_A_RANGE)[1:-1]
-            return [low, *(round(x) if key == "rows" else float(f"{x:.3g}") for x in inner), high]
+            return [
+                low,
+                *(round(x) if key in ("rows", "reset_range") else float(f"{x:.3g}") for x in inner),
+                high,
+            ]
         case [low, step, high] if low <= high and step > 0:  # as in MATLAB
             count = min(int((high - low) / step + 1e-9), _MOST_VALUES)
             return [float(f"{low + n * step:.10g}") for n in range(count + 1)]

@@ -22,8 +22,9 @@ from readoutbench._compile.kernel import kernel
 from readoutbench._compile.probe import unfamiliar_numba
 from readoutbench._plugins.registry import plugin_files, registry
 from readoutbench._plugins.source import Sources
-from readoutbench._runner.compute import Computation, answer
+from readoutbench._runner.compute import Computation
 from readoutbench._runner.stopwatch import Stopwatch
+from readoutbench._runner.sweep_query import answer
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
 from readoutbench._runner.time_limit import Noticeboard, TimeLimit
 from readoutbench._sensor.exposure import noise_fingerprint

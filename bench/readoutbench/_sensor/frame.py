@@ -116,7 +116,7 @@ class Frame:
         return min(rows or self.shape[0], self.shape[0]), self.shape[1]
 
     def _limited(self, levels: Array) -> Array:
-        return np.clip(levels, 0, np.nextafter(np.float32(self.chip.full_scale), np.float32(0)))
+        return np.clip(levels, 0, np.nextafter(np.float32(self.chip.level_range), np.float32(0)))
 
     def _random(self, *stream: int, fixed: bool = False) -> np.random.Generator:
         """`fixed` draws belong to the die, and the others to this exposure."""

@@ -9,7 +9,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._sensor.frame import Frame
 
 # Streams of random numbers, after those of the sensor itself.
-_FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS, _DELAYS = range(7, 12)
+_FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS, _DELAYS, RESET_LEVELS = range(7, 13)
 KINDS_OF_DELAY = 16
 COARSE_PHASES = 2
 FEWEST_LOOKS = 3

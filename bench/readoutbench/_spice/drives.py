@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from readoutbench._base.errors import UserError
 from readoutbench._circuit.circuit import Circuit
-from readoutbench._referee.convert import driver_of
+from readoutbench._referee.convert import traces_of
 from readoutbench._referee.technique import Technique
 from readoutbench._referee.trace import Step, Trace
 from readoutbench._sensor.frame import Frame
@@ -27,7 +27,7 @@ class Drive(NamedTuple):
 def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = False) -> list[Drive]:
     """`plain` keeps the controller from being compiled for the rows above."""
     drives = []
-    for trace in driver_of(technique).traces(technique, frame, row, plain=plain):
+    for trace in traces_of(technique, frame, row, plain=plain)[-1]:
         if cause := _why_unwritable(trace, frame.chip.circuit):
             raise UserError(
                 f"{technique.name} cannot be written as a PWL source: {cause}. "
@@ -48,6 +48,7 @@ def driven_to(step: Step, settling: float) -> float:
 
 def _why_unwritable(trace: Trace, circuit: Circuit) -> str | None:
     causes = {
+        "digital CDS converts a row twice; leave reset_range out": circuit.reset_range,
         "the drive is for a first-order lag, which has no slew; leave slew out": circuit.slew,
         f"settle_to={circuit.settle_to} prices steps that no drive would bring to their edges in "
         "time; add settle_to=decision": circuit.settling and circuit.settle_to != "decision",

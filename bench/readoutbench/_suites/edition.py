@@ -1,7 +1,7 @@
 """A suite as it was run: its rules and its very pixels, with no path in it."""
 
 import math
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from pydantic import Field
 
@@ -12,6 +12,7 @@ from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Energy, Events, RankBy
+from readoutbench._circuit.hardware import Hardware, Power
 from readoutbench._circuit.timing import LineTime, Timing
 from readoutbench._referee.technique import Division
 
@@ -21,6 +22,9 @@ OTHER_HOST = (
     "it has another version of readoutbench, with its own referee and sensor model; "
     "install the same one there"
 )
+
+TierHolds = Literal["on-average", "in-every-scene"]
+TIER_HOLDS: tuple[TierHolds, ...] = get_args(TierHolds)
 
 # What every figure of a scene depends on, apart from its pixels.
 _CONDITIONS = (
@@ -42,7 +46,7 @@ def host_identity() -> str:
 
 
 class Tier(Model):
-    """A quality to reach: a limit on a metric's mean, or with no metric, every code exact."""
+    """A quality to reach: a limit on a metric, or with no metric, every code exact."""
 
     name: str
     metric: str | None = None
@@ -110,6 +114,9 @@ class Edition(Model):
     crop: tuple[int, int] | None
     timing: Timing
     line_time: LineTime = "variable"
+    tier_holds: TierHolds = "on-average"
+    hardware: Hardware = Field(default_factory=Hardware)
+    power: Power | None = None
     divisions: list[Division]
     tiers: list[Tier] = Field(min_length=1)
     headline: str
@@ -119,9 +126,13 @@ class Edition(Model):
 
     @property
     def chip(self) -> Chip:
-        return Chip(
-            bits=self.bits, overheads=self.overheads, sensor=self.sensor, circuit=self.circuit
-        )
+        conditions = ("bits", "overheads", "sensor", "circuit", "hardware")
+        return Chip(**{key: getattr(self, key) for key in conditions})
+
+    def ranked(self, line_time: LineTime | None, tier_holds: TierHolds | None) -> "Edition":
+        """Return it with the two rules that can be chosen again for stored results."""
+        chosen = {"line_time": line_time, "tier_holds": tier_holds}
+        return self.model_copy(update={key: rule for key, rule in chosen.items() if rule})
 
     @property
     def ranking_metrics(self) -> list[str]:

@@ -59,7 +59,9 @@ def resolve_suite(
         raise UserError(unknown("showcase", showcase, scenes))
     depths = {samples[info.name].bits: info.name for info in reversed(infos)}
     copied = {key: getattr(suite, key) for key in Edition.model_fields if hasattr(suite, key)}
-    derived = {"bits": _depth(suite, depths), "method": METHOD, "scenes": infos}
+    bits = _depth(suite, depths)
+    derived = {"bits": bits, "method": METHOD, "scenes": infos}
+    derived["hardware"] = suite.hardware.at_depth(bits)
     chosen = {"tiers": tiers, "headline": headline, "metrics": metrics, "showcase": showcase}
     _warn_if_narrow(suite, infos)
     edition = Edition.model_validate(copied | derived | chosen)

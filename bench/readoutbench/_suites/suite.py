@@ -18,13 +18,15 @@ from readoutbench._base.validation import Model, Name
 from readoutbench._circuit.chip import Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.energy import Energy, RankBy
+from readoutbench._circuit.hardware import Power, SuiteHardware
 from readoutbench._circuit.timing import DEFAULT_PRESET, PRESETS, LineTime, Timing, preset
 from readoutbench._images.options import ReadOptions
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.sweeps import MAX_SETTINGS
 from readoutbench._referee.technique import DIVISIONS, Division, grid
+from readoutbench._suites.edition import TierHolds
 
-SUITE_FORMAT = 5
+SUITE_FORMAT = 6
 
 _SYNTAX = '; lists are written [8, 16, 32], text is in "quotes", and comments start with #'
 
@@ -60,6 +62,9 @@ class Suite(Model):
     rank_by: RankBy = "speedup"
     timing: Timing = Field(default_factory=lambda: preset(DEFAULT_PRESET))
     line_time: LineTime = "variable"
+    tier_holds: TierHolds = "on-average"
+    hardware: SuiteHardware = Field(default_factory=SuiteHardware)
+    power: Power | None = None
     divisions: list[Division] = list(DIVISIONS)
     techniques: list[str] | None = None
     sweeps: dict[str, list[dict[str, Any]]] = {}
@@ -101,11 +106,13 @@ class Suite(Model):
         return {name: [each] if isinstance(each, dict) else each for name, each in sweeps.items()}
 
     @model_validator(mode="after")
-    def _joules_need_a_table(self) -> Self:
+    def _prices_are_complete(self) -> Self:
         if self.rank_by == "joules" and self.energy is None:
             raise ValueError(
                 'rank_by = "joules" needs an [energy] table, with joules for each event'
             )
+        if self.power and not self.timing.columns:
+            raise ValueError("[power] needs the number of converters; set columns under [timing]")
         return self
 
     def sweep(self, technique: str) -> Iterator[dict[str, Any]]:

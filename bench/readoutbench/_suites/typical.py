@@ -8,6 +8,7 @@ import numpy as np
 
 from readoutbench._circuit.chip import Chip
 from readoutbench._images.scene import Image
+from readoutbench._sensor.reset import frames_of
 from readoutbench._suites.edition import Edition
 from readoutbench._suites.scenes import frame_for
 
@@ -25,7 +26,9 @@ def sample_of(image: Image) -> Image:
 def chip_for_sweeps(edition: Edition, samples: Sequence[Image]) -> Chip:
     counts = np.zeros(edition.chip.full_scale)
     for sample in samples:
-        codes = frame_for(edition, "", sample).noise_free.astype(int)
+        frame = frame_for(edition, "", sample)
+        levels = frames_of(frame)[-1].levels if edition.circuit.reset_range else frame.noise_free
+        codes = levels.astype(int)
         counts += np.bincount(codes.ravel(), minlength=len(counts))
     return dataclasses.replace(
         edition.chip,

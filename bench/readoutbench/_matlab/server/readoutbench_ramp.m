@@ -11,6 +11,8 @@ classdef readoutbench_ramp
         bits
         gain
         black_level
+        level_range
+        reset_range
     end
 
     properties (Dependent)
@@ -32,6 +34,8 @@ classdef readoutbench_ramp
             ramp.bits = chip.bits;
             ramp.gain = chip.gain;
             ramp.black_level = chip.black_level;
+            ramp.level_range = chip.level_range;
+            ramp.reset_range = chip.circuit.reset_range;
         end
 
         function count = get.waiting(ramp)
@@ -48,7 +52,7 @@ classdef readoutbench_ramp
             end
             [low, step] = deal(double(low), double(step));
             while low < ramp.full_scale
-                if nargin > 5 && early_stop && ramp.waiting == 0
+                if low >= ramp.level_range || (nargin > 5 && early_stop && ramp.waiting == 0)
                     low = ramp.full_scale;
                     break
                 elseif ramp.step_to(low + step) > most

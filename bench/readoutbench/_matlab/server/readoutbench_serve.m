@@ -43,8 +43,8 @@ switch request.action
         value = adc;
     case 'sweep'
         value = adc.sweep(request.chip);
-    case 'objection'
-        value = adc.objection(request.settings, request.chip);
+    case {'objection', 'is_switched_off'}
+        value = adc.(request.action)(request.settings, request.chip);
     case 'convert'
         try
             value = readoutbench_rows(adc, request, home, false);

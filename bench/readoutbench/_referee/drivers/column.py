@@ -1,11 +1,16 @@
 """Taking a `drive_column` controller through every pixel of a frame."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from readoutbench._base.arrays import Array, row_bands
+from readoutbench._circuit.chip import Chip, Overheads
+from readoutbench._circuit.circuit import Circuit
+from readoutbench._circuit.hardware import Bill, most_of
 from readoutbench._referee import column, shortcuts
+from readoutbench._referee.bill import ENTRY, parts_of
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.drivers.column_pass import (
     BREACH,
@@ -17,9 +22,9 @@ from readoutbench._referee.drivers.column_pass import (
     column_loop,
 )
 from readoutbench._referee.drivers.compiled import Call, Controller
-from readoutbench._referee.drivers.driver import Driver, followed_columns, without_noise
+from readoutbench._referee.drivers.driver import Driver, without_noise
 from readoutbench._referee.drivers.readings import Readings
-from readoutbench._referee.meter import CLOCKS
+from readoutbench._referee.meter import CLOCKS, COMPARATORS, SAMPLES, TIMERS
 from readoutbench._referee.shortcuts.tables import by_table
 from readoutbench._referee.status import KEEPS_STATE, OUTSIDE_THE_RULES
 from readoutbench._referee.tally import Tally
@@ -29,6 +34,8 @@ from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import delays_of
 
 _ROWS_TO_CHECK, _PIXELS_FOR_ORDER = 8, 2048
+_ENTRIES_A_LEVEL = 20
+_FREE = Overheads(fallback_cost=0)
 _FIGURES_A_PIXEL = 16  # so many make a band of figures about as large as one of pixels
 _BREACHES = {
     column.TOO_MANY_RAMPS: "its ramps and timers are more than 3 in all, which takes "
@@ -51,9 +58,9 @@ class ColumnDriver(Driver):
         return looked_up or run(partial(_by_pixel, technique, frame))
 
     def traces(
-        self, technique: Technique, frame: Frame, row: int, *, plain: bool = False
+        self, technique: Technique, frame: Frame, row: int, followed: list[int], plain: bool
     ) -> list[Trace]:
-        quiet, followed = without_noise(frame.levels, frame), followed_columns(frame.levels[row])
+        quiet = without_noise(frame.levels, frame.chip)
         controller, traces = Controller(technique, frame, column_loop), [*map(Trace, followed)]
 
         def down_to_the_row(call: Call) -> None:
@@ -69,6 +76,25 @@ class ColumnDriver(Driver):
         controller.run(down_to_the_row, plain=plain)
         return traces
 
+    def bill(self, technique: Technique, chip: Chip, width: int) -> Bill:
+        """Convert the middle of every code, in a circuit in which each step takes one clock."""
+        levels = np.arange(chip.level_range) + 0.5
+        circuit = Circuit(reset_range=chip.circuit.reset_range)
+        ideal = Frame(levels[None], replace(chip, circuit=circuit, overheads=_FREE))
+
+        def try_every_level(call: Call) -> Bill:
+            logged = Pass(technique, ideal, call)
+            figures, entries = _log_of(logged, levels, levels.astype(np.int32))
+            if predicts := figures[WINDOW_ABOVE].any():  # those guesses held, and these do not
+                missed, more = _log_of(logged, levels, levels[::-1].astype(np.int32))
+                figures, entries = np.hstack([figures, missed]), np.vstack([entries, more])
+            most = figures.max(axis=1)
+            seen = {"comparators": most[COMPARATORS], "samples": most[SAMPLES]}
+            seen |= {"timer": most[TIMERS] > 0, "memory": width * predicts}
+            return most_of([seen, parts_of(entries, chip.full_scale, technique.shares_ramps_by)])
+
+        return Controller(technique, Frame(levels[None], chip), column_loop).run(try_every_level)
+
     def references(self, technique: Technique, frame: Frame) -> int:
         def last_references(call: Call) -> Array:
             above = np.zeros(frame.shape[1], np.int32)
@@ -83,11 +109,22 @@ class ColumnDriver(Driver):
     def broken_rule(self, technique: Technique, frame: Frame) -> str | None:
         pixels = frame.levels[_some_rows(frame)].ravel()
         levels = pixels[:: -(-len(pixels) // _PIXELS_FOR_ORDER)]
-        quiet, above = without_noise(levels[None], frame), np.roll(levels, 1).astype(np.int32)
+        quiet, above = without_noise(levels[None], frame.chip), np.roll(levels, 1).astype(np.int32)
         keeps_state = Controller(technique, frame, column_loop).run(
             lambda call: Pass(technique, quiet, call).depends_on_order(levels, above)
         )
         return KEEPS_STATE if keeps_state else None
+
+
+def _log_of(logged: Pass, levels: Array, above: Array) -> tuple[Array, Array]:
+    """Return the figures of these levels, and the entries of their log."""
+    room = _ENTRIES_A_LEVEL * len(levels)
+    while True:
+        logged.log = np.zeros(1 + ENTRY * room)
+        figures = logged.convert(levels, above.copy())
+        if (count := int(logged.log[0])) < room:
+            return figures, logged.log[1 : 1 + ENTRY * count].reshape(count, ENTRY)
+        room = count + 1
 
 
 def _by_pixel(technique: Technique, frame: Frame, call: Call) -> Conversion:

@@ -9,6 +9,7 @@ import numpy as np
 from readoutbench._base.arrays import Array
 from readoutbench._compile.inner import borrowing
 from readoutbench._compile.objects import pointer
+from readoutbench._referee.bill import ENTRY
 from readoutbench._referee.column import Column
 from readoutbench._referee.drivers.compiled import Call
 from readoutbench._referee.meter import METER_FIGURES, Prices
@@ -48,6 +49,7 @@ class _Pixels(NamedTuple):
     above: Array
     delays: Array
     figures: Array
+    log: Array
 
 
 class Pass:
@@ -55,11 +57,13 @@ class Pass:
 
     def __init__(self, technique: Technique, frame: Frame, call: Call) -> None:
         chip, circuit = frame.chip, frame.chip.circuit
-        self._call, self._seed, self._full_scale = (
+        self._call, self._seed, self._level_range = (
             call,
             seed_of_single_draws(frame),
-            chip.full_scale,
+            chip.level_range,
         )
+        self.log = np.empty(0)
+        """If it is given room, the columns fill it as a `PartsLog`."""
         self._setting = _Setting(
             figures_of(chip),
             Prices.of(chip, technique.division),
@@ -92,7 +96,7 @@ class Pass:
         levels, codes_above = np.zeros(most + 1), np.full(most, above, np.int32)
         figures = self._run(most, True, levels, levels, codes_above, np.array([delay]))
         count = int(levels.argmax())
-        return (levels[:count], figures[:, :count]) if levels[count] == self._full_scale else None
+        return (levels[:count], figures[:, :count]) if levels[count] == self._level_range else None
 
     def depends_on_order(self, levels: Array, above: Array) -> bool:
         """Whether levels convert otherwise when shuffled, or when repeated as in a flat patch."""
@@ -105,7 +109,9 @@ class Pass:
         self, count: int, walks: bool, levels: Array, charges: Array, above: Array, delays: Array
     ) -> Array:
         figures = np.empty((_FIGURES, count + _PADDING))
-        pixels = _Pixels(count, walks, self._seed, levels, charges, above, delays, figures)
+        pixels = _Pixels(
+            count, walks, self._seed, levels, charges, above, delays, figures, self.log
+        )
         self._call(self._setting, pixels)
         self._seed += count
         return figures[:, :count]
@@ -154,10 +160,11 @@ def _begin_pixel(
     if setting.mismatch.size:
         comparator.mismatch = setting.mismatch[0, across]
         comparator.next_mismatch = setting.mismatch[1, across]
+    column._parts.entries, column._parts.room = pointer(pixels.log), len(pixels.log) // ENTRY
     column._noise.table = pointer(setting.normals)
     column._noise.counter = (pixels.first_seed + index) << 20
     headroom.is_wanted, headroom.codes = pixels.walks, math.inf
-    headroom.full_scale = column.full_scale
+    headroom.level_range = column.level_range
 
 
 @borrowing
@@ -175,4 +182,4 @@ def _end_pixel(
         return True
     if not column._noise.has_drawn:
         pixels.levels[index + 1] = column._headroom.next_level(pixels.levels[index])
-    return bool(0 < pixels.levels[index + 1] < column.full_scale)
+    return bool(0 < pixels.levels[index + 1] < column.level_range)

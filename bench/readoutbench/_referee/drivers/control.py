@@ -8,9 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from readoutbench._base.arrays import Array
+from readoutbench._circuit.chip import Chip
+from readoutbench._circuit.hardware import Bill, most_of
+from readoutbench._referee.bill import parts_of
 from readoutbench._referee.conversion import Conversion
 from readoutbench._referee.drivers.advice import tell_of_free_running
-from readoutbench._referee.drivers.driver import Driver, followed_columns, without_noise
+from readoutbench._referee.drivers.driver import Driver, trial_rows, without_noise
 from readoutbench._referee.drivers.readings import Readings
 from readoutbench._referee.meter import CLOCKS, COURSE
 from readoutbench._referee.tally import Spent, Tally
@@ -19,11 +22,13 @@ from readoutbench._referee.trace import Trace
 from readoutbench._referee.uses import words_in
 from readoutbench._referee.whole_rows.columns import Columns
 from readoutbench._referee.whole_rows.own_answers import borrowed_codes
+from readoutbench._referee.whole_rows.parts import LoggedColumns
 from readoutbench._referee.whole_rows.replay import replay
 from readoutbench._referee.whole_rows.rows import control_rows
 from readoutbench._sensor.frame import Frame
 
 _ROWS_FOR_EVENTS, _ROWS_FOR_REFERENCES = 16, 4
+_FEWEST_COLUMNS = 512  # so that each of many ramps has a column on it
 _RUNS_FREELY_BY = {
     "shared-ramp": "ramp.climb in drive_ramp",
     "multi-ramp": "column.ramp in drive_column",
@@ -44,18 +49,27 @@ class ControlDriver(Driver):
         return conversion
 
     def traces(
-        self, technique: Technique, frame: Frame, row: int, *, plain: bool = False
+        self, technique: Technique, frame: Frame, row: int, followed: list[int], plain: bool
     ) -> list[Trace]:
-        quiet = without_noise(frame.levels, frame)
+        quiet = without_noise(frame.levels, frame.chip)
         [alone], memory = control_rows(technique, quiet, [row]), {}
         for above in control_rows(technique, quiet, range(row if alone.columns.memory else 0)):
             memory = above.columns.memory
-        traces = [*map(Trace, followed_columns(frame.levels[row]))]
+        traces = [*map(Trace, followed)]
         for trace in traces:
             make = partial(Columns, trace=trace)
             [traced] = control_rows(technique, quiet, [row], make, memory=copy.deepcopy(memory))
             trace.code = int(traced.values[trace.column] + 0.5)
         return traces
+
+    def bill(self, technique: Technique, chip: Chip, width: int) -> Bill:
+        bills = [super().bill(technique, chip, width)]
+        if technique.division != "shared-ramp":
+            trial, bills[0]["ramps"] = trial_rows(chip, max(width, _FEWEST_COLUMNS)), 0
+            for row in control_rows(technique, trial, range(trial.shape[0]), LoggedColumns):
+                entries = row.columns.entries()
+                bills.append(parts_of(entries, chip.full_scale, technique.shares_ramps_by))
+        return most_of(bills)
 
     def references(self, technique: Technique, frame: Frame) -> int:
         counts = [1]

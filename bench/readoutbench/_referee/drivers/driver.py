@@ -7,13 +7,16 @@ from typing import ClassVar
 import numpy as np
 
 from readoutbench._base.arrays import Array
+from readoutbench._circuit.chip import Chip
+from readoutbench._circuit.hardware import Bill, most_of
 from readoutbench._referee.conversion import Conversion, disagreement, rows_of
 from readoutbench._referee.tally import Spent
 from readoutbench._referee.technique import Technique
 from readoutbench._referee.trace import Trace
 from readoutbench._sensor.frame import Frame
 
-_FOLLOWED_COLUMNS = 3
+# The lowest level of each, and how far the others reach above that, as shares of the range.
+_TRIAL_ROWS = (0, 1), (0, 0.002), (0.001, 0.002), (0.4, 0.02), (0, 0.2), (0.98, 0.02), (0.01, 0.99)
 
 
 class Driver(ABC):
@@ -31,9 +34,14 @@ class Driver(ABC):
 
     @abstractmethod
     def traces(
-        self, technique: Technique, frame: Frame, row: int, *, plain: bool = False
+        self, technique: Technique, frame: Frame, row: int, followed: list[int], plain: bool
     ) -> list[Trace]:
-        """Trace one row, without noise: its shared ramp, or else its `followed_columns`."""
+        """Trace one row, without noise: its shared ramp, or else these columns."""
+
+    def bill(self, technique: Technique, chip: Chip, width: int) -> Bill:
+        """List the hardware that it needs. This is that of a shared ramp."""
+        uses = self.convert(technique, trial_rows(chip, width))._spent.uses
+        return most_of([{"ramps": 1, "comparators": 1, "samples": 1}, uses])
 
     def references(self, technique: Technique, frame: Frame) -> int:
         """Count the different references that are in use at once, in a few fixed rows."""
@@ -61,13 +69,14 @@ class Driver(ABC):
         return self.convert(technique, frame)._spent
 
 
-def followed_columns(levels: Array) -> list[int]:
-    """Return the places of the darkest, the middle and the brightest."""
-    ranks = np.linspace(0, len(levels) - 1, _FOLLOWED_COLUMNS).astype(int)
-    return np.argsort(levels, kind="stable")[ranks].tolist()
+def trial_rows(chip: Chip, width: int) -> Frame:
+    """Return rows from crowded to spread over the whole range, on which a ramp takes every turn."""
+    spread = np.linspace(0, 1, width, endpoint=False) + 0.5 / width
+    shares = [low + size * spread for low, size in _TRIAL_ROWS]
+    return without_noise((np.array(shares) * chip.level_range).astype(np.float32), chip)
 
 
-def without_noise(levels: Array, frame: Frame) -> Frame:
-    """Return a frame of these levels on the same chip, less all that is drawn at random."""
-    circuit = frame.chip.circuit.model_copy(update={"comparator_noise": 0, "reference_mismatch": 0})
-    return Frame(levels, replace(frame.chip, circuit=circuit))
+def without_noise(levels: Array, chip: Chip) -> Frame:
+    """Return a frame of these levels on this chip, less all that is drawn at random."""
+    circuit = chip.circuit.model_copy(update={"comparator_noise": 0, "reference_mismatch": 0})
+    return Frame(levels, replace(chip, circuit=circuit))

@@ -46,9 +46,9 @@ class RampDriver(Driver):
         return readings.conversion(figures[CLOCKS].copy(), spent)
 
     def traces(
-        self, technique: Technique, frame: Frame, row: int, *, plain: bool = False
+        self, technique: Technique, frame: Frame, row: int, followed: list[int], plain: bool
     ) -> list[Trace]:
-        quiet, ramps = without_noise(frame.levels[: row + 1], frame), list[TracedRamp]()
+        quiet, ramps = without_noise(frame.levels[: row + 1], frame.chip), list[TracedRamp]()
         controller = Controller(technique._stand_in(quiet), frame, _ramp_loop, may_write=True)
 
         def make_ramp() -> TracedRamp:

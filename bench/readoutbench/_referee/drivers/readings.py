@@ -12,10 +12,11 @@ from readoutbench._sensor.frame import Frame
 
 
 class Readings:
-    """Only a sensor's metrics ask for more than codes, so elsewhere the rest has no rows."""
+    """Only a sensor's metrics and digital CDS need more than codes. Else the rest has no rows."""
 
     def __init__(self, frame: Frame) -> None:
-        self._frame, self._is_sensed = frame, frame.chip.sensor is not None
+        self._frame, chip = frame, frame.chip
+        self._is_sensed = chip.sensor is not None or chip.circuit.reset_range > 0
         self._codes = np.empty(frame.shape, code_type(frame.chip.bits))
         self._values = np.empty((frame.shape[0] * self._is_sensed, frame.shape[1]), np.float32)
         self._sampled: Array | None = None

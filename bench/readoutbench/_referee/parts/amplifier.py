@@ -19,7 +19,7 @@ class Amplifier:
     above 1 earns no coarser settling, since the residue has to be as exact as the level was.
     """
 
-    _low: float
+    low_threshold: float
     _gain: float
     _dac: float
     _weight: float
@@ -41,8 +41,8 @@ class Amplifier:
 
     def move_low_threshold(self, low: float) -> float:
         """Return how far the second comparator's threshold moves, as the pixel sees it."""
-        before, self._low = self._low, self.at_the_pixel(self.middle + low)
-        return abs(self._low - before)
+        before, self.low_threshold = self.low_threshold, self.at_the_pixel(self.middle + low)
+        return abs(self.low_threshold - before)
 
     def retune(self, gain: float, dac: float, weight: float, feed: float) -> bool:
         """Return whether a cycle is set otherwise than the last. One could search by that."""

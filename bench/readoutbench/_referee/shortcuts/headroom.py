@@ -12,17 +12,17 @@ class Headroom:
     """How far the pixel's level could rise with every answer the same."""
 
     is_wanted: bool
-    full_scale: int
+    level_range: int
     codes: float
 
     def note(self, gap: float, scale: float) -> None:
         """An answer changes if the compared signal, of this scale, moves by `gap`."""
         if self.is_wanted and ((gap > 0 and scale > 0) or (gap <= 0 and scale < 0)):
-            doubt = _ROUNDING * self.full_scale * (1 + abs(scale))
+            doubt = _ROUNDING * self.level_range * (1 + abs(scale))
             self.codes = min(self.codes, (abs(gap) - doubt) / abs(scale))
 
     def next_level(self, level: float) -> float:
         """Return the next single-precision level that may be answered otherwise."""
-        reach = min(level + self.codes, self.full_scale)
+        reach = min(level + self.codes, self.level_range)
         end = np.float32(max(reach, level))
         return float(np.nextafter(end, np.float32(np.inf)) if end < reach or end == level else end)

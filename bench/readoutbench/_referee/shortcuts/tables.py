@@ -34,7 +34,7 @@ _MOST_STEPS_KEPT = 1 << 24  # by a worker; 150 MB as a rule
 
 class Table(NamedTuple):
     edges: Array
-    """Each run rises from 0, and ends with full scale, at which no step begins."""
+    """Each run rises from 0, and ends with the top of the range, at which no step begins."""
     run_of: Array
     halves: Array
     clocks: Array
@@ -68,7 +68,8 @@ def _table_of(technique: Technique, frame: Frame, run: Run) -> Table | None:
         np.unique(delays_of(frame)),
         {} if frame._of_the_run is None else frame._of_the_run,
     )
-    key = type(technique), repr(vars(technique)), frame._is_image, delays.tobytes()
+    levels = frame._is_image, frame.chip.level_range
+    key = type(technique), repr(vars(technique)), levels, delays.tobytes()
     if (table := kept.get(key)) and table.rows in (None, frame.shape[0]):
         return table
     table = run(lambda call: _make_table(Pass(technique, frame, call), frame, delays))
@@ -79,14 +80,15 @@ def _table_of(technique: Technique, frame: Frame, run: Run) -> Table | None:
 
 
 def _make_table(levels: Pass, frame: Frame, delays: Array) -> Table | None:
-    top, pixels = frame.chip.full_scale, math.prod(frame.shape)
+    top, pixels = frame.chip.level_range, math.prod(frame.shape)
     most = min(pixels // _PIXELS_A_STEP, _STEPS_A_CODE * top)
     if not (first := _steps(levels, frame, most, 0, 0.0)):
         return None
     edges, figures = first
     window = int(np.gcd.reduce(figures[WINDOW_ABOVE].astype(int)))
     delays = delays if figures[RAMPS].any() else np.zeros(1)
-    runs = [(above, delay) for above in range(0, top, window or top) for delay in delays]
+    codes = frame.chip.full_scale
+    runs = [(above, delay) for above in range(0, codes, window or codes) for delay in delays]
     served = pixels * (1 if frame._of_the_run is None else _SCENES_OF_A_RUN)
     if (window and len(delays) > 1) or len(runs) * len(edges) > min(served, _MOST_STEPS):
         return None
@@ -117,9 +119,9 @@ def _steps(
 ) -> tuple[Array, Array] | None:
     if not frame._is_image:
         return levels.find_steps(most, above, delay)
-    if frame.chip.circuit.comparator_noise or most < frame.chip.full_scale:
+    if frame.chip.circuit.comparator_noise or most < frame.chip.level_range:
         return None
-    middles = np.arange(frame.chip.full_scale) + 0.5  # an image has no other levels
+    middles = np.arange(frame.chip.level_range) + 0.5  # an image has no other levels
     return middles, levels.convert(middles, np.full(len(middles), above, "i4"), np.array([delay]))
 
 
@@ -127,14 +129,14 @@ def _places(table: Table, frame: Frame) -> Array:
     """Return, for each pixel, the edge at which its step begins."""
     if frame._is_image and not table.run_of[-1]:
         return frame.codes
-    apart, places = frame.chip.full_scale + 1, np.empty(frame.shape, np.uint32)
+    apart, places = frame.chip.level_range + 1, np.empty(frame.shape, np.uint32)
     up_to_code = np.zeros((int(table.run_of[-1]) + 1) * apart, np.uint32)
     _count_edges(table.edges, table.run_of, apart, up_to_code)
     offsets = np.zeros(frame.shape[1], np.uint32)
     if len(table.delays) > 1:
         offsets[:] = np.searchsorted(table.delays, delays_of(frame)) * apart
-    offset_of_code = np.arange(apart, dtype=np.uint32) // (table.window_above or apart) * apart
-    after = offset_of_code[: apart * bool(table.window_above)]
+    codes = np.arange(frame.chip.full_scale if table.window_above else 0, dtype=np.uint32)
+    after = codes // max(table.window_above, 1) * apart
     _place(frame.levels, frame.codes, offsets, up_to_code, table.edges, table.halves, after, places)
     return read_only(places)
 
