@@ -31,7 +31,7 @@ bench: $(VENV)/.installed-test
 ## Bring the published results, and the pictures of the README and the manual, up to date.
 results: $(VENV)/.installed
 	$(BIN)/readoutbench fetch photos brisque niqe gb82 camera-12 chip-12 $(FETCH)
-	$(BIN)/readoutbench run chip-12 standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site --no-published
+	$(BIN)/readoutbench run chip-12 chip-12-cds standard camera-12 gb82 sensor-12 low-light pixel-9 hdr --out leaderboard/results --no-site --no-published
 	$(BIN)/python leaderboard/publish.py
 	$(BIN)/python -m readoutbench_leaderboard.papers.store
 	$(BIN)/python -m readoutbench_leaderboard.papers.distortions

@@ -36,7 +36,7 @@ def grids(bits, has_sensor):
     by_stage = list(range(1, bits - 1))
     return {
         "dual-slope": {"knee": [0, *ladder(2, 2**bits / 2, 16)], "step": steps} | stopping,
-        "sslar": {"step": steps, "threshold": thresholds} | stopping,
+        "sslar": {"step": ladder(2, 128, 24), "threshold": thresholds} | stopping,
         "asslar": {"main_snm": margins, "fallback_snm": [0.5, 1, 2], "threshold": thresholds}
         | {"true_middles": True, **stopping},
         "ccm-switch": {"snm": margins[:16:2], "main_snm": margins[:20:2], "fallback_snm": [1, 2]}
@@ -74,15 +74,14 @@ def grids(bits, has_sensor):
 
 def against_delays(dense):
     """With the means to mend a late trip, and without the steps that are far too coarse there."""
-    lsb, counts = list(range(1, 9)), ladder(16, 128, 8)
-    ramps = {"ramp_count": [6, 7, 8], "overlap": [0, *ladder(8, 400, 24)]}
+    lsb, counts = [1, 2, 3, 4, 5, 6, 8], ladder(12, 96, 7)
+    ramps = {"ramp_count": 8, "overlap": [0, *ladder(16, 320, 16)]}
     more = {
-        "sslar": {"step": lsb},
-        "two-step": {"coarse_steps": counts, "overlap": [0, *ladder(2, 48, 14)], "lsb": lsb},
+        "two-step": {"coarse_steps": counts, "overlap": [0, *ladder(3, 48, 8)], "lsb": lsb[:5]},
         "mrss": ramps | {"lsb": lsb},
         "smsr": ramps | {"lsb": lsb},
-        "mrms": {"ramp_count": 8, "overlap": [0, *ladder(8, 200, 16)], "lsb": lsb[:6]}
-        | {"snm": [0.15, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6, 0.7, 0.85, 1]},
+        "mrms": {"ramp_count": 8, "overlap": ladder(8, 96, 8), "lsb": lsb[:5]}
+        | {"snm": [0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.85, 1, 1.2]},
         "ss-sar": {"spare_bits": [0, 1, 2]},
     }
     return {name: grid | more.get(name, {}) for name, grid in dense.items()}

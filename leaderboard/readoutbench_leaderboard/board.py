@@ -15,7 +15,7 @@ LineTime = Literal["variable", "fixed"]
 
 LINE_TIMES: tuple[LineTime, ...] = ("fixed", "variable")
 BY_REALISM = (
-    *("chip-12", "camera-12", "sensor-12", "standard", "gb82"),
+    *("chip-12", "chip-12-cds", "camera-12", "sensor-12", "standard", "gb82"),
     *("low-light", "hdr", "pixel-9", "quick"),
 )
 COLUMN_DIVISIONS = ("shared-ramp", "multi-ramp", "column-dac")
@@ -95,14 +95,23 @@ class Suite:
         own = [name for name, info in infos.items() if not (info["published"] or info["baseline"])]
         return own if any(info["published"] for info in infos.values()) else []
 
-    def settings(self, metrics: Sequence[str]) -> pd.DataFrame:
-        """A row for each setting tried: its speed-up, and its mean of each of these metrics."""
+    @property
+    def in_every_scene(self) -> bool:
+        return bool(self.facts["tier_holds"] == "in-every-scene")
+
+    @property
+    def judged_by(self) -> str:
+        """The word for the quality that a tier limits."""
+        return "worst" if self.in_every_scene else "mean"
+
+    def settings(self, metrics: Sequence[str], over_scenes: str = "mean") -> pd.DataFrame:
+        """Return a row for each setting tried, with its speed-up and these metrics."""
         grouped = self.cases.assign(time=1 / self.cases["speedup"]).groupby(
             ["technique", "settings"]
         )
         fixed = self.line_time == "fixed"
         speedup = grouped["slowest_row_speedup"].min() if fixed else 1 / grouped["time"].mean()
-        return grouped[[*metrics]].mean().assign(speedup=speedup).reset_index()
+        return grouped[[*metrics]].agg(over_scenes).assign(speedup=speedup).reset_index()
 
     def tier(self, name: str | None = None) -> dict[str, Any]:
         return next(t for t in self.facts["tiers"] if t["name"] == (name or self.facts["headline"]))

@@ -57,7 +57,8 @@ def _points(suite: Suite) -> pd.DataFrame | None:
     metric, higher = tiers[0]["metric"], tiers[0]["better"] == "higher"
     limits = [tier["limit"] for tier in tiers]
     sound = replace(suite, cases=_showing_the_scene(suite.cases, tiers[0]["picture"]))
-    points = sound.settings([metric]).rename(columns={metric: "quality"}).dropna()
+    over_scenes = ("min" if higher else "max") if suite.in_every_scene else "mean"
+    points = sound.settings([metric], over_scenes).rename(columns={metric: "quality"}).dropna()
     # Far beyond the loosest tier nobody would build, and those points would squeeze the rest.
     slack = 0.25 * (max(limits) - min(limits) or abs(points["quality"].median() - limits[0]))
     low, high = points["quality"] < min(limits) - slack, points["quality"] > max(limits) + slack
@@ -79,7 +80,7 @@ def _showing_the_scene(cases: pd.DataFrame, picture: dict[str, Any] | None) -> p
 
 def _chart(suite: Suite, title: str, up: str, series: list[Series]) -> Chart:
     tiers = suite.graded_tiers
-    across = f"mean {tiers[0]['metric']} ({tiers[0]['better']} is better)"
+    across = f"{suite.judged_by} {tiers[0]['metric']} ({tiers[0]['better']} is better)"
     limits = [tier["limit"] for tier in tiers]
     return Chart(title, across, up, series, log_y=True, x_marks=limits, size=(6.4, 3.9))
 

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 import readoutbench as rb
-from readoutbench_leaderboard.board import Row
+from readoutbench_leaderboard.board import Row, Suite
 
 _ACRONYMS = r"\b(ssim|psnr|mse|snr|fpn|ccm|niqe|piqe|brisque|dac|hfm|hs|lsb|snm)\b"
 _PACKED, _HUGE = r"[A-Za-z]{20,}", r"10{8,}"
@@ -36,10 +36,12 @@ def with_unit(metric: str) -> str:
     return ", ".join(filter(None, [spelt_out(metric), unit_of(metric)]))
 
 
-def demand_of(tier: dict[str, Any]) -> str:
+def demand_of(tier: dict[str, Any], suite: Suite) -> str:
     if not tier["metric"]:
         return "every code exact"
     demand = f"a mean {spelt_out(tier['metric'])} of {_bound(tier)}"
+    if suite.in_every_scene:
+        demand = f"{spelt_out(tier['metric'])} of {_bound(tier)} in every scene"
     if picture := tier.get("picture"):
         demand += f", and {spelt_out(picture['metric'])} {_bound(picture)} in every scene"
     return demand

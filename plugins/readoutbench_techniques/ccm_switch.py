@@ -47,13 +47,14 @@ class CcmSwitch(freedoms.StopsEarly):
 
     @classmethod
     def _margins_and_thresholds(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        exact = sweeps.lossless_margin(chip)
+        exact, wider = sweeps.lossless_margin(chip), sweeps.widening_for_looks(chip)
         yield {}
         yield {"snm": exact, "main_snm": 1, "fallback_snm": exact, "threshold": 0}
         for snm in sweeps.margins(chip, [*np.arange(0.3, 0.76, 0.05), 0.9, 1.05, 1.2, 1.4, 1.7]):
             for ratio, share in (1, 0.9), (1.5, 1 / 4), (2, 3 / 32), (2.5, 3 / 16):
-                main, [threshold] = float(f"{snm * ratio:.3g}"), sweeps.thresholds(chip, [share])
-                margins = {"snm": snm, "main_snm": main, "fallback_snm": main}
+                fallback, main = (float(f"{snm * ratio * each:.3g}") for each in (1, wider))
+                [threshold] = sweeps.thresholds(chip, [share / wider**2])
+                margins = {"snm": snm, "main_snm": main, "fallback_snm": fallback}
                 yield {**margins, "reconstruct": "middle", "threshold": threshold}
 
     def prepare(self, chip: rb.Chip) -> Prepared:

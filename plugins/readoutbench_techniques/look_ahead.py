@@ -41,20 +41,26 @@ class SSLAR(freedoms.StopsEarly):
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
-        top = chip.full_scale
-        lossless = rb.grid(step=sweeps.whole_ladder(3, top**0.5 * 2, 8), threshold=[0])
+        wider = sweeps.widening_for_looks(chip)
+        widest = min(chip.full_scale**0.5 * 2 * wider, chip.full_scale / 2)
+        lossless = rb.grid(step=sweeps.whole_ladder(3, widest, 8), threshold=[0])
         narrowest = max(sweeps.visible_step(chip), 2)
         shares = [1 / 64, 1 / 16, 1 / 8, 3 / 16, 1 / 4, 1 / 2, 0.9]
         if chip.sensor:  # SNR loss climbs faster with the step than SSIM falls, so it has one more
             shares = [1 / 32, 1 / 12, 1 / 6, 1 / 4, 1 / 2, 0.9]
-        lossy = rb.grid(
-            step=sweeps.whole_ladder(narrowest, narrowest * 5.3, 56 // len(shares)),
-            threshold=sweeps.thresholds(chip, shares),
+        steps = sweeps.whole_ladder(narrowest, narrowest * 5.3 * wider, 56 // len(shares))
+        lossy = (
+            {"step": step, "threshold": threshold}
+            for step in steps
+            # The wider a window, the fewer columns may read its middle.
+            for threshold in sweeps.thresholds(
+                chip, np.multiply(shares, min(narrowest * 6 / step, 1) ** 2)
+            )
         )
         return freedoms.with_early_stop([*lossless, *lossy], chip)
 
     def is_switched_off(self, chip: rb.Chip) -> bool:
-        return self.step == 1 or self.threshold >= chip.typical_width
+        return not 1 < self.step < chip.full_scale or self.threshold >= chip.typical_width
 
     def prepare(self, chip: rb.Chip) -> float:
         return float(chip.overheads.jump_cost)
@@ -162,10 +168,11 @@ class ASSLAR(freedoms.StopsEarly):
     def _margins_and_thresholds(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
         yield {}
         yield {"main_snm": 1, "fallback_snm": sweeps.lossless_margin(chip), "threshold": 0}
+        wider = sweeps.widening_for_looks(chip)
         yield from rb.grid(
-            main_snm=sweeps.margins(chip, [0.45, 0.6, 0.75, 1, 1.25, 1.6, 2.4]),
-            fallback_snm=sweeps.margins(chip, [1, 2]),
-            threshold=sweeps.thresholds(chip, [1 / 64, 1 / 16, 1 / 8]),
+            main_snm=sweeps.margins(chip, wider * np.array([0.45, 0.6, 0.75, 1, 1.25, 1.6, 2.4])),
+            fallback_snm=sweeps.margins(chip, np.array([1, 2]) / min(wider, 2)),
+            threshold=sweeps.thresholds(chip, np.array([1 / 64, 1 / 16, 1 / 8]) / wider**2),
         )
         # With a fixed line time, every fall-back is time lost.
         yield from rb.grid(

@@ -289,7 +289,9 @@ class MRMS(MRSS):
                 )
             }
             count = _quickest_count(chip, lengths)
-            overlaps = _overlaps(chip, lsb, lengths[count], 0, 3)
+            # An early column drops into a shallower part, where its error is more steps long.
+            steps = np.array(_slopes(chip, count, snm, lsb).laid(lengths[count])[1])
+            overlaps = _overlaps(chip, lsb, lengths[count] * max(steps[1:] // steps[:-1]), 0, 3)
             yield from rb.grid(ramp_count=[count], snm=[snm], lsb=[lsb], **overlaps)
 
     def is_switched_off(self, chip: rb.Chip) -> bool:

@@ -29,6 +29,12 @@ def stretch_for_delays(chip: rb.Chip) -> float:
     return 1 + 2 * LATEST * chip.circuit.delay_spread
 
 
+def widening_for_looks(chip: rb.Chip) -> float:
+    """How much wider a look-ahead's best window is where each look must be waited for."""
+    circuit = chip.circuit
+    return math.sqrt(1 + circuit.latency + 4 * circuit.settling * (circuit.settle_to == "decision"))
+
+
 def margins(chip: rb.Chip, at_8_bits: Iterable[float]) -> list[float]:
     """Shot-noise margins. Without a sensor, scaled to give as many steps as at 8 bits."""
     scale = 1.0 if chip.sensor else math.sqrt(chip.full_scale / 256)

@@ -147,6 +147,7 @@ def test_suite_2():
         "flash_phases",
         "latency",
         "delay_spread",
+        "reset_range",
     }
 
 
@@ -158,6 +159,9 @@ def test_suite_1():
         "rank_by",
         "line_time",
         "picture",
+        "tier_holds",
+        "hardware",
+        "power",
     }
     assert list(suite.sweep("sslar")) == [{"step": 4, "threshold": 0}, {"step": 8, "threshold": 9}]
     assert (suite.sensor.full_well, suite.timing.rows, suite.overheads.jump_cost) == (900, 480, 1.5)

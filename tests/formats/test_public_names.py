@@ -24,10 +24,10 @@ FUNCTIONS = {
     "plugin_files": "files",
     "print_json": "data",
     "print_table": "headings rows title",
-    "rank": "results more line_time published",
+    "rank": "results more line_time published tier_holds",
     "row_ccm": "codes bits",
     "run": "suites out techniques images jobs timeout scheduler skip_unreadable "
-    "recompute line_time published read_options",
+    "recompute line_time published tier_holds read_options",
     "score": "metric image reference bits cfa options",
     "setting": "default description bounds",
 }

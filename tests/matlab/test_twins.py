@@ -15,7 +15,9 @@ from support import ROOT, matlab_ramp, write
 PIXELS = np.random.default_rng(0).normal(110, [[2], [9], [30], [90]], (4, 70))
 PIXELS = PIXELS.clip(0, 255).astype(np.uint8)
 SLOW = {"slew": 2, "settling": 2.5}
-CIRCUITS = pytest.mark.parametrize("circuit", [{}, SLOW], ids=["ideal", "slow"])
+CIRCUITS = pytest.mark.parametrize(
+    "circuit", [{}, SLOW, {"reset_range": 16}], ids=["ideal", "slow", "digital CDS"]
+)
 
 
 def assert_twins(ours, theirs, pixels=PIXELS, **settings):
@@ -33,7 +35,7 @@ def test_the_two_scaffolds(tmp_path, circuit):
     with rb.plugin_files(python, write_matlab_plugin("in-matlab", tmp_path)):
         for step in 1, 5, 9:
             result = assert_twins("in-matlab", "in-python", step=step, circuit=circuit)
-    assert (result.speedup < 4) == bool(circuit)
+    assert (result.speedup < 4) == (circuit == SLOW)
 
 
 @CIRCUITS

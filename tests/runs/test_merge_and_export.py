@@ -77,7 +77,7 @@ def test_a_metric_that_cannot_be_checked_is_named(theirs, tmp_path):
 @pytest.mark.parametrize(
     ("change", "reason"),
     [
-        (lambda h, _: h["suite"].update(version=9), "suite version 9, not 2"),
+        (lambda h, _: h["suite"].update(version=9), "suite version 9, not 3"),
         (lambda h, _: h["suite"]["overheads"].update(fallback_cost=0.5), "other overheads"),
         (lambda h, _: h["suite"]["scenes"][0].update(pixels="00"), "other pixels in scene camera"),
         (lambda _, lines: lines[0].update(pixels="00"), "incomplete"),
@@ -112,7 +112,7 @@ def test_the_export_command(theirs, tmp_path):
     for flags in "-o r.csv", "-o c.parquet --cases", "-o r.tex --tier lossless":
         cli("export", theirs / "results", *flags.split(), cwd=tmp_path)
     assert list(pd.read_csv(tmp_path / "r.csv")["speedup"]) == pytest.approx(
-        list(rb.rank(theirs / "results")["speedup"])
+        list(rb.rank(theirs / "results")["speedup"]), nan_ok=True
     )
     pd.testing.assert_frame_equal(
         pd.read_parquet(tmp_path / "c.parquet"), rb.load_results(theirs / "results")

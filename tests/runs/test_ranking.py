@@ -11,7 +11,7 @@ from support import cli, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("ranking")  # one worker makes the shared run
 
-SWEEP = list(rb.grid(step=[4, 8, 16], threshold=[0, 3, 64]))
+SWEEP = list(rb.grid(step=[4, 8, 16], threshold=[0, 3, 63]))
 MORE = """
 [overheads]
 fallback_cost = 3
@@ -19,7 +19,7 @@ fallback_cost = 3
 ratio = 4
 [sweeps.sslar]
 step = [4, 8, 16]
-threshold = [0, 3, 64]
+threshold = [0, 3, 63]
 """
 
 

@@ -119,7 +119,7 @@ def test_a_disk_that_fills_up_gets_a_message_and_loses_nothing(fresh, unbroken):
     resource = pytest.importorskip("resource")
 
     def limit():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (5000, 5000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (6500, 6500))
 
     assert "cannot write" in mistake(*RUN, cwd=fresh, preexec_fn=limit)
     assert computed(cli(*RUN, cwd=fresh)) < unbroken[1]

@@ -17,9 +17,8 @@ def ranked(folder, rules, techniques):
 def test_a_mismatch_makes_the_ranked_settings_overlap(tmp_path):
     rules = 'tiers = "lossless"\ncircuit.reference_mismatch = 1.5'
     rows = ranked(tmp_path, rules, '["two-step", "mrss", "drss"]')
-    assert rows.loc["two-step", "settings"].endswith("overlap=true")
-    assert int(rows.loc["mrss", "settings"].rpartition("overlap=")[2].split(",")[0]) > 0
-    assert rows.loc["drss", "status"] == "unmet"
+    for name in "two-step", "mrss", "drss":
+        assert int(rows.loc[name, "settings"].rpartition("overlap=")[2].split(",")[0]) > 1
     assert rows.loc["look-ahead-limit", "status"] == "not applicable"
     assert "declared" in rows.loc["look-ahead-limit", "reason"]
 
@@ -53,7 +52,7 @@ def test_joules_power_and_the_figure_of_merit(tmp_path):
     """
     sar = ranked(tmp_path, rules, '["sar"]').loc["sar"]
     assert sar["joules"] == pytest.approx(30e-12, abs=0)
-    assert sar["watts_per_column"] == pytest.approx(30e-12 / 10e-6)
+    assert sar["watts_per_column"] == pytest.approx(32e-12 / 10e-6)  # on in the overhead too
     assert sar["noise_energy"] / 30e-12 == pytest.approx(9, rel=0.05)
     cli("site", tmp_path / "out")
     pages = [(tmp_path / "out/site" / f"{p}.html").read_text("utf-8") for p in ("index", "ranking")]

@@ -16,7 +16,7 @@ from readoutbench._plugins.registry import registry
 from readoutbench._plugins.source import Sources
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
 from readoutbench._results.at_tier import at_tier
-from readoutbench._results.describe import _unpacked
+from readoutbench._results.describe import unpacked
 from readoutbench._results.folders import read_folders
 from readoutbench._results.judging import entries
 from readoutbench._results.records import ResultFile, SceneLine
@@ -65,7 +65,7 @@ def published(request, cache, tmp_path_factory):
 
     @functools.cache
     def of(suite):
-        if suite in FETCHED:
+        if suite.removesuffix("-cds") in FETCHED:
             request.getfixturevalue("reference_data")
         empty = tmp_path_factory.mktemp("none")
         plan = make_plan(load_suite(suite), empty, BUILT_IN, sources, skip_unreadable=False)
@@ -108,7 +108,7 @@ def assert_same(stored, fresh):
             near = value if isinstance(value, str) else pytest.approx(value, rel=1e-5, abs=1e-7)
             assert was.metrics[name] == near, f"metrics: {name}"
     if fresh.exhibit:
-        was, now = _unpacked(stored.exhibit), _unpacked(fresh.exhibit)
+        was, now = unpacked(stored.exhibit), unpacked(fresh.exhibit)
         assert np.array_equal(was.pop("error"), now.pop("error")), "exhibit"
         assert was == now, "exhibit"
 
@@ -171,6 +171,7 @@ def test_any_changed_figure_is_noticed(published):
         ("standard", "settling", "two-step", 6),
         ("chip-12", "latency", "sar", 64),
         ("chip-12", "delay_spread", "drss", 0.5),
+        ("chip-12-cds", "delay_spread", "sar", 1),
     ],
 )
 def test_the_what_if_curves_are_current(published, of, key, name, value):
@@ -200,7 +201,7 @@ def test_the_what_if_curves_are_current(published, of, key, name, value):
     [tier] = [tier for tier in edition.tiers if tier.name == summary["tier"]]
     for line in summary["lines"]:
         if line["technique"] == name:
-            sweep = entries(ResultFile(header, lines), edition, line["line_time"])
+            sweep = entries(ResultFile(header, lines), edition.ranked(line["line_time"], None))
             speedup = edition.chip.plain_clocks / at_tier(sweep, edition, tier).clocks
             assert line["figures"][place] == pytest.approx(speedup, rel=1e-4)
 

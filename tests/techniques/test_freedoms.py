@@ -44,11 +44,12 @@ def test_without_fall_backs_asslar_reads_what_the_accelerated_ramp_reads():
 @pytest.mark.parametrize("name", COLUMNS)
 def test_every_column_converter_can_trade_quality_for_speed(name):
     results = swept(name, EVERY_CODE.repeat(64, axis=0))
-    exact = [each.speedup for each in results if np.array_equal(each.codes[0], EVERY_CODE[0])]
-    close = [
-        each.speedup for each in results if np.abs(each.codes[0] * 1.0 - EVERY_CODE).max() <= 8
-    ]
-    assert max(close) > 1.2 * max(exact)
+    errors = [np.abs(each.codes[0] * 1.0 - EVERY_CODE).max() for each in results]
+    finest, close = (
+        max(each.speedup for each, error in zip(results, errors, strict=True) if error <= most)
+        for most in (min(errors), 8)
+    )
+    assert close > 1.2 * finest
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import textwrap
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -26,13 +27,7 @@ Published = Annotated[
 ]
 
 _NARROWEST_FIGURE = 6
-_ENERGY = {
-    "converter": "technique",
-    "joules a pixel": "joules",
-    "watts a column": "watts_per_column",
-    "noise x joules": "noise_energy",
-    "frames a second": "frame_rate",
-}
+_OF_NOISE = ("snr-loss", "read-noise")
 _WITHOUT_FIGURES = ("not applicable", "failed", "disputed", "incomplete")
 
 
@@ -63,9 +58,9 @@ def print_ranking(rows: list[Row], suite: SuiteResults) -> None:
         _print_division(entries, rows, edition)
         if names := missing.get(entries[0]["division"]):
             _say(f"Rivals are missing here: {', '.join(names)}.", end="\n\n")
-    if priced := [row for row in standing if row["joules"] is not None]:
-        columns = {heading: [row[key] for row in priced] for heading, key in _ENERGY.items()}
-        print_columns(columns, f"Energy at {headline}")
+    _print_energy(standing, edition)
+    for sentence in _too_coarse(rows, edition):
+        _say(sentence)
     if any(_is_tied(row, standing) for row in standing):
         print("= marks a tie: on other scenes of this kind, the order could well be another.")
     if suite.published:
@@ -98,26 +93,81 @@ def _print_division(entries: list[Row], rows: list[Row], edition: Edition) -> No
         return
     names = {"converter": column("technique")}
     ranks = [f"{row['rank'] or ''}{'=' * _is_tied(row, entries)}" for row in entries]
-    main = {headline: tiers.pop(headline)}
+    main, more = {headline: tiers.pop(headline)}, {}
     if first["division"] == "pixel-parallel":
-        main["clocks a frame"] = column("frame_clocks")
+        more["clocks a frame"] = column("frame_clocks")
     elif by_speed:
         other = "variable" if first["line_time"] == "fixed" else "fixed"
         if len({scene.frame for scene in edition.scenes}) > 1:
-            main["95% interval"] = [_interval(row) for row in entries]
-        main[f"if {other}"] = column(f"{other}_line_speedup")
-    status = {"status": [*map(_status, entries)]}
+            more["95% interval"] = [_interval(row) for row in entries]
+        more[f"if {other}"] = column(f"{other}_line_speedup")
+    if in_units := _in_a_designers_units(entries, edition):
+        main, tiers = main | in_units, more | tiers
+    else:
+        main |= more
+    words = {"hardware": column("hardware")} if any(column("hardware")) else {}
+    words["status"] = [*map(_status, entries)]
     what = "speed-up over the plain ramp" if by_speed else f"{rank_by} a pixel"
-    title = f"{first['suite']}, {first['division']}, {first['line_time']} line time: {what}"
-    if _width_of(whole := {"#": ranks} | names | main | tiers | status) <= output_width():
+    rules = f"{first['line_time']} line time"
+    rules += ", quality in every scene" * (first["tier_holds"] == "in-every-scene")
+    title = f"{first['suite']}, {first['division']}, {rules}: {what}"
+    if _width_of(whole := {"#": ranks} | names | main | tiers | words) <= output_width():
         print_columns(whole, title)
     else:
-        print_columns({"#": ranks} | names | main | status, title)
-        print_columns(names | tiers)
+        print_columns({"#": ranks} | names | main | words, title)
+        if tiers:
+            print_columns(names | tiers)
     if ran := [row for row in entries if not row.get("published")]:  # the site tells of the others
         notes = {"converter": "technique", "full name": "full_name"}
         told = {heading: [row[key] for row in ran] for heading, key in notes.items()}
         print_columns(told | {f"at {headline}": [*map(_note, ran)]})
+
+
+def _in_a_designers_units(entries: list[Row], edition: Edition) -> dict[str, list[Any]]:
+    """A preset's timing is that of another chip, so its seconds would only mislead."""
+    from readoutbench._circuit.timing import PRESETS
+
+    if edition.timing in PRESETS.values():
+        return {}
+    keys = {"frames/s": "frame_rate", "line, us": "line_time_us", "mW": "milliwatts"}
+    keys[f"reaches {edition.timing.frame_rate or 0:g}"] = "reaches_frame_rate"
+    columns = {heading: [row[key] for row in entries] for heading, key in keys.items()}
+    return {name: cells for name, cells in columns.items() if set(cells) != {None}}
+
+
+def _print_energy(rows: list[Row], edition: Edition) -> None:
+    if not (priced := [row for row in rows if row["watts_per_column"] is not None]):
+        return
+
+    def column(key: str, unit: float) -> list[float | None]:
+        return [None if row[key] is None else row[key] / unit for row in priced]
+
+    columns: dict[str, list[Any]] = {
+        "converter": [row["technique"] for row in priced],
+        "picojoules a pixel": column("joules", 1e-12),
+        "microwatts a column": column("watts_per_column", 1e-6),
+        "noise x picojoules": column("noise_energy", 1e-12),
+        "free, for lack of a price": [row["unpriced"] or None for row in priced],
+    }
+    shown = {name: cells for name, cells in columns.items() if set(cells) != {None}}
+    print_columns(shown, f"Energy and power at {edition.headline}")
+
+
+def _too_coarse(rows: list[Row], edition: Edition) -> Iterator[str]:
+    """Explain each tier of noise that nothing meets, not even the plain ramp."""
+    circuit = edition.circuit
+    delays = 0 if circuit.reset_range else circuit.delay_spread
+    is_noisy = circuit.comparator_noise**2 + delays**2 > 1 / 12  # the noise of rounding to a code
+    for tier in edition.tiers:
+        at_tier = {row["technique"]: row for row in rows if row["tier"] == tier.name}
+        is_met = any(row["rank"] for row in at_tier.values())
+        plain = at_tier.get("ssr")
+        if tier.metric in _OF_NOISE and not is_met and plain and plain["status"] == "unmet":
+            yield (
+                f"No converter meets {tier.name}, because codes of {edition.bits} bits are too "
+                f"coarse for it{', or the circuit is too noisy' * is_noisy}. Even the plain ramp "
+                f"misses it: {plain['reason']}. Give the suite more bits, or a looser tier."
+            )
 
 
 def _none_meets(entries: list[Row], tiers: list[str]) -> str:
@@ -157,6 +207,5 @@ def _status(row: Row) -> str:
 def _note(row: Row) -> str:
     if row["status"] in ("unmet", "post-processed", "outside the rules"):
         return str(row["reason"])
-    uses = f"uses {row['uses']}" if row["uses"] not in ("", "none") else ""
-    remarks = "; ".join(filter(None, [uses, row["flags"]]))
-    return f"{row['settings'].replace(',', ', ')} {f'({remarks})' * bool(remarks)}".strip()
+    flags = f"({row['flags']})" if row["flags"] else ""
+    return f"{row['settings'].replace(',', ', ')} {flags}".strip()

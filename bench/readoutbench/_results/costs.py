@@ -52,14 +52,14 @@ def _power(entry: Entry, edition: Edition, bill: Bill, fastest: float) -> dict[s
     comparators = entry.events["comparator_clocks"] / entry.clocks
     events = entry.events | {"comparator_clocks": comparators * timing.clock_hz / lines_a_second}
     a_column = energy.joules(events) * lines_a_second if energy else 0.0
-    if not (timing.columns and bill):
-        return {"watts_per_column": a_column}
-    watts = a_column * timing.columns + power.watts(bill, timing.columns)
     priced = {name for name, price in energy or () if price}
     free = {
-        part: bill[part]
+        part: bill.get(part, 0)
         for part, price in power
         if price is None and priced.isdisjoint(_EVENTS_OF.get(part, ()))
     }
-    figures = {"watts_per_column": watts / timing.columns, "milliwatts": 1000 * watts}
-    return figures | {"unpriced": in_words(free)}
+    figures = {"watts_per_column": a_column, "unpriced": in_words(free)}
+    if timing.columns and bill:
+        watts = a_column * timing.columns + power.watts(bill, timing.columns)
+        figures |= {"watts_per_column": watts / timing.columns, "milliwatts": 1000 * watts}
+    return figures

@@ -44,14 +44,20 @@ def _ranking(table: pd.DataFrame, release: str) -> str:
         if row.get("draws_unmet", 0) > 0 and pd.isna(row["speedup_low"]):
             status += f" misses the tier in {100 * row['draws_unmet']:.2g}% of the draws"
         settings = "" if pd.isna(row["settings"]) else row["settings"].replace(",", ", ")
+        hardware = row["hardware"] if isinstance(row.get("hardware"), str) else ""
         name, more = (
             tex.text(each, breakable=True)
-            for each in (row["technique"], "; ".join(filter(None, [settings, status.strip()])))
+            for each in (
+                row["technique"],
+                "; ".join(filter(None, [hardware, settings, status.strip()])),
+            )
         )
         rank = _cell(row["rank"]) + "=" * bool(ties[index])
         label = name + rf" {{\scriptsize({more})}}" * bool(more)
         rows.append([rank, label, *(_cell(column[index]) for column in figures.values())])
-    first, second = zip(("rank", ""), ("technique", "(best setting)"), *figures, strict=True)
+    first, second = zip(
+        ("rank", ""), ("technique", "(hardware; best setting)"), *figures, strict=True
+    )
     comments = "".join(f"% {name}: {_cell(table[name].iloc[0])}\n" for name in shared)
     return comments + tex.column_table([first, second], [*rows, tex.text(release)])
 

@@ -33,7 +33,7 @@ def paragraph(selection: Selection) -> str:
     tier = selection.tier
     ranks = (
         f"ranks the {selection.division} converters at the tier “{tier['name']}”, "
-        f"that is, with {wording.demand_of(tier)}."
+        f"that is, with {wording.demand_of(tier, selection.suite)}."
     )
     sentences = [
         "Behavioural models of the converters were run with "
@@ -90,6 +90,14 @@ def _conditions(selection: Selection) -> Iterator[str]:
         yield "A free-running ramp does not wait to settle, and is driven ahead of its lag."
     if circuit["latency"]:
         yield "Each step that is waited for pays the latency; a free-running ramp pays it once."
+    if codes := circuit["reset_range"]:
+        yield f"CDS is digital: each row also converts its reset levels, within {codes} codes."
+    limits = [
+        (part, most) for part, most in selection.facts["hardware"].items() if most is not None
+    ]
+    if limits:
+        named = [f"{most} for {wording.spelt_out(part)}" for part, most in limits]
+        yield f"The limits on hardware are {listed(named)}."
     overheads = [f"a fall-back costs {counted(costs['fallback_cost'], 'clock')}"]
     overheads.append(f"a jump {costs['jump_cost']:g}")
     if costs["switch_cost"]:
@@ -148,5 +156,6 @@ def _outcome(row: Row, selection: Selection) -> str:
     standing = f"shares {place} with {counted(tied, 'other')}" if tied else f"has {place}"
     return (
         f"{subject} reaches {reached}, and {standing}. Its best measured setting "
-        f"({wording.settings_of(row['settings'])}) gives {figure(row['speedup'])}×."
+        f"({wording.settings_of(row['settings'])}) gives {figure(row['speedup'])}×"
+        + (f", and needs {row['hardware']}." if row["hardware"] else ".")
     )

@@ -36,10 +36,12 @@ def table(selection: Selection, bibliography: Bibliography) -> str:
     for row, cells in zip(rows, body, strict=True):
         marks = ",".join(sorted(_mark(notes.index(note)) for note in _notes(row, selection)))
         cells[1] += _raised(marks) * bool(marks) + bibliography.cite(row)
+        if row["hardware"]:
+            cells[1] += rf" {{\scriptsize({tex.text(row['hardware'], breakable=True)})}}"
     caption = tex.text(
         f"The {selection.division} converters on the suite “{selection.suite.name}”", breakable=True
     )
-    demand = f"({wording.demand_of(selection.tier)})"
+    demand = f"({wording.demand_of(selection.tier, selection.suite)})"
     # Small capitals would make DB of dB.
     caption += rf" \textnormal{{{tex.text(demand, breakable=True)}}}"
     footnotes = [*map(tex.text, _legend(selection))]

@@ -95,7 +95,8 @@ def _against_quality(chart: Chart, suite: Suite, names: Names, of: str) -> Chart
     return replace(
         named(chart, suite, names),
         title=f"{suite.name}, {of}",
-        x_label=f"mean {with_unit(tier['metric'])} ({tier['better']} is better{_SPREAD * spread})",
+        x_label=f"{suite.judged_by} {with_unit(tier['metric'])} "
+        f"({tier['better']} is better{_SPREAD * spread})",
         spread_near_one=spread,
     )
 

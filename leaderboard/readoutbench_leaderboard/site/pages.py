@@ -11,7 +11,7 @@ from readoutbench_leaderboard import project, spice, wording
 from readoutbench_leaderboard.board import LINE_TIMES, Board, Suite, read_board
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
-from readoutbench_leaderboard.site import holding, silicon, summary, what_if
+from readoutbench_leaderboard.site import holding, mechanisms, silicon, summary, what_if
 from readoutbench_leaderboard.site.charts import charts_of
 from readoutbench_leaderboard.site.directory import packages_of
 from readoutbench_leaderboard.site.leaders import leaders
@@ -26,10 +26,10 @@ from readoutbench_leaderboard.site.writer import Writer, as_text
 Navigation = list[dict[str, Any]]
 
 DIVISIONS = {
-    "shared-ramp": "All columns see one ramp. It takes the least area.",
-    "multi-ramp": "A few ramps, a stored level or a time interpolator in each column.",
-    "column-dac": "A DAC or an amplifier in each column. It takes the most area.",
-    "pixel-parallel": "A converter in every pixel.",
+    "shared-ramp": "All columns are compared with the same ramp.",
+    "multi-ramp": "Each column chooses one of several ramps, holds a level, or times its trip.",
+    "column-dac": "Each column has its own DAC or amplifier.",
+    "pixel-parallel": "Each pixel has its own converter.",
 }
 
 
@@ -66,7 +66,7 @@ def _write(
         "overhead_sentence": holding.overhead_sentence,
     }
     wipes = [wipe for suite in suites if (wipe := wipe_of(suite))]
-    front = {"sentences": summary.sentences, "leaders": leaders}
+    front = {"sentences": summary.sentences, "leaders": leaders, "losses": mechanisms.losses}
     writer.page("method.html")
     return [
         {"Overview": writer.page("index.md", **common, **front)},

@@ -1,11 +1,9 @@
-"""A chip's measured figures, which are free text, beside what its model gives."""
+"""A chip's measured figures, which are free text, beside its model with the paper's settings."""
 
 import re
 from dataclasses import dataclass
 
 from readoutbench_leaderboard.board import Row, Suite
-
-FAR = 1.5  # times faster or slower than the chip
 
 _OF_SPEED = re.compile("speed|time|rate|clocks|cycles", re.IGNORECASE)
 _NOT_MEASURED = ("Chip", "Pixel", "Resolution")
@@ -22,11 +20,14 @@ class Gap:
     """None for the plain ramp."""
 
     @property
-    def is_far(self) -> bool:
-        return not 1 / FAR <= self.model / self.chip <= FAR
+    def difference(self) -> str:
+        ratio = self.model / self.chip
+        if 0.5 < ratio < 2:
+            return f"{abs(ratio - 1):.0%} {'faster' if ratio >= 1 else 'slower'}"
+        return f"{max(ratio, 1 / ratio):.1f} times {'faster' if ratio > 1 else 'slower'}"
 
 
-def measured(row: Row, suite: Suite) -> str:
+def _measured(row: Row, suite: Suite) -> str:
     """One figure of its chip: of speed, if there is one."""
     silicon = suite.facts["techniques"][row["technique"]]["silicon"]
     keys = [key for key in silicon if key not in _NOT_MEASURED]
@@ -36,16 +37,16 @@ def measured(row: Row, suite: Suite) -> str:
 
 def gaps(row: Row, suite: Suite) -> list[Gap]:
     """Empty unless the chip's figure gives a speed-up. One over a rival leads on to the rival's."""
-    (chip, rival), model = claim(measured(row, suite)), row["speedup_at_tier"]
+    (chip, rival), model = claim(_measured(row, suite)), row["as_published_speedup"]
     if not (chip > 0 and model > 0):
         return []
     if not rival:
         return [Gap(chip, model, None)]
     for other in suite.rows(row["tier"], row["line_time"]):
-        if other["technique"] == rival and other["speedup_at_tier"] > 0:
-            theirs, beyond = claim(measured(other, suite))
+        if other["technique"] == rival and other["as_published_speedup"] > 0:
+            theirs, beyond = claim(_measured(other, suite))
             onwards = [Gap(chip * theirs, model, None)] if theirs and not beyond else []
-            return [Gap(chip, model / other["speedup_at_tier"], other), *onwards]
+            return [Gap(chip, model / other["as_published_speedup"], other), *onwards]
     return []
 
 

@@ -1,6 +1,5 @@
 """What a converter's page shows."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,9 @@ import readoutbench as rb
 from readoutbench.plots import Chart, Series, ramp_chart
 from readoutbench_leaderboard.board import Board, Row, Suite
 from readoutbench_leaderboard.site.directory import commands_for
+from readoutbench_leaderboard.site.mechanisms import trials
 from readoutbench_leaderboard.site.pictures import error_colours
-from readoutbench_leaderboard.site.silicon import Gap, gaps
+from readoutbench_leaderboard.site.silicon import gaps
 
 _ALIKE = 1.02  # a plot of speed-ups that differ by less is a flat line
 
@@ -26,6 +26,12 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
     applicable = [entry for entry in entries if entry[1]["status"] != "not applicable"]
     suites = {each.name: each for each, _ in applicable or entries}
     ranked = _at_main_quality(applicable)
+    as_published = [
+        (each, row)
+        for each in board.by_realism
+        for row in each.rows()
+        if row["technique"] == name and row["as_published_speedup"] > 0
+    ]
     return {
         "info": info,
         "entries": applicable,
@@ -37,7 +43,9 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
         "commands": commands_for(info, [*suites.values()]),
         "ranked": ranked,
         "scored": [*dict.fromkeys(m for each, _ in ranked for m in each.facts["metrics"])],
-        "gaps": [*_gaps(name, board)],
+        "as_published": as_published,
+        "gaps": [(each, gap) for each, row in as_published for gap in gaps(row, each)],
+        "trials": [*trials(name, board.by_realism)],
     }
 
 
@@ -49,15 +57,6 @@ def _at_main_quality(entries: list[tuple[Suite, Row]]) -> list[tuple[Suite, Row]
         if row["speedup"] > 0 and (is_main or suite.name not in chosen):
             chosen[suite.name] = suite, row
     return [*chosen.values()]
-
-
-def _gaps(name: str, board: Board) -> Iterator[tuple[Suite, Row, Gap]]:
-    """For each suite: at its headline tier, or else at the first that has any."""
-    for suite in board.by_realism:
-        tiers = [None, *(tier["name"] for tier in suite.facts["tiers"])]
-        rows = (row for tier in tiers for row in suite.rows(tier) if row["technique"] == name)
-        if row := next((row for row in rows if gaps(row, suite)), None):
-            yield from ((suite, row, gap) for gap in gaps(row, suite))
 
 
 def _is_linear(exhibit: dict[str, Any]) -> bool:

@@ -40,9 +40,11 @@ class RampDriver(Driver):
         stand_in = technique._stand_in(frame)
         controller = Controller(stand_in, frame, _ramp_loop, may_write=True)
         readings, figures = _run(controller, frame, partial(_convert, frame), plain)
-        if frame.chip.circuit.latency and figures[_STEPWISE].all():
-            tell_of_free_running(technique, frame.chip, "ramp.climb")
-        spent = partial(_spent, stand_in, frame.chip, controller.prepared, figures)
+        chip = frame.chip
+        # Reset levels lie too close together to show whether a ramp needs its answers.
+        if chip.circuit.latency and figures[_STEPWISE].all() and not chip._converts_reset:
+            tell_of_free_running(technique, chip, "ramp.climb")
+        spent = partial(_spent, stand_in, chip, controller.prepared, figures)
         return readings.conversion(figures[CLOCKS].copy(), spent)
 
     def traces(
