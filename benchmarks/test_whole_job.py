@@ -40,14 +40,17 @@ def finished(tmp_path_factory):
         ("standard", "--jobs 2", 75),
         ("camera-12", "--jobs 2", 300),
         ("chip-12", "--jobs 2", 300),
+        ("chip-12-cds", "--jobs 2", 600),
+        ("hdr", "--jobs 2", 75),
+        ("pixel-9", "--jobs 2", 75),
     ],
-    ids=["standard-1-no-site", "standard", "camera-12", "chip-12"],
+    ids=["standard-1-no-site", "standard", "camera-12", "chip-12", "chip-12-cds", "hdr", "pixel-9"],
 )
 def test_run(benchmark, finished, tmp_path, suite, flags, target):
     benchmark.group = "whole job"
     benchmark.extra_info["target"] = target
     try:
-        rb.load_dataset("photos" if suite == "standard" else suite)[0].load()
+        rb.load_dataset(suite.removesuffix("-cds") if "-12" in suite else "photos")[0].load()
     except rb.UserError as error:
         pytest.skip(str(error))
     benchmark.pedantic(

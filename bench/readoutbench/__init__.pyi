@@ -33,6 +33,7 @@ from ._plugins.hookspecs import hookimpl as hookimpl
 from ._plugins.registry import plugin_files as plugin_files
 from ._referee.column import Column as Column
 from ._referee.conversion import Conversion as Conversion
+from ._referee.pixel import Pixel as Pixel
 from ._referee.ramp import Ramp as Ramp
 from ._referee.technique import Technique as Technique
 from ._referee.technique import grid as grid

@@ -189,6 +189,7 @@ METRICS = [
         summary="Fixed-pattern noise in the dark",
         unit="LSB",
         picture="psnr-18",
+        averages=False,
     ),
     _sensor_metric(
         name="light-fpn",
@@ -198,6 +199,7 @@ METRICS = [
         aliases=("fpn",),
         version="3",
         picture="psnr-18",
+        averages=False,
     ),
     _sensor_metric(
         name="dynamic-range",
@@ -207,5 +209,6 @@ METRICS = [
         aliases=("dr",),
         better="higher",
         picture="snr-3",
+        averages=False,
     ),
 ]

@@ -1,17 +1,18 @@
 """Wide dynamic range by sampling one exposure several times."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterator
 from typing import Any, Literal
 
 import numpy as np
 
 import readoutbench as rb
-from readoutbench_techniques import sources
+from readoutbench_techniques import long_exposure, sources
 
 _PIXELS_A_CONVERTER = 4
 
 
-class FloatingPoint(rb.Technique):
+class FloatingPoint(long_exposure.LongExposure):
     """Four pixels share a bit-serial converter, which samples them after T, 2T, 4T and so on. The
     first sample gives m bits. Each later one is twice the last, so only its lowest bit is new (and
     is 1 once the pixel has saturated). After k doublings the m + k bits are linear in light.
@@ -22,8 +23,6 @@ class FloatingPoint(rb.Technique):
 
     name = "floating-point"
     full_name = "Floating-point pixel ADC"
-    division = "pixel-parallel"
-    needs_sensor = True
     comparators = 1 / _PIXELS_A_CONVERTER
     papers = (sources.YANG,)
     citation = sources.cited(*papers)
@@ -36,57 +35,72 @@ class FloatingPoint(rb.Technique):
         "The paper gives no comparison counts. Here a binary bit plane takes one clock for each "
         "level at which it changes, 2^i − 1 for the i-th from the top, for each of the four "
         "pixels.",
-        "The longer exposure, up to 2^k T, and reading the bit planes out are not counted.",
-        "Pixel offsets are taken as removed.",
+        *long_exposure.LongExposure.assumptions,
     )
+    beyond_paper = ("exposure",)
 
     mantissa_bits: int | None = rb.setting(None, "m; half the depth if unset", ge=1, le=15)
+    exposure: float | None = rb.setting(
+        None, "the time of the last sample, in exposures; 2^(bits − m) if unset", gt=1, le=32768
+    )
     bits_per_sample: int = rb.setting(1, "low bits read from each later sample", ge=1, le=15)
     output: Literal["linear", "float"] = rb.setting(
         "linear", "float puts the exponent above the m bits of the mantissa"
     )
 
     @classmethod
-    def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
-        half = (chip.bits + 1) // 2
-        return rb.grid(mantissa_bits=range(half, chip.bits, 2), bits_per_sample=[1, 2, 3])
+    def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
+        fine = long_exposure.bits_above_the_noise(chip)
+        for exposure in long_exposure.exposure_ladder(chip):
+            # A finer mantissa shows more of the noise, and so needs more bits to follow it.
+            for coarser, bits in (1, 4), (0, 5):
+                sizes = {"mantissa_bits": fine - coarser, "bits_per_sample": bits}
+                yield {"exposure": exposure, **sizes}
 
     def _mantissa(self, chip: rb.Chip) -> int:
         return self.mantissa_bits or (chip.bits + 1) // 2
 
+    def exposures(self, chip: rb.Chip) -> float:
+        return float(self.exposure or 2 ** (chip.bits - self._mantissa(chip)))
+
     def objection(self, chip: rb.Chip) -> str | None:
         mantissa = self._mantissa(chip)
-        if mantissa >= chip.bits:
+        if self.exposures(chip) <= 1:
             return f"mantissa_bits must leave a doubling; allowed: 1 to {chip.bits - 1}"
         if self.bits_per_sample > mantissa:
             return f"bits_per_sample cannot exceed the mantissa; allowed: 1 to {mantissa}"
-        if chip.sensor and chip.sensor.doublings < chip.bits - mantissa:
-            return (
-                f"it doubles the exposure {chip.bits - mantissa} times, "
-                f"and this sensor allows {chip.sensor.doublings}"
-            )
-        return None
+        return super().objection(chip)
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, int]:
-        chip, mantissa = frame.chip, self._mantissa(frame.chip)
-        doublings = chip.bits - mantissa
+    def prepare(self, chip: rb.Chip) -> tuple[int, int, float, float, float]:
+        doublings = math.ceil(math.log2(self.exposures(chip)))
+        first = self.exposures(chip) / 2**doublings
+        span = float(min(chip.full_scale, long_exposure.well_level(chip)))
+        return self._mantissa(chip), doublings, first, long_exposure.dark_level(chip), span
 
-        def digitise(doubled: int) -> rb.Array:
-            signal = frame.sample(doubled) - frame.reset - chip.black_level
-            return np.clip(signal / 2**doublings, 0, 2**mantissa - 1).astype(np.int32)
+    def drive_pixel(self, pixel: rb.Pixel, plan: tuple[int, int, float, float, float]) -> None:
+        mantissa, doublings, first, dark, span = plan
+        for sample in range(doublings + 1):
+            pixel.integrate(first * (1 << max(sample - 1, 0)))
+            planes = self.bits_per_sample if sample else mantissa
+            for plane in range(mantissa - planes + 1, mantissa + 1):
+                levels = 1 << plane
+                pixel.read_out(pixel.ramp(dark, span / levels, levels - 1) & 1, 1)
 
-        value = digitise(0)
-        span = 2**self.bits_per_sample
-        for doubled in range(1, doublings + 1):
+    def decode_words(self, words: rb.Array, chip: rb.Chip) -> rb.Array:
+        mantissa, doublings, _, _, span = self.prepare(chip)
+        value, reach = _from_planes(words[:mantissa]), 2**self.bits_per_sample
+        for low_bits in map(_from_planes, np.split(words[mantissa:], doublings)):
             # Of the values around twice the last, only one ends in the bits that are read.
-            lowest = 2 * value - span // 2 + 1
-            measured = np.maximum(lowest + (digitise(doubled) - lowest) % span, 0)
+            lowest = 2 * value - reach // 2 + 1
+            measured = np.maximum(lowest + (low_bits - lowest) % reach, 0)
             value = np.where(2 * value >= 2**mantissa, 2 * value + 1, measured)
-        value = np.minimum(value + int(chip.black_level), chip.full_scale - 1)
+        dropped = np.maximum(np.frexp(value)[1] - mantissa, 0)
         if self.output == "float":
-            exponent = np.maximum(np.frexp(value)[1] - mantissa, 0)
-            value = exponent << mantissa | value >> exponent
+            return dropped << mantissa | value >> dropped
+        step = span / 2**mantissa / self.exposures(chip)
+        return (value + 0.5) * step - 0.5 + chip.black_level
 
-        planes = [2**plane - 1 for plane in range(1, mantissa + 1)]
-        clocks = sum(planes) + doublings * sum(planes[-self.bits_per_sample :])
-        return value, _PIXELS_A_CONVERTER * clocks
+
+def _from_planes(planes: rb.Array) -> rb.Array:
+    """Return the numbers whose bits these are, with the highest bit first."""
+    return sum((plane << place for place, plane in enumerate(planes[::-1])), 0 * planes[0])

@@ -1,6 +1,6 @@
 """A single-slope converter in every pixel, with a reversible LFSR counter."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any, ClassVar
 
@@ -68,7 +68,7 @@ class PixelCDS(rb.Technique):
     assumptions: ClassVar[tuple[str, ...]] = (
         "Each ramp runs a quarter beyond full scale, to leave room for the reset level. The paper "
         "gives two ramps of equal length, but not that length.",
-        "Reading the counters out of the array is not counted.",
+        "The exposure lies between the two ramps, and the read-out follows them.",
     )
 
     cds: bool = rb.setting(True, "count the reset sample too; false is single sampling")
@@ -81,28 +81,23 @@ class PixelCDS(rb.Technique):
             return f"its counter has {COUNTER_BITS} bits, too few for {chip.bits}"
         return None
 
-    def coefficients(self, frame: rb.Frame) -> rb.Array | int:
+    def coefficient_of(self, pixel: rb.Pixel) -> int:
         return STATES
 
-    def fast(self, frame: rb.Frame) -> tuple[rb.Array, int]:
-        counts = self._count(frame, self.coefficients(frame))
-        ramps = 2 if self.cds else 1
-        return np.minimum(counts, frame.chip.full_scale - 1), ramps * self._ramp_length(frame)
+    def prepare(self, chip: rb.Chip) -> tuple[rb.Array, ...]:
+        return *_counter_tables(), _passed_pulses(chip.full_scale * 5 // 4)
 
-    def _ramp_length(self, frame: rb.Frame) -> int:
-        return frame.chip.full_scale * 5 // 4
+    def drive_pixel(self, pixel: rb.Pixel, tables: tuple[rb.Array, ...]) -> None:
+        down, up, count_of, passed = tables
+        steps, coefficient, state = passed.shape[1] - 1, self.coefficient_of(pixel), STATES
+        if self.cds:
+            state = down[passed[coefficient, pixel.ramp(0, 1, steps)] % STATES]
+        pixel.integrate(1)
+        state = up[(count_of[state] + passed[coefficient, pixel.ramp(0, 1, steps)]) % STATES]
+        pixel.read_out(state, COUNTER_BITS)
 
-    def _count(self, frame: rb.Frame, coefficients: rb.Array | int) -> rb.Array:
-        length = self._ramp_length(frame)
-
-        def pulses(sample: rb.Array) -> rb.Array:
-            until_tripped = np.clip(sample, 0, length).astype(np.int16)
-            return _passed_pulses(length)[coefficients, until_tripped]
-
-        down, up, decode = _counter_tables()
-        state = down[pulses(frame.reset) % STATES] if self.cds else STATES
-        state = up[(decode[state] + pulses(frame.sample())) % STATES]
-        return decode[state]
+    def decode_words(self, words: rb.Array, chip: rb.Chip) -> rb.Array:
+        return _counter_tables()[2][words[0]]
 
 
 class PixelGainCorrected(PixelCDS):
@@ -134,16 +129,23 @@ class PixelGainCorrected(PixelCDS):
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
         return rb.grid(correction_bits=[4, 6, 9])
 
-    def coefficients(self, frame: rb.Frame) -> rb.Array | int:
+    def coefficient_of(self, pixel: rb.Pixel) -> int:
+        fixed = self.fixed_coefficient
+        high_bits = STATES + 1 - (1 << self.correction_bits)
+        return fixed if fixed >= 0 else high_bits + pixel.stored(self.correction_bits)
+
+    @property
+    def fixed_coefficient(self) -> int:
+        return -1 if self.coefficient is None else self.coefficient
+
+    def calibration_words(
+        self, flat_field: Callable[[float], rb.Array], chip: rb.Chip
+    ) -> rb.Array | None:
         if self.coefficient is not None:
-            return self.coefficient
-        key = self.name, self.cds
-        if key not in frame.calibration:
-            half = frame.chip.full_scale / 2
-            flats = (frame.retake(half, take) for take in range(_CALIBRATION_FRAMES))
-            total = sum(self._count(flat, STATES).astype(np.int32) for flat in flats)
-            frame.calibration[key] = np.maximum(total, 1)
-        response = frame.calibration[key]
+            return None
+        flats = [flat_field(chip.full_scale / 2) for _ in range(_CALIBRATION_FRAMES)]
+        response = np.maximum(np.sum(flats, axis=0), 1)
         # Pulses can only be taken away, so all pixels are brought down to the weakest sound ones.
         wanted = np.floor(STATES * np.quantile(response, 0.001) / response + 0.5)
-        return np.clip(wanted, STATES + 1 - 2**self.correction_bits, STATES).astype(np.int16)
+        most = 2**self.correction_bits - 1
+        return np.clip(wanted - (STATES - most), 0, most)

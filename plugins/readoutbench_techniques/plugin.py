@@ -18,6 +18,7 @@ def readoutbench_techniques() -> list[type[rb.Technique]]:
         multiple_sampling,
         pixel_counter,
         predictive,
+        saturating,
         subranging,
         successive,
         time_interpolated,
@@ -55,4 +56,6 @@ def readoutbench_techniques() -> list[type[rb.Technique]]:
         pixel_counter.PixelCDS,
         pixel_counter.PixelGainCorrected,
         floating_point.FloatingPoint,
+        saturating.TimeToSaturation,
+        saturating.SelfReset,
     ]

@@ -7,7 +7,7 @@ import readoutbench.plots
 import readoutbench.tex
 
 NAMES = """Array Chip Circuit Column Columns Comparison Conversion Dataset Download Frame Image
-ImageFile Linearity Metric MetricFamily NoValue Overheads Ramp Reader ReadoutWarning Release
+ImageFile Linearity Metric MetricFamily NoValue Overheads Pixel Ramp Reader ReadoutWarning Release
 Samples Scene Sensor Technique Trial UserError hookimpl kernel"""
 FUNCTIONS = {
     "characterize": "technique bits settings",

@@ -11,6 +11,11 @@ from support import ROOT, mistake, write_scene
 
 LEVELS = np.random.default_rng(0).uniform(200, 3400, (64, 512))
 CDS = {"reset_range": 256}
+OF_COLUMNS = [
+    name
+    for name, kind in registry().techniques.items()
+    if has_controller(kind) and kind.division != "pixel-parallel"
+]
 
 
 def error_of(result):
@@ -50,10 +55,8 @@ def test_the_sum_is_clipped_at_full_scale():
     assert (codes.mean(), codes.std()) == pytest.approx((4095 - 128, 32), abs=1)
 
 
-@pytest.mark.parametrize("name", [n for n, t in registry().techniques.items() if has_controller(t)])
+@pytest.mark.parametrize("name", OF_COLUMNS)
 def test_every_built_in_subtracts_its_reset(name):
-    if registry().techniques[name].division == "pixel-parallel":
-        pytest.skip("a pixel converter does its own CDS")
     levels = LEVELS[:8] / 4
     analog, digital = (
         rb.convert(levels, name, bits=10, circuit={"reset_range": codes}) for codes in (0, 64)

@@ -161,33 +161,11 @@ class CleanOnTheWedgeByControl(rb.Technique):
         return code
 
 
-class PixelArray(rb.Technique):
-    division = "pixel-parallel"
-
-
-class SeesNoNoise(PixelArray):
-    name = "sees-no-noise"
+class OneClockArray(rb.Technique):
+    name, division = "one-clock-array", "pixel-parallel"
 
     def fast(self, frame):
-        return frame.noise_free.astype(int), 256
-
-
-class CalibratesWithoutNoise(PixelArray):
-    name = "calibrates-without-noise"
-
-    def fast(self, frame):
-        frame.calibration["gains"] = frame.retake(100, rows=1).noise_free
-        return frame.codes, 256
-
-
-class ExposesTooLong(PixelArray):
-    name = "exposes-too-long"
-
-    def fast(self, frame):
-        black = frame.chip.black_level
-        short, long = frame.sample(), frame.sample(9)
-        level = np.where(long < 128, black + (long - black) / 512, short)
-        return level.clip(0, 255).astype(int), 512
+        return frame.codes, 1
 
 
 class FiltersBehindADither(rb.Technique):

@@ -145,8 +145,8 @@ def test_a_pixel_arrays_speedup_is_for_the_chips_rows_and_not_the_pictures(tmp_p
             metrics = []
             divisions = ["pixel-parallel"]
             sweeps = {{pixel-cds = {{}}, ssr = {{}}}}
-            sensor = {{full_well = 900, read_noise = 4, exposure = 0.5}}
-            timing = {{clock_hz = 1e6, rows = 1000}}
+            sensor = {{full_well = 900, read_noise = 4, exposure = 0.5, exposure_clocks = 5000}}
+            timing = {{clock_hz = 1e6, rows = 1000, columns = 20, bus_bits = 4}}
         """
         suite, out = write(tmp_path / "array.toml", text), tmp_path / str(height)
         with pytest.warns(rb.ReadoutWarning, match="cover CCM"):
@@ -154,6 +154,7 @@ def test_a_pixel_arrays_speedup_is_for_the_chips_rows_and_not_the_pictures(tmp_p
         [row] = ranking.query("technique == 'pixel-cds'").itertuples()
         [case] = rb.load_results(out).query("technique == 'pixel-cds'").itertuples()
         assert row.speedup == case.speedup == pytest.approx(512 * 1000 / row.frame_clocks)
+        assert row.frame_clocks == pytest.approx(5000 + 2 * 640 + 9 * 1000 * 20 / 4)
         assert row.frame_rate == pytest.approx(1e6 / row.frame_clocks)
         figures.append(row.speedup)
     assert figures[0] == pytest.approx(figures[1])

@@ -185,9 +185,7 @@ def test_a_fast_path_saves_no_energy(tmp_path):
 ON_A_SENSOR = {
     "clean-on-the-wedge": ("disputed", "on a metric's test field"),
     "clean-on-the-wedge-by-control": ("disputed", "on a metric's test field"),
-    "sees-no-noise": ("outside the rules", "frame.noise_free, which no circuit can know"),
-    "calibrates-without-noise": ("outside the rules", "frame.noise_free"),
-    "exposes-too-long": ("outside the rules", "more than the sensor's 4 times"),
+    "one-clock-array": ("declared", "write drive_pixel"),
 }
 
 
@@ -211,14 +209,14 @@ def ranking_by_range(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", ON_A_SENSOR)
-def test_a_fast_path_takes_no_more_from_the_sensor_than_a_circuit_could(ranking_by_range, name):
+def test_a_fast_path_gains_no_rank_on_a_sensor(ranking_by_range, name):
     status, reason = ON_A_SENSOR[name]
     assert ranking_by_range.loc[name, "status"] == status
     assert reason in ranking_by_range.loc[name, "reason"]
     assert ranking_by_range["rank"].isna()[[name, "floating-point"]].tolist() == [True, False]
 
 
-def test_an_array_may_put_a_column_converter_in_each_pixel():
+def test_a_pixel_array_with_only_a_fast_path_still_converts():
     class SigmaDeltaPixels(rb.Technique):
         name, division = "sigma-delta-pixels", "pixel-parallel"
 
@@ -226,4 +224,4 @@ def test_an_array_may_put_a_column_converter_in_each_pixel():
             return rb.convert(frame, "sigma-delta:cycles=32").codes, 32
 
     frame = rb.expose(np.full((4, 8), 0.5), "pixel-9")
-    assert rb.convert(frame, SigmaDeltaPixels)._breach is None
+    assert rb.convert(frame, SigmaDeltaPixels).cycles.sum() == 32

@@ -214,9 +214,7 @@ def what_ifs_of(suite):
 def test_every_technique_stands_somewhere_and_none_is_barred():
     ranking = rb.rank(RESULTS)
     assert set(ranking.dropna(subset="speedup")["technique"]) >= set(BUILT_IN)
-    declared = set(
-        ranking.query("status == 'declared' and division != 'pixel-parallel'")["technique"]
-    )
+    declared = set(ranking.query("status == 'declared'")["technique"])
     assert declared & set(BUILT_IN) == {"look-ahead-limit"}
     assert set(ranking["status"]) == {"refereed", "declared", "unmet", "not applicable"}
     assert (
@@ -225,3 +223,9 @@ def test_every_technique_stands_somewhere_and_none_is_barred():
         .notna()
         .all(axis=None)
     )
+
+
+def test_a_range_is_never_interpolated_between_settings():
+    ranked = rb.rank(RESULTS / "hdr").dropna(subset="rank")
+    assert len(ranked.query("tier == 'dr-80' and status == 'refereed'")) >= 3
+    assert ranked["speedup_at_tier"].tolist() == ranked["speedup"].tolist()

@@ -7,6 +7,7 @@ import readoutbench as rb
 from readoutbench_techniques.pixel_counter import count_down, count_up
 
 PULSES = np.arange(512)
+A_STEP = 1.51  # dB, of the wedge that measures the dynamic range
 
 
 def counted(**settings):
@@ -88,3 +89,26 @@ def test_noise_calls_for_more_bits_a_sample():
     one, three = (rb.convert(frame, "floating-point", bits_per_sample=n) for n in (1, 3))
     assert np.std(three.codes - truth) < 1 < 10 < np.std(one.codes - truth)
     assert three.speedup < one.speedup
+
+
+def dynamic_range(spec):
+    """On a sensor whose read noise is far below a step of these ramps."""
+    sensor = rb.Sensor(full_well=1e7, read_noise=1, doublings=6)
+    frame = rb.expose(np.zeros((64, 128)), sensor, bits=16)
+    trial = rb.Trial(
+        codes=frame.codes, bits=16, frame=frame, convert=lambda each: rb.convert(each, spec).codes
+    )
+    return rb.find_metric("dr").compute(trial)
+
+
+# A ramp of 6 bits tells a level from one an octave darker down to its first step, and so spans 2^6.
+@pytest.mark.parametrize("ticks", [4, 16, 64])
+def test_m_ticks_extend_the_range_m_times(ticks):
+    found = dynamic_range(f"time-to-saturation:ramp_bits=6,ticks={ticks},exposure={ticks}")
+    assert found == pytest.approx(20 * np.log10(2**6 * ticks), abs=A_STEP)
+
+
+@pytest.mark.parametrize("bits", [1, 3, 5])
+def test_a_counter_of_c_bits_extends_the_range_2_to_the_c_times(bits):
+    found = dynamic_range(f"self-reset:ramp_bits=6,counter_bits={bits},exposure=64")
+    assert found == pytest.approx(20 * np.log10(2**6 * 2**bits), abs=A_STEP)

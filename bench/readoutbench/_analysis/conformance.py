@@ -194,15 +194,12 @@ def _own_answers(kind: Kind) -> None:
 
 def _rules(kind: Kind) -> None:
     def within(technique: Technique, frame: Frame) -> None:
-        if has_controller(kind):
-            breach = by_controller(technique, frame)._breach
-            breach = breach or driver_of(kind).broken_rule(technique, frame)
-        else:
-            breach = convert_frame(technique, frame)._breach
-        if breach:
+        breach = by_controller(technique, frame)._breach
+        if breach := breach or driver_of(kind).broken_rule(technique, frame):
             raise TechniqueError(breach)
 
-    _each(_usual_cases(kind), within)
+    if has_controller(kind):
+        _each(_usual_cases(kind), within)
 
 
 _CHECKS: dict[str, Callable[[Kind], None]] = {

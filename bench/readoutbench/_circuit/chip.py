@@ -44,6 +44,7 @@ class Sensor(Model):
     doublings: int = Field(
         default=0, ge=0, le=15, description="how often the exposure may be doubled and resampled"
     )
+    exposure_clocks: Amount = Field(default=0, ge=0, description="how long one exposure lasts")
     cfa: Pattern | None = Field(default=None, description="the Bayer pattern of a colour sensor")
 
     @field_validator("cfa", mode="before")

@@ -23,6 +23,7 @@ _WORDS = {
     "timer": ("a timer", "{} timers"),
     "feedback": ("feedback to the ramp", "{} feedback loops"),
     "memory": ("1 word of memory", "{} words of memory"),
+    "memory_bits": ("1 bit of memory a pixel", "{} bits of memory a pixel"),
     "samples": ("1 sample", "{} samples"),
 }
 PARTS = tuple(_WORDS)
@@ -40,6 +41,7 @@ class Hardware(Model):
     timer: Limit = None
     feedback: Limit = None
     memory: Limit = None
+    memory_bits: Limit = None
     samples: Limit = None
 
     def allows(self, **parts: int) -> bool:
@@ -78,10 +80,11 @@ class Power(Model):
     timer: Price | None = None
     feedback: Price | None = None
     memory: Price | None = None
+    memory_bits: Price | None = None
 
-    def watts(self, bill: Bill, columns: int) -> float:
+    def watts(self, bill: Bill, converters: float) -> float:
         return sum(
-            price * bill.get(part, 0) * (1 if part in _OF_THE_ARRAY else columns)
+            price * bill.get(part, 0) * (1 if part in _OF_THE_ARRAY else converters)
             for part, price in self
             if price
         )

@@ -22,9 +22,15 @@ class Timing(Model):
     rows: Annotated[int, sensible(1, 1e9)] = Field(ge=1, description="conversions a frame")
     row_overhead: Amount = Field(default=0, ge=0, description="clocks to sample and read out a row")
     columns: Annotated[int | None, sensible(1, 1e9)] = None
-    """The converters of the array, for its power."""
+    """The width of the array, for its power and its read-out."""
+    bus_bits: Annotated[int | None, sensible(1, 1e9)] = None
+    """The bits that leave a pixel array in a clock."""
     frame_rate: Annotated[float | None, sensible(1e-6, 1e12)] = None
     """The frames a second that the designer wants."""
+
+    def read_out_clocks(self, bits_a_pixel: int) -> float:
+        """Return the time to read a row of pixel converters out, or 0 if the bus is not known."""
+        return bits_a_pixel * self.columns / self.bus_bits if self.columns and self.bus_bits else 0
 
 
 PRESETS = {

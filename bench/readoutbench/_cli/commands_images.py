@@ -102,7 +102,8 @@ def convert(
     clocks = float(result.cycles.sum())
     a_row, on_for = clocks / rows, clocks / rows
     if configured.division == "pixel-parallel":
-        a_row, on_for = clocks / chip_timing.rows, clocks
+        a_row = clocks / chip_timing.rows + chip_timing.read_out_clocks(result._bits_read)
+        on_for = clocks
     figures = {
         "technique": configured.name,
         "settings": label_of(type(configured)(**configured.model_dump(exclude_none=True))),

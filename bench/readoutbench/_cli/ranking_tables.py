@@ -132,6 +132,9 @@ def _in_a_designers_units(entries: list[Row], edition: Edition) -> dict[str, lis
     keys = {"frames/s": "frame_rate", "line, us": "line_time_us", "mW": "milliwatts"}
     keys[f"reaches {edition.timing.frame_rate or 0:g}"] = "reaches_frame_rate"
     columns = {heading: [row[key] for row in entries] for heading, key in keys.items()}
+    if entries[0]["division"] == "pixel-parallel":  # it has no lines
+        del columns["line, us"]
+        columns = {"frame, ms": [rate and 1000 / rate for rate in columns["frames/s"]]} | columns
     return {name: cells for name, cells in columns.items() if set(cells) != {None}}
 
 

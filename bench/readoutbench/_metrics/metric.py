@@ -55,6 +55,8 @@ class Metric:
     version: str = "1"
     picture: str | None = None
     """If it is blind to a part of the scene: a tier that a tier of this metric demands as well."""
+    averages: bool = True
+    """Whether alternating two settings gives their mean value. If not, it is never interpolated."""
     aliases: tuple[str, ...] = ()
     citation: str = ""
     unavailable: Callable[[], str | None] = lambda: None

@@ -212,7 +212,8 @@ def _check_methods(technique: type[rb.Technique]) -> None:
     name, driver = technique.name, driver_of(technique) if has_controller(technique) else None
     if not (driver or has_fast_path(technique)):
         raise UserError(
-            f"{name} needs a method drive_ramp(self, ramp) or drive_column(self, column)"
+            f"{name} needs a method drive_ramp(self, ramp), drive_column(self, column) "
+            "or drive_pixel(self, pixel)"
         )
     wanted = {"fast": ["self", "frame"]}
     if driver:
@@ -221,12 +222,9 @@ def _check_methods(technique: type[rb.Technique]) -> None:
     for method, arguments in wanted.items():
         if len(inspect.signature(getattr(technique, method)).parameters) < len(arguments):
             raise UserError(f"{name}: write def {method}({', '.join(arguments)}):")
-    if driver and technique.division == "pixel-parallel":
-        raise UserError(f"{name}: the referee drives columns, so pixel arrays have only fast()")
-    if driver and technique.division == "shared-ramp" and not driver.may_share_a_ramp:
-        raise UserError(
-            f'{name}: columns that go their own ways need division = "multi-ramp" or "column-dac"'
-        )
+    if driver and technique.division not in driver.divisions:
+        allowed = " or ".join(f'"{each}"' for each in driver.divisions)
+        raise UserError(f"{name}: with {driver.method}(), set division = {allowed}")
 
 
 _installed = cache(loading.installed)

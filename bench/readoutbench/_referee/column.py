@@ -6,14 +6,14 @@ from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._compile.objects import compilable, seldom
 from readoutbench._referee.bill import PartsLog
-from readoutbench._referee.comparator import Comparator, trip_time, window_showing
+from readoutbench._referee.comparator import Comparator, steps_passed, trip_time, window_showing
 from readoutbench._referee.meter import Meter
 from readoutbench._referee.parts.amplifier import Amplifier
 from readoutbench._referee.parts.noise import Noise
 from readoutbench._referee.parts.on_chip import OnChip
 from readoutbench._referee.parts.sampler import Sampler
 from readoutbench._referee.shortcuts.headroom import Headroom
-from readoutbench._referee.status import RAMPS_RISE
+from readoutbench._referee.status import BAD_RAMP, BAD_STAIRCASE
 from readoutbench._sensor.samples import FEWEST_LOOKS
 
 # Rules that a column can break and still convert.
@@ -21,8 +21,6 @@ TOO_MANY_RAMPS, TOO_MANY_PHASES, LATE_SAMPLE = 1, 2, 3
 
 _MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
 _MOST_STAGES = 3
-_BAD_RAMP = f"ramp() takes a finite start, a slope above 0, and whole steps; {RAMPS_RISE}"
-_BAD_STAIRCASE = f"staircase() takes finite references that rise; {RAMPS_RISE}"
 _NO_DAC = 'below(), predict() and cycle() take a DAC in each column; set division = "column-dac"'
 
 
@@ -58,7 +56,7 @@ class Column(OnChip):
         Returns the number of steps that did not get above the level.
         """
         if not (abs(start) < math.inf and 0 < slope < math.inf and steps == int(steps) >= 1):
-            raise TechniqueError(_BAD_RAMP)
+            raise TechniqueError(BAD_RAMP)
         steps, end, amplifier = int(steps), float(start + steps * slope), self._amplifier
         level = self._begin_ramp(float(start), float(start + slope), steps)
         has_tripped = level < end
@@ -66,9 +64,7 @@ class Column(OnChip):
         if seldom(self._comparator.delay != 0) and has_tripped:
             pace = self._meter.step_clocks(slope * amplifier.magnification, False) / slope
             level = start + trip_time(level, start, pace, self._comparator.delay) / pace
-        # The nearest step is found by arithmetic, but the comparator has the last word.
-        passed = int(min(max((level - start) / slope + 0.5, 0), steps))
-        passed = min(max(passed - (level < start + passed * slope), 0), steps - has_tripped)
+        passed = steps_passed(level, start, slope, steps, has_tripped)
         if steps > 1:
             self._meter.rise(amplifier.at_the_pixel(end), steps - 1, min(passed, steps - 1))
         self._meter.end_ramp()
@@ -99,7 +95,7 @@ class Column(OnChip):
             rises &= references[step - 1] <= references[step]
             passed += references[step] <= level
         if not rises:
-            raise TechniqueError(_BAD_STAIRCASE)
+            raise TechniqueError(BAD_STAIRCASE)
         low, high = references[passed - 1] if passed else start, references[min(passed, steps - 1)]
         self._note_window(level - low, high - low)
         if seldom(self._comparator.delay != 0) and low < high:

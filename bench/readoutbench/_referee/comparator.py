@@ -21,6 +21,14 @@ def trip_time(seen: float, low: float, pace: float, delay: float) -> float:
 
 
 @borrowing
+def steps_passed(level: float, start: float, slope: float, steps: int, has_tripped: bool) -> int:
+    """Count the steps of an even ramp that do not get above a level."""
+    # The nearest step is found by arithmetic, but the comparator has the last word.
+    passed = int(min(max((level - start) / slope + 0.5, 0), steps))
+    return min(max(passed - (level < start + passed * slope), 0), steps - has_tripped)
+
+
+@borrowing
 def window_showing(
     meter: Meter, edges: Any, window: int, clocks: float, time: float, magnification: float
 ) -> tuple[int, float, float]:

@@ -34,6 +34,8 @@ class Conversion:
     _breach: str | None = field(default=None, repr=False)
     """A rule of the ranking that it broke, though it did convert."""
     _billing: Bill | Callable[[], Bill] = field(default_factory=dict, repr=False)
+    _bits_read: int = field(default=0, repr=False)
+    """What each pixel of an array reads out. The time for that depends on a suite's bus."""
 
     @property
     def speedup(self) -> float:

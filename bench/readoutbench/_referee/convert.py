@@ -15,6 +15,7 @@ from readoutbench._referee.digital_cds import difference
 from readoutbench._referee.drivers.column import ColumnDriver
 from readoutbench._referee.drivers.control import ControlDriver
 from readoutbench._referee.drivers.driver import Driver
+from readoutbench._referee.drivers.pixel import PixelDriver
 from readoutbench._referee.drivers.ramp import RampDriver
 from readoutbench._referee.status import UNCOUNTABLE
 from readoutbench._referee.technique import Technique, controller_of, has_controller, has_fast_path
@@ -27,7 +28,7 @@ from readoutbench._sensor.reset import chips_of, frames_of
 SECONDS_A_SCENE, SECONDS_IF_THOROUGH = 2.0, 20.0
 _SHARE_FOR_OWN_ANSWERS = 0.1
 _FOLLOWED_COLUMNS = 3
-_DRIVERS = {each.method: each for each in (RampDriver(), ColumnDriver(), ControlDriver())}
+_DRIVERS = {each.method: each() for each in (RampDriver, ColumnDriver, PixelDriver, ControlDriver)}
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ def convert_frame(technique: Technique, frame: Frame, *, ranks_events: bool = Fa
 
 def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
     """`plain` keeps a controller from being compiled."""
-    frames = frames_of(frame)
+    frames = _frames(technique, frame)
     *reset, signal = (driver_of(technique).convert(technique, each, plain=plain) for each in frames)
     return difference(frame, frames[0].levels, reset[0], signal) if reset else signal
 
@@ -78,7 +79,7 @@ def bill_of(technique: Technique, chip: Chip, width: int) -> Bill:
 
 def judge(technique: Technique, frame: Frame, conversion: Conversion, seconds: float) -> Verdict:
     """Make the checks that a single conversion cannot, within about so many seconds."""
-    driver, signal = driver_of(technique), frames_of(frame)[-1]
+    driver, signal = driver_of(technique), _frames(technique, frame)[-1]
     dispute = (
         fault_in(technique, frame, conversion, seconds * (1 - _SHARE_FOR_OWN_ANSWERS))
         or driver.broken_rule(technique, signal)
@@ -103,7 +104,8 @@ def traces_of(
     ranks = np.linspace(0, frame.shape[1] - 1, _FOLLOWED_COLUMNS).astype(int)
     followed = np.argsort(frame.levels[row], kind="stable")[ranks].tolist()
     driver = driver_of(technique)
-    return [driver.traces(technique, each, row, followed, plain) for each in frames_of(frame)]
+    frames = _frames(technique, frame)
+    return [driver.traces(technique, each, row, followed, plain) for each in frames]
 
 
 def record_ramp(technique: Technique, frame: Frame, row: int) -> list[tuple[Array, Array]]:
@@ -120,7 +122,12 @@ def record_ramp(technique: Technique, frame: Frame, row: int) -> list[tuple[Arra
     return list(lines.values())
 
 
+def _frames(technique: Technique, frame: Frame) -> list[Frame]:
+    return frames_of(frame) if driver_of(technique).converts_rows else [frame]
+
+
 def _is_claimed(technique: Technique, frame: Frame) -> bool:
     """Whether a fast path stands in for its controller."""
     kind = type(technique)
-    return has_controller(kind) and has_fast_path(kind) and frame.chip.circuit.is_ideal
+    has_both = has_controller(kind) and has_fast_path(kind)
+    return has_both and driver_of(kind).converts_rows and frame.chip.circuit.is_ideal

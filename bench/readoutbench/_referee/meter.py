@@ -191,6 +191,12 @@ class Meter:
         self._gated += on
         self._counted += on
 
+    def expose(self, clocks: float, on: int, counted: int) -> None:
+        """Wait for light, while a counter takes so many clocks. The reference returns meanwhile."""
+        self.wait(clocks, on)
+        self._counted += counted
+        self.reference = self._unsettled = 0.0
+
     def sample(self) -> None:
         self.samples += 1
         self._sample_is_fresh = True

@@ -2,9 +2,11 @@
 
 POST_PROCESSED = "its codes do not follow from each column's own answers"
 OUTSIDE_THE_RULES = "it is outside the rules"
-UNCOUNTABLE = "its clocks are declared, so the host cannot put it in a circuit that is not ideal"
+UNCOUNTABLE = "it reports its own clock count, so the flaws of this circuit cannot be applied to it"
 
 RAMPS_RISE = "levels are in codes, so a voltage that falls from reset is a rising ramp here"
+BAD_RAMP = f"ramp() takes a finite start, a slope above 0, and whole steps; {RAMPS_RISE}"
+BAD_STAIRCASE = f"staircase() takes finite references that rise; {RAMPS_RISE}"
 ALL_AT_THE_TOP = (
     f"it reads every pixel as full scale, as a ramp that runs downwards does; {RAMPS_RISE}"
 )

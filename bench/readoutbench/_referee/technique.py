@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Literal, get_args
 from numpy.typing import ArrayLike
 from pydantic import Field
 
+from readoutbench._base.arrays import Array
 from readoutbench._base.errors import TechniqueError
 from readoutbench._base.validation import Model
 from readoutbench._circuit.chip import Chip
@@ -21,8 +22,8 @@ LISTINGS: tuple[Listing, ...] = get_args(Listing)[1:]
 class Technique(Model):
     """A converter. Its annotated attributes are its settings; its docstring says how it works.
 
-    Write `drive_ramp` or `drive_column`. The host compiles it, and counts the clocks of every row.
-    `control` and `fast` are for what those two cannot say.
+    Write `drive_ramp`, `drive_column` or `drive_pixel`. The host compiles it, and counts its
+    clocks. `control` and `fast` are for what those cannot say.
     """
 
     name: ClassVar[str]
@@ -38,7 +39,7 @@ class Technique(Model):
     """Published measurements of a real chip. They are shown, and never used in a figure."""
     assumptions: ClassVar[tuple[str, ...]] = ()
     comparators: ClassVar[float] = 1
-    """For each pixel under conversion. It is used only where the host cannot count them."""
+    """The comparators for each pixel of an array: 1/4 where four pixels share one."""
     needs_sensor: ClassVar[bool] = False
     """Whether ranking it on bare images would miss what it is for."""
     baseline: ClassVar[bool] = False
@@ -94,6 +95,22 @@ class Technique(Model):
     drive_column: ClassVar[Callable[..., float]]
     """`drive_column(self, column)` converts the level of one `Column`, and returns its code."""
 
+    drive_pixel: ClassVar[Callable[..., None]]
+    """`drive_pixel(self, pixel)` exposes and converts one `Pixel`, and reads its words out."""
+
+    def decode_words(self, words: Array, chip: Chip) -> ArrayLike:
+        """Turn what pixels have read out into codes. `words[0]` has the first word of each."""
+        return words[0]
+
+    def calibration_words(
+        self, flat_field: Callable[[float], Array], chip: Chip
+    ) -> ArrayLike | None:
+        """Return the word that each pixel stores, or None if they store nothing.
+
+        `flat_field(level)` gives this converter's own codes under even light, at most 16 times.
+        """
+        return None
+
     def control(self, columns: Any) -> ArrayLike:
         """Convert one row by questioning its `Columns`, and return a code for each."""
         raise NotImplementedError
@@ -117,7 +134,7 @@ class Technique(Model):
 
 def controller_of(technique: type[Technique]) -> str | None:
     """The name of its controller. A subclass's takes the place of one that it inherits."""
-    names = ["drive_ramp", "drive_column"]
+    names = ["drive_ramp", "drive_column", "drive_pixel"]
     if technique.control is not Technique.control:
         names.insert(0, "control")
     return next((n for base in technique.__mro__ for n in names if n in vars(base)), None)

@@ -42,7 +42,7 @@ class Trace(Meter):
     def line(self) -> Array:
         """Return two rows: the clock at which each comparison is made, and its reference."""
         asked = (each for each in self.record if each.is_strobed and each.is_counted)
-        return np.array([(each.ends, each.edge) for each in asked]).T
+        return np.array([(each.ends, each.edge) for each in asked]).reshape(-1, 2).T
 
     def rise(self, edge: float, steps: int, on: int) -> None:
         before = self.reference

@@ -29,9 +29,9 @@ _EVENTS_OF = {
 def cost_figures(entry: Entry, edition: Edition, header: Header) -> dict[str, Any]:
     events, timing, info = entry.events, edition.timing, header.technique
     bill = header.hardware.get(entry.settings, {})
-    # Each comparator of a pixel array is on for the whole frame.
-    rows = timing.rows if info.division == "pixel-parallel" else 1
-    declared = info.comparators * entry.clocks * rows
+    is_array = info.division == "pixel-parallel"
+    converters = timing.rows * info.comparators if is_array else 1
+    declared = entry.clocks * (converters if is_array else info.comparators)
     figures = timing_figures(timing, edition.chip, entry.line_clocks, events, declared)
     figures |= {"hardware": in_words(bill), **{part: bill.get(part) for part in PART_COLUMNS}}
     if timing.frame_rate:
@@ -40,12 +40,14 @@ def cost_figures(entry: Entry, edition: Edition, header: Header) -> dict[str, An
         joules, noise = edition.energy.joules(events), entry.mean_of("read-noise")
         figures |= {"joules": joules, "noise_energy": None if noise is None else noise * joules}
     if events and (edition.energy or edition.power):
-        figures |= _power(entry, edition, bill, figures["frame_rate"])
+        figures |= _power(entry, edition, bill, figures["frame_rate"], converters)
     return figures
 
 
-def _power(entry: Entry, edition: Edition, bill: Bill, fastest: float) -> dict[str, Any]:
-    """The chip runs at the frame rate that is wanted, or else as fast as it can."""
+def _power(
+    entry: Entry, edition: Edition, bill: Bill, fastest: float, a_column_has: float
+) -> dict[str, Any]:
+    """Price so many converters a column, at the frame rate wanted or else at the fastest."""
     timing, energy, power = edition.timing, edition.energy, edition.power or Power()
     lines_a_second = min(timing.frame_rate or fastest, fastest) * timing.rows
     # A comparator that is never switched off is on for the whole line time.
@@ -60,6 +62,6 @@ def _power(entry: Entry, edition: Edition, bill: Bill, fastest: float) -> dict[s
     }
     figures = {"watts_per_column": a_column, "unpriced": in_words(free)}
     if timing.columns and bill:
-        watts = a_column * timing.columns + power.watts(bill, timing.columns)
+        watts = a_column * timing.columns + power.watts(bill, timing.columns * a_column_has)
         figures |= {"watts_per_column": watts / timing.columns, "milliwatts": 1000 * watts}
     return figures

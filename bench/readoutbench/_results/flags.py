@@ -35,9 +35,17 @@ def flags_of(
     unchecked = any(case.references is None for e in [best, *found.between] for case in e.cases)
     if unchecked and header.technique.has_controller:
         flags.append("a setting was not replayed")
+    if best.cases[0].bits_read and (untimed := _untimed(edition)):
+        flags.append(f"the suite gives no time to {' or '.join(untimed)}")
     if draws_unmet:
         flags.append(f"misses the tier in {100 * draws_unmet:.2g}% of the draws")
     return "; ".join(flags)
+
+
+def _untimed(edition: Edition) -> list[str]:
+    exposure = edition.sensor and edition.sensor.exposure_clocks
+    times = {"exposure": exposure, "read-out": edition.timing.bus_bits}
+    return [name for name, time in times.items() if not time]
 
 
 def _edges(label: str, meeting: set[str], header: Header) -> Iterator[str]:

@@ -160,11 +160,11 @@ def cases_of(file: ResultFile, scene: SceneInfo, edition: Edition) -> dict[str, 
     cases = file.lines[scene.name].cases
     if file.header.technique.division != "pixel-parallel":
         return cases
-    scale = scene.shape[0] / edition.timing.rows
-    return {
-        label: dataclasses.replace(case, clocks=case.clocks * scale, slowest=case.slowest * scale)
-        for label, case in cases.items()
-    }
+    scale, scaled = scene.shape[0] / edition.timing.rows, {}
+    for label, case in cases.items():
+        clocks = case.clocks * scale + edition.timing.read_out_clocks(case.bits_read)
+        scaled[label] = dataclasses.replace(case, clocks=clocks, slowest=clocks)
+    return scaled
 
 
 def winners(candidates: Sequence[Entry], edition: Edition) -> dict[str, Entry]:

@@ -171,8 +171,11 @@ def _rivals_of(file: ResultFile, edition: Edition, resampling: Resampling) -> It
 
 
 def _why_not_on_trust(division: Division, edition: Edition) -> str:
-    """Only a pixel array can have no controller. Results of the first method keep their ranks."""
-    if division == "shared-ramp" or (division != "pixel-parallel" and edition.method > 1):
+    """Results of earlier methods keep the ranks that they had."""
+    if division == "pixel-parallel":
+        if edition.method > 4:
+            return "it reports its own clock count; write drive_pixel, so that the referee counts"
+    elif division == "shared-ramp" or edition.method > 1:
         return "this division ranks only clocks that the referee has counted"
     if edition.rank_by != "speedup":
         return "this suite ranks only events that the referee has counted"

@@ -109,6 +109,8 @@ class Case:
     """Set for ranked settings; for all, if the suite ranks by them."""
     uses: Uses | None = None
     """Set with `references`."""
+    bits_read: int = 0
+    """What each pixel of an array reads out. The time for that is not in `clocks`."""
 
     def value(self, metric: str) -> float | None:
         stored = self.metrics.get(metric)

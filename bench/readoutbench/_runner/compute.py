@@ -75,7 +75,7 @@ class Computation:
         exact = _are_equal(conversion.codes, self._ideal)
         clocks = conversion.cycles  # their mean() is slow to call
         case = Case(float(clocks.sum()) / len(clocks), float(clocks.max()), exact)
-        case.dispute = conversion._breach
+        case.dispute, case.bits_read = conversion._breach, conversion._bits_read
         if job.events and conversion.events:
             case.events = {name: float(f"{n:.9g}") for name, n in conversion.events.items()}
         if job.replay and has_controller(type(technique)):

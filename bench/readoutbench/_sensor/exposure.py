@@ -57,7 +57,6 @@ class _Die:
     sensor: Sensor
     shape: tuple[int, int]
     seed: int
-    liberties: set[str] = field(default_factory=set)
     calibration: dict[Any, Any] = field(default_factory=dict)
     _tops: dict[tuple[int, int], "_Die"] = field(default_factory=dict)
 
@@ -65,7 +64,7 @@ class _Die:
         """Numbers are drawn row by row, so a die of fewer rows has the same patterns in them."""
         if shape == self.shape:
             return self
-        smaller = _Die(self.chip, self.sensor, shape, self.seed, self.liberties)
+        smaller = _Die(self.chip, self.sensor, shape, self.seed)
         return self._tops.setdefault(shape, smaller)
 
     def generator(self, *stream: int) -> np.random.Generator:
@@ -89,6 +88,8 @@ class _Die:
 
 class SensorFrame(Frame):
     """One exposure of a die. Later samples continue the same integration."""
+
+    _is_noisy = True
 
     def __init__(self, photoelectrons: Array, die: _Die, take: tuple[int, ...]) -> None:
         self._die, self._take, self._seed = die, take, die.seed
@@ -141,11 +142,6 @@ class SensorFrame(Frame):
         return read_only((offsets + thermal + sensor.reset_level) * np.float32(self.chip.gain))
 
     def sample(self, doublings: int = 0) -> Array:
-        if doublings > (allowed := self._die.sensor.doublings):
-            self._liberties.add(
-                f"it doubles the exposure more than the sensor's {allowed} times; "
-                "let objection() refuse such a sensor"
-            )
         return read_only(self.reset + self._after_cds(doublings, self.chip))
 
     @cached_property
@@ -164,9 +160,16 @@ class SensorFrame(Frame):
     def calibration(self) -> dict[Any, Any]:
         return self._die.calibration
 
-    @property
-    def _liberties(self) -> set[str]:
-        return self._die.liberties
+    def _photodiodes(self) -> list[Array | float]:
+        die, sensor, gain = self._die, self._die.sensor, self.chip.gain
+        # The first exposure is this frame's own, but a pixel that resets early can collect more.
+        overflowing = self._mean + np.sqrt(self._mean) * die.normal(1, _SHOT, 0, 0, *self._take)
+        charge, well = self._charge(0), sensor.full_well
+        first = np.where(charge < well, charge, np.maximum(overflowing, well))
+        read = die.normal(sensor.read_noise, _READ, 0, *self._take)
+        reset = die.normal(sensor.reset_offsets, _OFFSETS) + sensor.reset_level
+        offset = die.dark_pattern * gain + self.chip.black_level
+        return [self._mean * gain, first * gain, offset, read * gain, reset * gain, self.reset]
 
     def _shed(self) -> None:
         if self.levels.size > _LARGEST_KEPT_WHOLE:

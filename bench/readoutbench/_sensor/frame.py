@@ -18,6 +18,7 @@ class Frame:
     of its code. `expose` gives the frames of a simulated sensor. All arrays are read-only.
     """
 
+    _is_noisy = False
     _seed = 0
     _take: tuple[int, ...] = ()
     _read_noise = 0.0
@@ -44,12 +45,12 @@ class Frame:
     @property
     def noise_free(self) -> Array:
         """The same without temporal noise; fixed patterns stay. It is for metrics."""
-        return self._unknowable("noise_free", self._noise_free)
+        return self._noise_free
 
     @property
     def before_read_noise(self) -> Array:
         """The levels of the charges that were really collected, not limited. It is for metrics."""
-        return self._unknowable("before_read_noise", self._before_read_noise)
+        return self._before_read_noise
 
     @cached_property
     def codes(self) -> Array:
@@ -70,7 +71,7 @@ class Frame:
     @property
     def noise(self) -> Array:
         """The standard deviation of each level over repeated exposures. It is for metrics."""
-        return self._unknowable("noise", self._noise)
+        return self._noise
 
     def retake(self, light: ArrayLike, take: int = 0, *, rows: int | None = None) -> "Frame":
         """The same pixels under other light, in codes above black; one number is a flat field.
@@ -98,14 +99,12 @@ class Frame:
     def _noise(self) -> Array:
         return np.broadcast_to(np.float32(0), self.shape)
 
-    def _unknowable(self, name: str, values: Array) -> Array:
-        self._liberties.add(f"it reads frame.{name}, which no circuit can know")
-        return values
-
-    @property
-    def _liberties(self) -> set[str]:
-        """What was asked of it and its retakes that no circuit could have. The asker clears it."""
-        return set()
+    def _photodiodes(self) -> list[Array | float]:
+        """Return the figures of each pixel that `Photodiode.load` describes, all in codes."""
+        chip, sensor = self.chip, self.chip.sensor
+        light = self.sample().astype(np.float64) - chip.black_level
+        reset = sensor.reset_level * chip.gain if sensor else 0.0
+        return [light, light, chip.black_level, 0.0, reset, reset]
 
     def _shed(self) -> None:
         """If it is large, forget the arrays that are seldom asked for, and quick to make again."""

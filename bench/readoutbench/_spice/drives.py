@@ -28,7 +28,7 @@ def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = Fal
     """`plain` keeps the controller from being compiled for the rows above."""
     drives = []
     for trace in traces_of(technique, frame, row, plain=plain)[-1]:
-        if cause := _why_unwritable(trace, frame.chip.circuit):
+        if cause := _why_unwritable(technique, trace, frame.chip.circuit):
             raise UserError(
                 f"{technique.name} cannot be written as a PWL source: {cause}. "
                 "It can be drawn, as .png, .svg or .pdf"
@@ -46,8 +46,9 @@ def driven_to(step: Step, settling: float) -> float:
     return step.edge + step.free_move * left / (1 - left)
 
 
-def _why_unwritable(trace: Trace, circuit: Circuit) -> str | None:
+def _why_unwritable(technique: Technique, trace: Trace, circuit: Circuit) -> str | None:
     causes = {
+        "its level rises during the exposure": technique.division == "pixel-parallel",
         "digital CDS converts a row twice; leave reset_range out": circuit.reset_range,
         "the drive is for a first-order lag, which has no slew; leave slew out": circuit.slew,
         f"settle_to={circuit.settle_to} prices steps that no drive would bring to their edges in "

@@ -53,6 +53,7 @@ class Tier(Model):
     metric_version: str = ""
     limit: float = 0
     better: Literal["higher", "lower"] = "higher"
+    averages: bool = True
     picture: "Tier | None" = None
     """If its metric is blind to a part of the scene: what every scene must reach as well."""
 
@@ -63,6 +64,8 @@ class Tier(Model):
     @property
     def reach(self) -> float:
         """How far a setting may miss it, and still be near. A bit less is four times the error."""
+        if not self.averages:
+            return 0
         if self.better == "lower":
             return 3 * abs(self.limit)
         # Beyond 1 there is no perfect score to count from; a sixth of 36 dB is a bit.

@@ -104,9 +104,13 @@ def _tier(name: str) -> Tier:
         )
     if reason := metric.unavailable():
         raise UserError(f"tier {name}: {reason}")
-    version = str(metric.version)
     return Tier(
-        name=name, metric=metric.name, metric_version=version, limit=limit, better=metric.better
+        name=name,
+        metric=metric.name,
+        metric_version=str(metric.version),
+        limit=limit,
+        better=metric.better,
+        averages=metric.averages,
     )
 
 

@@ -111,8 +111,9 @@ class Suite(Model):
             raise ValueError(
                 'rank_by = "joules" needs an [energy] table, with joules for each event'
             )
-        if self.power and not self.timing.columns:
-            raise ValueError("[power] needs the number of converters; set columns under [timing]")
+        if (self.power or self.timing.bus_bits) and not self.timing.columns:
+            needy = "[power]" if self.power else "bus_bits"
+            raise ValueError(f"{needy} needs the width of the array; set columns under [timing]")
         return self
 
     def sweep(self, technique: str) -> Iterator[dict[str, Any]]:

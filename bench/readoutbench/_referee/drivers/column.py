@@ -49,7 +49,7 @@ _BREACHES = {
 
 class ColumnDriver(Driver):
     method, argument = "drive_column", "column"
-    may_share_a_ramp = False
+    divisions = ("multi-ramp", "column-dac")
 
     def convert(self, technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
         controller = Controller(technique, frame, column_loop)

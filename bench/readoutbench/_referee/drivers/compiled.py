@@ -115,8 +115,9 @@ def _explained(controller: Callable[..., Any], may_write: bool) -> Iterator[None
         if may_write or "read-only" not in str(error):
             raise
         raise TechniqueError(
-            "drive_column() cannot write to what prepare() returned, since a column keeps nothing "
-            "from one pixel to the next; for the row before, use column.predict()"
+            f"{controller.__name__}() cannot write to what prepare() returned, since it keeps "
+            "nothing from one pixel to the next; a column can ask about the row before with "
+            "column.predict()"
         ).with_traceback(error.__traceback__) from None
 
 

@@ -11,7 +11,7 @@ from readoutbench._circuit.chip import Chip
 from readoutbench._circuit.hardware import Bill, most_of
 from readoutbench._referee.conversion import Conversion, disagreement, rows_of
 from readoutbench._referee.tally import Spent
-from readoutbench._referee.technique import Technique
+from readoutbench._referee.technique import Division, Technique
 from readoutbench._referee.trace import Trace
 from readoutbench._sensor.frame import Frame
 
@@ -26,7 +26,9 @@ class Driver(ABC):
     argument: ClassVar[str]
     is_compiled: ClassVar[bool] = True
     """Such a controller may take what `prepare` returns, and never gets hold of the frame."""
-    may_share_a_ramp: ClassVar[bool] = True
+    divisions: ClassVar[tuple[Division, ...]] = ("shared-ramp", "multi-ramp", "column-dac")
+    converts_rows: ClassVar[bool] = True
+    """Only then can the host add digital CDS, or let a fast path stand in."""
 
     @abstractmethod
     def convert(self, technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
