@@ -96,6 +96,10 @@ class Suite:
         return own if any(info["published"] for info in infos.values()) else []
 
     @property
+    def ranks_pixels(self) -> bool:
+        return "pixel-parallel" in self.ranked()
+
+    @property
     def in_every_scene(self) -> bool:
         return bool(self.facts["tier_holds"] == "in-every-scene")
 

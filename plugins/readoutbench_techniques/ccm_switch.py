@@ -14,8 +14,12 @@ Prepared = tuple[tuple[rb.Array, rb.Array], AsslarLayout, rb.Array]
 
 
 class CcmSwitch(freedoms.StopsEarly):
-    """The thesis's closing proposal: the accelerated ramp while the scene is complex (CCM at most
-    0.5), and ASSLAR once it is simple. The defaults are the thesis's: a margin of 0.5, and mode 6.
+    """It uses the accelerated ramp while the rows fill much of the range, and the accelerated
+    look-ahead ramp (ASSLAR) once they leave most of it empty. It decides by the conversion
+    complexity metric (CCM) of the rows so far, and switches above 0.5.
+
+    This is the closing proposal of Elmezayen's thesis. The defaults are those of the thesis: a
+    margin of 0.5, and mode 6.
     """
 
     name = "ccm-switch"
@@ -25,7 +29,7 @@ class CcmSwitch(freedoms.StopsEarly):
     assumptions = (
         "A sensor cannot know a frame before converting it, so each row is decided by the mean "
         "CCM of the rows converted so far. The first row takes the accelerated ramp.",
-        "That CCM is of the output codes, the only ones that the chip has.",
+        "That CCM is computed from the output codes, because the chip has no others.",
         "Computing it takes no clocks.",
     )
     defining_mechanism, simpler_converter = "look-ahead", "ar"

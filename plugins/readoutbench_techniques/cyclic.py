@@ -29,12 +29,16 @@ class CyclicPipeline(freedoms.DropsBits):
     )
     beyond_paper = ("first_bits", "last_bits", "dropped_bits")
 
-    comparator_offset: float = rb.setting(0.0, "as a share of the reference", ge=-1, le=1)
-    first_gain_db: float | None = rb.setting(None, "first amplifier; ideal if unset", ge=6, le=200)
-    second_gain_db: float | None = rb.setting(None, "second amplifier, likewise", ge=6, le=200)
+    comparator_offset: float = rb.setting(0.0, "offset, as a share of the reference", ge=-1, le=1)
+    first_gain_db: float | None = rb.setting(
+        None, "first amplifier's gain; ideal if unset", ge=6, le=200
+    )
+    second_gain_db: float | None = rb.setting(
+        None, "second amplifier's gain; ideal if unset", ge=6, le=200
+    )
     mismatch: float = rb.setting(0.0, "relative error of the sampling capacitor", ge=-0.5, le=0.5)
     first_bits: int | None = rb.setting(
-        None, "of the first stage; the paper's if unset", ge=1, le=14
+        None, "bits of the first stage; the paper's if unset", ge=1, le=14
     )
 
     def stage_bits(self, bits: int) -> tuple[int, ...]:
@@ -78,9 +82,9 @@ class CyclicPipeline(freedoms.DropsBits):
 
 
 class CyclicCyclicSAR(CyclicPipeline):
-    """Three stages in a pipeline: a cyclic converter for the upper 3 bits, a second for the middle
-    6, and a small SAR for the last 3. Three rows are in flight, so a row costs only the slowest
-    stage.
+    """Three stages form a pipeline: a cyclic converter for the upper 3 bits, a second for the
+    middle 6, and a small SAR for the last 3. They work on three rows at once, so a row costs only
+    the time of the slowest stage.
 
     The cyclic stages decide 1.5 bits a cycle, and that redundancy absorbs comparator offsets of up
     to a quarter of the reference. What they need is amplifier gain.
@@ -98,7 +102,7 @@ class CyclicCyclicSAR(CyclicPipeline):
         "Power": "3.0 W",
     }
 
-    last_bits: int | None = rb.setting(None, "of the SAR; the paper's if unset", ge=1, le=14)
+    last_bits: int | None = rb.setting(None, "bits of the SAR; the paper's if unset", ge=1, le=14)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -116,8 +120,8 @@ class CyclicCyclicSAR(CyclicPipeline):
 
 
 class CyclicCyclic(CyclicPipeline):
-    """Two cyclic converters in a pipeline, for the upper 4 bits and the lower 8. It is the
-    predecessor of the cyclic-cyclic-SAR converter.
+    """Two cyclic converters form a pipeline, one for the upper 4 bits and one for the lower 8. It
+    is the predecessor of the cyclic-cyclic-SAR converter.
     """
 
     name = "cyclic-cyclic"

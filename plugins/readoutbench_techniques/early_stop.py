@@ -9,10 +9,12 @@ from readoutbench_techniques.fixed_ramps import SingleSlope
 
 
 class EarlyStop(rb.Technique):
-    """The plain ramp, stopped once every column has tripped.
+    """This is the plain ramp with a detector added. The row ends as soon as every column has
+    tripped.
 
-    It is a control, and no proposal. None of the papers' ramps stops early, but any of them could,
-    and so all but the plain ramp are ranked with it. They owe this much of their gain to that.
+    It is listed only as a reference point. None of the papers' ramps stops early, but any of them
+    could, so all but the plain ramp are ranked with an early stop. This converter shows how much of
+    their gain comes from that.
     """
 
     name = "early-stop"

@@ -16,11 +16,12 @@ _LETTERS_AN_OCTAVE = 5
 
 
 class FittedRamp(rb.Technique):
-    """The same ramp for every row, with its levels laid out once for the pooled histogram of the
-    suite's scenes, by the predictive ramp's own rule. It too stops once every column has tripped.
+    """Every row gets the same ramp, whose levels are laid out once for the histogram of all the
+    suite's scenes. It uses the predictive ramp's rule for that, and also stops once every column
+    has tripped.
 
-    It is a control, and no proposal. What the predictive ramp gains over it is the gain of adapting
-    from row to row; the rest comes from knowing what scenes are like.
+    It is listed only as a reference point. What the predictive ramp gains over it comes from
+    adapting from row to row. The rest comes from knowing what scenes are like.
     """
 
     name = "fitted-ramp"
@@ -68,7 +69,7 @@ def _edges(chip: rb.Chip, levels: int, layout: str) -> rb.Array:
 
 
 def _layout_for(chip: rb.Chip) -> str:
-    """As a setting, so that a ranked entry can be converted again from its label alone."""
+    """Return the layout as a setting, so that a ranked entry can be rebuilt from its label."""
     shares = np.add.reduceat(chip.typical_histogram, fitting.noise_cells(chip, _CELLS)[:-1])
     weights = np.cbrt(shares + fitting.FLOOR / len(shares))
     letters = np.round(_LETTERS_AN_OCTAVE * np.log2(weights.max() / weights)).astype(int)

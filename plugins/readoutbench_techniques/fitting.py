@@ -9,7 +9,7 @@ FLOOR = 0.005
 
 
 def in_sigmas(chip: rb.Chip) -> rb.Array:
-    """The edges of the codes, on a scale on which the noise is 1 everywhere; or else in codes."""
+    """Return the codes' edges in units of the noise, or in codes if there is no sensor."""
     codes, variance = np.arange(chip.full_scale), np.ones(chip.full_scale)
     if chip.sensor:
         shot = chip.gain * np.maximum(codes - chip.black_level - chip.circuit.reset_range, 0)
@@ -18,7 +18,7 @@ def in_sigmas(chip: rb.Chip) -> rb.Array:
 
 
 def noise_cells(chip: rb.Chip, count: int) -> rb.Array:
-    """The edges of at most `count` cells that are equally wide on that scale."""
+    """Return the edges of at most `count` cells that are equally wide in units of the noise."""
     sigmas = in_sigmas(chip)
     edges = np.interp(np.linspace(0, sigmas[-1], count + 1), sigmas, np.arange(len(sigmas)))
     return np.unique(np.round(edges).astype(np.int64))

@@ -28,8 +28,8 @@ class UnevenRamp(freedoms.StopsEarly):
 
 
 class SingleSlope(rb.Technique):
-    """The plain single-slope ramp: it rises by one step a clock, and each column latches the count
-    when the ramp passes it.
+    """This is the plain single-slope ramp. It rises by one step in each clock, and each column
+    latches the count when the ramp passes its level.
 
     With a step of one code it defines a speed-up of 1. With a coarser step it is the baseline that
     any lossy converter has to beat.
@@ -53,8 +53,8 @@ class SingleSlope(rb.Technique):
 
 
 class DualSlope(UnevenRamp):
-    """A ramp with two slopes: one code a clock up to a knee, and a larger step above it, where shot
-    noise hides the coarser quantisation.
+    """The ramp rises by one code a clock up to a knee, and by a larger step above it. Shot noise
+    hides the coarser steps in the bright part.
     """
 
     name = "dual-slope"
@@ -96,8 +96,8 @@ class DualSlope(UnevenRamp):
 
 
 class AcceleratedRamp(UnevenRamp):
-    """The accelerated ramp: each step is a fixed share of the photon shot noise at its level, so
-    steps grow with the root of the signal and the quantisation stays hidden in the noise.
+    """Each step of the ramp is a fixed share of the photon shot noise at its level. So the steps
+    grow with the square root of the signal, and the noise hides them.
     """
 
     name = "ar"

@@ -14,8 +14,11 @@ _PIXELS_A_CONVERTER = 4
 
 class FloatingPoint(long_exposure.LongExposure):
     """Four pixels share a bit-serial converter, which samples them after T, 2T, 4T and so on. The
-    first sample gives m bits. Each later one is twice the last, so only its lowest bit is new (and
-    is 1 once the pixel has saturated). After k doublings the m + k bits are linear in light.
+    first sample gives m bits, and each later one adds only its lowest bit, because it is twice the
+    sample before.
+
+    After k doublings, the m + k bits are linear in light. A new bit is 1 once the pixel has
+    saturated.
 
     Noise can carry a sample over an edge, which one bit cannot tell. Reading more of each sample's
     low bits corrects that.
@@ -39,7 +42,9 @@ class FloatingPoint(long_exposure.LongExposure):
     )
     beyond_paper = ("exposure",)
 
-    mantissa_bits: int | None = rb.setting(None, "m; half the depth if unset", ge=1, le=15)
+    mantissa_bits: int | None = rb.setting(
+        None, "bits of the first sample; half the depth if unset", ge=1, le=15
+    )
     exposure: float | None = rb.setting(
         None, "the time of the last sample, in exposures; 2^(bits − m) if unset", gt=1, le=32768
     )

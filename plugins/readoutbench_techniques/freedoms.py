@@ -21,7 +21,7 @@ class StopsEarly(rb.Technique):
 def with_early_stop(
     sweep: Iterable[dict[str, Any]], chip: rb.Chip | None = None, **more: bool
 ) -> Iterator[dict[str, Any]]:
-    """It changes no code and never costs a clock, so it is on wherever feedback is allowed."""
+    """Add an early stop wherever feedback is allowed, since it changes no code and costs no clock."""
     may_stop = chip is None or chip.hardware.allows(feedback=1)
     return (settings | {"early_stop": may_stop} | more for settings in sweep)
 
@@ -33,7 +33,7 @@ class StepsCoarsely(rb.Technique):
 
 
 def lsbs(chip: rb.Chip, most: int = 32) -> list[int]:
-    """Over the range of the plain ramp's sweep."""
+    """Return finest steps over the same range as the plain ramp's sweep."""
     return sweeps.whole_ladder(1, chip.full_scale / 16, most)
 
 
@@ -44,5 +44,5 @@ class DropsBits(rb.Technique):
 
 
 def dropped_bits(chip: rb.Chip) -> range:
-    """Down to three bits, one for each stage of a pipeline."""
+    """Return the choices that leave at least three bits, one for each stage of a pipeline."""
     return range(chip.bits - 2)

@@ -12,9 +12,9 @@ from readoutbench_techniques import freedoms, sources, sweeps, windows
 
 
 class SSLAR(freedoms.StopsEarly):
-    """The single-slope look-ahead ramp. It steps a whole window ahead and counts the comparators
-    that trip. If few do, it jumps on, and they read the window's middle. If many do, it falls back
-    and crosses the window code by code.
+    """The ramp steps a whole window of codes ahead, and counts the comparators that trip. If few
+    trip, it jumps on and they read the window's middle; if many trip, it falls back and crosses the
+    window code by code.
 
     With a threshold of 0 it is lossless, and gains only where a row leaves windows empty.
     """
@@ -96,7 +96,7 @@ class AsslarLayout(NamedTuple):
 def _layout(
     main_snm: float, fallback_snm: float, true_middles: bool, chip: rb.Chip
 ) -> tuple[Any, ...]:
-    """`AsslarLayout`, up to its `firsts`."""
+    """Return the fields of an `AsslarLayout`, up to `firsts`."""
 
     def reads_of(bottoms: rb.Array, tops: rb.Array) -> rb.Array:
         return (bottoms + tops - 1) / 2 if true_middles else (bottoms + tops + 1) // 2 * 1.0
@@ -116,7 +116,7 @@ def _layout(
 
 
 def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
-    """ASSLAR's row."""
+    """Convert one row as ASSLAR does."""
     edges, reads, free, fine_edges, fine_reads, firsts, threshold, early_stop = layout
     if threshold >= ramp.width:  # no answer could change its way
         free = len(reads)
@@ -133,11 +133,11 @@ def look_ahead(ramp: rb.Ramp, layout: AsslarLayout) -> None:
 
 
 class ASSLAR(freedoms.StopsEarly):
-    """The accelerated look-ahead ramp: SSLAR whose main ramp and fall-back ramp are both
-    accelerated ramps, each with its own shot-noise margin.
+    """This is the look-ahead ramp (SSLAR) with steps that grow with the shot noise. Its main ramp
+    and its fall-back ramp are both accelerated ramps, and each has its own margin.
 
-    The thesis's modes 1 to 16 are the pairs of margins from 1, 2, 4 and 6; it recommends mode 6,
-    in which both are 2.
+    The thesis's modes 1 to 16 are the pairs of margins from 1, 2, 4 and 6; it recommends mode 6, in
+    which both are 2.
     """
 
     name = "asslar"
@@ -190,14 +190,14 @@ class ASSLAR(freedoms.StopsEarly):
 
 
 class LookAheadLimit(rb.Technique):
-    """Not a circuit but a bound: a ramp that knows the row, and spends one clock on each code that
-    occurs in it. No lossless look-ahead can be faster.
+    """This is a bound, and not a circuit: it knows the row in advance, and spends one clock on each
+    code that occurs in it. No lossless look-ahead ramp can be faster.
     """
 
     name = "look-ahead-limit"
     full_name = "Look-ahead limit"
     baseline = True
-    assumptions = ("It reads the levels that the referee hides, so its clocks are declared.",)
+    assumptions = ("It reads the hidden levels, so it reports its own clock count.",)
 
     def fast(self, frame: rb.Frame) -> tuple[rb.Array, rb.Array]:
         return frame.codes.copy(), _distinct_codes(frame.codes, frame.chip.full_scale)

@@ -11,8 +11,8 @@ from readoutbench_techniques import freedoms, sources, sweeps, windows
 
 
 class CMS(freedoms.StopsEarly):
-    """Correlated multiple sampling: the pixel is sampled several times, a ramp converts each
-    sample, and the codes are averaged. Read noise falls by the root of their number.
+    """The pixel is sampled several times, a ramp converts each sample, and the codes are averaged.
+    Read noise falls by the square root of the number of samples.
 
     In its conditional form only a short ramp over the dark end is repeated, since shot noise hides
     the gain above it. One full ramp serves the rest.
@@ -34,7 +34,7 @@ class CMS(freedoms.StopsEarly):
     samples: int = rb.setting(4, "samples of each pixel", ge=1, le=256)
     dark_end: int | None = rb.setting(None, "codes of the repeated ramp; all if unset", ge=1)
     step: int = rb.setting(1, "codes a clock", ge=1, le=65536)
-    true_middles: bool = rb.setting(False, "round no middle up before the mean, as in rankings")
+    true_middles: bool = rb.setting(False, "average exact middles, as in rankings")
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -88,8 +88,8 @@ class CMS(freedoms.StopsEarly):
 
 
 class SigmaDelta(rb.Technique):
-    """A second-order incremental sigma-delta converter with a one-bit quantiser. Two integrators
-    take a fresh sample each cycle, and the code is the double sum of the bits.
+    """This is a second-order incremental sigma-delta converter with a one-bit quantiser. Two
+    integrators take a fresh sample in each cycle, and the code is the double sum of the bits.
     """
 
     name = "sigma-delta"
@@ -105,7 +105,7 @@ class SigmaDelta(rb.Technique):
         "Read noise is white, so every sample draws its own.",
     )
 
-    cycles: int | None = rb.setting(None, "the root of twice the codes if unset", ge=2, le=65536)
+    cycles: int | None = rb.setting(None, "cycles; √(2 × full scale) if unset", ge=2, le=65536)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:
@@ -129,9 +129,9 @@ class SigmaDelta(rb.Technique):
 
 
 class FoldingCyclic(rb.Technique):
-    """Folding integration: the column's amplifier sums several fresh samples, and takes off a
-    counted reference each time, so that the sum stays in its range. The same amplifier then
-    converts what is left, as a cyclic converter of 1.5 bits a cycle.
+    """The column's amplifier sums several fresh samples, and takes off a counted reference each
+    time, so that the sum stays in its range. The same amplifier then converts what is left, as a
+    cyclic converter of 1.5 bits a cycle.
 
     Read noise falls by the root of the number of samples, for one more cycle each.
     """

@@ -15,7 +15,7 @@ _CALIBRATION_FRAMES = 16
 
 
 def count_up(state: int) -> int:
-    """One shift of the register for x^9 + x^5 + 1."""
+    """Shift the register for x^9 + x^5 + 1 once."""
     return (state << 1 & STATES) | ((state >> 8 ^ state >> 4) & 1)
 
 
@@ -25,7 +25,7 @@ def count_down(state: int) -> int:
 
 @cache
 def _counter_tables() -> tuple[rb.Array, rb.Array, rb.Array]:
-    """The state after t pulses down from reset, the same upwards, and the count of each state."""
+    """Return the states after t pulses down and up from reset, and the count of each state."""
     down, up = [STATES], [STATES]
     for _ in range(STATES - 1):
         down.append(count_down(down[-1]))
@@ -37,7 +37,7 @@ def _counter_tables() -> tuple[rb.Array, rb.Array, rb.Array]:
 
 @cache
 def _passed_pulses(pulses: int) -> rb.Array:
-    """At [coefficient, t]: how many of the first t pulses reach the counter."""
+    """Tabulate, at [coefficient, t], how many of the first t pulses reach the counter."""
     numbers = np.arange(pulses) % STATES + 1
     trailing_zeros = np.bitwise_count((numbers & -numbers) - 1)
     passes = np.arange(STATES + 1)[:, None] >> (COUNTER_BITS - 1 - trailing_zeros) & 1
@@ -45,9 +45,12 @@ def _passed_pulses(pulses: int) -> rb.Array:
 
 
 class PixelCDS(rb.Technique):
-    """Every pixel has a comparator and a 9-bit reversible counter. The counter runs down during a
-    ramp over the reset sample and up during a ramp over the signal, so it ends at their difference:
-    correlated double sampling, in digits. It is an LFSR, whose state is decoded afterwards.
+    """Every pixel has a comparator and a 9-bit counter that can run both ways. The counter runs
+    down during a ramp over the reset sample and up during a ramp over the signal, so it ends at
+    their difference.
+
+    The counter is a linear-feedback shift register (LFSR), whose state is decoded after the
+    read-out.
 
     The counter has 511 states and does not saturate: an overdriven pixel wraps and turns dark.
     """
@@ -101,8 +104,9 @@ class PixelCDS(rb.Technique):
 
 
 class PixelGainCorrected(PixelCDS):
-    """The CDS pixel with gain correction. Each pixel stores a 9-bit coefficient and blocks clock
-    pulses by it, in both directions, so that its count is multiplied by coefficient/511.
+    """This is the pixel with digital CDS, with a correction of its gain added. Each pixel stores a
+    9-bit coefficient and blocks some clock pulses, so that its count is multiplied by
+    coefficient/511.
 
     Pulse t passes if the coefficient has the bit that is 8 less the trailing zeros of t. Blocking
     is never quite even, which costs up to 1.44 LSB of INL.
@@ -123,7 +127,7 @@ class PixelGainCorrected(PixelCDS):
     )
 
     correction_bits: int = rb.setting(9, "low bits stored; 6 reach 0.875 to 1", ge=1, le=9)
-    coefficient: int | None = rb.setting(None, "one for all pixels, not calibrated", ge=0, le=511)
+    coefficient: int | None = rb.setting(None, "a fixed coefficient for all pixels", ge=0, le=511)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterable[dict[str, Any]]:

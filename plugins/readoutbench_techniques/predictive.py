@@ -15,10 +15,12 @@ _BUDGET, _CELLS = 0.6, 64
 
 
 class PredictiveRamp(rb.Technique):
-    """Neighbouring rows look alike, so the rows already converted tell where the next row's pixels
-    will be. This ramp keeps a running histogram of them, steps finely where it expects many columns
-    and coarsely where it expects few, reads window middles, and stops once every column has
-    tripped. The histogram's bins are called cells. There are two ways to plan.
+    """Neighbouring rows look alike, so a histogram of the rows already converted tells where the
+    next row's pixels will be. The ramp steps finely where it expects many columns and coarsely
+    where it expects few.
+
+    It reads the middle of each window, and stops once every column has tripped. The histogram's
+    bins are called cells. There are two ways to plan the steps.
 
     With `levels`, every row gets that many, which suits a fixed line time. The cells share them as
     the cube root of the histogram. Odd and even rows have a histogram each, as a colour mosaic
@@ -54,15 +56,17 @@ class PredictiveRamp(rb.Technique):
 
     budget: float = rb.setting(_BUDGET, "share times width^1.5 that a window holds", gt=0, le=1e6)
     guard: float | None = rb.setting(None, "fall back above this many budgets", ge=0, le=1e6)
-    persistence: float = rb.setting(0.5, "what a row leaves of the histogram", ge=0, lt=1)
+    persistence: float = rb.setting(
+        0.5, "share of the histogram that is kept after a row", ge=0, lt=1
+    )
     cell: int | None = rb.setting(None, "codes in a cell, instead of `cells`", ge=1, le=4096)
     snm: float | None = rb.setting(None, "size the cells by the shot noise instead", gt=0, le=10)
     pipelined: bool = rb.setting(False, "plan from the row before last, as `levels` always does")
     levels: int | None = rb.setting(None, "levels in every row, and no budget", ge=2, le=65536)
     cells: int | None = rb.setting(
-        None, "how many, equally wide in noise; 64 if unset, or with a budget 256", ge=2, le=4096
+        None, "cells of the histogram; 64 if unset, or 256 with a budget", ge=2, le=4096
     )
-    charged: bool = rb.setting(False, "pay for planning, as `levels` and every ranking always do")
+    charged: bool = rb.setting(False, "count the time to plan, as `levels` and every ranking do")
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:

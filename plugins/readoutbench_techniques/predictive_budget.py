@@ -36,7 +36,7 @@ def prepare(cells: rb.Array, budget: float, guard: float | None) -> State:
 
 
 def convert_row(ramp: rb.Ramp, state: State, persistence: float, pipelined: bool) -> int:
-    """Returns the number of questions."""
+    """Convert a row, and return the number of its comparisons."""
     windows = _plan(state.forecasts[int(pipelined)], state.expect, state.edges)
     edges = state.edges[: windows + 1]
     questions = _look(ramp, state, edges) if state.has_guard else _climb(ramp, state, edges)
@@ -54,7 +54,7 @@ def _climb(ramp: rb.Ramp, state: State, edges: rb.Array) -> int:
 
 
 def _look(ramp: rb.Ramp, state: State, edges: rb.Array) -> int:
-    """A fall-back ends with its window's last column, so it waits for its answers too."""
+    """Look at one window. A fall-back ends with its last column, so it waits for answers too."""
     cells, catch, seen, questions = state.cells, state.catch, state.seen, 0
     for window in range(len(edges) - 1):
         low, high = edges[window], edges[window + 1]

@@ -27,7 +27,7 @@ def prepare(cells: rb.Array, levels: int, chip: rb.Chip) -> State:
 
 
 def convert_row(ramp: rb.Ramp, state: State, persistence: float) -> int:
-    """Returns the number of questions."""
+    """Convert a row, and return the number of its comparisons."""
     cells, histograms, blur, weights, edges, rows_done = state
     histogram = histograms[rows_done[0] % 2]
     # The first rows count in full: there is nothing yet that should persist.

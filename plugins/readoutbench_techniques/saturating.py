@@ -100,7 +100,9 @@ class SelfReset(Saturating):
     name = "self-reset"
     full_name = "Self-resetting pixel ADC"
 
-    counter_bits: int | None = rb.setting(None, "enough for full scale if unset", ge=1, le=20)
+    counter_bits: int | None = rb.setting(
+        None, "bits of the reset counter; enough if unset", ge=1, le=20
+    )
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:

@@ -20,7 +20,7 @@ def _paper(key: str, kind: str, author: str, title: str = "", **more: str | int)
 
 
 def cited(paper: Paper) -> str:
-    """As running text."""
+    """Cite these papers as running text."""
     authors = paper["author"].replace(" and others", " et al.").replace(" and ", ", ")
     kind = {"phdthesis": "Ph.D. dissertation", "techreport": "final report"}.get(paper["type"])
     place = next((paper[name] for name in _PLACES if name in paper), "")

@@ -38,7 +38,7 @@ class Subranging(freedoms.StepsCoarsely):
         raise NotImplementedError
 
     def slopes(self, ramps: Ramps) -> rb.Array:
-        """How far each fine ramp really rises in a clock. The counter believes `steps`."""
+        """Return how far each fine ramp really rises in a clock. The counter assumes `steps`."""
         return ramps.steps * (1 + self.gain_error)
 
     def prepare(self, chip: rb.Chip) -> tuple[Ramps, rb.Array]:
@@ -54,7 +54,7 @@ class Subranging(freedoms.StepsCoarsely):
 
 
 def _shortened(ramps: Ramps, chip: rb.Chip) -> Ramps:
-    """A reset level is low. It needs fewer questions, or none and only a part of the first ramp."""
+    """Leave out the coarse steps and the part of the ramp that a low reset level does not need."""
     if chip.level_range == chip.full_scale:
         return ramps
     questions, starts, steps, length = ramps
@@ -66,7 +66,7 @@ def _shortened(ramps: Ramps, chip: rb.Chip) -> Ramps:
 
 
 def _length(chip: rb.Chip, parts: int, lsb: int) -> int:
-    """The steps of a ramp over one of so many equal parts of the range."""
+    """Return the steps of a ramp over one of so many equal parts of the range."""
     return math.ceil(chip.full_scale / (parts * lsb))
 
 
@@ -90,7 +90,7 @@ def _coarse_may_err(chip: rb.Chip) -> bool:
 
 
 def _overlap(chip: rb.Chip, lsb: int, length: int, sigmas: float) -> int:
-    """Against a mismatch, and against delays. A clock's delay moves a column by a whole part."""
+    """Return the overlap that mends mismatch and delays. A clock of delay is a whole part."""
     circuit = chip.circuit
     for_delays = (sweeps.LATEST + sigmas / 3 - 1) * circuit.delay_spread * length
     return min(math.ceil(sigmas * circuit.reference_mismatch / lsb + for_delays), 65536)
@@ -102,7 +102,7 @@ def _overlaps(chip: rb.Chip, lsb: int, length: int, *sigmas: float) -> dict[str,
 
 
 def _room_for(chip: rb.Chip, rungs: int) -> int:
-    """With an overlap, each rung of a ladder is tried twice."""
+    """Return fewer rungs where each must be tried with and without an overlap."""
     return rungs * 2 // 3 if _coarse_may_err(chip) else rungs
 
 
@@ -123,8 +123,8 @@ def _equal_parts_sweep(chip: rb.Chip, key: str, counts: range) -> Iterator[dict[
 
 
 class TwoStep(Subranging):
-    """A coarse ramp finds the upper bits, each column holds the level at which it tripped, and one
-    fine ramp on top of that level finds the rest.
+    """A coarse ramp finds the upper bits, and each column holds the level at which it tripped. One
+    fine ramp on top of that level then finds the other bits.
 
     A wrong coarse decision leaves missing codes. Overlap widens the fine range and mends it.
     """
@@ -140,7 +140,7 @@ class TwoStep(Subranging):
     coarse_bits: int | None = rb.setting(
         None, "bits of the coarse ramp; half if unset", ge=1, le=15
     )
-    coarse_steps: int | None = rb.setting(None, "its steps, instead of its bits", ge=2, le=65536)
+    coarse_steps: int | None = rb.setting(None, "coarse steps, instead of bits", ge=2, le=65536)
     overlap: bool | Annotated[int, Field(ge=0, le=65536)] = rb.setting(
         True,
         "true or 1 doubles the fine range; from 2, the steps that it reaches beyond either end",
@@ -166,8 +166,8 @@ class TwoStep(Subranging):
 
 
 class DRSS(Subranging):
-    """The differential-ramp single slope: one comparison with mid-scale gives the top bit, and a
-    ramp over the chosen half gives the rest.
+    """One comparison with mid-scale gives the top bit. A ramp over the chosen half then gives the
+    other bits.
     """
 
     name = "drss"
@@ -190,8 +190,8 @@ class DRSS(Subranging):
 
 
 class MRSS(Subranging):
-    """Multiple ramps, single slope: a coarse pass connects each column to one of several ramps,
-    which then run at once, each over its part of the range.
+    """A coarse pass connects each column to one of several ramps. These then run at the same time,
+    each over its own part of the range.
     """
 
     name = "mrss"
@@ -216,8 +216,9 @@ class MRSS(Subranging):
 
 
 class SMSR(MRSS):
-    """Simultaneous multiple slopes: each column is compared with the start level of every slope,
-    and then follows the highest slope that starts below it.
+    """Several ramps run at the same time, each over its own part of the range. A column is first
+    compared with the start of every ramp, and then follows the highest one that starts below its
+    level.
     """
 
     name = "smsr"
@@ -239,7 +240,7 @@ class _Slopes(NamedTuple):
     reset_range: int
 
     def laid(self, length: int) -> tuple[list[int], list[int]]:
-        """The edges and the steps of ramps of this length."""
+        """Return the edges and the steps of ramps of this length."""
         edges, steps = [0], []
         for _ in range(self.ramps):
             signal = max(min(edges[-1], self.top) - self.reset_range, 0)
@@ -260,9 +261,10 @@ def _shortest(slopes: _Slopes) -> int:
 
 
 class MRMS(MRSS):
-    """Multiple ramps, multiple slopes: MRSS whose brighter ramps are steeper, by powers of two, as
-    far as the shot noise at their start allows. All run for the shortest time that covers the
-    range.
+    """Several ramps run at the same time, as in MRSS, and each column chooses one. The brighter
+    ramps are steeper, by powers of two, as far as the shot noise at their start allows.
+
+    All ramps run for the shortest time that covers the range.
     """
 
     name = "mrms"
@@ -273,7 +275,7 @@ class MRMS(MRSS):
     beyond_paper = ("ramp_count", "lsb")
     defining_mechanism, simpler_converter = "steeper ramps", "mrss"
 
-    snm: float = rb.setting(0.5, "shot-noise margin: the most a step may be", gt=0, le=1000)
+    snm: float = rb.setting(0.5, "the largest step, over the shot noise", gt=0, le=1000)
 
     @classmethod
     def sweep(cls, chip: rb.Chip) -> Iterator[dict[str, Any]]:
@@ -314,7 +316,7 @@ class TwoGains(Subranging):
     beyond_paper = ("ratio", "overlap", "lsb")
     defining_mechanism, simpler_converter = "second gain", "ssr"
 
-    ratio: int = rb.setting(4, "of the two gains", ge=1, le=64)
+    ratio: int = rb.setting(4, "the ratio of the two gains", ge=1, le=64)
     overlap: int = _overlap_setting()
 
     @classmethod

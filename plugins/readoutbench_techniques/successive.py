@@ -26,15 +26,15 @@ class Staged(freedoms.DropsBits):
         raise NotImplementedError
 
     def waits(self) -> bool:
-        """Whether its ramp waits for the answer of each step."""
+        """Tell whether its ramp waits for the answer of each step."""
         return False
 
     def spare_decisions(self) -> int:
-        """Each doubles the range that a search covers, about the part that the ramp has chosen."""
+        """Return the extra decisions, each of which doubles the range that the search covers."""
         return 0
 
     def spare_steps(self) -> int:
-        """So many steps of a ramp reach beyond either end of the part that a search has chosen."""
+        """Return how many steps the ramp reaches beyond either end of the part that was chosen."""
         return 0
 
     def objection(self, chip: rb.Chip) -> str | None:
@@ -82,8 +82,8 @@ class Staged(freedoms.DropsBits):
 
 
 class SAR(Staged):
-    """Successive approximation: each column's own capacitor DAC makes a binary search, one bit a
-    clock. It is the baseline of its division, and pays for its speed in area.
+    """Each column has its own capacitor DAC. It makes a binary search for the level, and finds one
+    bit in each decision.
     """
 
     name = "sar"
@@ -100,8 +100,8 @@ class SAR(Staged):
 
 
 class SingleSlopeSAR(Staged):
-    """A shared ramp finds the upper bits, and a smaller capacitor DAC in each column searches for
-    the rest.
+    """A shared ramp finds the upper bits. A small capacitor DAC in each column then searches for
+    the lower bits.
     """
 
     name = "ss-sar"
@@ -145,8 +145,8 @@ class SingleSlopeSAR(Staged):
 
 
 class SARSingleSlope(Staged):
-    """A capacitor DAC in each column searches for the upper bits, and a ramp on top of its level
-    converts the residue.
+    """A capacitor DAC in each column searches for the upper bits. A ramp on top of the DAC's level
+    then converts the residue.
     """
 
     name = "sar-ss"
@@ -179,8 +179,8 @@ class SARSingleSlope(Staged):
 
 
 class PredictiveSAR(freedoms.DropsBits):
-    """A SAR that takes the upper bits from the same column's last row. Two comparisons check them;
-    where they are wrong, it searches in full.
+    """This SAR converter guesses its upper bits from the same column's last row, and checks them
+    with two comparisons. Where the guess is wrong, it makes the full search.
 
     Guessing changes no code, and saves DAC decisions. A row waits for its slowest column, so it
     saves time only where every guess of the row holds.

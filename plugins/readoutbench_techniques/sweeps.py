@@ -15,40 +15,40 @@ LATEST = 2
 
 
 def whole_ladder(low: float, high: float, count: int) -> list[int]:
-    """At most `count` whole numbers from `low` to `high`, evenly spaced in ratio."""
+    """Return at most `count` whole numbers from `low` to `high`, evenly spaced in ratio."""
     return sorted({max(1, round(value)) for value in np.geomspace(low, high, count)})
 
 
 def _for_delays(chip: rb.Chip) -> float:
-    """How much finer a free-running ramp must step, to err as little as without delays."""
+    """Return how much finer a free-running ramp must step, to err as little as without delays."""
     return math.sqrt(1 + 12 * chip.circuit.delay_spread**2)
 
 
 def stretch_for_delays(chip: rb.Chip) -> float:
-    """How much wider a fine range must be, to mend the delays in a coarse ramp before it."""
+    """Return how much wider a fine range must be, to mend the delays of the coarse ramp."""
     return 1 + 2 * LATEST * chip.circuit.delay_spread
 
 
 def widening_for_looks(chip: rb.Chip) -> float:
-    """How much wider a look-ahead's best window is where each look must be waited for."""
+    """Return how much wider a look-ahead's best window is, if each look must be waited for."""
     circuit = chip.circuit
     return math.sqrt(1 + circuit.latency + 4 * circuit.settling * (circuit.settle_to == "decision"))
 
 
 def margins(chip: rb.Chip, at_8_bits: Iterable[float]) -> list[float]:
-    """Shot-noise margins. Without a sensor, scaled to give as many steps as at 8 bits."""
+    """Scale shot-noise margins to this chip. Without a sensor, they keep their steps at 8 bits."""
     scale = 1.0 if chip.sensor else math.sqrt(chip.full_scale / 256)
     scale /= _for_delays(chip)
     return [float(f"{margin * scale:.3g}") for margin in at_8_bits]
 
 
 def lossless_margin(chip: rb.Chip) -> float:
-    """A margin so small that every step of the accelerated ramp is one code."""
+    """Return a margin so small that every step of the accelerated ramp is one code."""
     return float(f"{1 / math.sqrt(chip.gain * chip.full_scale):.1g}")
 
 
 def level_counts(chip: rb.Chip) -> list[int]:
-    """For a ramp that places its levels freely: by the noise, or else by what SSIM can see."""
+    """Return numbers of levels for a freely placed ramp, by the noise or by what SSIM can see."""
     sigmas = fitting.in_sigmas(chip)[-1]
     fewest, most = (sigmas / 4, sigmas * 3) if chip.sensor else (8, 96)
     low, high = np.clip(np.array([fewest, most]) * _for_delays(chip), 2, chip.full_scale - 1)
@@ -56,13 +56,13 @@ def level_counts(chip: rb.Chip) -> list[int]:
 
 
 def thresholds(chip: rb.Chip, shares: Iterable[float]) -> list[int]:
-    """Counts of columns, from shares of a row. A share of 1 is the whole of even the widest."""
+    """Turn shares of a row into counts of columns. A share of 1 covers even the widest row."""
     counts = (round(share * chip.typical_width) if share < 1 else NEVER for share in shares)
     return sorted({max(1, count) for count in counts})
 
 
 def most_ramps(chip: rb.Chip) -> int:
-    """Two are tried even if the suite allows fewer, so that it can say why they do not fit."""
+    """Return the ramps to try. Two are tried even if fewer fit, so that the suite can say why."""
     return 256 if chip.hardware.ramps is None else min(max(chip.hardware.ramps, 2), 256)
 
 
@@ -77,14 +77,14 @@ def against_mismatch(chip: rb.Chip, lsb: int) -> dict[str, list[int]]:
 
 
 def visible_step(chip: rb.Chip) -> float:
-    """About the narrowest step, in codes, that a tier notices: by the noise, or else by SSIM."""
+    """Estimate the narrowest step, in codes, that a tier notices, by the noise or by SSIM."""
     if chip.sensor is None:
         return chip.full_scale / 64 / _for_delays(chip)
     return 1 / (13 * float(np.diff(fitting.in_sigmas(chip))[-1])) / _for_delays(chip)
 
 
 def is_dim(chip: rb.Chip) -> bool:
-    """Whether read noise is over a fifth of the shot noise even at white, so that averaging pays.
+    """Tell whether read noise is over a fifth of the shot noise at white, so that averaging pays.
 
     Many samples are slow to simulate, so in brighter light fewer such settings are tried.
     """

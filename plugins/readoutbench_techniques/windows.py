@@ -9,14 +9,14 @@ import readoutbench as rb
 
 
 def even_edges(step: int, top: int) -> rb.Array:
-    """Edges `step` apart. Here and below, the last window may overhang `top`."""
+    """Return edges `step` apart. In this module, the last window may overhang `top`."""
     return np.arange(0, top + step, step)
 
 
 def accelerated_edges(
     snm: float, gain: float, top: int, reset_range: int = 0, black_level: float = 0
 ) -> rb.Array:
-    """Edges that are `snm` times the shot noise apart, and at least one code.
+    """Return edges that are `snm` times the shot noise apart, and at least one code.
 
     With digital CDS, black may lie anywhere in the reset range, so the steps are even across it.
     """
@@ -24,7 +24,7 @@ def accelerated_edges(
 
 
 def accelerated_on(chip: rb.Chip, snm: float) -> rb.Array:
-    """The same for a conversion on this chip."""
+    """Return the accelerated ramp's edges for a conversion on this chip."""
     black = chip.circuit.reset_range, chip.black_level
     return accelerated_edges(snm, chip.gain, chip.level_range, *black)
 
@@ -45,5 +45,5 @@ def shortened(edges: rb.Array, chip: rb.Chip) -> rb.Array:
 
 
 def middles(edges: rb.Array) -> rb.Array:
-    """Halves, where a window is an even number of codes wide."""
+    """Return each window's middle code, which is a half where its width is even."""
     return (edges[:-1] + edges[1:] - 1) / 2

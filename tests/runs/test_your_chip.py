@@ -114,8 +114,21 @@ def test_values_to_vary(vary, values):
 
 @pytest.mark.parametrize(
     ("vary", "message"),
-    [("slow=1", "did you mean 'slew'"), ("slew=64:4", "write slew=4:64"), ("slew=8,0", "above 0")],
+    [
+        ("read_noise=1,2", "has no [sensor]"),
+        ("slow=1", "did you mean 'slew'"),
+        ("slew=64:4", "write slew=4:64"),
+        ("slew=8,0", "above 0"),
+    ],
 )
 def test_a_bad_value_is_named_before_any_work(tmp_path, vary, message):
     assert message in mistake("what-if", "quick", "--vary", vary, cwd=tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_what_if_varies_the_sensor(tmp_path):
+    rules = 'bits = 8\ntiers = "snr-1"\nsensor = {full_well = 300, read_noise = 3}'
+    words = "what-if", tiny_suite(tmp_path, rules, '["ssr"]'), "--vary", "read_noise=3,40", "--json"
+    rows = json.loads(cli(*words, cwd=tmp_path).stdout)["ranking"]
+    quiet, noisy = (row["speedup"] for row in rows if row["technique"] == "ssr")
+    assert noisy > 2 * quiet  # noise hides coarser steps

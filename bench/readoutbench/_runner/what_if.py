@@ -1,4 +1,4 @@
-"""One suite, ranked at each value of one key of its circuit, overheads or timing."""
+"""One suite, ranked at each value of one key of its circuit, overheads, sensor or timing."""
 
 import dataclasses
 import itertools
@@ -13,7 +13,7 @@ import numpy as np
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._base.release import RELEASE
 from readoutbench._base.validation import Model
-from readoutbench._circuit.chip import Overheads
+from readoutbench._circuit.chip import Overheads, Sensor
 from readoutbench._circuit.circuit import Circuit
 from readoutbench._circuit.timing import LINE_TIMES, Timing
 from readoutbench._plugins.registry import registry
@@ -27,8 +27,14 @@ from readoutbench._runner.run import Request, carry_out
 from readoutbench._suites.resolve import headline_of, tier_names
 from readoutbench._suites.suite import Suite
 
-_TABLES: dict[str, type[Model]] = {"circuit": Circuit, "overheads": Overheads, "timing": Timing}
-_NOT_VARIED = "name", "columns", "frame_rate"  # they move no figure that is drawn
+_TABLES: dict[str, type[Model]] = {
+    "circuit": Circuit,
+    "overheads": Overheads,
+    "sensor": Sensor,
+    "timing": Timing,
+}
+_NOT_VARIED = "name", "frame_rate", "cfa"
+_WHOLE = "rows", "columns", "bus_bits", "reset_range", "doublings", "flash_phases"
 _TABLE_OF = {k: name for name, t in _TABLES.items() for k in t.model_fields if k not in _NOT_VARIED}
 _POINTS_OF_A_RANGE, _MOST_VALUES = 5, 100
 
@@ -73,6 +79,8 @@ def what_if(
     table, tier = _TABLE_OF[key], tier or headline_of(suite)
     if tier not in tier_names(suite):
         raise UserError(unknown("tier", tier, tier_names(suite)))
+    if getattr(suite, table) is None:
+        raise UserError(f"{key} is a key of the sensor, and the suite {suite.name} has no [sensor]")
     only_the_tier = {"tiers": [tier], "headline": tier, "metrics": []}
     given, computed = getattr(suite, table).model_dump(), 0
     rows: dict[str, list[Row]] = {line_time: [] for line_time in LINE_TIMES}
@@ -169,7 +177,7 @@ def _values_of(word: str, key: str) -> Sequence[Value]:
             inner = (np.geomspace if low > 0 else np.linspace)(low, high, _POINTS_OF_A_RANGE)[1:-1]
             return [
                 low,
-                *(round(x) if key in ("rows", "reset_range") else float(f"{x:.3g}") for x in inner),
+                *(round(x) if key in _WHOLE else float(f"{x:.3g}") for x in inner),
                 high,
             ]
         case [low, step, high] if low <= high and step > 0:  # as in MATLAB
