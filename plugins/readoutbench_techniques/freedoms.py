@@ -21,7 +21,7 @@ class StopsEarly(rb.Technique):
 def with_early_stop(
     sweep: Iterable[dict[str, Any]], chip: rb.Chip | None = None, **more: bool
 ) -> Iterator[dict[str, Any]]:
-    """Add an early stop wherever feedback is allowed, since it changes no code and costs no clock."""
+    """Add an early stop wherever feedback is allowed, since it costs no code and no clock."""
     may_stop = chip is None or chip.hardware.allows(feedback=1)
     return (settings | {"early_stop": may_stop} | more for settings in sweep)
 

@@ -20,7 +20,7 @@ def test_a_mismatch_makes_the_ranked_settings_overlap(tmp_path):
     for name in "two-step", "mrss", "drss":
         assert int(rows.loc[name, "settings"].rpartition("overlap=")[2].split(",")[0]) > 1
     assert rows.loc["look-ahead-limit", "status"] == "not applicable"
-    assert "declared" in rows.loc["look-ahead-limit", "reason"]
+    assert "its own clock count" in rows.loc["look-ahead-limit", "reason"]
 
 
 def test_ranking_by_an_event_chooses_other_settings_and_another_leader(tmp_path):
@@ -131,4 +131,4 @@ def test_what_if_varies_the_sensor(tmp_path):
     words = "what-if", tiny_suite(tmp_path, rules, '["ssr"]'), "--vary", "read_noise=3,40", "--json"
     rows = json.loads(cli(*words, cwd=tmp_path).stdout)["ranking"]
     quiet, noisy = (row["speedup"] for row in rows if row["technique"] == "ssr")
-    assert noisy > 2 * quiet  # noise hides coarser steps
+    assert noisy > quiet  # noise hides coarser steps

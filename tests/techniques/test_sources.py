@@ -12,9 +12,11 @@ def test_each_has_a_full_name_of_its_own_that_fits_a_cell():
     assert all(0 < len(name) <= 32 for name in names)
 
 
-def test_only_the_projects_own_have_no_paper():
+def test_only_the_projects_own_and_the_textbooks_have_no_paper():
     bare = {kind.name for kind in BUILT_IN if not kind.papers}
-    assert bare == {"early-stop", "fitted-ramp", "look-ahead-limit", "predictive-ramp"}
+    from_the_textbook = {"time-to-saturation", "self-reset"}
+    own = {"early-stop", "fitted-ramp", "look-ahead-limit", "predictive-ramp"}
+    assert bare == own | from_the_textbook
 
 
 def test_a_key_names_one_paper():
