@@ -23,7 +23,7 @@ from readoutbench._suites.suite import Suite
 from support import ROOT, cli
 
 BLOCK = re.compile(
-    r'(<!--.*-->\n *)?```(\w+)(?: title="(add to |the class in )?(.+)")?\n((?s:.*?))```'
+    r'(<!--.*-->\n *)?```(\w+)(?: title="(add to |the class in |the top of )?(.+)")?\n((?s:.*?))```'
 )
 CLASS = re.compile(r"^class .*?\n(?=\n\n@)", re.DOTALL | re.MULTILINE)
 STEP = re.compile(r"It prints (\d+) clocks, and `codes.csv` contains `(.+?)`")
@@ -49,6 +49,8 @@ def write_flats(folder):
 def write_block(path, how, text):
     if how == "the class in ":
         text = CLASS.sub(lambda _: text, path.read_text("utf-8"))
+    elif how == "the top of ":
+        text += path.read_text("utf-8")
     elif how:  # whole photographs at 12 bits would take minutes
         text = (path.read_text("utf-8") + text).replace('["photos"]', '["photos/camera"]')
     path.write_text(text, encoding="utf-8")
@@ -59,6 +61,14 @@ def try_a_step(words, folder):
     said = cli(*words, cwd=folder, env={"NUMBA_DISABLE_JIT": 1}).stdout
     [clocks] = re.findall(r"^clocks +(\S+)", said, re.MULTILINE)
     return clocks, (folder / "codes.csv").read_text("utf-8").strip()
+
+
+def assert_the_chip_is_ranked(printed):
+    assert "snr-0.1 frames/s line, us mW reaches 60 hardware" in printed
+    for name in "ar", "two-step":
+        assert re.search(rf"\d {name}( [\d.]+){{4}} (yes|no) 1 ramp", printed)
+    assert re.search(r"mrss: it needs 2 ramps.*sar: it needs \d+ DAC bits", printed)
+    assert re.search(r"two-step( [\d.]+)+ 1 hold capacitor", printed)
 
 
 @pytest.fixture(scope="module")
@@ -77,7 +87,7 @@ def test_examples(tmp_path, kept_results, name):
         write_flats(tmp_path / "flats")
     if shares_a_run := name in ("paper", "submit"):  # both begin with the same one
         shutil.copytree(kept_results, tmp_path / "results")
-    ran, steps = 0, []
+    ran, steps, printed = 0, [], ""
     for excuse, language, how, title, text in BLOCK.findall(page(name)):
         if title:
             write_block(tmp_path / title, how, text)
@@ -87,13 +97,15 @@ def test_examples(tmp_path, kept_results, name):
                 if "row.csv" in words:
                     steps.append(try_a_step(words, tmp_path))
                 else:
-                    ran += bool(cli(*words, cwd=tmp_path))
+                    ran, printed = ran + 1, printed + cli(*words, cwd=tmp_path).stdout
         elif not excuse and language == "python":
             done = subprocess.run([sys.executable, "-c", text], cwd=tmp_path, capture_output=True)
             assert done.returncode == 0, text + done.stderr.decode()
             ran += 1
     assert ran
     assert steps == STEP.findall(page(name))
+    if name == "your-chip":
+        assert_the_chip_is_ranked(" ".join(printed.split()))
     if shares_a_run:
         shutil.copytree(tmp_path / "results", kept_results, dirs_exist_ok=True)
 
@@ -167,7 +179,12 @@ def test_every_command_and_flag_is_described():
         ("hooks", [name for name in vars(hookspecs) if name.startswith("readoutbench_")]),
         (
             "controllers",
-            [name for kind in (rb.Ramp, rb.Column) for name in dir(kind) if name[0] != "_"],
+            [
+                name
+                for kind in (rb.Ramp, rb.Column, rb.Pixel)
+                for name in dir(kind)
+                if name[0] != "_"
+            ],
         ),
         ("circuit", [*rb.Circuit.model_fields, *EVENTS]),
         ("python", [*rb.__all__, *ranking.COLUMNS]),

@@ -116,6 +116,31 @@ def test_results_5():
     )
 
 
+def test_results_6():
+    ranking = rb.rank(HERE / "results-6").set_index("technique")
+    two_step, pixels = ranking.loc["two-step"], ranking.loc["self-reset"]
+    assert two_step["hardware"] == "1 ramp, 1 hold capacitor, 1 comparator"
+    assert (two_step["tier_holds"], two_step["unpriced"]) == ("in-every-scene", "1 hold capacitor")
+    assert two_step["milliwatts"] == pytest.approx(1 + 200 * 1e-3)
+    assert 1 < two_step["as_published_speedup"] < two_step["speedup"]
+    assert ranking.loc["mrss", "reason"] == "it needs 2 ramps, and the suite allows 1"
+    assert pixels["memory_bits"] == 11
+    assert pixels["frame_clocks"] == pytest.approx(4 * 500 + 255 + 11 * 100 * 200 / 32)
+
+
+def test_results_before_6_have_no_bill():
+    ranking = rb.rank(HERE / "results-5")
+    assert set(ranking["hardware"]) == {""}
+    assert ranking["ramps"].isna().all()
+
+
+def test_suite_6():
+    suite = load_suite(HERE / "suite-6.toml")
+    assert (suite.hardware.ramps, suite.hardware.dac_bits, suite.power.ramps) == (1, "depth", 1e-3)
+    assert (suite.circuit.reset_range, suite.sensor.exposure_clocks) == (16, 500)
+    assert (suite.timing.columns, suite.timing.frame_rate, suite.timing.bus_bits) == (200, 60, 32)
+
+
 def test_what_if_1():
     [summary] = rb.describe_results(HERE / "what-if-1")["sample"]["what_if"]
     assert (summary["key"], summary["values"], summary["stale"]) == ("slew", [1, 4], "")

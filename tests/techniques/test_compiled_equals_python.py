@@ -117,10 +117,23 @@ def test_deep(name, bits, data):
     assert_equal_paths(data, name, bits, most_rows=2)
 
 
+PIXELS = "pixel-cds", "pixel-cds-gc", "floating-point", "time-to-saturation", "self-reset"
+
+
+@pytest.mark.parametrize("name", PIXELS)
+def test_a_pixel_draws_the_same_noise_both_ways(name):
+    sensor = rb.Sensor(full_well=9e3, read_noise=9, reset_noise=30, prnu=0.02, doublings=4)
+    frame = rb.expose(np.geomspace(1e-3, 1, 60).reshape(6, 10), sensor, bits=8)
+    technique = registry().techniques[name]()
+    compiled, plain = (by_controller(technique, frame, plain=each) for each in (False, True))
+    assert np.array_equal(compiled.codes, plain.codes)
+    assert np.array_equal(compiled.cycles, plain.cycles)
+
+
 def test_every_controller_is_among_these_and_is_written_once():
     techniques = registry().techniques
     built_in = [name for name in techniques if techniques.plugins[name].package == "readoutbench"]
-    tried = {name.split()[0] for name in SETTINGS}
+    tried = {name.split()[0] for name in SETTINGS} | set(PIXELS)
     assert {name for name in built_in if has_controller(techniques[name])} == tried
     assert not [name for name in tried if has_fast_path(techniques[name])]
 
