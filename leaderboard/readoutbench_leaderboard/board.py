@@ -1,8 +1,8 @@
 """The results, arranged as the pages want them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ Row = dict[Any, Any]
 LineTime = Literal["variable", "fixed"]
 
 LINE_TIMES: tuple[LineTime, ...] = ("fixed", "variable")
+TIER_HOLDS = ("on-average", "in-every-scene")
 BY_REALISM = (
     *("chip-12", "chip-12-cds", "camera-12", "sensor-12", "standard", "gb82"),
     *("low-light", "hdr", "pixel-9", "quick"),
@@ -37,8 +38,8 @@ class Suite:
     ranking: pd.DataFrame
     cases: pd.DataFrame
     """Only those of the current scenes, and of converters that stand."""
-    rankings: dict[str, pd.DataFrame] = field(default_factory=dict)
-    """By line time."""
+    rerank: Callable[[str, str], pd.DataFrame] | None = None
+    """It ranks the suite again, for a line time and a value of `tier_holds`."""
 
     @property
     def name(self) -> str:
@@ -52,16 +53,18 @@ class Suite:
     def line_time(self) -> str:
         return str(self.ranking["line_time"].iloc[0])
 
-    def under(self, line_time: str) -> "Suite":
-        return replace(self, ranking=self.rankings[line_time])
+    def under(self, line_time: str, tier_holds: str | None = None) -> "Suite":
+        assert self.rerank
+        facts = self.facts | {"tier_holds": tier_holds or self.facts["tier_holds"]}
+        return replace(self, facts=facts, ranking=self.rerank(line_time, facts["tier_holds"]))
 
     def rows(self, tier: str | None = None, line_time: str | None = None) -> list[Row]:
-        """By default, at the headline tier and the suite's own line time."""
-        rows = self._records[line_time or self.line_time]
+        """Return the rows, by default at the headline tier and the suite's own line time."""
+        rows = self._records if line_time in (None, self.line_time) else self._other_records
         return [row for row in rows if row["tier"] == (tier or self.facts["headline"])]
 
     def ranked(self, tier: str | None = None, line_time: str | None = None) -> dict[str, list[Row]]:
-        """By division, best first."""
+        """Return the ranked rows of each division, best first."""
         divisions: dict[str, list[Row]] = {}
         for row in self.rows(tier, line_time):
             if pd.notna(row["rank"]):
@@ -69,28 +72,27 @@ class Suite:
         return divisions
 
     def foremost(self, tier: str | None = None, line_time: str | None = None) -> list[Row]:
-        """The first division that ranks more than baselines, where the choice is hardest."""
+        """Return the first division that ranks more than baselines."""
         divisions = self.ranked(tier, line_time).values()
         return min(divisions, key=lambda rows: all(row["baseline"] for row in rows), default=[])
 
     @property
     def has_one_axis(self) -> bool:
-        """Whether its column divisions' clocks are the same length, as each decision is timed."""
+        """Tell whether decisions are timed, so that all column divisions have equal clocks."""
         return bool(self.facts["circuit"]["settle_to"] == "decision")
 
-    def together(self, tier: str | None = None, line_time: str | None = None) -> list[Row]:
-        """The ranked column converters, fastest first. Empty without one time axis."""
-        ranked = self.ranked(tier, line_time) if self.has_one_axis else {}
-        rows = [row for division in COLUMN_DIVISIONS for row in ranked.get(division, ())]
-        return sorted(rows, key=lambda row: -row["speedup_at_tier"])
+    @cached_property
+    def _records(self) -> list[Row]:
+        return self.ranking.to_dict("records")
 
     @cached_property
-    def _records(self) -> dict[str, list[Row]]:
-        return {line_time: table.to_dict("records") for line_time, table in self.rankings.items()}
+    def _other_records(self) -> list[Row]:
+        [other] = set(LINE_TIMES) - {self.line_time}
+        return self.under(other)._records
 
     @cached_property
     def readers_own(self) -> list[str]:
-        """The converters that were run here, where the others are published entries."""
+        """Name the converters that were run here, where the others are published entries."""
         infos = self.facts["techniques"]
         own = [name for name, info in infos.items() if not (info["published"] or info["baseline"])]
         return own if any(info["published"] for info in infos.values()) else []
@@ -105,7 +107,7 @@ class Suite:
 
     @property
     def judged_by(self) -> str:
-        """The word for the quality that a tier limits."""
+        """Return the word for the quality that a tier limits."""
         return "worst" if self.in_every_scene else "mean"
 
     def settings(self, metrics: Sequence[str], over_scenes: str = "mean") -> pd.DataFrame:
@@ -120,15 +122,10 @@ class Suite:
     def tier(self, name: str | None = None) -> dict[str, Any]:
         return next(t for t in self.facts["tiers"] if t["name"] == (name or self.facts["headline"]))
 
-    @cached_property
-    def plain_clocks(self) -> float:
-        """Of a row of the plain ramp, in this suite's circuit. NaN if nothing has a speed-up."""
-        frames = self.ranking["frame_clocks"] * self.ranking["speedup"]
-        return float(frames.max() / self.facts["timing"]["rows"])
-
-    def gain(self, speedup: float, overhead: float) -> float:
-        """In frame rate, over the plain ramp, when every row takes `overhead` more clocks."""
-        return (self.plain_clocks + overhead) / (self.plain_clocks / speedup + overhead)
+    def plain_clocks(self, **changes: Any) -> float:
+        """Return the clocks of the plain ramp's row in this circuit, with any keys changed."""
+        circuit = rb.Circuit(**self.facts["circuit"] | changes)
+        return rb.Chip(bits=self.facts["bits"], circuit=circuit).plain_clocks
 
     @cached_property
     def has_intervals(self) -> bool:
@@ -140,7 +137,7 @@ class Suite:
 
     @property
     def graded_tiers(self) -> list[dict[str, Any]]:
-        """The tiers of one metric: the headline's, if that has one."""
+        """Return the tiers of one metric, which is the headline's if that has one."""
         graded = [tier for tier in self.facts["tiers"] if tier["metric"]]
         first = min(graded, key=lambda tier: tier["name"] != self.facts["headline"], default=None)
         return [tier for tier in graded if first and tier["metric"] == first["metric"]]
@@ -164,7 +161,7 @@ class Board:
 
     @cached_property
     def techniques(self) -> dict[str, dict[str, Any]]:
-        """Each one's info, from the first suite that has an exhibit of it, by division."""
+        """Give each converter's info, from the first suite that has an exhibit of it."""
         infos = {}
         for name in self.ranking["technique"].unique():
             found = [
@@ -182,13 +179,16 @@ class Board:
 def read_board(
     results: Sequence[Path], line_time: LineTime | None = None, *, published: bool = False
 ) -> Board:
-    """Without a `line_time`, each suite is ranked by its own, and holds the other ranking too."""
+    """Read results. Without a `line_time`, each suite is ranked by its own."""
     described = rb.describe_results(*results, published=published)
     cases = rb.load_results(*results, published=published)
-    wanted = [line_time] if line_time else LINE_TIMES
-    tables: dict[str, pd.DataFrame] = {
-        each: rb.rank(*results, line_time=each, published=published) for each in wanted
-    }
+
+    @cache
+    def table(line_time: Any, tier_holds: Any) -> pd.DataFrame:
+        return rb.rank(*results, line_time=line_time, tier_holds=tier_holds, published=published)
+
+    def rerank(name: str, line_time: str, tier_holds: str) -> pd.DataFrame:
+        return table(line_time, tier_holds).loc[lambda rows: rows["suite"] == name]
 
     def order(name: str) -> tuple[bool, int]:
         built_in = name in _BUILT_IN_ORDER
@@ -198,7 +198,7 @@ def read_board(
     for name in sorted(described, key=order):
         current = cases["scene"].isin([scene["name"] for scene in described[name]["scenes"]])
         standing = cases[(cases["suite"] == name) & current & ~cases["status"].isin(BARRED)]
-        rankings = {each: table[table["suite"] == name] for each, table in tables.items()}
-        ranking = rankings[line_time or described[name]["line_time"]]
-        suites.append(Suite(described[name], ranking, standing, rankings))
+        facts = described[name]
+        ranking = rerank(name, line_time or facts["line_time"], facts["tier_holds"])
+        suites.append(Suite(facts, ranking, standing, partial(rerank, name)))
     return Board(suites, pd.concat([suite.ranking for suite in suites]), cases)

@@ -25,7 +25,7 @@ def fetched_files() -> list[Path]:
 
 
 def stamp(files: Iterable[Path], *facts: object) -> str:
-    """Of readoutbench's own code, these files' names and contents, and the facts."""
+    """Hash readoutbench's own code, these files' names and contents, and the facts."""
     digest = hashlib.sha256(repr((_code(), facts)).encode())
     for path in sorted(files):
         if path.is_file():

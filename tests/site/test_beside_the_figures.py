@@ -1,7 +1,6 @@
 """What stands beside a ranking: chips, years, settings, colours, and other metrics."""
 
 import math
-from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,13 +8,9 @@ import pandas as pd
 import pytest
 
 import readoutbench as rb
-from readoutbench._charts import screen
 from readoutbench_leaderboard.board import read_board
 from readoutbench_leaderboard.papers import distortions
 from readoutbench_leaderboard.site import silicon
-from readoutbench_leaderboard.site.charts import front_chart, speed_charts
-from readoutbench_leaderboard.site.leaders import leaders
-from readoutbench_leaderboard.site.looks import looks_of
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.other_metrics import Column, at_limit, reordering
 from readoutbench_leaderboard.site.wipe import wipe_of
@@ -53,10 +48,12 @@ def test_the_speed_up_that_a_chip_states(figure, speedup, over):
 
 def test_a_chip_that_was_compared_with_another_is_followed_to_the_plain_ramp(board):
     rows = {row["technique"]: row for row in board.suites[0].rows()}
-    mrms, mrss = (rows[name]["speedup_at_tier"] for name in ("mrms", "mrss"))
+    mrms, mrss = (rows[name]["as_published_speedup"] for name in ("mrms", "mrss"))
     direct, onwards = silicon.gaps(rows["mrms"], board.suites[0])
-    assert (direct.chip, direct.model, direct.is_far) == (1.25, mrms / mrss, False)
-    assert (onwards.chip, onwards.model, onwards.is_far) == (1.25 * 3.3, mrms, True)
+    assert (direct.chip, direct.model) == (1.25, mrms / mrss)
+    assert (onwards.chip, onwards.model) == (1.25 * 3.3, mrms)
+    differences = [silicon.Gap(4, model, None).difference for model in (5, 3, 12)]
+    assert differences == ["25% faster", "25% slower", "3.0 times faster"]
     assert not silicon.gaps(rows["ar"], board.suites[0])
 
 
@@ -83,30 +80,8 @@ def test_settings_show_no_raw_insides():
     assert ", ".join(settings_in_words(label)) == words
 
 
-def test_a_converter_keeps_its_colour_from_suite_to_suite(board):
-    names = Names(board, looks_of(board))
-    among_others, alone = (
-        {series.name: look for series, *look in screen.looks(chart)}
-        for chart in (speed_charts(s, "variable", names)["shared-ramp"] for s in board.suites)
-    )
-    assert len({colour for colour, _ in among_others.values()}) == 3
-    assert alone.items() < among_others.items()
-
-
-def test_the_readers_own_converter_is_among_the_leaders_and_in_the_plot(board):
-    suite, names = board.suites[0], Names(board)
-    infos = {n: i | {"published": n != "mrss"} for n, i in suite.facts["techniques"].items()}
-    suite = replace(suite, facts=suite.facts | {"techniques": infos})
-    first = [each.row["technique"] for each in leaders(suite, "ssim-0.98", "variable", names)]
-    assert first == ["sslar", "mrms", "mrss"]
-    assert "multi-ramp" in front_chart(suite, "variable", names).title
-
-
-def test_the_wipe_opens_where_its_halves_differ_most(board):
-    wipe = wipe_of(board.suites[0])
-    left, right = (side.errors.mean() for side in wipe.opening)
-    assert left < right
-    assert all(left <= side.errors.mean() <= right for side in wipe.sides)
+def test_the_wipe_opens_on_a_converter_that_errs(board):
+    assert (wipe_of(board.suites[0]).opening.errors < 255).any()
 
 
 def test_two_settings_are_mixed_in_time_to_reach_a_limit():

@@ -15,7 +15,6 @@ from urllib.parse import unquote, urlsplit
 from xml.etree import ElementTree
 
 import numpy as np
-import pandas as pd
 import PIL.Image
 import pytest
 from playwright.sync_api import sync_playwright
@@ -62,8 +61,8 @@ QUIET = [
 ]
 PAGES = """ranking does-it-hold side-by-side techniques technique-predictive-ramp
 technique-pixel-cds scenes measures rules case-study reproduction plugins"""
-TECHNIQUES = """ar dual-gain early-stop fitted-ramp look-ahead-limit pixel-cds pixel-cds-gc
-predictive-ramp sar sigma-delta sslar ssr"""
+TECHNIQUES = """ar dual-gain early-stop fitted-ramp floating-point look-ahead-limit mrms pixel-cds
+predictive-ramp sar self-reset sslar ssr time-to-saturation two-step"""
 RESULTS = ROOT / "leaderboard" / "results"
 LAPTOP = {"viewport": {"width": 1366, "height": 650}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True}
@@ -81,17 +80,16 @@ def browser():
 
 
 @pytest.fixture(scope="module")
-def results(tmp_path_factory, timed_results):
+def results(tmp_path_factory):
     """Enough of the published results to have every case; all of them would take much longer."""
     folder = tmp_path_factory.mktemp("results")
-    for suite in "camera-12", "standard", "pixel-9":
+    for suite in "chip-12", "chip-12-cds", "standard", "hdr":
         (folder / suite).mkdir()
         for name in ["suite.json", *(f"{name}.jsonl" for name in TECHNIQUES.split())]:
             shutil.copy(RESULTS / suite / name, folder / suite)
     shutil.copytree(
         RESULTS / "what-if", folder / "what-if", ignore=shutil.ignore_patterns("ssim-*", "snr-*")
     )
-    shutil.copytree(timed_results, folder / timed_results.name)
     return folder
 
 
@@ -110,10 +108,10 @@ def published(tmp_path_factory, results):
 @pytest.fixture(scope="module")
 def rows_of(results):
     """The rows of `rb.rank` that have figures."""
-    ranking = functools.cache(lambda suite, each: rb.rank(results / suite, line_time=each))
+    ranking = functools.cache(lambda suite, **rules: rb.rank(results / suite, **rules))
 
-    def rows(suite, tier, line_time):
-        table = ranking(suite, line_time)
+    def rows(suite, tier, line_time, tier_holds=None):
+        table = ranking(suite, line_time=line_time, tier_holds=tier_holds)
         return table[table["tier"] == tier].dropna(subset="speedup")
 
     return rows
@@ -174,49 +172,46 @@ def opened(browser):
     return open_page
 
 
-def column(page, heading):
-    cells = """table => [...table.rows].filter(row => row.offsetHeight)
-        .map(row => [...row.cells].map(cell => cell.textContent))"""
-    headings, *rows = page.locator(".filtered table").first.evaluate(cells)
-    return [row[headings.index(heading)] for row in rows]
-
-
 def figure(text):
     """The pages give three digits."""
     return pytest.approx(float(text.rstrip("×")), rel=5.1e-3)
 
 
-def front_table(page):
-    """By technique: rank, name, speed-up, gain, interval, and the other line time's speed-up."""
-    cells = "rows => rows.map(r => [r.dataset.technique, [...r.cells].map(c => c.textContent)])"
-    return dict(page.locator(".order:visible [data-technique]").evaluate_all(cells))
+def table_of(page):
+    """By converter, the cells of the table of every converter, by their headings."""
+    page.wait_for_selector("body[aria-busy=false]")
+    cells = """table => [...table.rows].map(row =>
+        [row.dataset.technique, [...row.cells].map(cell => cell.textContent)])"""
+    (_, headings), *rows = page.locator(".order table").evaluate(cells)
+    return {name: dict(zip(headings, row, strict=True)) for name, row in rows}
 
 
-def assert_front_page_shows(page, rows, overhead):
-    shown, (suite, line_time) = front_table(page), rows.iloc[0][["suite", "line_time"]]
-    assert list(shown) == list(rows["technique"])
-    # No published circuit slows the plain ramp, which so takes a clock a code.
-    plain = 2 ** json.loads((RESULTS / suite / "suite.json").read_bytes())["suite"]["bits"]
-    other = "fixed" if line_time == "variable" else "variable"
+def choose(page, **choices):
+    for name, value in choices.items():
+        (page.fill if name == "overhead" else page.select_option)(f"[name={name}]", str(value))
+
+
+def assert_shows(page, rows, plain, overhead):
+    """The table, the rings of the plot and the sentences all have the figures of `rb.rank`."""
+    shown = table_of(page)
+    assert set(shown) == set(rows["technique"])
+    gains = {}
     for row in rows.to_dict("records"):
-        rank, name, speedup, gain, interval, otherwise = shown[row["technique"]]
-        if pd.isna(row["rank"]):
-            assert rank == ""
-        else:
-            alike = rows[(rows["division"] == row["division"]) & (rows["rank"] == row["rank"])]
-            assert rank == f"{row['rank']}{'=' * (len(alike) > 1)}"
-        assert all(row[key] in name for key in ("technique", "full_name", "flags"))
-        assert row["speedup_at_tier"] == figure(speedup)
-        assert [row["speedup_low"], row["speedup_high"]] == [*map(figure, interval.split("–"))]
-        assert row[f"{other}_line_speedup"] == figure(otherwise)
-        assert (plain + overhead) / (plain / row["speedup_at_tier"] + overhead) == figure(gain)
-
-    division = rows[~rows["baseline"]]["division"].iloc[0]
-    leaders = rows[(rows["division"] == division) & (rows["rank"] == 1)]
-    lead = page.locator(".story:visible li").first.inner_text().split(". ")[0]
-    assert re.findall(r"\((\S+)\) at", lead) == list(leaders["technique"])
-    assert ("tie for the lead" in lead) == (len(leaders) > 1)
-    return len(leaders)
+        cells = shown[row["technique"]]
+        gains[row["technique"]] = (plain + overhead) / (plain / row["speedup_at_tier"] + overhead)
+        assert gains[row["technique"]] == figure(cells["frame rate"])
+        assert row["speedup_at_tier"] == figure(cells["speed-up"])
+        assert all(row[key] in cells["converter"] for key in ("full_name", "flags"))
+        assert cells["hardware"] == row["hardware"]
+    rings = page.locator(".plot .chosen title").all_text_contents()
+    assert rings
+    for name, gain in (ring.split(": ") for ring in rings):
+        assert gains[name] == figure(gain)
+    if page.locator(".story").count():
+        told = re.findall(r"\((\S+)\), with ([\d.]+)× the frame rate", page.inner_text(".story"))
+        assert told
+        assert all(gains[name] == figure(gain) for name, gain in told)
+    return shown
 
 
 def dead_links(site):
@@ -251,16 +246,30 @@ def test_every_kind_of_page_loads_and_fits_a_phone(opened, published):
 
 
 @pytest.mark.parametrize("screen", [PHONE, LAPTOP], ids=["phone", "laptop"])
-def test_the_first_screen_has_the_leaders_and_one_plot(opened, published, screen):
+def test_the_first_screen_has_the_leaders_their_hardware_and_a_plot(opened, published, screen):
     with opened(published / "index.html", **screen) as page:
-        leaders = page.locator(".best:visible [data-leader]")
+        table_of(page)
+        leaders = page.locator("[data-leader]")
         names = leaders.evaluate_all("rows => rows.map(row => row.dataset.leader)")
-        assert names == ["ar", "dual-gain", "sar", "predictive-ramp"]
-        assert "2005" in leaders.first.inner_text()
-        assert "This project's own proposal" in leaders.last.inner_text()
-        for part in leaders.last, page.locator(".plot:visible text", has_text="is better"):
+        assert names == ["two-step", "ar", "sar", "predictive-ramp"]
+        assert "It needs 1 ramp, 1 hold capacitor, 1 comparator." in leaders.first.inner_text()
+        assert "this project's own proposal" in leaders.last.inner_text()
+        for part in leaders.last, page.locator(".plot text", has_text="is better"):
             box = part.bounding_box()
             assert box["y"] + box["height"] < screen["viewport"]["height"]
+
+
+def test_the_menu_opens_by_keyboard_in_a_narrow_window(opened, published):
+    with opened(published / "index.html", viewport={"width": 600, "height": 700}) as page:
+        menu = page.get_by_role("button", name="Menu")
+        for _ in range(5):
+            if not menu.evaluate("button => button === document.activeElement"):
+                page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        assert menu.get_attribute("aria-expanded") == "true"
+        page.keyboard.press("Tab")
+        page.keyboard.press("Enter")
+        page.wait_for_url("**/ranking.html*")
 
 
 def test_search_finds_converters_and_the_manual_from_disk(opened, published):
@@ -268,6 +277,8 @@ def test_search_finds_converters_and_the_manual_from_disk(opened, published):
         box = page.get_by_role("searchbox")
         box.fill("bayer plane")
         page.locator(".hits a[href*='metrics.html#colour-mosaics']").wait_for()
+        box.fill("what-if curves")
+        page.locator(".hits a[href*='does-it-hold.html#what-if-curves']").wait_for()
         box.fill("xyzzy")
         assert "No page" in page.locator(".hits").inner_text()
         box.fill("SSLAR")
@@ -277,105 +288,140 @@ def test_search_finds_converters_and_the_manual_from_disk(opened, published):
         assert shown > {"CCM", "HFM", "HS", "MSE", "SSIM", "BRISQUE", "NIQE", "PIQE"}
 
 
-def test_the_front_page_answers_as_rank_does(opened, published, rows_of):
-    with opened(published / "index.html") as page:
-        assert_front_page_shows(page, rows_of("camera-12", "snr-0.1", "fixed"), 0)
-        assert page.locator(".order .gain:visible").count() == 0  # it would repeat the speed-up
-        leaders = []
-        for suite, tier, line_time, overhead in [
-            ("camera-12", "snr-0.5", "variable", 600),
-            ("standard", "ssim-0.98", "fixed", 12.5),
-            ("standard", "lossless", "variable", 0),
-            ("pixel-9", "fpn-8", "variable", 40),
+@pytest.mark.parametrize("name", ["index", "ranking"])
+def test_both_pages_answer_as_rank_does(opened, published, rows_of, name):
+    with opened(published / f"{name}.html") as page:
+        rows = rows_of("chip-12", "snr-0.1", "fixed")
+        shown = assert_shows(page, rows, 4112, 400)
+        assert list(shown) == list(rows.sort_values("speedup_at_tier")["technique"])[::-1]
+        for row in rows.itertuples():
+            place = f"{row.place.replace('-', '–')} {row.division}"
+            assert shown[row.technique]["place in its division"] == place
+        for suite, tier, line, holds, plain, overhead in [
+            ("chip-12", "snr-0.5", "variable", "on-average", 4112, 2000),
+            ("standard", "ssim-0.98", "fixed", "in-every-scene", 256, 12.5),
+            ("standard", "lossless", "variable", "on-average", 256, 0),
+            ("hdr", "dr-96", "variable", "on-average", 65536, 0),
         ]:
-            page.select_option("[name=suite]", suite)
-            page.select_option("[name=tier]", tier)
-            page.select_option("[name=line]", line_time)
-            page.fill("[name=overhead]", str(overhead))
-            leaders.append(assert_front_page_shows(page, rows_of(suite, tier, line_time), overhead))
-        assert min(leaders) == 1 < max(leaders)
-        assert page.locator(".order .gain:visible").count() > 0
-        [clocks] = rows_of(suite, tier, line_time).query("technique == 'pixel-cds'")["frame_clocks"]
-        told = f"For 150 rows. Its best setting takes {clocks:.0f} clocks a frame."
-        assert told in front_table(page)["pixel-cds"][1]
-        assert page.locator(".not-applicable:visible").count() == 1
-        page.reload()
-        assert_front_page_shows(page, rows_of(suite, tier, line_time), overhead)
+            choose(page, suite=suite, tier=tier, line=line, holds=holds, overhead=overhead)
+            assert_shows(page, rows_of(suite, tier, line, holds), plain, overhead)
 
 
-def test_one_time_axis_has_all_column_converters_in_one_order(opened, published, rows_of):
-    rows = rows_of("quick", "snr-0.1", "fixed").sort_values("speedup_at_tier", ascending=False)
-    assert list(rows["division"]) != list(rows_of("quick", "snr-0.1", "fixed")["division"])
-    with opened(published / "index.html", "?suite=quick", **PHONE) as page:
-        assert "one time axis" in (text := page.locator("article").inner_text())
-        assert "not as short" not in text
-        assert "gain in frame rate" in page.locator(".plot:visible").text_content()
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
-        page.fill("[name=overhead]", "100")
-        shown = front_table(page)
-    assert list(shown) == list(rows["technique"])
-    for row in rows.to_dict("records"):
-        _, gain, _, _, hardware, mean, worst, rank = shown[row["technique"]]
-        assert (4096 + 100) / (4096 / row["speedup_at_tier"] + 100) == figure(gain)
-        assert hardware == row["division"] + row["uses"].replace("none", "")
-        assert row["quality"] == figure(mean)
-        assert row["worst_quality"] == figure(worst.removesuffix(row["worst_scene"]))
-        assert rank == str(row["rank"])
+def test_only_what_fits_a_column_is_shown(opened, published, rows_of):
+    rows = rows_of("chip-12", "snr-0.1", "fixed")
+    fitting = rows.query("ramps <= 1 and dac_bits == 0 and amplifiers == 0")
+    with opened(published / "index.html", "?fits=one-ramp") as page:
+        assert_shows(page, fitting, 4112, 400)
+        assert {"mrms", "sar", "dual-gain"}.isdisjoint(fitting["technique"])
+        assert re.search("do not fit your column: .*Successive", page.inner_text(".order"))
 
 
-def test_with_no_second_setting_to_mix_in_the_gain_is_that_of_rank(opened, published, rows_of):
-    rows = rows_of("standard", "lossless", "variable")
-    with opened(published / "index.html", "?suite=standard&tier=lossless") as page:
-        gains = [figure(cells[3]) for cells in front_table(page).values()]
-    assert list(rows["frame_rate_gain"]) == gains
+def test_the_published_circuits_are_among_the_conditions(opened, published, rows_of, results):
+    curves = rb.describe_results(results)["chip-12-cds"]["what_if"]
+    [spread] = [each for each in curves if each["key"] == "delay_spread"]
+    [ar] = [x for x in spread["lines"] if (x["technique"], x["line_time"]) == ("ar", "fixed")]
+    with opened(published / "index.html") as page:
+        page.select_option("[name=circuit]", label="digital CDS, as in chip-12-cds")
+        assert_shows(page, rows_of("chip-12-cds", "snr-0.1", "fixed"), 4384, 400)
+        page.select_option("[name=circuit]", label="digital CDS, a delay spread of 1 clocks rms")
+        assert ar["figures"][spread["values"].index(1)] == figure(table_of(page)["ar"]["speed-up"])
+        assert "a delay spread of 1 clocks rms" in page.inner_text(".story")
+
+
+def test_the_conditions_outlast_a_link_back_and_another_suite(opened, published, rows_of):
+    rows = rows_of("chip-12", "snr-0.5", "variable", "on-average")
+    with opened(published / "index.html") as page:
+        choose(page, tier="snr-0.5", line="variable", holds="on-average", overhead=90)
+        page.get_by_text("The whole ranking").click()
+        assert_shows(page, rows, 4112, 90)
+        choose(page, suite="standard")
+        assert_shows(page, rows_of("standard", "ssim-0.98", "variable", "on-average"), 256, 90)
+        choose(page, suite="chip-12")
+        query = "?" + urlsplit(page.url).query
+        choose(page, overhead=7)
+        page.go_back()
+        assert_shows(page, rows, 4112, 90)
+    with opened(published / "ranking.html", query) as page:
+        assert_shows(page, rows, 4112, 90)
 
 
 def test_a_silly_overhead_is_refused(opened, published, rows_of):
     with opened(published / "index.html", "?suite=standard&tier=none&overhead=%3Cb%3E") as page:
-        for text in "", "-5", "lots", "0x10", "1e999", "1,5":
+        for text in "-5", "lots", "0x10", "1e999", "1,5", "64":
             assert "Give the overhead as a number" in page.get_by_role("status").inner_text()
-            assert_front_page_shows(page, rows_of("standard", "ssim-0.98", "variable"), 155)
+            assert_shows(page, rows_of("standard", "ssim-0.98", "variable"), 256, 155)
             page.fill("[name=overhead]", text)
-        page.fill("[name=overhead]", "64")
         page.press("[name=overhead]", "Enter")
         assert "25% of the plain ramp's 256 clocks" in page.get_by_role("status").inner_text()
 
 
-def test_without_scripts_the_front_page_shows_the_default(opened, published, rows_of):
+def test_the_sentences_spare_neither_our_own_converter_nor_the_look_ahead(
+    opened, published, rows_of
+):
+    with opened(published / "index.html") as page:
+        table_of(page)
+        text = page.inner_text(".story")
+    rows = rows_of("chip-12", "snr-0.1", "fixed").set_index("technique")
+    speedups, ours = rows["speedup_at_tier"], rows.loc["predictive-ramp"]
+    assert "(predictive-ramp) is this project's own proposal, with no silicon." in text
+    assert f"is {ours['speedup_at_tier'] / speedups['ar'] - 1:.0%} above that of the best" in text
+    assert ("more row noise" in text) == (ours["row-noise"] > rows.loc["ar", "row-noise"])
+    loss = (
+        r"\(sslar\) gains nothing .* is ([\d.]+)×, because it waits 16 .*\(early-stop\).*standard"
+    )
+    assert speedups["sslar"] == figure(re.search(loss, text)[1])
+
+
+def test_pixel_converters_are_one_click_away(opened, published):
+    with opened(published / "index.html") as page:
+        page.get_by_text("Pixel converters", exact=True).click()
+        page.wait_for_url("**suite=hdr*")
+        assert set(table_of(page)) == {"time-to-saturation", "self-reset", "floating-point"}
+
+
+def test_without_scripts_the_front_page_has_the_leaders(opened, published):
     with opened(published / "index.html", java_script_enabled=False) as page:
-        assert_front_page_shows(page, rows_of("camera-12", "snr-0.1", "fixed"), 0)
         assert page.locator("form.choices").is_hidden()
-        assert page.locator(".plot:visible").count() == 1
-        text = page.locator("article").inner_text()
-    rows = rows_of("camera-12", "snr-0.1", "fixed").set_index("technique")
-    ours, control = rows.loc["predictive-ramp"], rows.loc["fitted-ramp"]
-    assert f"is {ours['speedup_at_tier'] / control['speedup_at_tier'] - 1:.0%} faster" in text
-    assert ("more row noise" in text) == (ours["row-noise"] > control["row-noise"])
-    assert "this project's own proposal, with no silicon" in text
-    assert "none is a night scene" in text
+        first = page.locator(".leaders tbody tr").first.inner_text()
+    assert re.search("chip-12.*two-step.*1 ramp, 1 hold capacitor", first, re.DOTALL)
 
 
 def test_does_it_hold(opened, published, rows_of):
-    with opened(published / "does-it-hold.html") as page:
+    with opened(published / "does-it-hold.html", **LAPTOP) as page:
         order = page.locator("[data-order=shared-ramp]")
         suites = order.locator("th[colspan]").evaluate_all("a => a.map(e => e.firstChild.data)")
         cells = order.locator("tr:has([data-value=sslar]) td").all_text_contents()[1:]
-        for suite, tier in ("camera-12", "snr-0.1"), ("standard", "ssim-0.98"):
-            for place, line_time in enumerate(["fixed", "variable"], 2 * suites.index(suite)):
+        for suite, tier in ("chip-12", "snr-0.1"), ("standard", "ssim-0.98"):
+            for at, line_time in enumerate(["fixed", "variable"], 2 * suites.index(suite)):
                 row = rows_of(suite, tier, line_time).set_index("technique").loc["sslar"]
-                rank, speedup = cells[place].split()
-                assert (row["rank"], row["speedup_at_tier"]) == (
-                    int(rank.rstrip("=")),
-                    figure(speedup),
-                )
-        assert page.locator(".what-if .plot").count() == 2 * 2 * 3  # keys, line times, divisions
+                place, _, speedup = cells[at].replace("–", "-").rpartition(" ")
+                assert (row["place"], row["speedup_at_tier"]) == (place, figure(speedup))
         assert page.locator(".stale").count() == 0
-        page.select_option("[name=suite]", "standard")
-        labels = page.locator("[data-suite]:visible .plot").all_text_contents()
-        assert all("standard" in label and "Accelerated ramp (ar)" in label for label in labels)
-        assert ["row overhead" in labels[0], "SSIM" in labels[1], "energy" in labels[2]] == [
-            True
-        ] * 3
+        assert page.locator(".what-if[data-key=settling]").count() > 1
+        assert page.locator(".what-if .plot").first.bounding_box()["y"] < 650
+        for plot in page.locator(".what-if .plot").all():
+            colours = plot.locator("g[fill]").evaluate_all(
+                "a => a.map(g => g.getAttribute('fill'))"
+            )
+            in_colour = [each for each in colours if each != "#8a8a8a"]
+            assert len(in_colour) == 2 * len(set(in_colour))  # once more in the legend
+
+
+def test_a_converters_page_opens_on_its_ramp_its_idea_and_its_hardware(opened, published):
+    with opened(published / "technique-sslar.html", **LAPTOP) as page:
+        assert page.locator(".plot").first.bounding_box()["y"] < 300
+        assert re.search("steps a whole window.*Hardware:", page.inner_text(".opening"), re.DOTALL)
+        assert set(re.findall(r"\b0\.\d\.\d\b", page.inner_text("article"))) == {rb.__version__}
+        page.get_by_text("wipe between").click()
+        wipe = page.locator(".wipe:visible")
+        choices = [wipe.locator(f"[name={name}]") for name in ("left", "right", "show")]
+        assert [each.input_value() for each in choices] == ["sslar", "", "picture"]
+        choices[0].select_option("ar")
+        wipe.locator(".captions a").first.click()
+        page.wait_for_url("**/technique-ar.html")
+        page.go_back()
+        assert choices[0].input_value() == "ar"
+        assert "Accelerated ramp" in wipe.locator(".captions .left").inner_text()
 
 
 def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published, rows_of):
@@ -408,37 +454,17 @@ def test_the_wipe_answers_to_keys_pointer_and_touch(opened, published, rows_of):
         assert split() == "80%"
 
 
-def test_filtering_and_sorting(opened, published, rows_of):
+def test_the_ranking_is_light_and_sorts(opened, published):
+    loaded = "ranking.html", "assets/catalogue.js", "assets/views0.js"
+    assert sum((published / name).stat().st_size for name in loaded) < 500_000
     with opened(published / "ranking.html", **LAPTOP) as page:
-        beyond = "e => e.scrollWidth - e.clientWidth"
-        assert page.locator(".md-typeset__scrollwrap").first.evaluate(beyond) == 0
-        assert not re.search("[a-z]{20}|00000000", "".join(column(page, "setting")))
-        assert set(column(page, "suite")) == {"camera-12"}
-        assert set(column(page, "tier")) == {"snr-0.1"}
-        assert "not applicable" not in "".join(column(page, "notes"))
-        assert "pixel-cds-gc" in page.locator(".not-applicable:visible").inner_text()
-        page.select_option("[name=suite]", "standard")
-        page.select_option("[name=division]", "column-dac")
-        page.select_option("[name=tier]", "ssim-0.95")
-        rows = rows_of("standard", "ssim-0.95", "variable").query("division == 'column-dac'")
-        names = [name.rstrip(" 0123456789") for name in column(page, "converter")]
-        assert names == list(rows["full_name"] + " " + rows["technique"])
-        assert list(rows["quality"]) == [*map(figure, column(page, "mean SSIM"))]
-        assert page.locator("th:visible", has_text="other line time").count() == 0  # it repeats
-        assert list(rows["speedup_at_tier"]) == [*map(figure, column(page, "speed-up"))]
-        assert page.locator(".plot:visible").count() == 2
-        query = "?" + urlsplit(page.url).query
-        page.select_option("[name=suite]", "pixel-9")
-        page.select_option("[name=division]", "")
-        page.select_option("[name=tier]", "")
+        settings = "".join(cells["setting"] for cells in table_of(page).values())
+        assert not re.search("[a-z]{20}|00000000", settings)
+        assert page.locator(".order .sheet").evaluate("e => e.scrollWidth - e.clientWidth") == 0
         for descending in False, True:
-            page.locator(".filtered th button", has_text="speed-up").click()
-            figures = [float(text) for text in column(page, "speed-up") if text]
+            page.locator(".order th button", has_text="mean SNR loss").click()
+            figures = [float(cells["mean SNR loss, dB"]) for cells in table_of(page).values()]
             assert figures == sorted(figures, reverse=descending)
-            assert len(set(figures)) > 1
-            assert column(page, "speed-up")[-1] == ""
-        page.goto((published / "ranking.html").as_uri() + query)
-        assert column(page, "tier") == ["ssim-0.95"] * len(rows)
 
 
 def test_plots(opened, published, results):
@@ -446,25 +472,23 @@ def test_plots(opened, published, results):
 
     def brightness():
         fill = plot.locator("text").first.evaluate("text => getComputedStyle(text).fill")
-        return int(fill.split("(")[1].split(",")[0])
+        return int(re.search(r"\((\d+)", fill)[1])
 
     with opened(published / "index.html", "?suite=standard", color_scheme="dark") as page:
-        plot = page.locator(".plot:visible")
-        point = plot.locator("path:has(title)", has_text="predictive-ramp, levels ").last
-        point.scroll_into_view_if_needed()
-        box = point.bounding_box()
-        page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
-        assert "× at ssim 0.9" in page.locator("path:hover title").text_content()
+        table_of(page)
+        plot = page.locator(".plot")
+        assert plot.locator("title", has_text="levels a row").count() > 0
         ticks = dict(
             plot.locator("text").evaluate_all(
-                "all => all.reverse().map(e => [e.textContent, e.getBoundingClientRect().x])"
+                "all => all.map(e => [e.textContent, e.getBoundingClientRect().x])"
             )
         )
         assert ticks["1"] - ticks["0.98"] > 2 * (ticks["0.98"] - ticks["0.95"]) > 0
         saved, dark = plot.get_by_text("Save as SVG").get_attribute("href"), brightness()
         page.locator("[title='Switch to light']").click()
         assert brightness() < 60 < 180 < dark
-    assert ElementTree.parse(published / saved).getroot().tag == "{http://www.w3.org/2000/svg}svg"
+    root = ElementTree.fromstring(unquote(saved.partition(",")[2]))
+    assert root.tag == "{http://www.w3.org/2000/svg}svg"
     rows = csv.DictReader((published / "assets/ranking.csv").read_text("utf-8-sig").splitlines())
     assert sum(row["suite"] == "standard" for row in rows) == len(rb.rank(results / "standard"))
 
@@ -476,6 +500,8 @@ def test_names_stay_text(opened, hostile):
     with opened(hostile / "index.html") as page:
         for path in set(hostile.glob("*.html")) - {hostile / "method.html"}:
             page.goto(path.as_uri())
+            if path.stem in ("index", "ranking"):
+                table_of(page)
             assert page.locator(markup).count() == 0, path.name
             assert page.locator("h1").count() == 1, path.name
             if HOSTILE in page.locator("article").text_content():

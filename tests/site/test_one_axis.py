@@ -1,6 +1,5 @@
 """Suites whose circuit times every decision: what the pages and a paper say of them."""
 
-import html
 import re
 from dataclasses import replace
 
@@ -12,10 +11,8 @@ from readoutbench_leaderboard.commands import paper
 from readoutbench_leaderboard.manuscript.paragraph import paragraph
 from readoutbench_leaderboard.manuscript.selection import Selection
 from readoutbench_leaderboard.site import what_if
-from readoutbench_leaderboard.site.charts import front_chart
 from readoutbench_leaderboard.site.names import Names
-from readoutbench_leaderboard.site.summary import sentences
-from readoutbench_leaderboard.site.writer import Writer
+from readoutbench_leaderboard.wording import circuit_of
 
 pytestmark = pytest.mark.xdist_group("one-axis")
 
@@ -32,22 +29,10 @@ def in_circuit(suite, **circuit):
 
 
 def test_the_circuit_decides_and_not_the_name(board):
-    [suite], names = board.suites, Names(board)
-    assert len({row["division"] for row in suite.together()}) == 3
-    assert "gain in frame rate" in next(sentences(suite, "snr-0.1", "fixed", names))
+    [suite] = board.suites
     other = in_circuit(suite, settle_to="code")
     other.facts["name"] = "chip-12"
-    assert not other.together()
-    assert "speed-up" in front_chart(other, "fixed", names).y_label
-    assert "frame rate" not in " ".join(sentences(other, "snr-0.1", "fixed", names))
-
-
-def test_the_plot_is_of_the_gain_in_frame_rate(board):
-    [suite], names = board.suites, Names(board)
-    drawn = {each.name: each for each in front_chart(suite, "fixed", names).series}
-    for row in suite.together():
-        gains = drawn[names.plain(row["technique"])].y
-        assert pytest.approx(row["frame_rate_gain"]) in list(gains)
+    assert (suite.has_one_axis, other.has_one_axis) == (True, False)
 
 
 def panels_of(board, key="delay_spread", figure="speedup", **figures):
@@ -105,24 +90,27 @@ def test_a_what_if_over_the_rule_of_settling_keeps_the_divisions_apart(board):
 @pytest.mark.parametrize(
     ("circuit", "on_the_site", "in_a_paper"),
     [
-        ({}, "ideal", "is ideal"),
-        ({"settle_to": "decision"}, "ideal", "is ideal"),
-        ({"latency": 16}, "latency 16 clocks", "has a latency of 16 clocks"),
-        ({"delay_spread": 0.25}, "delay spread 0.25 clocks rms", "has a spread of 0.25 clocks rms"),
+        ({}, "no flaws", "is ideal"),
+        ({"settle_to": "decision"}, "no flaws", "is ideal"),
+        ({"latency": 16}, "a latency of 16 clocks", "has a latency of 16 clocks"),
+        (
+            {"delay_spread": 0.25},
+            "a delay spread of 0.25 clocks rms",
+            "has a spread of 0.25 clocks rms",
+        ),
         (
             {"settling": 5, "settle_to": "decision"},
-            "settling 5, waited for at each decision",
+            "a settling time constant of 5 clocks and settling to half a code at each decision",
             "to within half a code at each decision. A free-running ramp does not wait",
         ),
     ],
 )
-def test_each_flaw_is_named(board, tmp_path, circuit, on_the_site, in_a_paper):
+def test_each_flaw_is_named(board, circuit, on_the_site, in_a_paper):
     suite = in_circuit(board.suites[0], **IDEAL | circuit)
-    parts = Writer(tmp_path)._templates.get_template("parts.html").module
-    assert html.unescape(parts.circuit(suite.facts)).strip() == on_the_site
+    assert circuit_of(suite.facts["circuit"]) == on_the_site
     said = " ".join(paragraph(Selection(replace(suite, ranking=suite.headline), [])).split())
     assert in_a_paper in said
-    assert ("ideal" in said) == (on_the_site == "ideal")
+    assert ("ideal" in said) == (on_the_site == "no flaws")
 
 
 def test_a_paper_of_two_divisions_is_refused_for_the_right_reason(timed_results, tmp_path):

@@ -1,7 +1,6 @@
 """What the pages say, of results made for the purpose."""
 
 import json
-import re
 import shutil
 from dataclasses import replace
 from types import SimpleNamespace
@@ -15,7 +14,7 @@ from readoutbench_leaderboard.site import rules, what_if
 from readoutbench_leaderboard.site.leaders import leaders
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
-from readoutbench_leaderboard.site.summary import sentences
+from readoutbench_leaderboard.site.views import views_of
 from support import ROOT, cli, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("sentences")
@@ -58,7 +57,7 @@ def test_the_lead_is_also_told_without_proposals_and_controls():
     ]
     assert [*changes_of_lead(stages, NAMES, in_order=False)] == [
         "The lead is held by `predictive-ramp` throughout.",
-        "Without proposals and controls, the lead depends on the conditions. "
+        "Without proposals and reference points, the lead depends on the conditions. "
         "In x if hot, it is shared by `b` and `c`. In x if cold and y, it is held by `c`.",
     ]
 
@@ -85,34 +84,22 @@ def test_a_users_own_suite_opens_first_and_then_the_most_realistic(own, tmp_path
 def test_any_converter_may_be_a_proposal_or_a_control():
     names = "predictive-ramp", "fitted-ramp", "ar", "sslar", "ssr"
     board = read_board([RESULTS / "camera-12" / f"{name}.jsonl" for name in names])
-    [suite] = board.suites
-
-    def told():
-        fresh = Names(replace(board))
-        first = [leader.row["technique"] for leader in leaders(suite, "snr-0.1", "fixed", fresh)]
-        return first, " ".join(sentences(suite, "snr-0.1", "fixed", fresh))
-
-    first, text = told()
-    assert first == ["ar", "predictive-ramp"]
-    assert "(`predictive-ramp`) is this project's own proposal, with no silicon." in text
-    assert "(`fitted-ramp`) is a control" in text
+    [suite], names = board.suites, Names(board)
+    assert [row["technique"] for row in leaders(suite, names)] == ["ar"]
+    assert names.standing("predictive-ramp") == "this project's own proposal, with no silicon"
     infos = suite.facts["techniques"]
-    infos["predictive-ramp"]["listed_as"] = infos["fitted-ramp"]["listed_as"] = ""
+    infos["predictive-ramp"]["listed_as"] = ""
     infos["sslar"] |= {"listed_as": "proposal", "package": "theirs"}  # it has a chip
-    infos["ar"] |= {"listed_as": "control", "description": "A check.\n\nMore."}
-    first, text = told()
-    assert first == ["predictive-ramp", "sslar"]
-    assert "(`sslar`) is a proposal. It is beaten by the best control" in text
-    assert re.search(r"\(`ar`\) is a control, and gives [\d.]+×. A check. (?!More)", text)
-    assert "this project" not in text
+    names = Names(replace(board))
+    assert [row["technique"] for row in leaders(suite, names)] == ["predictive-ramp"]
+    assert names.standing("sslar") == "a proposal"
 
 
 def test_a_what_if_is_told_from_low_to_high(own):
     board = read_board([own])
     [section] = what_if.sections(board.suites[0], Names(board))
-    panels = [panel for panel in section.panels if panel.division == "multi-ramp"]
-    assert [panel.line_time for panel in panels] == ["fixed", "variable"]
-    assert panels[1].sentences == [
+    [panel] = [panel for panel in section.panels if panel.division == "multi-ramp"]
+    assert panel.sentences == [
         "The lead is held by Differential-ramp single slope (`drss`) at slew 1. Between slew 1 "
         "and slew 64 it changes, and then is held by Two-step single slope (`two-step`)."
     ]
@@ -150,10 +137,8 @@ def test_a_damaged_what_if_is_passed_over(own, tmp_path):
 
 def test_results_of_the_first_release_have_only_short_names():
     board = read_board([ROOT / "tests" / "formats" / "results-1"])
-    suite = board.suites[0]
-    told = " ".join(sentences(suite, suite.facts["headline"], "fixed", Names(board)))
-    assert "`sslar` at" in told
-    assert "(`" not in told
+    assert Names(board).prose("sslar") == "`sslar`"
+    assert views_of(board.suites[0])["rows"]["lossless fixed on-average "]
 
 
 def test_the_rules_keep_only_links_that_a_site_without_the_manual_has(tmp_path, monkeypatch):

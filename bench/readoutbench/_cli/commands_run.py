@@ -29,14 +29,16 @@ from readoutbench._plugins.registry import plugin_files, registry
 def run(
     suites: Annotated[
         list[str] | None,
-        typer.Argument(metavar="SUITE", help="Names, or .toml files. By default, standard."),
+        typer.Argument(
+            metavar="SUITE", help="The names of suites, or .toml files. The default is standard."
+        ),
     ] = None,
     *,
     technique: Techniques = None,
     images: Annotated[
         list[Path] | None,
         typer.Option(
-            metavar="PATH", help="Your own files or folders, instead of the suite's scenes."
+            metavar="PATH", help="Use your own files or folders instead of the suite's scenes."
         ),
     ] = None,
     out: Results = Path("results"),
@@ -51,7 +53,10 @@ def run(
         bool, typer.Option("--skip-unreadable", help="Go on without images that cannot be read.")
     ] = False,
     recompute: Annotated[
-        bool, typer.Option("--recompute", help="Compute stored results again, stale or not.")
+        bool,
+        typer.Option(
+            "--recompute", help="Compute stored results again, even if they are up to date."
+        ),
     ] = False,
     published: Published = None,
     no_site: Annotated[bool, typer.Option("--no-site", help="Do not build the site.")] = False,
@@ -92,7 +97,8 @@ def run(
             print_json(alike(rows))
         else:
             for suite in shown:
-                print_ranking([row for row in rows if row["suite"] == suite.edition.name], suite)
+                its_rows = [row for row in rows if row["suite"] == suite.edition.name]
+                print_ranking(its_rows, suite, techniques)
         notify(f"computed {report.computed} cases; results are in {out}")
         site = {"folder": out, "published": published is not False}
         for page in [] if no_site else registry().call("readoutbench_publish", **site):
@@ -106,7 +112,7 @@ def run(
 def _sort_words(
     words: list[str], techniques: list[str], images: list[Path]
 ) -> tuple[list[str], list[str], list[Path]]:
-    """An option takes one word, so the rest of `-t a b` and `--images *.png` arrive as suites."""
+    """Sort the words that arrive as suites, such as the rest of `-t a b` and `--images *.png`."""
     suites, techniques, images = [], list(techniques), list(images)
     for word in words:
         if word in registry().suites or word.lower().endswith(".toml"):

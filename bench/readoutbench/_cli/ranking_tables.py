@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import itertools
+import re
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -32,15 +33,20 @@ _WITHOUT_FIGURES = ("not applicable", "failed", "disputed", "incomplete")
 
 
 def wants_published(flag: bool | None, as_json: bool) -> bool:
-    """A program gets only the rows of its own folder, unless it asks."""
+    """Give a program only the rows of its own folder, unless it asks for more."""
     return not as_json if flag is None else flag
 
 
-def print_ranking(rows: list[Row], suite: SuiteResults) -> None:
-    """Of one suite: the headline tier in full, and the ranked figure at each other tier."""
+def print_ranking(rows: list[Row], suite: SuiteResults, named: Collection[str] = ()) -> None:
+    """Print one suite's headline tier in full, and the ranked figure at each other tier.
+
+    If converters are `named`, only their divisions are printed.
+    """
     from readoutbench._results.published import missing_rivals
 
     edition, missing = suite.edition, missing_rivals(suite)
+    if wanted := {row["division"] for row in rows if row["technique"] in named}:
+        rows = [row for row in rows if row["division"] in wanted]
     headline = edition.headline
     leading = [row for row in rows if row["tier"] == headline]
     standing = [row for row in leading if row["status"] not in _WITHOUT_FIGURES]
@@ -50,7 +56,7 @@ def print_ranking(rows: list[Row], suite: SuiteResults) -> None:
     }
 
     def interest(entries: list[Row]) -> tuple[bool, bool]:
-        """The user's own converter first, and then any that the user has run."""
+        """Put the user's own converter first, and then any that the user has run."""
         ran = {row["technique"] for row in entries if not (row["baseline"] or row.get("published"))}
         return not ran - built_in, not ran
 
@@ -61,8 +67,8 @@ def print_ranking(rows: list[Row], suite: SuiteResults) -> None:
     _print_energy(standing, edition)
     for sentence in _too_coarse(rows, edition):
         _say(sentence)
-    if any(_is_tied(row, standing) for row in standing):
-        print("= marks a tie: on other scenes of this kind, the order could well be another.")
+    if any("(" in row["place"] for row in standing):
+        print("A range in brackets gives the ranks that other scenes of this kind might give.")
     if suite.published:
         print("Published entries came with readoutbench, and were not computed here.")
     if any(row["division"] in missing for row in standing):
@@ -92,7 +98,7 @@ def _print_division(entries: list[Row], rows: list[Row], edition: Edition) -> No
         _say(_none_meets(entries, [headline, *(t for t in tiers if t != headline)]), end="\n\n")
         return
     names = {"converter": column("technique")}
-    ranks = [f"{row['rank'] or ''}{'=' * _is_tied(row, entries)}" for row in entries]
+    ranks = column("place")
     main, more = {headline: tiers.pop(headline)}, {}
     if first["division"] == "pixel-parallel":
         more["clocks a frame"] = column("frame_clocks")
@@ -174,7 +180,7 @@ def _too_coarse(rows: list[Row], edition: Edition) -> Iterator[str]:
 
 
 def _none_meets(entries: list[Row], tiers: list[str]) -> str:
-    """With the reason of one that is alone, apart from the baselines."""
+    """Say that no converter meets a tier, and why if there is only one beside the baselines."""
     first, others = entries[0], [row for row in entries if not row["baseline"]]
     why = "".join(f" ({row['technique']}: {row['reason']})" for row in others if len(others) == 1)
     return f"{first['suite']}, {first['division']}: none meets {' or '.join(tiers)}{why}."
@@ -189,11 +195,6 @@ def _width_of(columns: dict[str, list[Any]]) -> int:
 
 def _say(sentence: str, end: str = "\n") -> None:
     print(textwrap.fill(printable(sentence), output_width(), break_on_hyphens=False), end=end)
-
-
-def _is_tied(row: Row, rivals: list[Row]) -> bool:
-    alike = [r for r in rivals if (r["division"], r["rank"]) == (row["division"], row["rank"])]
-    return row["rank"] is not None and len(alike) > 1
 
 
 def _interval(row: Row) -> str:
@@ -211,4 +212,5 @@ def _note(row: Row) -> str:
     if row["status"] in ("unmet", "post-processed", "outside the rules"):
         return str(row["reason"])
     flags = f"({row['flags']})" if row["flags"] else ""
-    return f"{row['settings'].replace(',', ', ')} {flags}".strip()
+    settings = re.sub("=[a-z]{20,}", "=(a long table)", row["settings"]).replace(",", ", ")
+    return f"{settings} {flags}".strip()

@@ -109,7 +109,7 @@ def unpacked(exhibit: Exhibit) -> dict[str, Any] | None:
 
 
 def keep_previews(folder: Path, edition: Edition, info: SceneInfo, image: Image) -> None:
-    """Results name no path, so a user's own scenes leave their previews beside them."""
+    """Store small pictures of a user's own scene beside the results, which name no path."""
     with replacing(_preview_path(folder, info)) as scratch, scratch.open("wb") as file:
         np.savez_compressed(file, allow_pickle=False, **_make_previews(edition, info, image))
 
@@ -161,7 +161,7 @@ def _picture(image: Image) -> Array:
 
 
 def _mosaic_as_picture(image: Image) -> Array:
-    """A pixel for each 2×2 cell. Raw frames are dark and linear, so they are exposed anew."""
+    """Make a pixel of each 2×2 cell. Raw frames are dark and linear, so they are exposed anew."""
     mosaic = image.pixels if image.light is None else image.light
     rows, columns = (side // 2 * 2 for side in mosaic.shape)
     if not rows or not columns:

@@ -24,12 +24,12 @@ def flags_of(
     edition: Edition,
     draws_unmet: float,
 ) -> str:
-    """`draws_unmet` is their share, if they are so many that there is no interval."""
+    """Name the doubts. `draws_unmet` is their share, if so many miss that no interval is left."""
     flags = []
     if len(header.settings) == 1:
         flags.append("its sweep is " + ("one setting" if best.settings else "only its default"))
     if keys := list(_edges(best.settings, {entry.settings for entry in meeting}, header)):
-        flags.append(f"at the edge of its sweep in {' and '.join(keys)}")
+        flags.append(f"a wider range of {' and '.join(keys)} might do better")
     if best.cost(edition) > _FAR * found.cost:
         flags.append("no setting near the tier")
     unchecked = any(case.references is None for e in [best, *found.between] for case in e.cases)
@@ -49,7 +49,7 @@ def _untimed(edition: Edition) -> list[str]:
 
 
 def _edges(label: str, meeting: set[str], header: Header) -> Iterator[str]:
-    """Its settings that are the first or last of a ladder, and that could have gone further."""
+    """Give the settings that are at an end of their ladder, and that could have gone further."""
     ours = _parsed(label)
     sweep = {each: _parsed(each) for each in header.settings}
     family = {each: settings for each, settings in sweep.items() if _kind(settings) == _kind(ours)}
@@ -66,7 +66,7 @@ def _edges(label: str, meeting: set[str], header: Header) -> Iterator[str]:
 
 
 def _kind(settings: dict[str, Any]) -> dict[str, Any]:
-    """A sweep may hold several grids; they differ in their keys or their words."""
+    """Tell the grids of a sweep apart, by their keys and their words."""
     return {key: None if _is_number(value) else [value] for key, value in settings.items()}
 
 

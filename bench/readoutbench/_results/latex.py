@@ -26,7 +26,6 @@ def _ranking(table: pd.DataFrame, release: str) -> str:
     table = table.reset_index(drop=True)
     shared = [name for name in _GROUPS if table[name].nunique() == 1]
     varying = [name for name in _GROUPS if name not in shared]
-    ties = table.duplicated([*_GROUPS, "rank"], keep=False) & table["rank"].notna()
     figures = {
         ("speed-up", "at the tier"): _fixed(table["speedup_at_tier"]),
         (r"95\%", "interval"): _fixed(table["speedup_low"]) + "–" + _fixed(table["speedup_high"]),
@@ -52,11 +51,11 @@ def _ranking(table: pd.DataFrame, release: str) -> str:
                 "; ".join(filter(None, [hardware, settings, status.strip()])),
             )
         )
-        rank = _cell(row["rank"]) + "=" * bool(ties[index])
+        rank = _cell(row.get("place") or row["rank"])
         label = name + rf" {{\scriptsize({more})}}" * bool(more)
         rows.append([rank, label, *(_cell(column[index]) for column in figures.values())])
     first, second = zip(
-        ("rank", ""), ("technique", "(hardware; best setting)"), *figures, strict=True
+        ("rank", ""), ("converter", "(hardware; best setting)"), *figures, strict=True
     )
     comments = "".join(f"% {name}: {_cell(table[name].iloc[0])}\n" for name in shared)
     return comments + tex.column_table([first, second], [*rows, tex.text(release)])
@@ -80,7 +79,7 @@ def _cell(value: Any) -> str:
 
 
 def _fixed(column: "pd.Series[float]") -> "pd.Series[str]":
-    """The same decimals down a column, so that its points line up."""
+    """Give a column the same decimals throughout, so that its points line up."""
     largest = column.abs().max()
     style = ".3e" if 0 < largest < 1e-3 else ".4f" if largest <= 1 else ".2f"
     return column.map(lambda value: f"{value:{style}}", na_action="ignore").astype("string")

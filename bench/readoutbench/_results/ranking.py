@@ -44,15 +44,16 @@ COLUMNS = (
     *("variable_line_speedup", "fixed_line_speedup", "full_name", "release"),
     *("draws_unmet", "uses"),
     *("tier_holds", *CHIP_COLUMNS, "as_published_speedup", "as_published_quality"),
+    *("position", "worst_rank", "place"),
 )
 _TEXT = (
     *("suite", "division", "tier", "technique", "settings", "status", "reason", "worst_scene"),
     *("unverified", "energy_status", "line_time", "flags", "full_name", "release", "uses"),
-    *("tier_holds", "hardware", "unpriced"),
+    *("tier_holds", "hardware", "unpriced", "place"),
 )
 _OTHER_TYPES = {
     "suite_version": "int64",
-    "rank": "Int64",
+    **dict.fromkeys(["rank", "position", "worst_rank"], "Int64"),
     "references": "Int64",
     "baseline": "bool",
     "published": "bool",
@@ -80,10 +81,12 @@ def rank(
     published: bool = False,
     tier_holds: TierHolds | None = None,
 ) -> pd.DataFrame:
-    """The leaderboard: a row for each suite, tier and technique, best first in each division.
+    """Return a row for each suite, tier and converter, with the best first in each division.
 
-    Techniques that the scenes cannot tell apart share a `rank`. It is missing where an entry is
-    only listed; `reason` then says why. `line_time` is "variable" or "fixed", and `tier_holds` is
+    On other scenes, a converter might stand anywhere from `rank` to `worst_rank`. Both are missing
+    where an entry is only listed, and `reason` then says why.
+
+    `line_time` is "variable" or "fixed", and `tier_holds` is
     "on-average" or "in-every-scene"; by default, each is the suite's own. With `published`, the
     published entries of each suite join, and a column of that name marks them.
     """
@@ -97,6 +100,13 @@ def as_table(rows: list[Row]) -> pd.DataFrame:
     columns = list(dict.fromkeys([*COLUMNS, *(key for row in rows for key in row)]))
     types = {name: _OTHER_TYPES.get(name, "float64") for name in columns if name not in _TEXT}
     return pd.DataFrame(rows, columns=columns).astype(types)
+
+
+def _place_of(row: Row) -> str:
+    """Write its position, with the range that other scenes might give, as in "2 (1-4)"."""
+    position, best, worst = (row[key] for key in ("position", "rank", "worst_rank"))
+    low, high = min(best, position), max(worst, position)
+    return f"{position} ({low}-{high})" if low < high else str(position)
 
 
 def check_rules(line_time: Any, tier_holds: Any) -> None:
@@ -127,11 +137,14 @@ def ranking_rows(
 
 
 def _placed(rivals: Iterable[_Rival]) -> list[Row]:
-    """A rank is one more than the number of rivals that are ahead by more than chance."""
+    """Order a division. Its `rank` and `worst_rank` count only leads that are more than chance."""
     ordered = sorted(rivals, key=lambda r: (bool(r.row["reason"]), r.cost, r.row["technique"]))
     ranked = [rival for rival in ordered if not rival.row["reason"]]
-    for rival in ranked:
-        rival.row["rank"] = 1 + sum(other.ahead_of(rival) >= CERTAIN for other in ranked)
+    beats = np.array([[one.ahead_of(other) >= CERTAIN for other in ranked] for one in ranked])
+    for at, rival in enumerate(ranked):
+        ahead, behind = int(beats[:, at].sum()), int(beats[at].sum())
+        rival.row |= {"position": at + 1, "rank": 1 + ahead, "worst_rank": len(ranked) - behind}
+        rival.row["place"] = _place_of(rival.row)
     for above, below in itertools.pairwise(ranked):
         above.row["ahead_of_next"] = above.ahead_of(below)
     return [rival.row for rival in ordered]
@@ -200,6 +213,7 @@ def _common_columns(file: ResultFile, edition: Edition) -> Row:
         "uses": "",
         "hardware": "",
         "unpriced": "",
+        "place": "",
         "line_time": edition.line_time,
         "tier_holds": edition.tier_holds,
     }

@@ -10,13 +10,13 @@ from readoutbench._suites.edition import SceneInfo
 
 RESAMPLES = 2000
 CERTAIN = 0.95
-"""A technique beats another if it is ahead in this share of the resamples."""
+"""A converter beats another if it is ahead in this share of the resamples."""
 
 _ROUNDING = 1e-9
 
 
 class Resampling:
-    """The same draws serve every technique. Scenes cut from one frame are drawn together."""
+    """The same draws serve every converter. Scenes cut from one frame are drawn together."""
 
     def __init__(self, scenes: Sequence[SceneInfo]) -> None:
         frames, frame_of = np.unique([scene.frame for scene in scenes], return_inverse=True)
@@ -24,17 +24,17 @@ class Resampling:
         counts = np.zeros(drawn.shape)
         np.add.at(counts, (np.arange(RESAMPLES)[:, None], drawn), 1)
         self.draws: Array = counts[:, frame_of]
-        """By resample and scene, how often it is drawn."""
+        """It counts how often each scene is drawn in each resample."""
         self._tail = _tail(len(frames))
 
     def interval(self, figures: Array) -> tuple[float, float]:
-        """From a figure in each resample, its 95% interval."""
+        """Return the 95% interval, from a figure in each resample."""
         low, high = np.quantile(figures, [self._tail, 1 - self._tail])
         return float(low), float(high)
 
 
 def _tail(frames: int) -> float:
-    """Resamples of a few frames spread too little, so less than 2.5% is cut off each end.
+    """Return the share to cut off each end. It is below 2.5%, since few frames spread too little.
 
     This is the normal tail beyond Student's t, with the variance made unbiased.
     """

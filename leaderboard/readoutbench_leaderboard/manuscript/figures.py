@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from readoutbench import plots, tex
 from readoutbench_leaderboard import wording
 from readoutbench_leaderboard.manuscript.selection import Selection
-from readoutbench_leaderboard.pareto import pareto_charts
+from readoutbench_leaderboard.pareto import frontiers, pareto_chart
 
 PARETO, RAMP = "pareto.pdf", "ramp.pdf"
 
@@ -32,7 +32,7 @@ class Figure:
 
 
 def figures(selection: Selection) -> list[Figure]:
-    """Those that the results hold enough for."""
+    """Return the figures that the results hold enough for."""
     return [*_pareto(selection), *_ramp(selection)]
 
 
@@ -41,15 +41,14 @@ def _pareto(selection: Selection) -> Iterator[Figure]:
     mine, baseline = table["technique"].isin(selection.mine), table["baseline"]
     rival = ~mine & ~baseline
     shown = mine | (baseline & table["rank"].notna()) | (rival & (rival.cumsum() <= _MOST_RIVALS))
-    chart = pareto_charts(replace(selection.suite, ranking=table[shown])).get(selection.division)
-    if chart is None:
+    if not (lines := frontiers(replace(selection.suite, ranking=table[shown]))):
         return
     names = {row["technique"]: wording.name_of(row) for row in selection.rows}
     series = [
         replace(each, name=f"{names[each.name]} (this work)", bold=True)
         if each.name in selection.mine
         else replace(each, name=names[each.name])
-        for each in chart.series
+        for each in lines.values()
     ]
     metric = selection.suite.graded_tiers[0]["metric"]
     label, unit = wording.spelt_out(metric), wording.unit_of(metric)
@@ -61,11 +60,9 @@ def _pareto(selection: Selection) -> Iterator[Figure]:
         + " The dotted vertical line is the tier." * len(marks)
         + f" Only the first {_MOST_RIVALS} rivals are drawn." * bool(rival.sum() > _MOST_RIVALS)
     )
-    across = f"Mean {label}" + f" ({unit})" * bool(unit)
-    up = "Speed-up over the plain ramp (×)"
-    yield Figure(
-        PARETO, replace(chart, series=series, x_label=across, y_label=up, x_marks=marks), caption
-    )
+    across = f"{selection.suite.judged_by.capitalize()} {label}" + f" ({unit})" * bool(unit)
+    chart = pareto_chart(selection.suite, series, "Speed-up over the plain ramp (×)")
+    yield Figure(PARETO, replace(chart, x_label=across, x_marks=marks), caption)
 
 
 def _ramp(selection: Selection) -> Iterator[Figure]:

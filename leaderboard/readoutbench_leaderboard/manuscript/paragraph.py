@@ -115,21 +115,21 @@ def _method(selection: Selection) -> Iterator[str]:
         yield "Energy is the counted events times the suite's own figure for each."
     if selection.has_intervals:
         yield (
-            "The 95% intervals come from resampling the scenes, and a converter's rank is one more "
-            "than the number that are ahead of it in 95% of the resamples."
+            "The 95% intervals come from resampling the scenes. A range of ranks counts only those "
+            "leads that hold in 95% of the resamples."
         )
     else:
         yield "A single frame gives no interval."
 
 
 def _field(selection: Selection) -> Iterator[str]:
-    """Whom a rank is among."""
+    """Say whom the rank is among."""
     infos = [selection.info(row) for row in selection.ranked]
     if taken := sum(info["published"] for info in infos):
         yield f"The figures of {counted(taken, 'converter')} are from the published leaderboard."
     kinds = Counter(i["listed_as"] for i in infos if i["name"] not in selection.mine)
-    words = {"control": "", "proposal": " without silicon"}
-    if marked := [counted(kinds[kind], kind) + more for kind, more in words.items() if kinds[kind]]:
+    words = {"control": ("reference point", ""), "proposal": ("proposal", " without silicon")}
+    if marked := [counted(kinds[k], noun) + more for k, (noun, more) in words.items() if kinds[k]]:
         yield f"The ranking includes {listed(marked)}, marked in the table."
     if selection.missing:
         yield (
@@ -151,9 +151,9 @@ def _outcome(row: Row, selection: Selection) -> str:
     if (rank_by := selection.facts["rank_by"]) != "speedup":
         unit, size = wording.cost_unit(rank_by, selection.rows)
         reached = f"{figure(row['cost_at_tier'] / size)} {unit} per pixel, at {reached}"
-    place = f"rank {row['rank']} of {len(selection.ranked)}"
-    tied = len(selection.tied_with(row))
-    standing = f"shares {place} with {counted(tied, 'other')}" if tied else f"has {place}"
+    standing = f"has place {row['position']} of {len(selection.ranked)}"
+    if spread := row["place"].partition(" ")[2].strip("()"):
+        standing += f" (other scenes might give {spread.replace('-', ' to ')})"
     return (
         f"{subject} reaches {reached}, and {standing}. Its best measured setting "
         f"({wording.settings_of(row['settings'])}) gives {figure(row['speedup'])}×"

@@ -32,7 +32,7 @@ class Selection:
 
     @property
     def featured(self) -> list[Row]:
-        """The user's, or else the first."""
+        """Return the user's converters, or else the first."""
         return [row for row in self.rows if row["technique"] in self.mine] or self.rows[:1]
 
     @property
@@ -53,20 +53,16 @@ class Selection:
 
     @property
     def has_intervals(self) -> bool:
-        """The scenes of a single frame cannot be resampled."""
+        """Tell whether the scenes can be resampled, which those of a single frame cannot."""
         return len({scene["cut_from"] or scene["name"] for scene in self.facts["scenes"]}) > 1
 
     @property
     def missing(self) -> list[str]:
-        """The division's published converters that have no results here."""
+        """Name the division's published converters that have no results here."""
         return list(self.facts["missing"].get(self.division, ()))
 
     def info(self, row: Row) -> dict[str, Any]:
         return self.facts["techniques"][row["technique"]]
-
-    def tied_with(self, row: Row) -> list[Row]:
-        others = [each for each in self.ranked if each["technique"] != row["technique"]]
-        return [] if pd.isna(row["rank"]) else [o for o in others if o["rank"] == row["rank"]]
 
 
 def select(
@@ -79,7 +75,7 @@ def select(
     line_time: Literal["variable", "fixed"] | None,
     published: bool,
 ) -> Selection:
-    """By default the first suite that can show `mine`, its headline tier, and their division."""
+    """Choose by default the first suite that has `mine`, its headline tier and their division."""
     board = read_board(results, line_time, published=published)
     for name in mine:
         _check("technique", name, board.ranking["technique"])

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import pandas as pd
-
 from readoutbench import tex
 from readoutbench_leaderboard import wording
 from readoutbench_leaderboard.board import Row
@@ -61,9 +59,9 @@ def table(selection: Selection, bibliography: Bibliography) -> str:
 
 
 def _cells(row: Row, figures: list[str], selection: Selection) -> list[str]:
-    mine, tie = row["technique"] in selection.mine, "=" if selection.tied_with(row) else ""
+    mine = row["technique"] in selection.mine
     cells = [
-        "--" if pd.isna(row["rank"]) else f"{row['rank']}{tie}",
+        row["place"].replace("-", "--") or "--",
         tex.text(wording.name_of(row) + " (this work)" * mine, breakable=True),
         *map(tex.text, figures),
     ]
@@ -95,8 +93,8 @@ def _legend(selection: Selection) -> Iterator[str]:
     else:
         cost = "energy" if rank_by == "joules" else f"the count of {wording.spelt_out(rank_by)}"
         yield f"Ranked by {cost}. {speedup}."
-    if any(map(selection.tied_with, selection.rows)):
-        yield "A rank with = is a tie."
+    if any("(" in row["place"] for row in selection.rows):
+        yield "A range in brackets gives the ranks that other scenes might give."
     if selection.missing:
         rivals = wording.counted(len(selection.missing), "published converter")
         yield f"Rivals are missing: {rivals}."
@@ -111,7 +109,7 @@ def _notes(row: Row, selection: Selection) -> list[str]:
     if row["status"] == "declared" and not row["reason"]:
         notes.append("its clocks are declared, not counted by the referee")
     if info["listed_as"] == "control":
-        notes.append("a control, which only serves to explain another's gain")
+        notes.append("a reference point, which only serves to explain another's gain")
     if info["listed_as"] == "proposal" and row["technique"] not in selection.mine:
         own = " of the benchmark's own authors" * (info["package"] == PACKAGE)
         notes.append(f"a proposal{own}, without silicon")

@@ -12,7 +12,7 @@ Info = dict[str, Any]
 
 
 def packages_of(board: Board) -> list[list[Info]]:
-    """For each package at each commit, its converters. Others' come before the built-in ones."""
+    """List the converters of each package at each commit, with the built-in ones last."""
     packages: dict[tuple[Any, ...], list[Info]] = {}
     for _, info in sorted(board.techniques.items()):
         built_in = info["package"] == PACKAGE
@@ -22,7 +22,7 @@ def packages_of(board: Board) -> list[list[Info]]:
 
 
 def commands_for(info: Info, suites: list[Suite]) -> list[str]:
-    """They compute the entry again in these suites. Results name no path, so some are guessed."""
+    """Return the commands that compute the entry again. Paths have to be guessed."""
     return [*info["install_lines"], *map(_line, _runs(info, suites))]
 
 
@@ -45,7 +45,7 @@ def _line(words: list[str]) -> str:
 
 
 def _quoted(word: str) -> str:
-    """Double quotes work in cmd.exe, PowerShell and sh alike, but let each expand some signs."""
+    """Quote a word. Double quotes work in cmd.exe, PowerShell and sh, but let some signs expand."""
     if re.fullmatch(r"[\w.:-]+", word):
         return word
     return f'"{word}"' if re.fullmatch(r"[\w .:=,+-]+", word) else shlex.quote(word)

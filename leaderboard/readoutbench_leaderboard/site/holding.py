@@ -7,9 +7,6 @@ from dataclasses import dataclass
 from readoutbench_leaderboard.board import LINE_TIMES, Row, Suite
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
-from readoutbench_leaderboard.wording import number
-
-_AN_OVERHEAD = 0.15  # of the plain ramp's row, as an example
 
 
 @dataclass(frozen=True)
@@ -35,17 +32,3 @@ def orders(suites: Sequence[Suite], names: Names) -> list[Order]:
         sentences = [*changes_of_lead(stages, names, in_order=False)]
         found.append(Order(division, ranking, cells, sentences))
     return found
-
-
-def overhead_sentence(suite: Suite, names: Names) -> str:
-    rows = suite.foremost()
-    overhead = _AN_OVERHEAD * suite.plain_clocks
-    examples = [
-        f"the speed-up of {number(row['speedup_at_tier'])}× of {names.prose(row['technique'])} "
-        f"gives {number(suite.gain(row['speedup_at_tier'], overhead))}× the frame rate"
-        for row in rows[:2]
-    ]
-    return (
-        f"In `{suite.name}`, at {rows[0]['tier']} and a {suite.line_time} line time, with an "
-        f"overhead of {_AN_OVERHEAD:.0%} ({number(overhead)} clocks), {', and '.join(examples)}."
-    )

@@ -25,26 +25,26 @@ class Stage(NamedTuple):
 
 
 def best_of(rows: Iterable[Row]) -> list[Row]:
-    """All that share the best rank among these."""
+    """Return all that share the best rank among these."""
     rows = list(rows)
     best = min((row["rank"] for row in rows), default=None)
     return [row for row in rows if row["rank"] == best]
 
 
 def established(rows: Iterable[Row], names: Names) -> list[Row]:
-    """Without proposals and controls."""
+    """Leave out proposals and reference points."""
     return [row for row in rows if not names.role(row["technique"])]
 
 
 def changes_of_lead(stages: Sequence[Stage], names: Names, *, in_order: bool) -> Iterator[str]:
-    """Among all, and then without proposals and controls if one of those is ever in the lead.
+    """Tell who leads among all, and among published converters if that differs.
 
     `in_order` says that the stages are values along an axis, between which a change lies.
     """
     contests = {"The lead": stages}
     if any(names.role(name) for stage in stages for name in stage.leaders):
         theirs = [stage._replace(rows=established(stage.rows, names)) for stage in stages]
-        contests["Without proposals and controls, the lead"] = theirs
+        contests["Without proposals and reference points, the lead"] = theirs
     for subject, contest in contests.items():
         if len({stage.leaders for stage in contest}) > 1:
             yield " ".join([subject, *(_along if in_order else _by_leader)(contest, names)])

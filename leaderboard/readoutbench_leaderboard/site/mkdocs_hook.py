@@ -17,7 +17,7 @@ from readoutbench_leaderboard.site.pages import write_pages
 
 @cache
 def _generated(results: Path) -> tuple[Path, list[dict[str, Any]]]:
-    """Made once, so that editing the manual under `mkdocs serve` stays quick."""
+    """Write the pages only once, so that editing the manual under `mkdocs serve` stays quick."""
     folder = Path(tempfile.mkdtemp(prefix="readoutbench-pages-"))
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     classic = os.environ.get("READOUTBENCH_CLASSIC_IMAGES")

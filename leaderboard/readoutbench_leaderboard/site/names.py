@@ -1,7 +1,7 @@
 """What converters are called, and what each declares itself to be."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 from readoutbench_leaderboard.board import Board
 from readoutbench_leaderboard.project import PACKAGE
@@ -11,35 +11,36 @@ _YEAR = r"(?<![\w./:–-])(?:19|20)\d\d(?![\w/–-]|\.\d)"  # and no page, or pa
 
 
 class Names:
-    def __init__(self, board: Board, looks: Mapping[str, int] | None = None) -> None:
+    def __init__(self, board: Board) -> None:
         pairs = zip(board.ranking["technique"], board.ranking["full_name"], strict=True)
         self._full = {name: full.strip() for name, full in pairs if full.strip()}
         self._infos = board.techniques
         baselines = [info for info in self._infos.values() if info.get("baseline")]
         self._textbooks = {info["citation"] for info in baselines} - {""}
-        self.looks = looks or {}
-        """Each one's colour and marker. Where there is none, a chart chooses."""
 
     def has_page(self, name: str) -> bool:
         return name in self._infos
 
     def full(self, name: str) -> str:
-        """Empty in results of release 0.1.0, and where a plugin gives none."""
+        """Return its full name, which old results and some plugins lack."""
         return self._full.get(name, "")
 
     def role(self, name: str) -> str:
-        """`control` or `proposal` where a converter declares so, and otherwise empty."""
+        """Return `control` or `proposal` if the converter declares so, and otherwise nothing."""
         return str(self._infos[name]["listed_as"]) if name in self._infos else ""
 
     def standing(self, name: str) -> str:
-        """Its role, in words that follow "is"."""
+        """Describe its role, in words that follow "is"."""
         if self.role(name) != "proposal":
-            return "a control, which only shows where a gain comes from" * bool(self.role(name))
+            purpose = (
+                "a reference point, which only shows where another converter's gain comes from"
+            )
+            return purpose * bool(self.role(name))
         whose = "this project's own" if self._infos[name]["package"] == PACKAGE else "a"
         return f"{whose} proposal" + ", with no silicon" * (not self._infos[name]["silicon"])
 
     def year(self, name: str) -> str:
-        """Of its earliest paper. None is given for a baseline, or for what shares its textbook."""
+        """Return the year of its earliest paper, unless it is or shares a baseline's textbook."""
         info = self._infos.get(name)
         if info is None or info["baseline"] or info["citation"] in self._textbooks:
             return ""
@@ -50,7 +51,7 @@ class Names:
         return name in self._infos and bool(self._infos[name]["baseline"])
 
     def is_from_a_paper(self, name: str) -> bool:
-        """It cites one, and is no baseline, control or proposal."""
+        """Tell whether it cites a paper, and is no baseline, reference point or proposal."""
         cites = name in self._infos and bool(self._infos[name]["citation"])
         return cites and not (self.role(name) or self.is_baseline(name))
 
@@ -58,7 +59,7 @@ class Names:
         return f"{self.full(name)} ({name})" if self.full(name) else name
 
     def prose(self, name: str) -> str:
-        """For the filter `prose`, to which a backquote in a full name would be markup."""
+        """Name it for the filter `prose`, to which a backquote in a full name would be markup."""
         full = self.full(name).replace("`", "'")
         return f"{full} (`{name}`)" if full else f"`{name}`"
 

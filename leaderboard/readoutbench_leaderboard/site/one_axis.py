@@ -4,17 +4,16 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
-from readoutbench_leaderboard.board import Row, Suite
+from readoutbench_leaderboard.board import Row
 from readoutbench_leaderboard.site.leads import MOST_NAMED, Stage
 from readoutbench_leaderboard.site.names import Names
-from readoutbench_leaderboard.wording import listed, number
+from readoutbench_leaderboard.wording import listed
 
 _RAMP = "shared-ramp"
-_MOST_TOGETHER = 9  # gains in frame rate lie closer than speed-ups
 
 
 def firsts(rows: Sequence[Row]) -> dict[str, Row]:
-    """Of rows that are best first: each division's best, in that order."""
+    """Return each division's best, from rows that are ordered best first."""
     found: dict[str, Row] = {}
     for row in rows:
         found.setdefault(row["division"], row)
@@ -22,41 +21,18 @@ def firsts(rows: Sequence[Row]) -> dict[str, Row]:
 
 
 def published_ramp(rows: Sequence[Row], names: Names) -> Row | None:
-    """Of rows that are best first: the best shared ramp from the literature."""
+    """Return the best shared ramp from the literature, from rows that are ordered best first."""
     ramps = (row for row in rows if row["division"] == _RAMP)
     return next((row for row in ramps if names.is_from_a_paper(row["technique"])), None)
 
 
 def worth_drawing(rows: Sequence[Row], names: Names) -> list[str]:
-    """Of rows that are best first: the divisions take turns, or the fastest would fill a plot."""
+    """Order converters for a plot. Divisions take turns, or the fastest would fill it."""
     ramp = published_ramp(rows, names)
     marks = [row for row in rows if row is ramp or names.is_baseline(row["technique"])]
     divisions = ([row for row in rows if row["division"] == each] for each in firsts(rows))
     in_turn = filter(None, itertools.chain(*itertools.zip_longest(*divisions)))
     return [*dict.fromkeys(row["technique"] for row in (*firsts(rows).values(), *marks, *in_turn))]
-
-
-def drawn_together(suite: Suite, line_time: str, names: Names) -> list[str]:
-    """On the front page, where controls would take the places of published converters."""
-    rows = [r for r in suite.together(None, line_time) if names.role(r["technique"]) != "control"]
-    own = [row["technique"] for row in rows if row["technique"] in suite.readers_own]
-    return [*dict.fromkeys(own[:MOST_NAMED] + worth_drawing(rows, names))][:_MOST_TOGETHER]
-
-
-def fastest(suite: Suite, tier: str, line_time: str, names: Names) -> Iterator[str]:
-    rows, overhead = suite.together(tier, line_time), suite.facts["timing"]["row_overhead"]
-
-    def gives(row: Row) -> str:
-        gain = number(suite.gain(row["speedup_at_tier"], overhead))
-        return f"{gain}× for {names.prose(row['technique'])}"
-
-    best = [f"{gives(row)} in {division}" for division, row in firsts(rows).items()]
-    yield (
-        f"With {overhead:g} clocks of overhead, the highest gain in frame rate is {best[0]}."
-        + f" The other divisions reach {listed(best[1:])}." * (len(best) > 1)
-    )
-    if (ramp := published_ramp(rows, names)) and ramp is not firsts(rows)[_RAMP]:
-        yield f"Of the published shared ramps, the highest gain is {gives(ramp)}."
 
 
 @dataclass(frozen=True)
@@ -90,7 +66,7 @@ class Race:
         return listed([f"{called(name)} in {equal[name]}" for name in sorted(equal)])
 
     def _duel(self, division: str) -> Iterator[str]:
-        """The best published shared ramp against the best of another division."""
+        """Compare the best published shared ramp with the best of another division."""
         bouts, unmatched = [], []
         for stage in self.stages:
             ramp, rival = published_ramp(stage.rows, self.names), firsts(stage.rows).get(division)

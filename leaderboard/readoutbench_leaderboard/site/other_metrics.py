@@ -29,7 +29,7 @@ class Column:
         return tuple(name for name in among if math.isclose(self.speedups.get(name, -1), best))
 
     def swaps(self, other: "Column") -> tuple[int, int]:
-        """How many pairs stand the other way round there, and of how many that both have."""
+        """Count the pairs that stand the other way round there, and the pairs that both have."""
         pairs = [*itertools.combinations([n for n in self.speedups if n in other.speedups], 2)]
         here, there = self.speedups, other.speedups
         return sum((here[a] - here[b]) * (there[a] - there[b]) < 0 for a, b in pairs), len(pairs)
@@ -47,7 +47,7 @@ class Reordering:
         established = [name for name in everyone if not names.role(name)]
         yield f"Of the stored settings, the fastest is {self._fastest(everyone)}."
         if established and any(names.role(n) for c in self.columns for n in c.fastest(everyone)):
-            yield f"Without proposals and controls, it is {self._fastest(established)}."
+            yield f"Without proposals and reference points, it is {self._fastest(established)}."
 
     def _fastest(self, among: Sequence[str]) -> str:
         under: dict[tuple[str, ...], list[str]] = {}
@@ -60,7 +60,9 @@ class Reordering:
 
 
 def reordering(suite: Suite, better: Mapping[str, str | None]) -> Reordering | None:
-    """Of the foremost division. A limit is its ranked settings' median, eased till all reach it."""
+    """Reorder the foremost division. A limit is the ranked settings' median, eased until all reach
+    it.
+    """
     rows, tier = suite.foremost(), suite.tier()
     others = [m for m in suite.facts["metrics"] if better.get(m) and m != tier["metric"]]
     others = [metric for metric in others if metric in suite.cases and metric in suite.ranking]
@@ -93,7 +95,7 @@ def _column(settings: pd.DataFrame, metric: str, usual: float, sign: int) -> Col
 
 
 def at_limit(points: Sequence[tuple[float, float]]) -> float:
-    """Of settings as (margin over the limit, speed-up): the best, alone or mixed with another.
+    """Return the best speed-up at the limit, from settings as (margin, speed-up), alone or mixed.
 
     0 if none reaches the limit.
     """

@@ -11,15 +11,14 @@ from readoutbench_leaderboard import project, spice, wording
 from readoutbench_leaderboard.board import LINE_TIMES, Board, Suite, read_board
 from readoutbench_leaderboard.papers import Reproduction, counts
 from readoutbench_leaderboard.papers.background import reproducing
-from readoutbench_leaderboard.site import holding, mechanisms, silicon, summary, what_if
-from readoutbench_leaderboard.site.charts import charts_of
+from readoutbench_leaderboard.site import holding, what_if
 from readoutbench_leaderboard.site.directory import packages_of
 from readoutbench_leaderboard.site.leaders import leaders
-from readoutbench_leaderboard.site.looks import looks_of
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.other_metrics import reordering
 from readoutbench_leaderboard.site.study import study
 from readoutbench_leaderboard.site.technique import technique_values
+from readoutbench_leaderboard.site.views import catalogue, views_of
 from readoutbench_leaderboard.site.wipe import wipe_of
 from readoutbench_leaderboard.site.writer import Writer, as_text
 
@@ -39,14 +38,8 @@ def write_pages(
     """Write into `folder`, and return the `nav` of a `mkdocs.yml`. The pages link to rules.md."""
     with reproducing(classic) as reproduction:
         board = read_board(results, published=published)
-        names = Names(board, looks_of(board))
-        known = {
-            "names": names,
-            "silicon": silicon,
-            "wording": wording,
-            "line_times": LINE_TIMES,
-            "address": project.address(),
-        }
+        names = Names(board)
+        known = {"names": names, "wording": wording, "address": project.address()}
         return _write(board, names, Writer(folder, **known), reproduction)
 
 
@@ -57,28 +50,27 @@ def _write(
     rb.export(board.ranking, writer.folder / "assets" / "ranking.csv")
     rb.export(board.cases, writer.folder / "assets" / "cases.csv")
     suites, metrics = board.by_realism, _metrics(board)
-    charts = {suite.name: charts_of(suite, names) for suite in suites}
-    common = {"suites": suites, "divisions": DIVISIONS, "charts": charts}
-    rows = [row for suite in suites for row in suite.ranking.to_dict("records")]
+    writer.script("catalogue", catalogue(board, names) | {"divisions": DIVISIONS})
+    for place, suite in enumerate(suites):
+        writer.script(f"views{place}", views_of(suite))
     holds = {
         "orders": holding.orders(suites, names),
         "what_ifs": [each for suite in suites for each in what_if.sections(suite, names)],
-        "overhead_sentence": holding.overhead_sentence,
+        "line_times": LINE_TIMES,
     }
     wipes = [wipe for suite in suites if (wipe := wipe_of(suite))]
-    front = {"sentences": summary.sentences, "leaders": leaders, "losses": mechanisms.losses}
     writer.page("method.html")
     return [
-        {"Overview": writer.page("index.md", **common, **front)},
-        {"Ranking": writer.page("ranking.md", **common, rows=rows, metrics=metrics)},
-        {"Does it hold?": writer.page("does-it-hold.md", **common, **holds)},
+        {"Overview": writer.page("index.md", suites=suites, leaders=leaders)},
+        {"Ranking": writer.page("ranking.md", metrics=metrics)},
+        {"Does it hold?": writer.page("does-it-hold.md", **holds)},
         {"Metrics": _metrics_page(writer, suites, metrics)},
         {"Side by side": writer.page("side-by-side.md", wipes=wipes)},
         {"Converters": _technique_pages(writer, techniques, names)},
         {"Plugins": writer.page("directory.md", packages=packages_of(board))},
         {
             "Method": [
-                {"Scenes": writer.page("scenes.md", **common)},
+                {"Scenes": writer.page("scenes.md", suites=suites)},
                 *_paper_pages(writer, reproduction()),
             ]
         },
@@ -145,6 +137,6 @@ def _paper_pages(writer: Writer, found: Reproduction) -> Navigation:
         "spice": spice.stored(),
     }
     return [
-        {"At matched CCM": writer.page("case-study.md", study=found.case_study, charts=charts)},
+        {"AR against ASSLAR": writer.page("case-study.md", study=found.case_study, charts=charts)},
         {"Reproduction": writer.page("reproduction.md", **reproduction)},
     ]

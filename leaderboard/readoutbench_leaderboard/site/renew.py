@@ -28,7 +28,7 @@ def renew_site(results: Path, *, published: bool) -> Path:
 
 
 def _state(results: Path, published: bool, site: Path | None) -> str:
-    """Of the results, what adds pictures and words to them, and the site's own files."""
+    """Hash the results, whatever adds pictures and words to them, and the site's own files."""
     stored = [rules.SOURCE, *(p for p in results.glob("*/*") if p.parent.name != "site")]
     plugins = sorted(
         (point.value, (point.dist and point.dist.version) or "")

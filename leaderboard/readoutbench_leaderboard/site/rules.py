@@ -10,7 +10,7 @@ _LINK = re.compile(r"(!?)\[([^\]]*)\]\((?!\w+:)([^)#]+)[^)]*\)")
 
 
 def copy_rules(folder: Path) -> str:
-    """After the other pages. Links to what the folder lacks become words, and such pictures go."""
+    """Copy the rules after the other pages. Links to what the folder lacks become plain words."""
 
     def mended(link: re.Match[str]) -> str:
         is_picture, words, target = link.groups()

@@ -17,7 +17,7 @@ from mkdocs.structure.pages import Page
 
 _HEADING = re.compile(r'<h[1-3] id="([^"]*)">(.*?)<a class="headerlink".*?</h[1-3]>')
 _TAG = re.compile("<[^>]*>")
-_MOST_LETTERS = 8000  # of a section; only those that hold every choice have more
+_MOST_LETTERS = 8000  # of a section; only long tables have more
 
 
 class Search(BasePlugin[LegacyConfig]):

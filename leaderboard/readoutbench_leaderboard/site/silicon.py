@@ -28,7 +28,7 @@ class Gap:
 
 
 def _measured(row: Row, suite: Suite) -> str:
-    """One figure of its chip: of speed, if there is one."""
+    """Return one figure of its chip, which is of speed if there is one."""
     silicon = suite.facts["techniques"][row["technique"]]["silicon"]
     keys = [key for key in silicon if key not in _NOT_MEASURED]
     key = min(keys, key=lambda each: not _OF_SPEED.search(each), default=None)
@@ -36,7 +36,7 @@ def _measured(row: Row, suite: Suite) -> str:
 
 
 def gaps(row: Row, suite: Suite) -> list[Gap]:
-    """Empty unless the chip's figure gives a speed-up. One over a rival leads on to the rival's."""
+    """Compare its chip's speed-up, if any. One over a rival leads on to that rival's chip."""
     (chip, rival), model = claim(_measured(row, suite)), row["as_published_speedup"]
     if not (chip > 0 and model > 0):
         return []
@@ -51,7 +51,7 @@ def gaps(row: Row, suite: Suite) -> list[Gap]:
 
 
 def claim(text: str) -> tuple[float, str]:
-    """The speed-up that a figure states, or 0; and over whom, unless that is the plain ramp."""
+    """Return the speed-up that a figure states, or 0, and over whom if not the plain ramp."""
     if not _OF_SPEED.search(text.partition(":")[0]):
         return 0, ""
     text = text.lower().replace("twice", "2 times")

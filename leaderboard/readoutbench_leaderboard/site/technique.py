@@ -12,6 +12,7 @@ from readoutbench_leaderboard.site.mechanisms import trials
 from readoutbench_leaderboard.site.pictures import error_colours
 from readoutbench_leaderboard.site.silicon import gaps
 
+_COMPLEXITY = "conversion complexity (CCM) of the scene; higher is simpler"
 _ALIKE = 1.02  # a plot of speed-ups that differ by less is a flat line
 
 
@@ -38,6 +39,7 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
         "elsewhere": [row for _, row in entries if row["status"] == "not applicable"],
         "wiped": any(row["technique"] == name and row["speedup"] > 0 for row in suite.rows()),
         "linear": bool(exhibit) and _is_linear(exhibit),
+        "ramp": _ramp(exhibit, suite) if exhibit and exhibit["ramps"] else None,
         "charts": _charts(info, suite) if exhibit else [],
         "crops": _crops(exhibit["error"], suite) if exhibit else [],
         "commands": commands_for(info, [*suites.values()]),
@@ -50,7 +52,7 @@ def technique_values(info: dict[str, Any], board: Board) -> dict[str, Any]:
 
 
 def _at_main_quality(entries: list[tuple[Suite, Row]]) -> list[tuple[Suite, Row]]:
-    """One for each suite: at its headline tier, or else at the first that is met."""
+    """Keep one entry for each suite, at its headline tier or else at the first that is met."""
     chosen: dict[str, tuple[Suite, Row]] = {}
     for suite, row in entries:
         is_main = row["tier"] == suite.facts["headline"]
@@ -63,12 +65,14 @@ def _is_linear(exhibit: dict[str, Any]) -> bool:
     return not any(exhibit["dnl"]["y"]) and not any(exhibit["inl"]["y"])
 
 
+def _ramp(exhibit: dict[str, Any], suite: Suite) -> Chart:
+    title = f"Its reference on row {exhibit['row'] + 1} of the scene {suite.facts['showcase']}"
+    ramps = [(ramp["x"], ramp["y"]) for ramp in exhibit["ramps"]]
+    return ramp_chart(title, ramps, exhibit["row_quantiles"])
+
+
 def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
     exhibit, charts = info["exhibit"], []
-    if exhibit["ramps"]:
-        title = f"The ramp on row {exhibit['row'] + 1} of {suite.facts['showcase']}"
-        ramps = [(ramp["x"], ramp["y"]) for ramp in exhibit["ramps"]]
-        charts.append(ramp_chart(title, ramps, exhibit["row_quantiles"]))
     cases = suite.cases
     cases = cases[(cases["technique"] == info["name"]) & (cases["settings"] == exhibit["settings"])]
     if cases["speedup"].max() > _ALIKE * cases["slowest_row_speedup"].min():
@@ -83,9 +87,7 @@ def _charts(info: dict[str, Any], suite: Suite) -> list[Chart]:
                 muted=True,
             ),
         ]
-        charts.append(
-            Chart("Speed-up against CCM", "CCM of the scene", "speed-up", series, y_from_zero=True)
-        )
+        charts.append(Chart("Speed-up by scene", _COMPLEXITY, "speed-up", series, y_from_zero=True))
     for key in () if _is_linear(exhibit) else ("dnl", "inl"):
         curve = Series("", exhibit[key]["x"], exhibit[key]["y"], "line")
         charts.append(Chart(key.upper(), "code", "LSB", [curve], size=(5.4, 2.2)))

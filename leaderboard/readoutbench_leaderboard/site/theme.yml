@@ -27,4 +27,4 @@ markdown_extensions:
   - toc: {permalink: true}
 extra_css: [assets/leaderboard.css]
 extra_javascript:
-  [assets/columns.js, assets/leaderboard.js, assets/choices.js, assets/wipe.js, assets/search.js]
+  [assets/elements.js, assets/conditions.js, assets/wipe.js, assets/menu.js, assets/search.js]

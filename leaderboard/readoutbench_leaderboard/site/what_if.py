@@ -6,13 +6,14 @@ from operator import itemgetter
 from typing import Any
 
 from readoutbench.plots import Chart, Series
-from readoutbench_leaderboard.board import COLUMN_DIVISIONS, LINE_TIMES, Row, Suite
-from readoutbench_leaderboard.site.charts import ALL, MOST_SERIES, SIZE, named
+from readoutbench_leaderboard.board import COLUMN_DIVISIONS, Row, Suite
 from readoutbench_leaderboard.site.leads import Stage, changes_of_lead
 from readoutbench_leaderboard.site.names import Names
 from readoutbench_leaderboard.site.one_axis import Race, firsts, published_ramp, worth_drawing
 from readoutbench_leaderboard.wording import number, spelt_out
 
+ALL = "all column converters"
+_MOST_SERIES = 10  # there are no more colours
 _KEYS = {
     "slew": "slew: the most codes that a reference can move in a clock",
     "settling": "settling: the reference's time constant, in clocks",
@@ -60,15 +61,14 @@ def sections(suite: Suite, names: Names) -> Iterator[Section]:
         columns = [division for division in divisions if division in COLUMN_DIVISIONS]
         # A curve over the rule of settling leaves the one time axis.
         if suite.has_one_axis and summary["key"] != "settle_to" and len(columns) > 1:
-            section.panels.extend(_panel_of_all(section, each, names) for each in LINE_TIMES)
+            section.panels.append(_panel_of_all(section, suite.line_time, names))
             divisions = [division for division in divisions if division not in columns]
-        for division in divisions:
-            section.panels.extend(_panel(section, division, each, names) for each in LINE_TIMES)
+        section.panels.extend(_panel(section, each, suite.line_time, names) for each in divisions)
         yield section
 
 
 def _in_order(summary: dict[str, Any]) -> dict[str, Any]:
-    """Values may be given in any order, but a curve and a sentence run from low to high."""
+    """Sort a summary's values, since a curve and a sentence run from low to high."""
     values = summary["values"]
     places = sorted(range(len(values)), key=lambda n: (isinstance(values[n], str), values[n]))
     lines = [
@@ -82,7 +82,7 @@ def _panel(section: Section, division: str, line_time: str, names: Names) -> Pan
     lines = _lines(section, [division], line_time)
     most = len(section.summary["lines"])
     lines.sort(key=lambda line: sum(rank or most for rank in line["ranks"]))
-    chart = _chart(section, division, line_time, lines[:MOST_SERIES], names)
+    chart = _chart(section, division, line_time, lines[:_MOST_SERIES], names)
     sentences = [*changes_of_lead(_stages(section, lines), names, in_order=True)]
     return Panel(division, line_time, lines, chart, sentences)
 
@@ -100,7 +100,7 @@ def _panel_of_all(section: Section, line_time: str, names: Names) -> Panel:
         for row in (*firsts(stage.rows).values(), published_ramp(stage.rows, names))
         if row
     ]
-    drawn = [*dict.fromkeys(told_of + worth_drawing(lines, names))][:MOST_SERIES]
+    drawn = [*dict.fromkeys(told_of + worth_drawing(lines, names))][:_MOST_SERIES]
     chart = _chart(section, ALL, line_time, [x for x in lines if x["technique"] in drawn], names)
     # Divisions lie far apart, and the slower ones would crowd at the foot of a linear axis.
     spread = all(row["figure"] > 0 for stage in stages for row in stage.rows)
@@ -135,7 +135,7 @@ def _chart(section: Section, of: str, line_time: str, lines: list[Row], names: N
     summary = section.summary
     series = [
         Series(
-            line["technique"],
+            names.plain(line["technique"])[:70],
             summary["values"],
             line["figures"],
             "line and points",
@@ -145,5 +145,4 @@ def _chart(section: Section, of: str, line_time: str, lines: list[Row], names: N
     ]
     title = f"{section.suite.name}, {of}, {summary['tier']}, {line_time} line time"
     across = _KEYS.get(summary["key"], spelt_out(summary["key"]))
-    chart = Chart(title, across, section.figure, series, y_from_zero=True, size=SIZE)
-    return named(chart, section.suite, names)
+    return Chart(title, across, section.figure, series, y_from_zero=True, size=(6.4, 3.6))

@@ -31,11 +31,9 @@ class Wipe:
     mosaic: bool
 
     @property
-    def opening(self) -> tuple[Side, Side | None]:
-        """The two whose errors look least alike. None stands for the ideal codes."""
-        lossy = [side for side in self.sides if (side.errors < 255).any()]
-        by_ink = sorted(lossy or self.sides[:1], key=lambda side: side.errors.mean())
-        return by_ink[0], by_ink[-1] if by_ink[-1].errors.mean() > by_ink[0].errors.mean() else None
+    def opening(self) -> Side:
+        """Return the first converter whose picture differs from the original."""
+        return min(self.sides, key=lambda side: bool((side.errors == 255).all()))
 
 
 def wipe_of(suite: Suite) -> Wipe | None:

@@ -1,5 +1,6 @@
 """Writing pages and their assets. Every value that a template shows passes through `as_text`."""
 
+import json
 import math
 import re
 import shutil
@@ -23,7 +24,7 @@ _MARKUP = re.compile(r"""[&<>"'\\`*{}\[\]#!|~$^]|(?<![A-Za-z0-9])_|_(?![A-Za-z0-
 
 
 def as_text(value: Any) -> Markup:
-    """One line, with markup as character references, which both languages show as text."""
+    """Make one line of a value, with its markup escaped for both HTML and Markdown."""
     if isinstance(value, Markup):
         return value
     if value is None or value is pd.NA or (isinstance(value, float) and math.isnan(value)):
@@ -38,7 +39,7 @@ def _escaped(text: str) -> Markup:
 
 
 def prose(text: str) -> Markup:
-    """Text, with only `backquotes` given their usual meaning."""
+    """Escape text, but give `backquotes` their usual meaning."""
     return Markup(re.sub("&#96;(.+?)&#96;", r"<code>\1</code>", str(as_text(text))))
 
 
@@ -71,12 +72,17 @@ class Writer:
         (self.folder / (file or template)).write_text(text + "\n", encoding="utf-8")
         return file or template
 
+    def script(self, name: str, data: Any) -> None:
+        """Write data that a page can load, as the property of this name of `window`."""
+        text = f"window.{name} = {json.dumps(data, separators=(',', ':'))};\n"
+        (self.folder / "assets" / f"{name}.js").write_text(text, encoding="utf-8")
+
     def _asset(self, title: str, suffix: str) -> str:
         words = "-".join(re.findall("[a-z0-9]+", title.lower()))[:60]
         return f"assets/{next(self._numbers):03}-{words}{suffix}"
 
     def _plot(self, chart: Chart) -> Markup:
-        """Inline, to follow the page's colours and answer to the pointer; and as a file."""
+        """Put a chart inline, so that it follows the page's colours, and save it as a file too."""
         if (svg := chart.svg()) not in self._figures:
             asset = self._asset(chart.title, ".svg")
             (self.folder / asset).write_text(svg, encoding="utf-8")

@@ -1,11 +1,15 @@
-// The wipe between two conversions of one crop. Without it, the first two meet in the middle.
+// The wipe between two conversions of one crop. Without it, the first converter and the original meet in the middle.
 "use strict";
 
 for (const wipe of document.querySelectorAll(".wipe")) {
   const [form, frame, slider] = ["form", ".frame", "input[type=range]"].map((part) => wipe.querySelector(part));
   const stock = new Map([...wipe.querySelectorAll(".stock p")].map((side) => [side.dataset.name, side]));
 
+  const first = form.left.value;
   const show = () => {
+    select(form.left, chosen.left === "original" ? "" : chosen.left || first, first);
+    select(form.right, chosen.right);
+    select(form.show, chosen.show);
     for (const hand of ["left", "right"]) {
       const side = stock.get(form[hand].value);
       frame.querySelector(`.${hand}`).src = side.dataset[form.show.value];
@@ -20,16 +24,11 @@ for (const wipe of document.querySelectorAll(".wipe")) {
     move();
   };
 
-  const asked = new URLSearchParams(location.search).get("left");
-  if (stock.has(asked)) {
-    if (form.right.value === asked) form.right.value = form.left.value;
-    form.left.value = asked;
-  }
-  form.addEventListener("change", show);
+  // An empty choice on the left would mean the first converter.
+  followChoices(form, show, ({ name, value }) => ({ [name]: name === "left" ? value || "original" : value }));
   slider.addEventListener("input", move);
   frame.addEventListener("pointerdown", drag);
   frame.addEventListener("pointermove", drag);
-  form.hidden = slider.hidden = false;
-  show();
+  slider.hidden = false;
   move();
 }
