@@ -134,7 +134,7 @@ def test_scenes_cut_from_one_frame_count_as_one():
     ("clocks", "loss", "flags"),
     [
         ([128, 66, 64], [0, 0.9, 1.1], ""),
-        ([128, 64, 32], [0, 0.5, 0.9], "at the edge of its sweep in step"),
+        ([128, 64, 32], [0, 0.5, 0.9], "a wider range of step might do better"),
         ([256, 128, 16], [0, 0.1, 1.1], "no setting near the tier"),
         ([128], [0], "its sweep is one setting"),
         ([126, 127, 128], [0, 0, 0], ""),  # no step is smaller than 1

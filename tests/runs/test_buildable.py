@@ -120,3 +120,9 @@ def test_the_terminal_says_when_the_codes_are_too_coarse(tmp_path, capsys):
     printed = " ".join(in_process(capsys, "rank", tmp_path / "out").split())
     assert "No converter meets snr-0.1, because codes of 7 bits are too coarse for it." in printed
     assert "meets snr-3," not in printed
+
+
+def test_a_run_of_one_converter_prints_only_its_division(tmp_path):
+    ranked(tmp_path, 'tiers = "lossless"', '["sar", "drss"]')
+    printed = cli("run", "tiny.toml", "-t", "sar", "--out", "out", "--no-site", cwd=tmp_path).stdout
+    assert re.findall(r"^tiny, ([\w-]+)", printed, re.MULTILINE) == ["column-dac"]

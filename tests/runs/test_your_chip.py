@@ -55,10 +55,9 @@ def test_joules_power_and_the_figure_of_merit(tmp_path):
     assert sar["watts_per_column"] == pytest.approx(32e-12 / 10e-6)  # on in the overhead too
     assert sar["noise_energy"] / 30e-12 == pytest.approx(9, rel=0.05)
     cli("site", tmp_path / "out")
-    pages = [(tmp_path / "out/site" / f"{p}.html").read_text("utf-8") for p in ("index", "ranking")]
-    assert all("ranks by the fewest joules" in page for page in pages)
-    assert "pJ a pixel" in pages[1]
-    assert ">30.0<" in pages[1]
+    assets = tmp_path / "out" / "site" / "assets"
+    assert "ranks by the fewest joules" in (assets / "catalogue.js").read_text("utf-8")
+    assert '"joules":3e-11' in (assets / "views0.js").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

@@ -131,9 +131,10 @@ def test_ties_and_figures_are_the_rankings(strangers, tmp_path):
         x for x in (tmp_path / "table.tex").read_text("utf-8").splitlines() if "this work" in x
     ]
     cells = re.findall(r"\\textbf\{(.*?)\}", line)
-    assert cells == [f"{row['rank']}=", "sslar (this work)", speedup, f"{low}--{high}", variable]
-    others = (ranking["rank"] == row["rank"]).sum() - 1
-    assert f"shares rank {row['rank']} of 5 with {others} others" in read(tmp_path, "paragraph.tex")
+    place = f"{row['position']} ({row['rank']}--{row['worst_rank']})"
+    assert cells == [place, "sslar (this work)", speedup, f"{low}--{high}", variable]
+    told = f"place {row['position']} of 5 (other scenes might give 1 to {row['worst_rank']})"
+    assert told in read(tmp_path, "paragraph.tex")
     assert "line time is fixed" in read(tmp_path, "paragraph.tex")
     assert "every code exact" in read(tmp_path, "paragraph.tex")
 

@@ -35,7 +35,7 @@ def where_it_pays(name: str, suites: Sequence[Suite]) -> str:
     suite, own, simpler = max(gains, key=lambda each: each.gain)
     latency = suite.facts["circuit"]["latency"]
     return (
-        f"The mechanism pays best in the suite {suite.name}, which has a {suite.line_time} line time and "
-        f"{f'a latency of {latency:g} clocks' if latency else 'no latency'}: "
+        f"The mechanism pays best in the suite {suite.name}, which has a {suite.line_time} "
+        f"line time and {f'a latency of {latency:g} clocks' if latency else 'no latency'}: "
         f"{number(own['speedup_at_tier'])}× against {number(simpler['speedup_at_tier'])}×."
     )
