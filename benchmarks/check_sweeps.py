@@ -73,7 +73,7 @@ def grids(bits, has_sensor):
 
 
 def against_delays(dense):
-    """With the means to mend a late trip, and without the steps that are far too coarse there."""
+    """Add the settings that correct a late comparator, and drop steps that are far too coarse."""
     lsb, counts = [1, 2, 3, 4, 5, 6, 8], ladder(12, 96, 7)
     ramps = {"ramp_count": 8, "overlap": [0, *ladder(16, 320, 16)]}
     more = {

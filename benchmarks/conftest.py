@@ -28,7 +28,7 @@ cv2.setNumThreads(1)
 
 @cache
 def photograph(bits=8, times=1):
-    """A photograph mirrored out to 1920×1080, or to `times` as many pixels.
+    """Return a photograph mirrored out to 1920×1080, or to `times` as many pixels.
 
     Beyond 8 bits the low bits are noise, as a sensor's are.
     """
@@ -59,13 +59,12 @@ def frame():
 
 @pytest.fixture(scope="session")
 def yardstick():
-    """The function whose time is S."""
     return scikit_ssim
 
 
 @pytest.fixture
 def measure(benchmark):
-    """`measure(function, target=1 / 40)`: compile, note the peak of memory, and then time."""
+    """Return a function that compiles, notes the peak of memory, and then measures the time."""
 
     def run(function, target=None):
         function()

@@ -22,7 +22,7 @@ TARGETS = {
 
 
 def coarse(codes, bits=8):
-    """What a 4-bit converter makes of the frame."""
+    """Return what a 4-bit converter makes of the frame."""
     return codes >> (bits - 4) << (bits - 4)
 
 
@@ -49,7 +49,7 @@ def test_ten_times_the_pixels(benchmark, measure, frame, name):
 
 
 def opencv_ssim(image, reference):
-    """From OpenCV's filters: its own SSIM and BRISQUE are only in the contrib build."""
+    """Compute SSIM with OpenCV's filters. Its own SSIM and BRISQUE need the contrib build."""
 
     def pool(plane):
         return cv2.GaussianBlur(plane, (11, 11), 1.5)

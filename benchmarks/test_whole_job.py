@@ -27,7 +27,7 @@ def call(*words):
 
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
-    """A whole run, which also compiles every kernel."""
+    """Return the folder of a whole run, which also compiles every kernel."""
     folder = tmp_path_factory.mktemp("finished")
     call("run", "standard", "--out", folder)
     return folder
@@ -61,7 +61,7 @@ def test_run(benchmark, finished, tmp_path, suite, flags, target):
 
 
 def test_two_runs_of_one_worker_at_once(benchmark, finished, tmp_path):
-    """The peer of `--jobs 2`: where two cores slow each other down, this is above one such run."""
+    """Time two separate runs at once, to show how far two cores slow each other in `--jobs 2`."""
     benchmark.group = "whole job"
 
     def one(folder):
@@ -104,7 +104,7 @@ SETTINGS = {"sslar": "step = 8\nthreshold = 4", "sar": None, "cms": "samples = 1
 
 @pytest.mark.parametrize("name", SETTINGS)
 def test_memory_of_24_megapixels(benchmark, frame, tmp_path, name):
-    """By the rules of `sensor-12`, with one setting. The peak is the worker's, to be under 2 GB."""
+    """Run one setting by the rules of `sensor-12`. The worker's peak should be under 2 GB."""
     benchmark.group = "whole job"
     np.save(tmp_path / "frame.npy", frame(12, times=12)[:6250])
     rules = files("readoutbench_datasets").joinpath("suites/sensor-12.toml").read_text("utf-8")
@@ -117,7 +117,7 @@ def test_memory_of_24_megapixels(benchmark, frame, tmp_path, name):
 
 
 def peak_of(words, combine):
-    """Of a command's processes, whose sizes are combined at each moment."""
+    """Return a command's peak memory, combining the sizes of its processes at each moment."""
     peak = 0
     with psutil.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as run:
         while run.poll() is None:

@@ -72,7 +72,7 @@ DOWNLOAD = download_of(
     FRAMES,
     name="camera-12",
     summary="the eight Bayer frames of the camera-12 dataset",
-    # Halide's two survive only in its pull requests.
+    # Halide's two frames survive only in its pull requests, and may vanish.
     if_gone="the suite sensor-12 has a 12-bit sensor too, and needs none of these files",
 )
 

@@ -28,30 +28,30 @@ def _vertical_gradient(codes: int) -> rb.Array:
 
 
 def _most_complex(codes: int) -> rb.Array:
-    """CCM 0: every row spreads evenly over the whole range, each in another order."""
+    """Draw a chart of CCM 0: every row spreads evenly over the range, each in another order."""
     order = (np.arange(_COLUMNS) * 101 + np.arange(_ROWS)[:, None] * 37) % _COLUMNS
     return order * codes // _COLUMNS / (codes - 1)
 
 
 def _simplest(codes: int) -> rb.Array:
-    """CCM 1: every row is one code, at an end of the range."""
+    """Draw a chart of CCM 1: every row is one code, at an end of the range."""
     return np.tile(np.arange(_ROWS)[:, None] // 32 % 2, (1, _COLUMNS)).astype(float)
 
 
 def _horizontal_edges(codes: int) -> rb.Array:
-    """Textured bands whose brightness jumps every 16 rows: the worst case for prediction."""
+    """Draw textured bands whose brightness jumps every 16 rows: the worst case for prediction."""
     bands = np.array([0.1, 0.8, 0.3, 0.9, 0.05, 0.6, 0.2, 0.7])[np.arange(_ROWS) // 16]
     return bands[:, None] + _most_complex(_COLUMNS) * 0.08
 
 
 def _hdr_wedge(codes: int) -> rb.Array:
-    """Steps of one octave, from white down to 1/32768 of it."""
+    """Draw steps of one octave, from white down to 1/32768 of it."""
     octave = np.arange(_COLUMNS) * _HDR_OCTAVES // _COLUMNS
     return np.tile(np.ldexp(1.0, -octave), (_ROWS, 1))
 
 
 def _hdr_lamp(codes: int) -> rb.Array:
-    """A small lamp in a dark room: light falls with the fourth power of distance."""
+    """Draw a small lamp in a dark room. Its light falls with the fourth power of distance."""
     rows, columns = np.ogrid[:_ROWS, :_COLUMNS]
     squared = 1 + ((rows - _ROWS // 2) ** 2 + (columns - _COLUMNS // 2) ** 2) / 100
     return 1 / (squared * squared)

@@ -32,7 +32,7 @@ _TETRA3 = Source(
 
 
 def _openexr(path: str, rows: int, white: float, sha256: str) -> Frame:
-    """`white` is about the 99th percentile of the file's samples, in all its colours."""
+    """Describe a sample image. `white` is about the 99th percentile of all its colours' samples."""
     source = _OPENEXR.read_with(white=white)
     return Frame(source, "e38ffb0790f62f05a6f083a6fa4cac150b3b7452", f"{path}.exr", rows, sha256)
 
@@ -53,7 +53,7 @@ def _gated(name: str, sha256: str) -> Frame:
 
 
 _FRAMES = {
-    # Halide's two survive only in its pull requests, and may vanish.
+    # Halide's two frames survive only in its pull requests, and may vanish.
     **{name: f for name, f in camera_frames.FRAMES.items() if f.source != camera_frames.HALIDE},
     "candle": _openexr(
         "ScanLines/CandleGlass",

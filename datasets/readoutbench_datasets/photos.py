@@ -14,10 +14,10 @@ import readoutbench as rb
 class _Photo(NamedTuple):
     file: str
     credit: str
-    """As scikit-image's documentation gives it."""
+    """The credit as scikit-image's documentation gives it."""
     file_sha256: str
     pixels_sha256: str
-    """Its start, for the grey pixels behind the published results."""
+    """The start of the SHA-256 of the grey pixels behind the published results."""
 
 
 _PHOTOS = {
@@ -105,7 +105,7 @@ _GREY_WEIGHTS, _MILLION = (298_936, 587_043, 114_021), 1_000_000
 
 
 def _installed_folders() -> list[Path]:
-    """scikit-image moved its pictures in 0.27. It is not imported, because that is slow."""
+    """Find scikit-image's pictures, which moved in 0.27, without the slow import of it."""
     packages = map(importlib.util.find_spec, ["skimage", "_skimage2"])
     return [Path(each.origin).parent / "data" for each in packages if each and each.origin]
 
@@ -148,7 +148,7 @@ def _load(path: Path, photo: _Photo, cfa: str | None = None) -> rb.Image:
 
 @lru_cache(maxsize=len(_PHOTOS))  # 5 MB, which a run and its site ask for four times
 def _decoded(data: bytes, photo: _Photo, cfa: str | None) -> rb.Array:
-    """Not by `rb.load_image`: Pillow's JPEG pixels depend on the libjpeg that it was built with."""
+    """Decode with imagecodecs, since Pillow's JPEG pixels depend on the build of its libjpeg."""
     import imagecodecs
 
     decode = imagecodecs.jpeg8_decode if photo.file.endswith(".jpg") else imagecodecs.png_decode

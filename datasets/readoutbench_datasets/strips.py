@@ -52,7 +52,7 @@ def download_of(frames: Mapping[str, Frame], **words: Any) -> rb.Download:
 def strips_of(
     frames: Mapping[str, Frame], download: rb.Download, *, count: int, rows: int
 ) -> list[rb.Scene]:
-    """`count` strips of each frame, numbered if there are several."""
+    """Return `count` strips of each frame, numbered if there are several."""
     paths = download.paths()
     if not paths:
         raise rb.UserError(f"its frames are not here yet; run readoutbench fetch {download.name}")
@@ -69,7 +69,10 @@ def strips_of(
 
 
 def _tops(frame: Frame, count: int, rows: int) -> list[int]:
-    """A strip in the middle of each equal part of the frame. An even row keeps the pattern."""
+    """Return the top row of a strip in the middle of each equal part of the frame.
+
+    The row is even, so that the strip keeps the Bayer pattern.
+    """
     middles = (frame.rows * (2 * part + 1) // (2 * count) for part in range(count))
     return [(middle - rows // 2) // 2 * 2 for middle in middles]
 

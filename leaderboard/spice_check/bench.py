@@ -15,16 +15,16 @@ _OHMS = 1e3
 
 
 class Strobes(NamedTuple):
-    """What ngspice has at each strobe of one reference, in codes."""
+    """Holds what ngspice has at each strobe of one reference, in codes."""
 
     references: rb.Array
-    """By kind of column, and strobe."""
+    """The reference, with a row for each kind of column and an entry for each strobe."""
     edges: rb.Array
     codes: rb.Array | None
 
 
 class Read(NamedTuple):
-    """Each column's code, and the window of levels that it stands for."""
+    """Holds each column's code, and the window of levels that it stands for."""
 
     codes: rb.Array
     lows: rb.Array
@@ -33,7 +33,7 @@ class Read(NamedTuple):
 
 @cache  # a fixed ramp has the same file for every row
 def simulate(pwl: bytes, taus: tuple[float, ...], full_scale: int) -> list[Strobes]:
-    """Each drive of the file goes into an RC column for each time constant, in clocks."""
+    """Feed each drive of the file into an RC column for each time constant, given in clocks."""
     drives = re.findall(r"^Vdrive(\d*) ", pwl.decode("ascii"), re.MULTILINE)
     netlist = ["RC columns", ".include row.pwl"]
     for drive in drives:
@@ -77,7 +77,7 @@ def _at_strobes(volts: dict[str, rb.Array], drive: str, kinds: int, full_scale: 
 
 
 def read_ramp(strobes: Strobes, levels: rb.Array, kinds: rb.Array) -> Read:
-    """By the rule in the file's comments."""
+    """Read each column's code from a ramp, by the rule in the PWL file's comments."""
     assert strobes.codes is not None
     coded = np.flatnonzero(strobes.codes >= 0)
     coded = coded[np.argsort(strobes.edges[coded])]
@@ -88,10 +88,10 @@ def read_ramp(strobes: Strobes, levels: rb.Array, kinds: rb.Array) -> Read:
 
 
 def read_search(strobes: Strobes, level: float) -> Read:
-    """Of a binary search, for each kind of column.
+    """Read the code of a binary search, for each kind of column.
 
-    The drive follows the referee's answers, so it holds up to a column's first other one. Every
-    later step of that column would come back towards that edge, and lag on the safe side.
+    The drive follows the referee's answers, so it is valid until a column first answers otherwise.
+    Every later step of that column would come back towards that edge, and lag on the safe side.
     """
     edges, below = strobes.edges, level < strobes.references
     differs = below != (level < edges)

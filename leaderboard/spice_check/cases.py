@@ -22,8 +22,8 @@ CLOCK_HZ = 200e6
 SENSOR, SCENES = "sensor-12", ("astronaut", "camera", "coffee", "rocket")
 ROWS_ABOVE, WIDTH = 8, 512
 
-# Of a free-running ramp: the least share of columns with the referee's code, and the most by
-# which the rms error may differ from the referee's, as a share of it.
+# For a free-running ramp: the least share of columns with the referee's code, and the most by which
+# the rms error may differ from the referee's, as a share of it.
 FREE = {"same": 0.98, "rms": 0.03}
 # A step that waits promises only to settle to half a code; as much again is left for a slow
 # column. So no column may be further than the next window, or than a code outside its own.
@@ -36,7 +36,7 @@ class Case(NamedTuple):
     waits: bool = False
     runs_ahead: bool = True
     learns: bool = False
-    """If not, the rows above need not be converted."""
+    """Whether it learns from the rows above. If not, they need not be converted."""
     scenes: tuple[str, ...] = SCENES
 
 
@@ -97,7 +97,7 @@ def _frame(scene: str, with_rows_above: bool) -> rb.Frame:
 
 @cache
 def _exposed(scene: str) -> tuple[rb.Array, rb.Chip]:
-    """The levels down to the middle row of the photograph."""
+    """Return the levels of the photograph's middle row and the rows just above it, and the chip."""
     [photo] = rb.load_dataset(f"photos/{scene}")
     pixels = photo.load().pixels
     middle = len(pixels) // 2

@@ -20,7 +20,7 @@ def psnr(trial: rb.Trial) -> float:
 
 
 def ssim(trial: rb.Trial, border: Literal["valid", "replicate"] = "valid") -> float:
-    """Averaged where the window fits, or with `replicate` over the whole frame, as MATLAB does."""
+    """Average SSIM where the window fits, or with `replicate` everywhere, as MATLAB does."""
     from readoutbench_metrics.kernels.ssim import RADIUS, mean_ssim
 
     codes, reference = _pair(trial)

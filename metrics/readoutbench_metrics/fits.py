@@ -26,7 +26,7 @@ class Asymmetric(NamedTuple):
 
 @np.errstate(invalid="ignore", divide="ignore")
 def fit_symmetric(sums: rb.Array, samples: int) -> tuple[rb.Array, rb.Array]:
-    """The shape and the variance."""
+    """Return the shape and the variance."""
     _, _, left_squares, right_squares, magnitudes = np.moveaxis(sums, -1, 0)
     variance = (left_squares + right_squares) / samples
     return _SHAPES[_nearest(_borders()[1], -variance / (magnitudes / samples) ** 2)], variance
@@ -53,19 +53,19 @@ def fit_asymmetric(sums: rb.Array, samples: int) -> Asymmetric:
 
 
 def _nearest(borders: rb.Array, values: rb.Array) -> rb.Array:
-    """Where in its table each value lies. NaN takes the first place, as in MATLAB's `min`."""
+    """Return each value's place in its table. NaN takes the first place, as in MATLAB's `min`."""
     return np.where(np.isnan(values), 0, borders.searchsorted(values))
 
 
 @cache
 def _borders() -> list[rb.Array]:
-    """Halfway from each shape to the next: in its ratio, and in minus the inverse of that."""
+    """Return the midpoints between neighbouring shapes, in their ratio and in −1 / ratio."""
     ratios, _ = _tables()
     return [(rising[:-1] + rising[1:]) / 2 for rising in (ratios, -1 / ratios)]
 
 
 @cache
 def _tables() -> tuple[rb.Array, rb.Array]:
-    """For each shape, mean(|x|)² / mean(x²), and the scale that gives unit variance."""
+    """Return for each shape mean(|x|)² / mean(x²), and the scale that gives unit variance."""
     one, two, three = (np.array([math.gamma(k / a) for a in _SHAPES.tolist()]) for k in (1, 2, 3))
     return two**2 / (one * three), np.sqrt(one / three)

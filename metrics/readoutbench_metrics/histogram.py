@@ -10,14 +10,17 @@ def ccm(trial: rb.Trial) -> float:
 
 
 def hfm(trial: rb.Trial) -> float:
-    """Geometric over arithmetic mean of the bins in use. One empty bin would make it 0."""
+    """Return the geometric over the arithmetic mean of the bins in use.
+
+    Empty bins are left out, because one of them would make it 0.
+    """
     counts = _histogram(trial)
     used = counts[counts > 0]
     return min(float(np.exp(np.log(used / used.mean()).mean())), 1.0)
 
 
 def hs(trial: rb.Trial) -> float:
-    """The distance between the quartiles, as a share of all codes."""
+    """Return the distance between the quartiles, as a share of all codes."""
     pixels = trial.codes.size
     first, third = np.searchsorted(_histogram(trial).cumsum(), [pixels / 4, 3 * pixels / 4])
     return float(third - first) / (1 << trial.bits)

@@ -73,7 +73,7 @@ _checked: dict[Path, Path] = {}
 
 
 def _found(model: rb.Download) -> Path | None:
-    """Its checksum is taken once, as the model itself is read once."""
+    """Return the model's file. Its checksum is taken only once, as the model is read only once."""
     known = _checked.get(model.folder)
     if known and known.is_file():
         return known

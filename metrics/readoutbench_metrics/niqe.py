@@ -40,7 +40,7 @@ def niqe(trial: rb.Trial) -> float:
 
 
 def _features(image: Grey, block: int) -> rb.Array:
-    """A row of 18 features for each block."""
+    """Return a row of 18 features for each block."""
     from readoutbench_metrics.kernels.tallies import tally
 
     bands = (image.mscn(top, top + block, "edge") for top in range(0, len(image.samples), block))
@@ -54,7 +54,7 @@ def _features(image: Grey, block: int) -> rb.Array:
 
 @cache
 def read_model(path: Path) -> tuple[rb.Array, rb.Array]:
-    """The mean and covariance of pristine blocks, from LIVE's file or its copy in NumPy's form."""
+    """Read the mean and covariance of pristine blocks, from LIVE's file or its NumPy copy."""
     if path.suffix == ".npz":
         with np.load(path, allow_pickle=False) as arrays:
             return arrays["mu_pris_param"].ravel(), arrays["cov_pris_param"]

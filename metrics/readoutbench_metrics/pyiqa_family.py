@@ -19,7 +19,7 @@ _MISSING = f'pyiqa is not installed; in the checkout, run: pip install ".[pyiqa]
 
 def member(name: str) -> rb.Metric:
     def compute(trial: rb.Trial, weights: str | None = None) -> float:
-        """`weights` names a local file, to stand in for the one that pyiqa would download."""
+        """Score the image. `weights` names a local file to use in place of pyiqa's download."""
         images = [trial.codes]
         if needs_reference and trial.reference is not None:
             images.append(trial.reference)
@@ -61,7 +61,7 @@ def _model(name: str, weights: str | None) -> Any:
 
 
 def _tensor(codes: rb.Array, bits: int) -> Any:
-    """A batch of one RGB image from 0 to 1, the only form that all of pyiqa's metrics take."""
+    """Return a batch of one RGB image from 0 to 1, the only form that all pyiqa's metrics take."""
     import torch
 
     grey = torch.from_numpy(codes / np.float32((1 << bits) - 1))
@@ -70,7 +70,7 @@ def _tensor(codes: rb.Array, bits: int) -> Any:
 
 @contextmanager
 def _contained(name: str) -> Iterator[None]:
-    """pyiqa prints to standard output, and refuses an image with errors of any type."""
+    """Keep pyiqa's prints off standard output, and turn its errors of any type into `NoValue`."""
     try:
         with redirect_stdout(sys.stderr):
             yield

@@ -25,7 +25,7 @@ def row_noise(trial: rb.Trial) -> float:
 
 
 def _stripe_power(codes: rb.Array, ideal: rb.Array) -> float:
-    """Half the mean product of two pixels' steps to the next row. White noise adds nothing."""
+    """Return half the mean product of two pixels' steps to the next row. White noise adds 0."""
     curve, gain = _fixed_curve(codes, ideal)
     width = codes.shape[1]
     stretches = max(width // _STRETCH, 1)
@@ -42,21 +42,24 @@ def _stripe_power(codes: rb.Array, ideal: rb.Array) -> float:
 
 
 def _fixed_curve(codes: rb.Array, ideal: rb.Array) -> tuple[rb.Array, rb.Array]:
-    """By level, the mean error, which only echoes the scene, and the gain for what it leaves."""
+    """Return for each level the mean error, and the gain for the error that remains.
+
+    The mean error only follows the scene, so it is not a stripe.
+    """
     top = int(ideal.max()) + 1
     counts, sums = np.zeros((2, top))
     for rows in _bands(codes):
         levels = ideal[rows].ravel()
         counts += np.bincount(levels, minlength=top)
         sums += np.bincount(levels, codes[rows].ravel().astype(np.float32) - levels, top)
-    # Left in its own mean, a pixel would take a part of its stripe away with it.
+    # A pixel is part of its level's mean, so subtracting that removes a part of its stripe too.
     gain = np.where(counts > 1, counts / np.maximum(counts - 1, 1), 1)
     curve = np.where(counts > 1, sums / np.maximum(counts, 1), sums.sum() / codes.size)
     return curve.astype(np.float32), gain.astype(np.float32)
 
 
 def _bands(image: rb.Array, overlap: int = 0) -> Iterator[slice]:
-    """Some rows at a time: the temporaries of a whole image take ten times its own memory."""
+    """Yield bands of rows, since the temporaries of a whole image take ten times its memory."""
     rows = math.ceil(_BAND_PIXELS / image.shape[1])
     return (slice(top, top + rows + overlap) for top in range(0, len(image) - overlap, rows))
 

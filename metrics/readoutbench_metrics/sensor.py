@@ -41,7 +41,10 @@ def snr_loss(trial: rb.Trial) -> float:
 
 
 def read_noise(trial: rb.Trial) -> float:
-    """Against the charge that was collected, so that a converter cannot win by standing still."""
+    """Return the dark pixels' rms error, in electrons.
+
+    It is taken against the collected charge, so that a constant output cannot win.
+    """
     frame = _frame(trial)
     if "read-noise" not in trial.shared:
         assert frame.chip.sensor
@@ -58,10 +61,10 @@ def read_noise(trial: rb.Trial) -> float:
 
 
 def _squared_error(trial: rb.Trial, signal: rb.Array, weight: rb.Array) -> float:
-    """From the value to the mean of its samples, and from there to the signal.
+    """Sum the squared errors from each value to its samples' mean, and from there to the signal.
 
-    For an unbiased reading that is the error against the signal. But leaning towards where pixels
-    usually lie, which is denoising, cannot get below the samples' own noise.
+    For an unbiased reading that is the error against the signal. But a converter that denoises, by
+    moving values towards where pixels usually lie, cannot get below the samples' own noise.
     """
     from readoutbench_metrics.kernels.error import weighted_errors
 
@@ -104,7 +107,7 @@ def dynamic_range(trial: rb.Trial) -> float:
     # Reading nothing at all has an error just below the signal, so each step must also be told
     # from the one an octave darker.
     rising = np.append(by_step(read)[:-4] - by_step(read)[4:] > signals[:-4] / 8, [False] * 4)
-    # To shrink the dark end shrinks its noise too, so the noise is referred back to the input.
+    # Compressing the dark end shrinks its noise too, so the noise is referred back to the input.
     octave = np.pad(by_step(read), 4, "edge"), np.pad(signals, 4, "edge")
     slope = np.divide(*(each[:-8] - each[8:] for each in octave))
     noise = np.sqrt(by_step((read - by_step(read)[step]) ** 2))
@@ -129,13 +132,13 @@ def _converter(trial: rb.Trial) -> Callable[[rb.Frame], rb.Array]:
 
 
 def _test_rows(frame: rb.Frame) -> int:
-    """Whole rows, since each column has its own errors, and a ramp serves them all."""
+    """Return how many rows to test. Rows stay whole: columns differ, and share one ramp."""
     height, width = frame.shape
     return min(height, math.ceil(_MOST_TEST_PIXELS / width))
 
 
 def _response_to_a_pattern(trial: rb.Trial, level: float, flat: rb.Array) -> float:
-    """The share of it that is read, where each pixel gets a little more or less light."""
+    """Return the share of a small random pattern of light that shows in the converter's output."""
     frame = _frame(trial)
     height = frame.chip.full_scale / 100
     if "pattern" not in trial.shared:
@@ -155,7 +158,7 @@ def _flat_fields(trial: rb.Trial, level: float) -> rb.Array:
 
 
 def _fixed_pattern(fields: rb.Array) -> float:
-    """EMVA 1288: the variance over pixels of the mean frame, less the temporal noise left in it."""
+    """Return the mean frame's rms pattern, without the temporal noise left in it (EMVA 1288)."""
     spatial = fields.mean(axis=0).var(dtype=np.float64)
     temporal = fields.var(axis=0, ddof=1).mean(dtype=np.float64)
     return math.sqrt(max(spatial - temporal / len(fields), 0))
@@ -165,7 +168,7 @@ _sensor_metric = partial(
     rb.Metric, needs="sensor", better="lower", range=(0, math.inf), version="2"
 )
 
-# To remove a pattern or leave an offset is a large SNR loss, so a tier of FPN asks for PSNR.
+# Removing a pattern or leaving an offset counts as a large SNR loss, so FPN tiers use PSNR.
 METRICS = [
     _sensor_metric(
         name="snr-loss",

@@ -1,1 +1,1 @@
-"""Closer looks at one or two techniques."""
+"""Closer looks at one or two converters."""

@@ -23,16 +23,16 @@ _SINE_CYCLES = 1021  # a prime, so that no two samples share a phase
 
 @dataclass(frozen=True, eq=False)
 class Linearity:
-    """A converter's transfer curve, and what follows from it. DNL and INL are in LSB."""
+    """Holds a converter's transfer curve and the figures from it. DNL and INL are in LSB."""
 
     levels: Array
     transfer: Array
     """The code that each of `levels` gave."""
     codes: Array
-    """Those between the lowest and the highest that occur, which are open and have no width."""
+    """The codes between the lowest and the highest that occur. Those two have no known width."""
     dnl: Array
     inl: Array
-    """At the top of each of `codes`, from the line through the end points."""
+    """The distance from the end-point line, at the upper edge of each of `codes`."""
     missing_codes: Array
     enob: float
 
@@ -63,7 +63,10 @@ class Linearity:
 def characterize(
     technique: str | Technique | type[Technique], *, bits: int = 12, **settings: Any
 ) -> Linearity:
-    """DNL and INL by code density on an even sweep of levels; ENOB from a near-full-scale sine."""
+    """Measure a converter's DNL, INL and ENOB.
+
+    DNL and INL come from the code density of an even sweep, and ENOB from a near-full-scale sine.
+    """
     configured, conditions = resolve(technique, settings)
     return linearity(configured, Chip(bits=depth_of([], bits), **conditions))
 
@@ -81,7 +84,7 @@ def linearity(technique: Technique, chip: Chip) -> Linearity:
 
 
 def _enob(technique: Technique, chip: Chip) -> float:
-    """IEEE 1241: the residue of a three-parameter sine fit, against ideal quantisation noise."""
+    """Compare the residue of a three-parameter sine fit with ideal quantisation (IEEE 1241)."""
     phase = 2 * np.pi * _SINE_CYCLES * np.arange(_SINE_SAMPLES) / _SINE_SAMPLES + 0.1
     codes = _convert_shuffled(
         technique, chip, chip.full_scale / 2 * (1 + _SINE_AMPLITUDE * np.sin(phase))
@@ -96,7 +99,11 @@ def _enob(technique: Technique, chip: Chip) -> float:
 
 
 def _convert_shuffled(technique: Technique, chip: Chip, levels: Array) -> Array:
-    """In order, each row would hold a sliver of the range, which adaptive ramps treat specially."""
+    """Convert the levels in a random order, and return their codes in the original order.
+
+    Unshuffled, each row would hold a narrow part of the range, which adaptive ramps treat
+    specially.
+    """
     order = np.random.default_rng(0).permutation(len(levels))
     converted = convert_frame(technique, Frame(levels[order].reshape(_ROWS, -1), chip))
     codes = np.empty(len(levels), converted.codes.dtype)

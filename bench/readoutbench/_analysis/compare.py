@@ -1,4 +1,4 @@
-"""The matched-CCM comparison of two techniques (Elmezayen 2020, chapter 5)."""
+"""Two converters compared at equal conversion complexity (CCM; Elmezayen 2020, chapter 5)."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -35,7 +35,7 @@ class Comparison:
 
     @property
     def means(self) -> pd.DataFrame:
-        """Arithmetic means, as in the thesis, over the scenes `below` and `above` CCM 0.5."""
+        """Return arithmetic means, as in the thesis, of the scenes `below` and `above` CCM 0.5."""
         side = np.where(self.scenes["ccm"] > _SIMPLE_ABOVE, "above", "below")
         groups = self.scenes[["speedup_a", "speedup_b", "ssim_a", "ssim_b"]].groupby(
             side, sort=False
@@ -44,7 +44,7 @@ class Comparison:
 
     @property
     def crossing(self) -> float | None:
-        """The CCM at which a straight line through B's lead is zero, if among the scenes'."""
+        """Return the CCM at which a line fitted to B's lead is zero, if the scenes span it."""
         ccm, lead = self.scenes["ccm"], self.scenes["speedup_b"] - self.scenes["speedup_a"]
         if ccm.nunique() < 2 or lead.min() >= 0 or lead.max() <= 0:
             return None

@@ -1,4 +1,4 @@
-"""The checks that every technique should pass. Each failure says what to change."""
+"""The checks that every converter should pass. Each failure says what to change."""
 
 import queue
 import threading
@@ -51,7 +51,7 @@ def findings(kind: Kind) -> Iterator[Finding]:
 
 
 def findings_within(kind: Kind, seconds: float) -> Iterator[Finding]:
-    """The same from a thread that can be left behind, since a first controller may never end."""
+    """Run the checks in a thread that can be abandoned, since a new controller may never end."""
     found: queue.SimpleQueue[Finding] = queue.SimpleQueue()
 
     def check_all() -> None:
@@ -77,7 +77,10 @@ def _shapes_and_range(kind: Kind) -> None:
 
 
 def off_the_level(kind: Kind) -> str | None:
-    """For a run, which is about one chip: what goes wrong on these others is left to `check`."""
+    """Say how the converter's codes miss their levels, or return None if they do not.
+
+    A run is about one chip, so an exception on the test chips is ignored here and left to `check`.
+    """
     try:
         return _what_is_off(kind)
     except Exception:
@@ -90,7 +93,7 @@ def _reads_the_level(kind: Kind) -> None:
 
 
 def _least_errors(kind: Kind) -> Array:
-    """Of its best setting, as shares of full scale."""
+    """Return the errors of the converter's best setting, as shares of full scale."""
     found = []
     for technique, frame in _usual_cases(kind):
         if frame.chip.sensor == _NOISY:
@@ -222,7 +225,7 @@ def _settings(kind: Kind, chip: Chip) -> list[Technique]:
 
 
 def _usual_cases(kind: Kind) -> Iterator[tuple[Technique, Frame]]:
-    """The whole sweep at the depth nearest to 8 bits: on an image, and on a sensor at odd costs."""
+    """Yield the sweep at the depth nearest to 8 bits, on images and on a sensor with odd costs."""
     depths = sorted(_DEPTHS, key=lambda bits: abs(bits - 8))
     sweeps = ((chip, _settings(kind, chip)) for chip in (_chip(kind, bits) for bits in depths))
     chip, settings = next((each for each in sweeps if each[1]), (Chip(bits=8), []))
@@ -248,13 +251,15 @@ def _frame(shape: tuple[int, int], chip: Chip) -> Frame:
 
 
 def _some(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:
-    """A dozen or so from end to end, for the slow checks."""
     every = list(cases)
     return iter(every[:: max(1, len(every) // 12)])
 
 
 def _pixels(shape: tuple[int, int], bits: int) -> Array:
-    """Rows from crowded to spread out, so that adaptive ramps take every turn; and both ends."""
+    """Make test pixels that include the lowest and the highest code.
+
+    The rows run from crowded to spread out, so that adaptive ramps take every branch.
+    """
     top, generator = (1 << bits) - 1, np.random.default_rng(0)
     spread = np.geomspace(0.003, 0.5, shape[0])[:, None]
     pixels = generator.normal(generator.uniform(size=(shape[0], 1)), spread, shape) * top

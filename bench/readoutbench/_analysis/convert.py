@@ -48,7 +48,6 @@ def convert_with_advice(technique: Technique, frame: Frame) -> Conversion:
 
 
 def reads_only_the_top(frame: Frame, result: Conversion) -> bool:
-    """Whether even the dark pixels get one code near full scale."""
     codes, half = result.codes, frame.chip.full_scale // 2
     if codes.flat[0] < 0.9 * frame.chip.full_scale:
         return False

@@ -18,7 +18,7 @@ from readoutbench._sensor.frame import Frame
 
 
 def find_metric(name: str) -> Metric:
-    """An installed metric, by its name or an alias."""
+    """Return the installed metric that has this name or alias."""
     return registry().metric(name)
 
 
@@ -31,7 +31,7 @@ def score(
     cfa: str | None = None,
     **options: Any,
 ) -> float:
-    """One metric of one image. Raises `NoValue`, with the reason, where the metric has none.
+    """Return one metric of one image. Raise `NoValue`, with the reason, if the metric has none.
 
     `reference` is the ideal image, or the sensor frame that was converted. `cfa` is the Bayer
     pattern of a mosaic, such as `"rggb"`; a frame knows its own. Given a `Conversion` in place of
@@ -95,7 +95,7 @@ class Scorer:
 
 
 def _pattern_of(image: Image, ideal: Image | None) -> str | None:
-    """Converted codes state no pattern, and take that of their reference."""
+    """Return the image's Bayer pattern, or else its reference's: converted codes state none."""
     theirs = ideal.cfa if ideal else None
     if image.cfa and theirs and image.cfa != theirs:
         raise UserError(f"the image has the pattern {image.cfa} and its reference {theirs}")

@@ -15,7 +15,7 @@ INVALID = (
 def is_local(address: str) -> bool:
     if "://" in address or address.lower().startswith("file:"):
         return address.lower().startswith("file:")
-    return "@" not in address or Path(address).is_absolute()  # else a login, less its https://
+    return "@" not in address or Path(address).is_absolute()  # else a login without https://
 
 
 def local_path(address: str) -> Path:
@@ -27,18 +27,18 @@ def local_path(address: str) -> Path:
 
 
 def shown(address: str) -> str:
-    """The name for a message. Of a web address only the host: any other part may be a secret."""
+    """Return the name to show in a message. Of a web address, all but the host may be secret."""
     if is_local(address):
         return str(local_path(address))
     authority, _, rest = address.split("://", 1)[-1].partition("/")
-    # With such a character unescaped in a password, what looks like the host is a piece of it.
+    # If a password holds such a character unescaped, what looks like the host is a piece of it.
     if "@" in rest or set(authority) & set("?#\\"):
         return "the server"
     return authority.rpartition("@")[2]
 
 
 def origin(url: str) -> tuple[str, str | None, int | None]:
-    """What must be the same for two addresses to share a password."""
+    """Return the scheme, host and port, which two addresses must share to share a password."""
     try:
         parts = urlsplit(url)
         return parts.scheme, parts.hostname, parts.port

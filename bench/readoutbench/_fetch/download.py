@@ -11,7 +11,7 @@ from readoutbench._base.cache import cache_folder
 
 @dataclass(frozen=True, kw_only=True)
 class Release:
-    """A file on the package index that carries the same data. It is never installed."""
+    """Names a file on the package index that carries the same data. It is never installed."""
 
     project: str
     filename: str
@@ -19,12 +19,12 @@ class Release:
     member: str
     """The file in it that holds the data; or the folder in it that holds the download's `files`."""
     member_sha256: str = ""
-    """Left out when `member` is a folder."""
+    """The member's SHA-256. Leave it out when `member` is a folder."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Download:
-    """Files that the project does not ship. `readoutbench fetch` gets them."""
+    """Describes files that the project does not ship. `readoutbench fetch` gets them."""
 
     name: str
     files: Mapping[str, str]
@@ -46,13 +46,13 @@ class Download:
         return cache_folder() / self.name
 
     def forms(self) -> list[Mapping[str, str]]:
-        """The sets of files that each hold all the data: the originals, or the member."""
+        """Return each set of files that holds all the data: the originals, or the member."""
         if self.release is None or not self.release.member_sha256:
             return [self.files]
         return [self.files, {Path(self.release.member).name: self.release.member_sha256}]
 
     def paths(self) -> list[Path]:
-        """The files of one form; empty unless all of them are in one place and sound."""
+        """Return the files of one form, if all are in one folder and pass their checksums."""
         for folder, form in product([self.folder, *self.also_in], self.forms()):
             if all(sha256_of(folder / name) == digest for name, digest in form.items()):
                 return [folder / name for name in form]

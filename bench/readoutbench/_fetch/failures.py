@@ -67,7 +67,10 @@ def of_error(error: BaseException, url: str) -> str:
 
 
 def of_proxy(proxy: str) -> str | None:
-    """Asked beforehand, since the libraries' errors do not say which address is at fault."""
+    """Say what is wrong with a proxy's address, if anything.
+
+    It is checked before the request, since the libraries' errors do not say which address is wrong.
+    """
     try:
         parts = urllib3.util.parse_url(proxy)
         if parts.host and re.fullmatch(r"https?|socks\w+", parts.scheme or ""):

@@ -10,7 +10,7 @@ from readoutbench._fetch.pip_settings import PipSettings
 
 
 def save_release(release: Release, settings: PipSettings, path: Path) -> None:
-    """The checksum is known, so the first place that has the file is as good as any."""
+    """Save the release from the first place that has it. The checksum makes any place safe."""
     failures = []
     with Client(settings) as client:
         for listing in _listings(release.project, settings):
@@ -25,7 +25,7 @@ def save_release(release: Release, settings: PipSettings, path: Path) -> None:
 
 
 def _listings(project: str, settings: PipSettings) -> list[str]:
-    """Those on a disk come first, since they never keep us waiting."""
+    """Return the places to search. Those on a disk come first, since they answer at once."""
     import pypi_simple
     from packaging.utils import canonicalize_name
 

@@ -64,13 +64,13 @@ class Client:
             if is_local(address):
                 file.write(read_local(local_path(address)))
                 return
-            # Taken as sent: some servers label a .tar.gz as compressed for the journey.
+            # Save the bytes as sent: some servers label a .tar.gz as compressed for transport.
             with self.get(address, {"Accept-Encoding": "identity"}) as response:
                 shutil.copyfileobj(response.raw, file)
 
     @contextmanager
     def get(self, url: str, headers: dict[str, str]) -> Iterator[requests.Response]:
-        """Whatever goes wrong, also while the body is read, becomes a `UserError`."""
+        """Yield the response. Any failure, even while the body is read, becomes a `UserError`."""
         try:
             with closing(self._request(url, headers)) as response:
                 if not response.ok:

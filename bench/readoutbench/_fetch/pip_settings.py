@@ -50,7 +50,10 @@ def read_pip_settings() -> PipSettings:
 
 
 def config_files() -> list[Path]:
-    """Each overrides those before it: the machine's, the user's, the environment's, the named."""
+    """Return pip's files, each of which overrides those before it.
+
+    They are the machine's, the user's, the environment's, and the one in `PIP_CONFIG_FILE`.
+    """
     named = os.environ.get("PIP_CONFIG_FILE")
     if named == os.devnull:
         return []

@@ -60,7 +60,7 @@ def _from_folder(download: Download, source: Path) -> None:
 def _from_home(download: Download, settings: PipSettings) -> None:
     if not download.base_url and download.files.keys() - download.urls.keys():
         raise UserError("it has no address of its own")
-    # pip's certificates may be good for a site's mirror alone; its proxy is the way out.
+    # Use only pip's proxy: its certificates may be valid for a site's mirror alone.
     with Client(PipSettings(proxy=settings.proxy)) as client:
         for name, digest in download.files.items():
             if sha256_of(download.folder / name) != digest:  # else an earlier try got it

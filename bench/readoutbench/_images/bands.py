@@ -13,7 +13,6 @@ def bands(frame: Array) -> Iterator[Array]:
 
 
 def map_bands(convert: Callable[[Array], Array], frame: Array, dtype: DTypeLike) -> Array:
-    """A new 2-D array of what `convert` makes of each band."""
     result = np.empty(frame.shape[:2], dtype)
     for source, target in zip(bands(frame), bands(result), strict=True):
         target[...] = convert(source)

@@ -20,8 +20,6 @@ _EVIDENCE_OF_DEPTH, _EVIDENCE_OF_ALIGNMENT = 32, 12
 
 @dataclass(frozen=True)
 class Words:
-    """Whole numbers as a file holds them."""
-
     values: Array
     low: int
     high: int
@@ -29,7 +27,7 @@ class Words:
 
     @property
     def width(self) -> int:
-        """Text and wide types have no word of their own; cameras fill 16 bits."""
+        """Return the bits of a word. Text and wide types state none, and cameras use 16."""
         return self.stated_bits or MAX_BITS
 
     @property
@@ -42,24 +40,24 @@ class Words:
 
     @cached_property
     def levels(self) -> Array:
-        """The distinct values above zero."""
+        """Return the distinct values above zero."""
         seen = np.zeros(self.high + 1, bool)
         for band in bands(self.values):
             seen[band.astype(np.intp).clip(0)] = True
         return np.flatnonzero(seen[1:]) + 1
 
     def evidence(self, bits: int) -> int:
-        """The number of spare bits, over all levels, if the codes have `bits` bits."""
+        """Count the spare bits of all levels, supposing that the codes have `bits` bits."""
         return len(self.levels) * (self.width - bits)
 
     def are_padded(self, bits: int) -> bool:
-        """Whether they are codes of `bits` bits above a filling of zeros or of ones."""
+        """Tell whether the words are codes of `bits` bits above a filling of zeros or of ones."""
         spare = (1 << self.width - bits) - 1
         filling = self.levels & spare
         return not filling.any() or (self.low > 0 and bool((filling == spare).all()))
 
     def are_stretched(self, bits: int) -> bool:
-        """Whether they are codes of `bits` bits brought to full scale, as image editors do."""
+        """Tell whether codes of `bits` bits were scaled to the full word, as image editors do."""
         shift = self.width - bits
         codes = self.levels >> shift
         exact = codes * ((1 << self.width) - 1) / ((1 << bits) - 1)
@@ -69,7 +67,7 @@ class Words:
 
 
 def depth_and_shift(words: Words, options: ReadOptions) -> tuple[int, int]:
-    """The depth of the codes, and the number of bits below them in each word."""
+    """Return the depth of the codes, and the number of bits below them in each word."""
     bits = options.bits or words.stated_bits or _depth_of_full_words(words)
     if bits > MAX_BITS:
         raise UserError(
@@ -89,7 +87,6 @@ def depth_and_shift(words: Words, options: ReadOptions) -> tuple[int, int]:
 
 
 def likely_depth(highest: float) -> int:
-    """The shallowest common sensor depth that holds a value."""
     needed = int(highest).bit_length()
     return max(8, needed + needed % 2)
 
@@ -113,7 +110,7 @@ def _alignment(words: Words, bits: int) -> str:
 
 
 def _depth_of_full_words(words: Words) -> int:
-    """Sixteen, if the data bears that out."""
+    """Return 16 if the data uses all 16 bits, and else ask the user for the depth."""
     if words.high >> MAX_BITS:
         raise UserError(f"{words.span}, beyond {MAX_BITS} bits; scale them down")
     bits, seen = likely_depth(words.high), ""

@@ -49,7 +49,7 @@ def _as_mosaic(samples: Samples, cfa: Pattern) -> Samples:
 
 
 def _black_tile(samples: Samples) -> Array:
-    """Rows by columns by the channels of the picture."""
+    """Return the black levels as an array of rows by columns by channels."""
     tile = np.atleast_3d(np.asarray(samples.levels[0] if samples.levels else 0, np.float64))
     return tile.take(np.arange(samples.values.shape[2]), axis=2, mode="wrap")
 
@@ -87,7 +87,7 @@ def _codes(samples: Samples, options: ReadOptions, light_bits: int | None) -> Im
 
 
 def _less_black(image: Image, options: ReadOptions) -> Image:
-    """For an image that was made of fractions. Linear light stays finer than its codes."""
+    """Subtract the black level from an image made of fractions. Its light is not rounded."""
     black, white, top = options.black, options.white or 1, (1 << image.bits) - 1
     if black is None:
         return image
@@ -101,7 +101,7 @@ def _less_black(image: Image, options: ReadOptions) -> Image:
 
 
 def _channels(samples: Samples) -> Array:
-    """Rows by columns by the channels that carry the picture."""
+    """Return the values as rows by columns by channels, without alpha."""
     values = np.asarray(samples.values)
     if samples.colour not in _CHANNELS:
         raise UserError(unknown("colour", samples.colour, _CHANNELS))
@@ -116,13 +116,15 @@ def _channels(samples: Samples) -> Array:
 
 
 def alpha_varies(samples: Samples) -> bool:
-    """Whether any channel beyond the colours holds more than one value."""
     extra = np.atleast_3d(samples.values)[..., _CHANNELS[samples.colour] :]
     return any((band != extra[0, 0]).any() for band in bands(extra))
 
 
 def _is_analog(samples: Samples, options: ReadOptions) -> bool:
-    """Whole numbers are codes, whatever their type: MATLAB keeps everything as double."""
+    """Tell whether the values are levels rather than codes.
+
+    Whole numbers are codes whatever their type, because MATLAB keeps everything as double.
+    """
     if options.white or (samples.linear and samples.bits):
         return True
     return any((band != np.rint(band)).any() for band in bands(samples.values))
@@ -217,5 +219,5 @@ def _grey(band: Array, colour: str, top: int) -> Array:
 
 
 def _divide(values: Array, divisor: int) -> Array:
-    """Codes stay whole, with halves rounded up."""
+    """Divide so that codes stay whole, with halves rounded up."""
     return values / divisor if values.dtype.kind == "f" else (values + divisor // 2) // divisor

@@ -46,14 +46,14 @@ class _Found:
 
 
 def find_scenes(paths: Iterable[str | os.PathLike[str]], options: ReadOptions) -> list[Scene]:
-    """A scene for each image, and for each page of a stack. No pixels are decoded yet."""
+    """Return a scene for each image, and for each page of a stack. No pixels are decoded yet."""
     return [scene for scene, _ in scenes_of((path, options) for path in paths)]
 
 
 def scenes_of(
     entries: Iterable[tuple[str | os.PathLike[str], ReadOptions]], light_bits: int | None = None
 ) -> list[tuple[Scene, ReadOptions]]:
-    """As `find_scenes`, where each path has flags of its own. See `read_image` for `light_bits`."""
+    """Find the scenes of paths with their own flags. See `read_image` for `light_bits`."""
     by_file: dict[str, list[_Found]] = {}
     strays: dict[str, str] = {}
     for name, options in entries:
@@ -75,12 +75,14 @@ def scenes_of(
 
 
 def is_image(path: Path, options: ReadOptions) -> bool:
-    """Whether a search of its folder would take the file for an image."""
     return _pages(path, options) > 0
 
 
 def _as_named_nearest(readings: list[_Found]) -> list[_Found]:
-    """A file's own flags replace its folder's. Named twice with other flags, it is read twice."""
+    """Keep the readings of a file that name it most directly: its flags replace its folder's.
+
+    A file that is named twice with different flags is read twice.
+    """
     nearest = min(each.depth for each in readings)
     wanted = dict.fromkeys(each.options for each in readings if each.depth == nearest)
     return [next(each for each in readings if each.options == options) for options in wanted]
@@ -120,7 +122,10 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
 
 
 def _holds_results(folder: Path) -> bool:
-    """A folder of results, that of one suite, or a site. The lock file does not last on Windows."""
+    """Tell whether the folder holds results, those of one suite, or a site.
+
+    The lock file cannot show this, because it does not last on Windows.
+    """
     editions = [*folder.glob("suite.json"), *folder.glob("*/suite.json")]
     return (folder / _SITE_MARK).exists() or any(
         path.is_file() and _EDITION_START.match(path.read_bytes()) for path in editions
@@ -128,7 +133,7 @@ def _holds_results(folder: Path) -> bool:
 
 
 def _pages(path: Path, options: ReadOptions) -> int:
-    """The number of scenes in a file: none in a stray, and one in a damaged image."""
+    """Count the scenes in a file: none if it is not an image, and one if it is a damaged image."""
     file = ImageFile(path, options)
     try:
         reader = reader_of(file)

@@ -33,7 +33,7 @@ def with_light(image: Image, black: float | Array, white: float, *, dither: bool
 
 
 def _dither(first: int, count: int) -> Array:
-    """Even over one code, from each pixel's number by SplitMix64.
+    """Return noise that is uniform over one code, made from each pixel's number by SplitMix64.
 
     numpy does not promise its generators the same numbers in every release.
     """

@@ -18,7 +18,7 @@ from readoutbench._plugins.registry import registry
 
 
 class NoImage(UserError):
-    """The file is something else than an image, as opposed to a damaged one."""
+    """The file is not an image at all, as opposed to a damaged one."""
 
 
 def load_image(path: str | os.PathLike[str], *, bits: int | None = None, **options: Any) -> Image:
@@ -38,8 +38,9 @@ def load_image(path: str | os.PathLike[str], *, bits: int | None = None, **optio
 def read_image(
     path: Path, options: ReadOptions, *, light_bits: int | None = None, as_scene: bool = False
 ) -> Image:
-    """With `light_bits`, the image is to be the light on a sensor whose converters have that depth.
+    """Read an image, and name the file and every missing flag in any error.
 
+    With `light_bits`, the image is to be the light on a sensor whose converters have that depth.
     Floating-point light then takes that depth, and codes lose the black level that their file
     states. A scene never needs `--page`.
     """
@@ -74,7 +75,7 @@ def _read(file: ImageFile, light_bits: int | None) -> Image:
 
 
 def _is_fetched(path: Path) -> bool:
-    """A dataset's author chose its files, and the user cannot change them."""
+    """Tell whether the file is a dataset's. Its author chose it, and the user cannot change it."""
     return any(path.parent == download.folder for download in registry().downloads.values())
 
 
@@ -85,7 +86,7 @@ def _warn(file: ImageFile, message: str) -> None:
 def _further_faults(
     file: ImageFile, missing: MissingFlag, light_bits: int | None, as_scene: bool
 ) -> Iterator[str]:
-    """What the user would be asked next, after each answer."""
+    """Yield the errors that the user would meet next, after adding each missing flag."""
     assumed: dict[str, Any] = {}
     while missing.likely.keys() - assumed.keys():
         assumed |= missing.likely
@@ -103,7 +104,7 @@ def _further_faults(
 
 
 def reader_of(file: ImageFile) -> Reader:
-    """The reader that takes the file. Raises `NoImage` if it is a stray."""
+    """Return the reader that takes the file. Raise `NoImage` if it is not an image."""
     if file.path.is_dir():
         raise NoImage("is a folder; name one image in it")
     if file.path.exists() and not file.path.is_file():
@@ -143,7 +144,7 @@ def count_pages(reader: Reader, file: ImageFile) -> int:
 
 
 def printable(path: str | os.PathLike[str]) -> str:
-    """A path as one line of valid Unicode, the same on every system, whatever its bytes."""
+    """Return a path as one line of valid Unicode, the same on every system, whatever its bytes."""
     text = unicodedata.normalize("NFC", os.fsencode(path).decode("utf-8", "backslashreplace"))
     breaks = ("Cc", "Zl", "Zp")
     return "".join(ascii(c)[1:-1] if unicodedata.category(c) in breaks else c for c in text)
@@ -180,7 +181,7 @@ def _check_page(pages: int, page: int | None) -> None:
 
 @contextmanager
 def _decoding(reader: Reader) -> Iterator[None]:
-    """Decoders raise all kinds of exception on a damaged file."""
+    """Turn the many exceptions that decoders raise on a damaged file into a `UserError`."""
     try:
         yield
     except (UserError, MemoryError, ReadoutWarning):

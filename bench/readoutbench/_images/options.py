@@ -11,7 +11,7 @@ _Packing = Literal["bytes", "words", "mipi", "high-first", "mono10p", "mono12p",
 
 
 class ReadOptions(Model):
-    """The keywords of `load_image`, the reading flags, and the `[read]` table of a suite."""
+    """Holds the keywords of `load_image`, the reading flags, or the `[read]` table of a suite."""
 
     bits: int | None = Field(default=None, ge=1, le=16)
     """The depth of the codes."""

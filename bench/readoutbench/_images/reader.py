@@ -16,7 +16,7 @@ _HEAD_BYTES = 4096
 
 
 class MissingFlag(UserError):
-    """A flag is missing. Reading on with its `likely` value shows which others are."""
+    """A flag is missing. Reading on with its `likely` value shows which others are missing too."""
 
     def __init__(self, message: str, **likely: Any) -> None:
         super().__init__(message)
@@ -25,29 +25,29 @@ class MissingFlag(UserError):
 
 @dataclass(frozen=True)
 class ImageFile:
-    """A file that is to be read, and what the user said about it."""
+    """Holds a file that is to be read, and what the user said about it."""
 
     path: Path
     options: ReadOptions
 
     @property
     def suffix(self) -> str:
-        """The end of the name, in lower case and with its dot."""
+        """Return the file's extension, in lower case and with its dot."""
         return self.path.suffix.lower()
 
     @property
     def page_index(self) -> int:
-        """The page to read, counted from 0. The host has checked that it exists."""
+        """Return the page to read, counted from 0. The host has checked that it exists."""
         return (self.options.page or 1) - 1
 
     @cached_property
     def head(self) -> bytes:
-        """The first 4096 bytes."""
+        """Return the first 4096 bytes."""
         with self.path.open("rb") as stream:
             return stream.read(_HEAD_BYTES)
 
     def text(self, limit: int | None = None) -> str:
-        """The text, in any Unicode encoding, with plain line ends.
+        """Return the file's text, from any Unicode encoding, with plain line ends.
 
         With `limit`, only that many characters are read, and undecodable bytes are no error.
         """
@@ -57,7 +57,7 @@ class ImageFile:
             return stream.read(limit)
 
     def needs(self, message: str, **likely: Any) -> UserError:
-        """The error to raise for a missing flag, such as `needs("...", variable="img")`.
+        """Return the error to raise for a missing flag, as in `needs("...", variable="img")`.
 
         The host reads on with the likely values, only to name every other missing flag too.
         """
@@ -74,7 +74,7 @@ class ImageFile:
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """The values of one page as they are stored, and what the file says about them."""
+    """Holds the values of one page as they are stored, and what the file says about them."""
 
     values: Array
     """Rows by columns, or rows by columns by channels.
@@ -98,18 +98,18 @@ class Samples:
 
 @dataclass(frozen=True, kw_only=True)
 class Reader:
-    """A file format. Readers of later plugins are asked first, and the built-in ones last."""
+    """Describes a file format. Later plugins' readers are asked first, and built-in ones last."""
 
     name: str
     read: Callable[[ImageFile], Samples]
-    """Raises `UserError` with the cause and the mend; the host adds the file's name."""
+    """Raises `UserError` with the cause and what to do; the host adds the file's name."""
     recognises: Callable[[ImageFile], bool] | None = None
     """Tells the format by its content; without it, `suffixes` decide.
 
     Raises `UserError` for a sound file of this format that holds no image.
     """
     suffixes: tuple[str, ...] = ()
-    """Such as `".png"`. A file so named that no reader recognises is damaged, and no stray."""
+    """Extensions such as `".png"`. Such a file counts as damaged if no reader recognises it."""
     count_pages: Callable[[ImageFile], int] | None = None
-    """For formats that hold stacks."""
+    """Counts the pages of a file. Only formats that hold stacks need it."""
     summary: str = ""

@@ -33,14 +33,14 @@ def check_suffix(path: str | os.PathLike[str]) -> None:
 
 
 def _depth_note(bits: int) -> str:
-    """The comment that the PNG, TIFF and PGM readers look for."""
+    """Return the comment that the PNG, TIFF and PGM readers look for."""
     return f"readoutbench bits={bits}"
 
 
 def _png(stream: BinaryIO, codes: Array, bits: int) -> None:
     from PIL import Image, PngImagePlugin
 
-    # Not sBIT, which would require the codes to be scaled to the full word.
+    # The sBIT chunk is not used, because it requires codes that are scaled to the full word.
     notes = PngImagePlugin.PngInfo()
     notes.add_text("Comment", _depth_note(bits))
     Image.fromarray(codes).save(stream, "PNG", pnginfo=notes)

@@ -8,7 +8,7 @@ from readoutbench._base.arrays import Array
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """A grey image or a Bayer mosaic, with its depth."""
+    """Holds a grey image or a Bayer mosaic, with its depth."""
 
     pixels: Array
     """2-D codes: uint8 up to 8 bits, uint16 above."""
@@ -21,7 +21,7 @@ class Image:
 
 @dataclass(frozen=True)
 class Scene:
-    """A named image that is read only when it is needed."""
+    """Names an image that is read only when it is needed."""
 
     name: str
     load: Callable[[], Image]
@@ -29,12 +29,12 @@ class Scene:
     cut_from: str = ""
     """Scenes that name the same frame here are resampled as one."""
     load_mosaic: Callable[[str], Image] | None = None
-    """The scene through the filters of a given Bayer pattern, if it has colours."""
+    """Loads the scene through the filters of a given Bayer pattern, if it has colours."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
-    """A named set of scenes."""
+    """Names a set of scenes."""
 
     name: str
     scenes: Callable[[int], Iterable[Scene]]

@@ -17,7 +17,8 @@ from readoutbench_datasets.readers.radiance import RADIANCE
 from readoutbench_datasets.readers.text import CSV
 from readoutbench_datasets.readers.tiff import TIFF
 
-# The last is asked first: formats without a signature lead, and camera raw follows its parent TIFF.
+# The last reader is asked first. So formats without a signature stand at the top, and camera raw
+# stands below TIFF, of which it is a special case.
 READERS = [
     HEADERLESS,
     CSV,

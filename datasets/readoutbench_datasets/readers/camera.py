@@ -18,7 +18,7 @@ _SUFFIXES = (
     *(".k25", ".kc2", ".kdc", ".mef", ".mrw", ".nef", ".nrw", ".orf", ".pef", ".qtk", ".raf"),
     *(".rw2", ".rwl", ".sr2", ".srf", ".srw", ".x3f"),
 )
-# Other programs use these too, so such a file may be a stray.
+# Other programs use these too, so such a file may not be an image.
 _SHARED_SUFFIXES = (".cs1", ".dc2", ".dcr", ".fff", ".ia", ".mdc", ".mos", ".pxn", ".sti")
 _SIGNATURES = {
     "Canon": rb"(II|MM).{4}HEAPCCDR|II\*\0.{4}CR\x02|.{4}ftypcrx ",
@@ -59,7 +59,10 @@ def _recognises(file: rb.ImageFile) -> bool:
 
 
 def _is_known_by_size(file: rb.ImageFile) -> bool:
-    """LibRaw needs no signature. It is asked only of its own suffixes, or it would take dumps."""
+    """Ask LibRaw, which knows some files by their size alone.
+
+    It is asked only about files with its own suffixes, or it would take headerless dumps too.
+    """
     if file.options.shape or file.suffix not in _SUFFIXES + _SHARED_SUFFIXES:
         return False
     try:
@@ -94,7 +97,10 @@ def _black(raw: Any, file: rb.ImageFile) -> float | rb.Array:
 
 
 def _black_of_dng(raw: Any, file: rb.ImageFile) -> rb.Array | None:
-    """LibRaw drops fractions and larger tiles, and swaps the colours behind an odd border."""
+    """Read a DNG's black levels from its tags.
+
+    LibRaw drops fractions and larger tiles, and swaps the colours behind an odd border.
+    """
     with suppress(Exception), opened(file.path) as tiff:  # else LibRaw's figures serve
         if tiff.pages.first.is_dng:
             directories = (page.directory_in(tiff) for page in pages_of(file))

@@ -10,7 +10,7 @@ from readoutbench_datasets.readers.common import import_extra
 
 
 def open_shot(path: Path, shot: int = 0) -> Any:
-    """A `rawpy.RawPy` that is not yet unpacked."""
+    """Return a `rawpy.RawPy` that is not yet unpacked."""
     raw = import_extra("rawpy", "raw").RawPy()
     if shot:  # before the file is opened: `rawpy.imread` does it after, and gets a DNG's first
         raw.set_unpack_params(shot_select=shot)
@@ -29,7 +29,7 @@ def count_shots(file: rb.ImageFile) -> int:
 
 @lru_cache(maxsize=1)
 def _search(path: Path, version: tuple[int, int]) -> int:
-    """rawpy has no count. It tells whether a shot is there, at the price of decoding one."""
+    """Count the shots by bisection: rawpy tells only whether one exists, and decodes it to tell."""
     beyond = 1
     while not _lacks(path, beyond):
         beyond *= 2

@@ -20,7 +20,7 @@ def starts_with(pattern: bytes) -> Callable[[rb.ImageFile], bool]:
 
 
 def gzipped_head(file: rb.ImageFile) -> bytes:
-    """The first bytes within a gzip file, and none of any other."""
+    """Return the first unpacked bytes of a gzip file, and no bytes for any other file."""
     try:
         return zlib.decompressobj(wbits=16 + zlib.MAX_WBITS).decompress(file.head, 80)
     except zlib.error:
@@ -32,18 +32,17 @@ def warn(file: rb.ImageFile, message: str) -> None:
 
 
 def noted_depth(comment: bytes) -> int | None:
-    """The depth that readoutbench notes in the files that it writes."""
     note = re.search(rb"readoutbench bits=(\d+)", comment)
     return int(note[1]) if note else None
 
 
 def depth_unless_word(bits: int) -> int | None:
-    """Sixteen bits a sample is no statement of depth: cameras put 10, 12 or 14 in such words."""
+    """Return the depth, or None for 16 bits: cameras put 10, 12 or 14 bits in such words."""
     return None if bits == 16 else bits
 
 
 def upright(values: rb.Array, orientation: object) -> rb.Array:
-    """A view of the image as its Exif or TIFF orientation says that it is to be seen."""
+    """Return a view of the image, turned as its Exif or TIFF orientation says."""
     if orientation in (5, 6, 7, 8):
         values = values.swapaxes(0, 1)
     if orientation in (2, 3, 6, 7):

@@ -17,7 +17,7 @@ _DAMAGED = "is damaged or cut short; copy it afresh"
 
 
 def _parts(file: rb.ImageFile, *, header_only: bool) -> list[Any]:
-    """The library leaves out a part that is damaged, and prints why."""
+    """Return the file's parts. The library leaves out a damaged part, and prints why."""
     import OpenEXR
 
     try:
@@ -67,7 +67,7 @@ def _with_alpha(values: rb.Array, channels: dict[str, Any], first: str) -> rb.Ar
 
 
 def _picture(file: rb.ImageFile, channels: list[str]) -> list[str]:
-    """The channels of the layer that `--variable` names, or else of the file's main picture."""
+    """Return the channels of the layer that `--variable` names, or else of the main picture."""
     pictures = {name: [name] for name in channels}
     for layer in dict.fromkeys(name.rpartition(".")[0] for name in channels):
         for letters in "Y", "y", "RGB", "rgb":

@@ -16,7 +16,7 @@ _SIGNATURE = b"SIMPLE  ="
 
 @contextmanager
 def _planes(file: rb.ImageFile) -> Iterator[list[tuple[Any, tuple[int, ...]]]]:
-    """Every 2-D plane of every image in the file, as its unit and its index there."""
+    """Yield every 2-D plane of every image in the file, as its unit and its index there."""
     fits = import_extra("astropy.io.fits", "fits")
     is_gzipped = not file.head.startswith(_SIGNATURE)
     with (

@@ -25,7 +25,7 @@ _Segments = list[tuple[int, bytes]]
 
 
 def _walk(data: bytes, start: int) -> tuple[_Segments, int | None]:
-    """The segments of the picture at `start`, and its end if it has one."""
+    """Return the segments of the picture at `start`, and its end if it has one."""
     segments: _Segments = []
     position = start + 2
     while marker := _MARKER.search(data, position):
@@ -45,7 +45,7 @@ def _frame_header(segments: _Segments) -> tuple[int, bytes]:
 
 
 def _starts(data: bytes) -> list[int]:
-    """Of the pictures that follow one another, as in Motion JPEG or a stereo pair.
+    """Return the start of each picture in a sequence, as in Motion JPEG or a stereo pair.
 
     Those of another size or kind than the first are its previews and gain maps.
     """

@@ -49,7 +49,7 @@ class _Picture:
 
 
 def _pictures(file: rb.ImageFile) -> Iterator[tuple[_Picture, memoryview]]:
-    """Each header and its body. A file may hold one picture after another."""
+    """Yield each header and its body. A file may hold one picture after another."""
     stored = (
         np.memmap(file.path, np.uint8, "r").data if _has_signature(file) else file.text().encode()
     )

@@ -18,7 +18,7 @@ _FEWEST_COLUMNS = 32
 
 
 def _arrays(file: rb.ImageFile) -> list[rb.Array]:
-    """All of them, mapped: a capture loop may call `numpy.save` on one open file."""
+    """Map every array in the file: a capture loop may call `numpy.save` on one open file."""
     npy, arrays = np.lib.format, list[rb.Array]()
     data = np.memmap(file.path, np.uint8, "r")
     with file.path.open("rb") as stream:
@@ -54,7 +54,7 @@ def _recognises(file: rb.ImageFile) -> bool:
 
 
 def _stack(file: rb.ImageFile, array: rb.Array) -> rb.Array:
-    """Any axes of pages, by rows by columns by channels."""
+    """Return the array with its axes in the order pages (if any), rows, columns, channels."""
     shape = array.shape
     if array.ndim > 2 and shape[-1] == 2 and array.dtype == np.uint8:
         rows = array.reshape(*shape[:-2], -1)  # each word as a pair of bytes

@@ -11,9 +11,10 @@ _SMOOTH_STEP = 1 / 8
 
 
 def is_for_display(file: rb.ImageFile, palette: rb.Array, *, holds_codes: bool = False) -> bool:
-    """Whether the indices are the codes. Where that is a judgement, the user is told.
+    """Tell whether the indices are the codes, and warn the user where that is a guess.
 
-    `palette` is entries by red, green and blue. `holds_codes` is for writers that store no other.
+    `palette` has a row of red, green and blue for each entry. `holds_codes` says that the program
+    which wrote the file always stores codes.
     """
     levels = palette.astype(np.int64)
     steps = np.diff(levels, axis=0)

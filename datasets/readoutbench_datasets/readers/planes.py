@@ -5,7 +5,7 @@ from readoutbench_datasets.readers.common import warn
 
 
 def are_frames(file: rb.ImageFile, images: int) -> bool:
-    """Whether each plane is a page. Where there are several images, `--page` alone counts those."""
+    """Tell whether each plane is a page. In a file of several images, `--page` counts those."""
     if file.options.planes:
         return file.options.planes == "frames"
     return file.options.page is not None and images == 1

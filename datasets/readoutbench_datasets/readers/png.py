@@ -59,7 +59,7 @@ def _count_pages(file: rb.ImageFile) -> int:
 
 
 def _leading_chunks(data: bytes) -> dict[bytes, bytes]:
-    """The chunks before the pixels, with those of one type joined."""
+    """Return the chunks before the pixels, with those of one type joined."""
     chunks: dict[bytes, bytes] = {}
     position = 8
     while True:
@@ -71,7 +71,7 @@ def _leading_chunks(data: bytes) -> dict[bytes, bytes]:
 
 
 def _fills_the_word(values: rb.Array, bits: int) -> bool:
-    """PNG requires shallow codes to be scaled to 16 bits, yet some cameras leave them low."""
+    """Tell whether the codes are scaled to 16 bits. PNG requires it, but some cameras do not."""
     # Scaled codes that are dark enough to pass for unscaled have at most 1 in their spare bits.
     return bool(int(values.max()) >> bits or (values % (1 << 16 - bits)).max() <= 1)
 

@@ -32,6 +32,6 @@ RADIANCE = rb.Reader(
     name="radiance",
     summary="Radiance .hdr, as linear light",
     recognises=starts_with(rb"#\?(RADIANCE|RGBE)"),
-    # No suffixes: ENVI and Analyze call their sidecar files .hdr, and those are strays.
+    # No suffixes are listed: ENVI and Analyze name their sidecar files .hdr, which are not images.
     read=_read,
 )

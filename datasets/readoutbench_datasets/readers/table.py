@@ -40,7 +40,7 @@ class Table:
 
 
 def find_table(text: str) -> Table:
-    """Raises `UserError` if the text is plainly no matrix."""
+    """Find the block of numbers. Raise `UserError` if the text is plainly not a matrix."""
     lines = [each for each in enumerate(text.split("\n"), 1) if not _NOT_DATA.match(each[1])]
     if not lines:
         raise rb.UserError("holds no numbers")
@@ -71,7 +71,7 @@ def is_number(cell: str) -> bool:
 
 
 def are_counting(labels: Sequence[str]) -> bool:
-    """Whether labels run 0, 1, 2 or Var1, Var2, Var3 or A, B, C."""
+    """Tell whether the labels run 0, 1, 2 or Var1, Var2, Var3 or A, B, C."""
     if not labels:
         return False
     if list(labels[:26]) == list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: len(labels)]):
@@ -109,7 +109,10 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(cells: list[str], width: int) -> bool:
-    """A row with a few bad cells is still a row, to be reported; `exposure,10` is a title."""
+    """Tell a row of data from a title such as `exposure,10`.
+
+    A row with a few bad cells is still data, so that those cells are reported.
+    """
     filled = [cell for cell in cells if cell]
     numbers = sum(map(is_number, filled))
     if numbers == len(filled):

@@ -81,7 +81,7 @@ def _count_pages(file: rb.ImageFile) -> int:
 
 
 def _blocks(table: Table, top: int) -> int:
-    """How many matrices of equal height stand apart, with empty lines or comments between."""
+    """Count the matrices of equal height that empty lines or comments separate."""
     gaps = [after - before for (before, _), (after, _) in pairwise(table.lines[top:])]
     usual = min(gaps, default=1)
     starts = [0, *(row for row, gap in enumerate(gaps, 1) if gap > usual), len(gaps) + 1]
@@ -90,7 +90,7 @@ def _blocks(table: Table, top: int) -> int:
 
 
 def _labels(table: Table, file: rb.ImageFile) -> tuple[int, int]:
-    """How many rows at the top and columns at the left are labels: none or one of each."""
+    """Return how many rows at the top and columns at the left are labels: 0 or 1 of each."""
     if labels := file.options.labels:
         return int(labels in ("row", "both") and not table.heading), int(
             labels in ("column", "both")
@@ -144,7 +144,7 @@ def _numbers(row: Row, left: int) -> list[float]:
 
 
 def _check_thousands(table: Table, top: int, left: int, *, is_analog: bool) -> None:
-    """1.024 is a fraction to some and a thousand and twenty-four to others."""
+    """Refuse numbers such as 1.024, which may mean a fraction or one thousand and twenty-four."""
     example, has_plain, has_fraction = "", False, False
     for row in islice(table.rows(), top, None):
         for cell in row.cells[left:]:

@@ -60,7 +60,7 @@ def _read(file: rb.ImageFile) -> rb.Samples:
 
 
 def _decode(tiff: TiffFile, page: TiffPage, place: Page) -> rb.Array:
-    """Rows by columns by channels."""
+    """Return the pixels as rows by columns by channels."""
     import tifffile
 
     if page.compression not in tifffile.TIFF.DECOMPRESSORS:
@@ -92,7 +92,7 @@ def _colour(
 
 
 def _check_whole(page: TiffPage, file_size: int) -> None:
-    """tifffile would fill missing strips with black."""
+    """Refuse a page with missing strips, which tifffile would fill with black."""
     pieces = list(zip(page.dataoffsets, page.databytecounts, strict=False))
     if len(pieces) < math.prod(page.chunked) or not all(
         start > 0 and 0 < length <= file_size - start for start, length in pieces

@@ -19,7 +19,7 @@ _FRACTIONS = (5, 10)
 
 
 def stated_levels(page: TiffPage, plane: int | None) -> tuple[rb.Array, float] | None:
-    """As `Samples.levels` takes them, for the upright image."""
+    """Return black and white for the upright image, in the form of `Samples.levels`."""
     if not states_black(page) and _WHITE not in page.tags:
         return None
     black, white = _black_tile(page), _numbers(page, _WHITE, math.inf)
@@ -36,7 +36,7 @@ def stated_levels(page: TiffPage, plane: int | None) -> tuple[rb.Array, float] |
 
 
 def black_from(page: TiffPage, top: int, left: int) -> rb.Array:
-    """The tile of a DNG's mosaic from that corner on. Its tags count from the active area's."""
+    """Return a DNG's tile of black levels from this corner. Tags count from the active area."""
     first_row, first_column, *_ = page.tags.valueof(_ACTIVE_AREA, (0, 0))
     tile = np.roll(_black_tile(page)[..., 0], (first_row - top, first_column - left), (0, 1))
     return tile + sum(_numbers(page, code, 0).mean() for code in (_BLACK_BY_COLUMN, _BLACK_BY_ROW))

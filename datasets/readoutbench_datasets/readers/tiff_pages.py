@@ -24,18 +24,18 @@ _ALPHAS = (1, 2)
 
 
 class Page(NamedTuple):
-    """Where the pixels of what the user calls a page are."""
+    """Locates the pixels of what the user calls a page."""
 
     directory: int
     child: int | None
-    """Among the directory's own sub-directories."""
+    """The index among the directory's own sub-directories."""
     repeat: int
     """How many images like the directory's own lie before it."""
     layer: int
-    """Within a volume."""
+    """The index within a volume."""
     planes: int
     may_be_frames: bool
-    """Its planes are tagged as colour by a writer that does so unasked."""
+    """Whether its planes may be frames, because the writer tags any planes as colour."""
     plane: int | None = None
     """The one plane to take, if not all."""
 
@@ -72,7 +72,7 @@ def _split(page: Page) -> list[Page]:
 # Cached, or a stack of n pages would take n² readings of a page header.
 @lru_cache(maxsize=1)
 def _list_pages(path: Path, version: tuple[int, int]) -> tuple[Page, ...]:
-    """All that are neither thumbnails nor masks."""
+    """Return all pages that are neither thumbnails nor masks."""
     pages: list[Page] = []
     with opened(path) as tiff:
         for index, parent in enumerate([page.aspage() for page in tiff.pages]):
@@ -110,7 +110,7 @@ def _pages_in(tiff: TiffFile, directory: TiffPage, index: int, child: int | None
 
 
 def _repeats(tiff: TiffFile, directory: TiffPage) -> int:
-    """MetaMorph, tifffile and ImageJ can put a whole stack behind its first frame's header."""
+    """Count the frames behind one header: MetaMorph, tifffile and ImageJ can put a stack there."""
     count = 1
     if planes := directory.tags.get(_STK_PLANES_TAG):
         count = planes.count if len(tiff.pages) == 1 else 1

@@ -17,7 +17,7 @@ class CaseStudy:
     by_cost: Mapping[float, rb.Comparison]
 
     def lead(self, cost: float, side: str) -> float:
-        """How far ASSLAR is ahead of AR, in per cent, on the scenes `below` or `above` CCM 0.5."""
+        """Return ASSLAR's lead over AR in per cent, on the scenes `below` or `above` CCM 0.5."""
         means = self.by_cost[cost].means.reindex(["below", "above"])
         return 100 * float((means["speedup_b"] / means["speedup_a"])[side] - 1)
 

@@ -1,4 +1,4 @@
-"""Our measurements of the classic test images, which are not ours to ship. The numbers are."""
+"""Our measurements of the classic test images. We may ship the numbers, but not the images."""
 
 import json
 from pathlib import Path
@@ -23,7 +23,6 @@ def stored(path: Path = STORED) -> Figures:
 
 
 def measure(folder: Path | None) -> Figures:
-    """Of those images that the folder holds."""
     if folder is None:
         return {}
     if not folder.is_dir():

@@ -14,7 +14,7 @@ _KEPT = ("distortion", "parameter", "metric", "monotonic", "reversal", "sensitiv
 
 
 def stored() -> list[dict[str, Any]]:
-    """For each distortion and metric: its figures, the `largest` amount, and all `values`."""
+    """Return the figures, `largest` amount and all `values` of each distortion and metric."""
     return list(json.loads(_STORED.read_text(encoding="utf-8")))
 
 

@@ -36,7 +36,7 @@ def clocks(technique: str, bits: int, row: Any = (0,), **settings: Any) -> float
 
 
 def _frame_rates() -> Iterator[Row]:
-    """Three measured rates fix the step time, the jump and the row overhead; the fourth follows."""
+    """Fit the step time, jump and row overhead to three measured rates, and predict the fourth."""
 
     def jumps(step: int) -> float:
         return clocks("sslar", 10, step=step, threshold=1)
@@ -63,7 +63,10 @@ def _frame_rates() -> Iterator[Row]:
 
 
 def best_and_worst(step: int, cost: int) -> tuple[float, float]:
-    """Clocks of 10-bit SSLAR on a flat row and on one with every code, with both costs alike."""
+    """Return the clocks of 10-bit SSLAR on a flat row and on a row that holds every code.
+
+    A jump and a fall-back each take `cost` clocks.
+    """
     settings = {"step": step, "threshold": 0, "fallback_cost": cost, "jump_cost": cost}
     return clocks("sslar", 10, **settings), clocks("sslar", 10, np.arange(1024), **settings)
 

@@ -38,7 +38,7 @@ class Paper:
         why: str = "",
         same_input: bool = True,
     ) -> Row:
-        """`published` is as printed, several separated by commas.
+        """Judge our numbers against `published`, which is as printed, with commas between.
 
         Agreement on other input than the paper's is close at best.
         """
@@ -63,7 +63,7 @@ class Paper:
         *,
         kind: Kind = "context",
     ) -> Row:
-        """`holds` has an answer for each case that the claim covers."""
+        """Judge a claim. `holds` has an answer for each case that the claim covers."""
         cases = holds if isinstance(holds, Sequence) else [holds]
         verdict: Verdict
         if all(cases):
@@ -90,13 +90,13 @@ def _relative_error(printed: Decimal, mine: float) -> float:
 
 
 def _prints_as(printed: Decimal, mine: float) -> bool:
-    """Papers round some figures and cut others off, as 4.197 to 4.19."""
+    """Tell whether our number prints as the paper's, rounded or cut off (4.197 as 4.19)."""
     units = (mine - float(printed)) * 10 ** _decimals(printed)
     return abs(units) <= 0.5 or (0 < units < 1 and _relative_error(printed, mine) < 0.01)
 
 
 def _beside(printed: Decimal, mine: float) -> str:
-    """With one more decimal than the paper, unless that adds nothing."""
+    """Format our number with one more decimal than the paper's, unless that adds nothing."""
     decimals = _decimals(printed)
     return f"{mine:.{decimals + (mine != round(mine, decimals))}f}"
 

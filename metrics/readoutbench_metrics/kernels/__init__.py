@@ -17,7 +17,7 @@ _CACHE_LINE = 64
 
 @intrinsic  # type: ignore[untyped-decorator]
 def use_widest_vectors(typing_context: Any) -> Any:
-    """Called in a kernel. On Intel's processors LLVM would leave half of AVX-512's width unused."""
+    """Make the calling kernel use all of AVX-512's width. On Intel, LLVM would use only half."""
 
     def generate(context: Any, builder: Any, *_: Any) -> Any:
         builder.function.attributes.add("noinline")  # or its caller's preference would hold
@@ -28,13 +28,13 @@ def use_widest_vectors(typing_context: Any) -> Any:
 
 
 def read_only(array: rb.Array) -> rb.Array:
-    """numba compiles once for writable arrays and again for read-only ones; offer it one kind."""
+    """Return a read-only view, or numba would compile again for each kind of array."""
     view = array.view()
     view.flags.writeable = False
     return view
 
 
 def aligned_zeros(count: int, kind: Any = np.float64) -> rb.Array:
-    """A vector that straddles two cache lines is loaded twice."""
+    """Return zeros that start at a cache line, since a vector across two lines is loaded twice."""
     room = np.zeros(count + _CACHE_LINE, kind)
     return room[-room.ctypes.data % _CACHE_LINE // room.itemsize :][:count]

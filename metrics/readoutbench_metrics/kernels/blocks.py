@@ -10,8 +10,11 @@ _SEGMENT = 6
 
 
 def block_variances(coefficients: rb.Array) -> rb.Array:
-    """Four sample variances, each by block: of the whole, the centre, the surround, and the
-    calmest 6 consecutive samples on an edge."""
+    """Return four sample variances for each block.
+
+    They are those of the whole block, its centre, its surround, and the calmest 6 consecutive
+    samples on an edge.
+    """
     height, width = coefficients.shape
     variances = np.empty((4, height // SIDE, width // SIDE))
     _measure(coefficients, np.empty(width), np.empty(width), variances)
@@ -45,7 +48,7 @@ def _measure(
             block, a, b, c = variances[:, down, across], left + 7, left + 8, left + 9
             block[0] = _variance(total, square, SIDE * SIDE)
             block[1] = _variance(sums[a] + sums[b], squares[a] + squares[b], 2 * SIDE)
-            # Column 9 and not 8: the authors' code drops the second after the first has gone.
+            # Column 9 and not 8: the authors' code deletes column 7 first, which shifts the rest.
             block[2] = _variance(
                 total - sums[a] - sums[c], square - squares[a] - squares[c], (SIDE - 2) * SIDE
             )

@@ -5,7 +5,7 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_metrics.kernels import index, read_only
 
-_APART = 16  # a processor takes addresses that differ by whole pages for the same, and waits
+_APART = 16  # padding: a processor stalls on addresses that are whole pages apart
 
 
 def pixels_by_code(codes: rb.Array, bits: int) -> rb.Array:
@@ -16,7 +16,7 @@ def pixels_by_code(codes: rb.Array, bits: int) -> rb.Array:
 
 @rb.kernel
 def _count(codes: rb.Array, tallies: rb.Array) -> None:
-    """Four tallies, since neighbours often share a code, and would wait for it."""
+    """Count into four tallies, since neighbours with one code would wait for the same counter."""
     whole = len(codes) // 4 * 4
     for first in range(0, whole, 4):
         a, b = codes[index(first)], codes[index(first + 1)]

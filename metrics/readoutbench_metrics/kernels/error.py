@@ -25,7 +25,7 @@ def _squared_error(codes: rb.Array, reference: rb.Array) -> float:
 def weighted_errors(
     values: rb.Array, sampled: rb.Array, signal: rb.Array, weight: rb.Array
 ) -> float:
-    """The sum of the squares from each value to its samples' mean, and from there to the signal."""
+    """Sum the squared errors from each value to its samples' mean, and from there to the signal."""
     alike = (np.ascontiguousarray(each, np.float32) for each in (values, sampled, signal, weight))
     return float(_sum_of_both(*map(read_only, alike)))
 

@@ -34,12 +34,12 @@ _FLAT = 1e-9
 
 @dataclass(frozen=True)
 class Grey:
-    """An image whose `samples`, times `gain`, run from 0 to 255."""
+    """Holds an image whose `samples`, times `gain`, run from 0 to 255."""
 
     samples: rb.Array
     gain: float = 1.0
     width: int | None = None
-    """If the image ends before its `samples` do. A view of them would be slow, and a copy large."""
+    """Set if the image is narrower than `samples`. A view of them would be slow, a copy large."""
 
     @classmethod
     def from_codes(cls, codes: rb.Array, bits: int, width: int | None = None) -> "Grey":
@@ -50,7 +50,7 @@ class Grey:
         return len(self.samples), self.width or self.samples.shape[1]
 
     def mscn(self, top: int, bottom: int, border: Border, width: int | None = None) -> rb.Array:
-        """The coefficients of rows `top` to `bottom`, which like `width` may overrun the image."""
+        """Return the coefficients of rows `top` to `bottom`. They and `width` may pass the edge."""
         rows = _sources(self.shape[0], max(bottom, self.shape[0]), border)
         columns = _sources(self.shape[1], width or self.shape[1], border)
         coefficients = np.empty((bottom - top, width or self.shape[1]))
@@ -59,7 +59,7 @@ class Grey:
         return coefficients
 
     def halved(self) -> "Grey":
-        """The samples must be codes. Their sums are then exact, and quick in 32 bits."""
+        """Halve the image. The samples must be codes, whose sums are exact and quick in 32 bits."""
         half = np.empty([(side + 1) // 2 for side in self.shape])
         rows, columns = (_sources(side, side + side % 2, "symmetric") for side in self.shape)
         image = read_only(self.samples), self.shape[1], self.gain / _HALVING_TAPS.sum() ** 2
@@ -69,13 +69,13 @@ class Grey:
 
 @lru_cache(maxsize=8)  # threads can share it, as a kernel holds the interpreter's lock
 def _scratch(columns: int) -> rb.Array:
-    """Its rows are whole vectors."""
+    """Return working memory whose rows are whole vectors."""
     return aligned_zeros(_SCRATCH_ROWS * (columns // 8 + 1) * 8).reshape(_SCRATCH_ROWS, -1)
 
 
 @lru_cache(maxsize=32)
 def _sources(count: int, wanted: int, border: Border) -> rb.Array:
-    """Which sample stands at each wanted place and `_RADIUS` to either side, or −1 for a zero."""
+    """Return the sample at each wanted place and `_RADIUS` to either side, or −1 for a zero."""
     return np.pad(np.arange(1, count + 1), (_RADIUS, wanted - count + _RADIUS), border) - 1
 
 

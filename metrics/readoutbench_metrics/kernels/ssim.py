@@ -52,7 +52,7 @@ _INNER: dict[str, Any] = {
 
 
 def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[str, Any]) -> float:
-    """The mean over every place where the window fits; there must be one.
+    """Return the mean SSIM over every place where the window fits; there must be one.
 
     `kept` lasts while the reference does. From the second call, it holds the reference's means.
     """
@@ -81,7 +81,7 @@ def mean_ssim(codes: rb.Array, reference: rb.Array, data_range: int, kept: dict[
 
 @lru_cache(maxsize=16)
 def _constants(kind: np.dtype[Any], data_range: int) -> tuple[Weights, float, float]:
-    """The weights, 2 C1 and 2 C2, in this precision."""
+    """Return the weights, 2 C1 and 2 C2, in this precision."""
     c1, c2 = (kind.type(2 * (k * data_range) ** 2) for k in (0.01, 0.03))
     return tuple(_WEIGHTS.astype(kind)), c1, c2
 
@@ -98,7 +98,7 @@ def _losses(
     known: bool,
     s: rb.Array,
 ) -> tuple[float, float]:
-    """The sums of each window's 1 − SSIM, and of how far rounding could move it."""
+    """Return the sums of each window's 1 − SSIM, and of how far rounding could move it."""
     height, tile, losses, doubts = len(x) - _MARGIN, 0, 0.0, 0.0
     for top in range(0, height, _ROWS):
         for wanted in range(0, width, _COLUMNS):
@@ -177,7 +177,7 @@ def _deal_out(
 
 @rb.kernel(**_INNER)
 def _pool(s: rb.Array, w: Weights, plane: int, group: int) -> None:
-    """The four rows of windows that begin in this group of rows."""
+    """Compute the means of the four rows of windows that begin in this group of rows."""
     use_widest_vectors()
     a, b, c, d = group, group + 1, group + 2, group + 3
     down = a % 4 * _GROUP, b % 4 * _GROUP, c % 4 * _GROUP, d % 4 * _GROUP
@@ -191,10 +191,11 @@ def _pool(s: rb.Array, w: Weights, plane: int, group: int) -> None:
 
 @rb.kernel(forceinline=True, **_INNER)
 def _four_means(s: rb.Array, w: Weights, line: Line, target: int) -> None:
-    """Of 14 samples: a `line` is a place, the step within a group of four, and each group's offset.
+    """Store the weighted means of four neighbouring windows, which together span 14 samples.
 
-    The four windows grow outwards together. One after another they would overflow AVX2's 16
-    registers, and a vector that is spilt across two pages of the stack halves the speed.
+    A `line` is a place, the step within a group of four, and each group's offset. The four windows
+    grow outwards together. One after another they would overflow AVX2's 16 registers, and a vector
+    that is spilt across two pages of the stack halves the speed.
     """
     # numba would compile a function anew for each plain number that it is given.
     a, b, c, d = _four_samples(s, line, np.int64(RADIUS))

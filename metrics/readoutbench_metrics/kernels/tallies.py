@@ -7,7 +7,7 @@ from readoutbench_metrics.kernels import index
 
 
 def tally(coefficients: rb.Array, above: rb.Array, block_width: int) -> rb.Array:
-    """Sums by block, by series and by kind, for a band of blocks that stand side by side.
+    """Return sums by block, series and kind, for a band of blocks that stand side by side.
 
     The five series are the coefficients, and their products with the neighbour to the left, above,
     above left and above right. Columns wrap within a block, and `above` precedes the first row.

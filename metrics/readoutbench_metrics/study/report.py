@@ -28,7 +28,7 @@ _CAVEAT = (
 
 
 def choose_metrics(names: Sequence[str]) -> list[str]:
-    """The metrics that were asked for, or else those of the thesis that can be computed here."""
+    """Return the metrics that were asked for, or else those of the thesis that are available."""
     chosen = []
     for metric in map(rb.find_metric, names or thesis.METRICS):
         if metric.needs == "sensor":
@@ -43,7 +43,6 @@ def choose_metrics(names: Sequence[str]) -> list[str]:
 
 
 def investigate(image: rb.Image, metrics: Sequence[str]) -> list[Finding]:
-    """A finding for each distortion and metric."""
     findings = []
     console = Console(stderr=True)
     for distortion in DISTORTIONS:

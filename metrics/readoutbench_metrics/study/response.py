@@ -13,7 +13,7 @@ _FEWEST_STEPS = 3  # any two points are monotonic and on a line
 
 @dataclass(frozen=True)
 class Figures:
-    """Each is None where it is undefined."""
+    """Sums up a response. A figure is None where it is undefined."""
 
     monotonic: bool | None = None
     reversal: float | None = None
@@ -27,9 +27,9 @@ class Figures:
 @dataclass
 class Response:
     values: list[float | None]
-    """One for each step; None where the metric has no finite value."""
+    """The metric's value at each step, or None where it has no finite value."""
     reason: str | None = None
-    """Why the last of those has none."""
+    """Why the last step without a value has none."""
 
     def figures(self) -> Figures:
         steps = [step for step, value in enumerate(self.values) if value is not None]

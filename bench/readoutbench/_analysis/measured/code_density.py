@@ -10,13 +10,16 @@ from readoutbench._base.errors import UserError
 
 # The widest gap between the input's levels, in LSB, at which a figure still means something.
 _COARSEST = {"dnl": 0.5, "inl": 2.0}
-_FEW_SAMPLES = 400  # a code; with fewer, noise moves DNL by over 0.05 LSB rms
+_FEW_SAMPLES = 400  # per code; with fewer, noise moves DNL by over 0.05 LSB rms
 _NOISE_REACH = 5  # sigmas
 
 
 @dataclass
 class Measured:
-    """DNL and INL are in LSB; INL is at the top of each code, from the line through the ends."""
+    """Holds a real converter's figures. DNL and INL are in LSB.
+
+    INL is taken at the upper edge of each code, from the line through the end points.
+    """
 
     kind: str
     samples: int
@@ -52,16 +55,17 @@ def code_density(
     noise: float = 0,
     step: float = 1,
 ) -> Measured:
-    """`counts` run from the lowest code that occurs to the highest, which have no width.
+    """Compute DNL and INL from the count of each code.
 
-    `levels` are a sine's values at the samples, where they are known. `noise` is in codes, rms.
-    A ramp's counts may be times, and then `step` is how well that of a change is known.
+    `counts` run from the lowest code that occurs to the highest; those two have no known width.
+    `levels` are a sine's values at the samples, where they are known. `noise` is in codes, rms. A
+    ramp's counts may be times, and then `step` is the uncertainty in the time of a code change.
     """
     if len(counts) < 4 or not counts[1:-1].any():
         raise UserError("holds too few different codes; the input must sweep the range")
     below, total = np.cumsum(counts)[:-1], int(counts.sum())
     if levels is not None:
-        # Rather than the arcsine law, which holds only for a whole number of cycles.
+        # Use the known levels, because the arcsine law holds only for a whole number of cycles.
         levels = np.sort(levels)
         edges = (levels[below - 1] + levels[below]) / 2
     else:
@@ -104,7 +108,7 @@ def code_density(
 
 
 def _piled_up(counts: Array) -> tuple[bool, bool]:
-    """Whether each end holds clearly more samples than any code near it."""
+    """Tell whether each end code holds clearly more samples than any code near it."""
     near = max(len(counts) // 16, 1)
     return (
         bool(counts[0] > 2 * counts[1 : 1 + near].max()),

@@ -75,7 +75,10 @@ def _frame(name: str, path: Path, options: ReadOptions) -> Scene:
 
 
 def _text(path: Path, limit: int = -1) -> str:
-    """Comments come in any code page. In an image's name, a lost letter shows as a lost file."""
+    """Read the text leniently, because comments come in any code page.
+
+    A letter that is lost from an image's name is reported later as a missing file.
+    """
     try:
         with path.open("rb") as stream:
             data = stream.read(limit)

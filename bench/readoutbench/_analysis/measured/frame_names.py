@@ -9,7 +9,7 @@ from operator import and_
 _TAKE = re.compile(r"(\.\w+#\d+|(\d+|(?<![a-z])[a-z])\)?\.\w+)$", re.IGNORECASE)
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
-# With the words that labs join to them, as in darkframe and masterbias.
+# A role may be joined to another word, as in darkframe and masterbias.
 _ROLE = re.compile(
     r"(?:master|flat|raw|img)?(dark|bias|black|flat|bright|light)"
     r"(?:frame|field|flat|image|img|level|current|noise|ref|stack)?(?:e?s)?"
@@ -18,7 +18,10 @@ _LIT = {"flat", "bright", "light"}
 
 
 def named_dark(names: Collection[str]) -> set[str]:
-    """A word that every name has, as in BlackFly or dark_room, tells no frame from another."""
+    """Return the names that mark dark frames.
+
+    A word that is in every name, as in BlackFly or dark_room, tells no frame from another.
+    """
     roles = {name: Counter(filter(None, map(_role, _words(name)))) for name in names}
     shared = reduce(and_, roles.values()) if roles else Counter()
     telling = {name: set(own - shared) | (set(own) & _LIT) for name, own in roles.items()}
@@ -26,17 +29,17 @@ def named_dark(names: Collection[str]) -> set[str]:
 
 
 def without_take(name: str) -> str:
-    """What flat3_1.png and flat3_2.png have in common."""
+    """Remove the frame's number and extension, so that flat3_1.png and flat3_2.png are equal."""
     return _TAKE.sub("", name)
 
 
 def setting(name: str) -> tuple[str, ...]:
-    """What dark_10ms_1.png and flat_10ms_2.png have in common."""
+    """Return the words that dark_10ms_1.png and flat_10ms_2.png have in common."""
     return tuple(word for word in _words(without_take(name)) if not _role(word))
 
 
 def _says_dark(roles: set[str]) -> bool:
-    """A dark flat is a dark, but in flat_bias_2V the bias is a voltage."""
+    """Tell whether the words mean dark. A dark flat is dark; in flat_bias_2V, bias is a voltage."""
     return "dark" in roles or (bool(roles) and not roles & _LIT)
 
 

@@ -13,10 +13,10 @@ from readoutbench._images.options import ReadOptions
 from readoutbench._images.scene import Scene
 
 PLOT_ENDING = "-photon-transfer.png"
-"""Our own plot may lie among the frames."""
+"""Files with this ending are our own plots, which may lie among the frames."""
 
-# Two frames had the same light if their means differ by less than a share of the signal, for the
-# lamp's drift, and some codes, for the black level's.
+# Two frames had the same light if their means differ by less than a share of the signal (for the
+# drift of the lamp) plus some codes (for the drift of the black level).
 _DRIFT_SHARE, _DRIFT_CODES = 0.02, 1.0
 _BRIGHTEST_DARK = 0.25  # of the span of all the means
 
@@ -79,7 +79,10 @@ def _paired(darks: list[Stack], flats: list[Stack], notes: list[str]) -> Series:
 
 
 def _stacks(frames: list[_Frame], black: float) -> tuple[list[Stack], list[str]]:
-    """From the darkest up, and the names left over. Names propose a stack; the means decide."""
+    """Return the stacks from the darkest up, and the names of frames that have no partner.
+
+    Frames are grouped by name first, and a group is split where its means differ.
+    """
     by_name = defaultdict(list)
     for frame in frames:
         by_name[without_take(frame.scene.name)].append(frame)

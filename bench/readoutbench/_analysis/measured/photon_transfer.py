@@ -27,12 +27,12 @@ class SensorFit:
     variance: Array
     """Each flat's temporal variance above its dark's."""
     fitted: Array
-    """Which of them gave the gain."""
+    """Marks the flats that the gain was fitted to."""
     sensor: dict[str, float] = field(default_factory=dict)
     """Keys of a suite's `[sensor]` table."""
     others: dict[str, float] = field(default_factory=dict)
     not_measured: dict[str, str] = field(default_factory=dict)
-    """The reason for each key."""
+    """For each key that could not be measured, the reason."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -65,7 +65,10 @@ def fit_sensor(series: Series) -> SensorFit:
 
 
 def _falls_after(peak: int, flats: list[tuple[Stack, Stack]]) -> bool:
-    """By more than chance: two flats with nearly the same light may come in either order."""
+    """Tell whether the variance falls after its peak by more than chance.
+
+    Two flats with nearly the same light may come in either order.
+    """
     top, last = flats[peak][0], flats[-1][0]
     error = math.sqrt(4 / math.prod(top.shape))
     return last.temporal < top.temporal * (1 - _SIGNIFICANT * error)
@@ -91,7 +94,7 @@ def _check_frames(linear: list[tuple[Stack, Stack]]) -> None:
 
 
 def _repeating(flat: Stack, dark: Stack) -> tuple[int, float]:
-    """The period of the pattern that repeats in the signal, and its variance beyond chance."""
+    """Return the period of the signal's repeating pattern, and its variance beyond chance."""
     variances = {}
     for period, tile in flat.tiles.items():
         variance = float((tile - dark.tiles[period]).var())
@@ -161,7 +164,10 @@ def _full_well(fit: SensorFit, peak: int | None) -> None:
 
 
 def _dark_patterns(fit: SensorFit, dark: Stack) -> None:
-    """The standard's DSNU holds the columns' offsets too; the sensor model adds the two."""
+    """Store the column offsets and the DSNU apart, because the sensor model adds the two.
+
+    The DSNU of EMVA 1288 includes the column offsets.
+    """
     rows, columns = dark.shape
     by_chance = (dark.spatial - dark.columns) / (rows - 1)
     offsets, offsets_error = dark.columns - by_chance, by_chance * math.sqrt(2 / (columns - 1))
@@ -188,7 +194,10 @@ def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
 def _record_pattern(
     fit: SensorFit, key: str, variance: float, error: float, unit: float | None = None
 ) -> bool:
-    """`unit` is the codes in one unit of the key; by default, in an electron."""
+    """Store the pattern's rms, or its upper limit if noise hides it. Tell whether it was seen.
+
+    `unit` is the number of codes in one unit of the key; by default, in one electron.
+    """
     unit = unit or fit.sensor["gain"]
     limit = _SIGNIFICANT * error
     if variance > limit:

@@ -21,8 +21,8 @@ KINDS = ("ramp", "sine", "ramp-histogram", "sine-histogram")
 
 # A sine's rms residue as a share of its amplitude. A triangle leaves 0.085, and four bits 0.04.
 _PLAINLY_A_SINE, _NO_SINE = 0.05, 0.25
-# The outer fifths of the codes hold 1.8 times the samples of the middle one for a sine that just
-# fills the range, 1.4 times at 20% more, and as many for a ramp.
+# The least ratio of samples in an outer fifth of the codes to those in the middle fifth, for a
+# sine. It is 1.8 for a sine that just fills the range, 1.4 at 20% overdrive, and 1 for a ramp.
 _BATHTUB = 1.2
 _FEWEST_LINES = 5
 
@@ -124,9 +124,10 @@ def _check_range(codes: Array, bits: int) -> None:
 
 
 def _signed_word(samples: Samples, bits: int) -> int | None:
-    """Signed codes that were saved as unsigned jump at zero, and less once they are put right.
+    """Return the number of values in the word, if signed codes were saved as unsigned.
 
-    The result is the number of values in their word, which may be wider than the codes.
+    Such codes jump at zero, and jump less once they are read as signed. The word may be wider than
+    the codes.
     """
     codes, half = ramp_timeline(samples).readings, 1 << bits - 1
     word = 1 << max(int(codes.max()).bit_length(), bits)
@@ -142,7 +143,7 @@ def _signed_word(samples: Samples, bits: int) -> int | None:
 
 
 def _check_low_bits(measured: Measured) -> None:
-    """Codes in the high bits of a wider word would show most codes as missing."""
+    """Warn of codes in the high bits of a wider word, which would show most codes as missing."""
     used = measured.codes[measured.counts > 0]
     step = int(np.gcd.reduce(np.diff(used)))
     if step < 2 or len(used) < 8 or not measured.curves:
@@ -161,7 +162,10 @@ def _check_low_bits(measured: Measured) -> None:
 
 
 def _check_shape(measured: Measured) -> None:
-    """The wrong input shows as a huge INL, which must not pass for the converter's."""
+    """Add a note if the histogram has the wrong shape for its kind of input.
+
+    The wrong input shows as a huge INL, which must not be taken for the converter's.
+    """
     if len(measured.counts) < 5:
         return
     fifths = [part.mean() for part in np.array_split(measured.counts, 5)]

@@ -103,7 +103,7 @@ def numbers_in(cells: Sequence[str], radix: int) -> Array:
 
 
 def radix_of(cells: Collection[str]) -> int:
-    """Return the radix that most of a column's different cells show, whatever one slip says."""
+    """Return the radix that most of a column's different cells show, ignoring a few typos."""
     for radix in 2, 16:
         if sum(bool(_MARKED[radix].fullmatch(cell)) for cell in cells) > len(cells) * 3 / 4:
             return radix

@@ -22,9 +22,9 @@ class Samples:
     """There is a row for each line that holds a sample, and a column for each of `columns`."""
     columns: list[Column]
     clocks: list[Column]
-    """These hold times or sample numbers, and the most telling comes first."""
+    """The columns that hold times or sample numbers. The most informative comes first."""
     is_stepped: bool
-    """Another column shows that the input took one even step a line."""
+    """Whether another column shows that the input rose or fell by one equal step per line."""
 
 
 def named(columns: list[Column], variable: str) -> list[Column]:
@@ -143,7 +143,10 @@ def _skipped(column: Column, has_sample: Array) -> list[str]:
 
 
 def _check_one_run(clocks: list[Column], columns: list[Column]) -> None:
-    """A counter may overflow, but a time that starts again below a heading is another run."""
+    """Refuse a file in which the time starts again below a heading, as it holds several runs.
+
+    A counter that only overflows is accepted.
+    """
     headings_above = np.cumsum(~np.any([each.is_filled() for each in columns], axis=0))
     for clock in clocks:
         rows = np.flatnonzero(np.isfinite(clock.values))
@@ -169,7 +172,10 @@ def _check_one_channel(others: list[Column], codes: Column) -> None:
 
 
 def _is_named_clock(column: Column) -> bool:
-    """Codes may be headed n too, so a counter must also count."""
+    """Tell whether the column is headed as a time, or is headed as a counter and counts.
+
+    A heading such as n is not enough, because codes may have it too.
+    """
     if not says(column, "counter"):
         return says(column, "time")
     values = column.values[np.isfinite(column.values)]

@@ -59,7 +59,7 @@ def _labels_among(columns: list[Column]) -> list[Column]:
 
 
 def _is_dense(column: Column) -> bool:
-    """Nearly every whole number of its range occurs, and none much more often than others."""
+    """Tell whether nearly every whole number in the column's range occurs, about equally often."""
     different, repeats = np.unique(column.values[np.isfinite(column.values)], return_counts=True)
     if len(different) < 4 or not column.is_mostly_whole():
         return False

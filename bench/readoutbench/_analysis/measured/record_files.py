@@ -24,7 +24,7 @@ _LISTED = re.compile(r"(\S+) \((\d+(?:x\d+)+) [^)]*\)")
 def read_record(
     path: Path, variable: str | None, is_histogram: bool
 ) -> tuple[list[Column], list[Column]]:
-    """The file's columns, and those that `variable` names."""
+    """Return the file's columns, and those that `variable` names."""
     file = ImageFile(path, ReadOptions(variable=variable))
     mat = registry().readers.get("mat")
     if mat and _is_mat(mat, file):
@@ -41,7 +41,10 @@ def read_record(
 
 
 def _upright(columns: list[Column]) -> list[Column]:
-    """A wide table holds records in rows, unless each row starts with its level or its time."""
+    """Transpose a wide table whose records lie in rows.
+
+    A table whose rows each start with a level or a time is left as it is.
+    """
     if not any(map(is_numeric, columns)):
         raise UserError("holds no column of numbers")
     if len(columns[0].values) >= len(columns) or any(each.headings for each in columns):
@@ -81,7 +84,7 @@ def _is_mat(reader: Reader, file: ImageFile) -> bool:
 def _read_mat(
     reader: Reader, file: ImageFile, is_histogram: bool
 ) -> tuple[list[Column], list[Column]]:
-    """A vector's times, or its histogram's codes, may lie beside it in another variable."""
+    """Read the record, and any other variable that holds its times or its histogram's codes."""
     listing = _listing(reader, file)
     arrays = {name: shape for name, shape in _LISTED.findall(listing) if shape != "1x1"}
     meanings = ["bins"] if is_histogram else ["time", "counter"]
@@ -113,7 +116,10 @@ def _variable(reader: Reader, file: ImageFile, name: str) -> list[Column]:
 
 
 def _listing(reader: Reader, file: ImageFile) -> str:
-    """Unasked, the reader takes the longest vector. It lists them all only for a wrong name."""
+    """Return the reader's list of the file's arrays, by asking for a name that cannot exist.
+
+    The reader lists them only for a wrong name. Given no name, it takes the longest vector.
+    """
     try:
         reader.read(ImageFile(file.path, ReadOptions(variable="?")))
     except UserError as error:

@@ -58,7 +58,10 @@ def headings_in(above: list[list[str]], width: int) -> list[tuple[str, ...]]:
 
 
 def stated_radix(headings: tuple[str, ...]) -> int | None:
-    """A name such as `offset binary` tells the coding and not the digits, so only hex counts."""
+    """Return the radix that the headings state.
+
+    In a column's name only hex counts, since `offset binary` names the coding and not the digits.
+    """
     for heading in headings:
         words = {word.lower() for word in _WORD.findall(heading)}
         # But not in hex2dec, nor in a title's sentence.

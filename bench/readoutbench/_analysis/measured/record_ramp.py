@@ -15,7 +15,7 @@ from readoutbench._base.errors import UserError
 
 
 def ramp_timeline(samples: Samples) -> Timeline:
-    """Unlike a sine, a ramp cannot check its times, so the first clock is believed."""
+    """Order the samples by the first clock column, which a ramp, unlike a sine, cannot check."""
     if not samples.clocks:
         return Timeline(samples.readings, np.arange(len(samples.readings)))
     clock = samples.clocks[0]
@@ -105,12 +105,12 @@ def _in_sequence(line: Timeline) -> tuple[Array, Array, Array]:
 
 
 def _runs_down(readings: Array) -> bool:
-    """One long record was cut into columns, as by MATLAB's reshape."""
+    """Tell whether one long record was cut into columns, as by MATLAB's reshape."""
     return bool(np.ptp(readings.mean(axis=0)) > np.ptp(readings) / 4)
 
 
 def _check_one_converter(readings: Array) -> None:
-    """Pooled, converters with different offsets would smooth each other's DNL."""
+    """Refuse columns with different offsets: pooled, they would smooth each other's DNL."""
     apart = np.ptp(readings.mean(axis=0))
     if not _runs_down(readings) and apart > 0.25 + np.abs(np.diff(readings, axis=0)).mean():
         raise UserError(

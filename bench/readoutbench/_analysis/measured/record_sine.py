@@ -31,7 +31,10 @@ class Fitted:
 
 
 def best_fit(samples: Samples, bits: int) -> Fitted | None:
-    """The wrong times cannot fit better than the right ones. A PC's time stamps may be wrong."""
+    """Fit a sine under each possible timing of the samples, and return the best fit.
+
+    A PC's time stamps may be wrong, but wrong times cannot fit better than the right ones.
+    """
     readings = samples.readings
     as_saved = Timeline(readings, np.arange(len(readings)))
     clocks = [(*timing.in_order(each.values), each.name) for each in samples.clocks]
@@ -51,7 +54,7 @@ def best_fit(samples: Samples, bits: int) -> Fitted | None:
         return held or sampled
     is_of_changes = timing.holds_only_changes(ordered)
     margin = _AS_GOOD if is_of_changes else _PLAINLY_BETTER
-    # Lines that were written because the code changed all err one way, which flatters their fit.
+    # Lines written because the code changed all err one way, so their fit looks too good.
     is_biased = (is_of_changes and len(held.codes) > 1.05 * len(ordered)) or (
         bool(clocks) and timing.follows_the_codes(ordered[:, 0], times)
     )
@@ -61,7 +64,7 @@ def best_fit(samples: Samples, bits: int) -> Fitted | None:
 
 
 def check_one_sine(samples: Samples, pooled: Fitted | None, bits: int) -> None:
-    """Columns with phases or offsets of their own would count their differences as noise."""
+    """Refuse columns with their own phases or offsets, whose differences would count as noise."""
     if len(samples.columns) == 1:
         return
     first = Samples(samples.readings[:, :1], samples.columns[:1], samples.clocks, False)
@@ -115,7 +118,7 @@ def of_sine(fit: Fitted, samples: Samples, bits: int) -> Measured:
 
 
 def _best(lines: Iterable[Timeline], bits: int) -> Fitted | None:
-    """The first of those that fit about equally well."""
+    """Return the best fit. Of several that are about equally good, return the first."""
     fits = [
         Fitted(codes, rows, times, sine, line.note)
         for line in lines
@@ -127,7 +130,7 @@ def _best(lines: Iterable[Timeline], bits: int) -> Fitted | None:
 
 
 def _sequences(line: Timeline) -> Iterator[tuple[Array, Array, Array]]:
-    """Readings follow one another along the rows, share an instant, or run down the columns."""
+    """Yield each order of the readings: along the rows, a row at once, or down the columns."""
     length, count = line.readings.shape
     times = np.arange(length) if line.times is None else line.times
     codes, rows = line.readings.ravel(), np.repeat(line.rows, count)

@@ -22,7 +22,7 @@ FEWEST_ROWS = 16
 
 _Line = TypeVar("_Line")
 _Rows = dict[int, list[str]]
-"""The cells of each line are kept under the line's number."""
+"""The cells of each line, by the line's number."""
 
 
 def read_columns(text: str) -> list[Column]:
@@ -115,7 +115,7 @@ def _is_spoilt(rows: list[list[str]], radixes: dict[int, int]) -> bool:
 def _keep_only_samples(
     body: _Rows, radixes: dict[int, int], above: list[list[str]], named: int
 ) -> None:
-    """Empty the lines of words. Refuse a line whose cells may have slipped, as 1,024 makes them."""
+    """Empty the lines that hold words, and refuse a line whose cells are shifted, as by 1,024."""
     first, needed, last = min(radixes), max(radixes) + 1, max(body)
     for n, row in body.items():
         cell = row[first] if first < len(row) else ""

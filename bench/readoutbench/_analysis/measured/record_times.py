@@ -15,14 +15,12 @@ _POINTS_A_CHANGE, _MOST_POINTS = 64, 1 << 21
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """One way to read a record."""
-
     readings: Array
-    """They are in their order, with a row for each instant."""
+    """The codes in the order of time, with a row for each instant."""
     rows: Array
-    """Each instant comes from this row of the record."""
+    """The row of the record that each instant comes from."""
     times: Array | None = None
-    """They are in sampling periods, or None if they are even."""
+    """The instants in sampling periods, or None if they are evenly spaced."""
     note: str = ""
 
 
@@ -40,7 +38,10 @@ def in_order(times: Array) -> tuple[Array, Array]:
 
 
 def is_even(times: Array) -> bool:
-    """As far as their printed digits tell: with too few of those, times repeat."""
+    """Tell whether the times are evenly spaced, as far as their printed digits show.
+
+    With too few digits, evenly spaced times repeat.
+    """
     steps = np.abs(np.diff(times))
     if not steps.any():
         return False
@@ -56,7 +57,7 @@ def is_exactly_even(values: Array) -> bool:
 
 
 def clock_of(times: Array) -> float | None:
-    """The period of a clock on whose ticks all these rising times lie."""
+    """Return the period of a clock on whose ticks all these rising times lie."""
     steps = np.diff(times)
     for guess in np.percentile(steps, [50, 10, 0], method="lower") if len(steps) > 1 else ():
         if guess > 0:
@@ -69,7 +70,10 @@ def clock_of(times: Array) -> float | None:
 
 
 def holds_only_changes(readings: Array) -> bool:
-    """A few lines may be there for another signal's change, or for the end of the trace."""
+    """Tell whether nearly every line has another code than the line before it.
+
+    A few lines may be there for another signal's change, or for the end of the trace.
+    """
     return readings.shape[1] == 1 and bool(
         np.sum(np.diff(readings[:, 0]) == 0) <= 2 + len(readings) / 50
     )
@@ -85,13 +89,16 @@ def is_ramp_of_changes(readings: Array) -> bool:
 
 
 def follows_the_codes(codes: Array, times: Array) -> bool:
-    """A simulator closes in on each change, so its lines are no fair sample of the signal."""
+    """Tell whether the times crowd around the code changes.
+
+    A simulator takes short steps near each change, so its lines are no fair sample of the signal.
+    """
     changes = np.flatnonzero(np.diff(codes))
     return bool(np.diff(times)[changes].max() < np.median(np.diff(times[changes])) / 4)
 
 
 def as_samples(readings: Array, rows: Array, times: Array, name: str) -> Iterator[Timeline]:
-    """Each line was taken at its time: on a clock's nearest tick, or just as it is written."""
+    """Yield timelines in which each line is a sample, at a clock's nearest tick or as written."""
     period, elapsed = clock_of(times), times - times[0]
     if period and np.median(np.diff(times)) < _MOST_TICKS_A_STEP * period:
         ticks = np.r_[0, np.cumsum(np.rint(np.diff(times) / period))]
@@ -105,7 +112,7 @@ def as_samples(readings: Array, rows: Array, times: Array, name: str) -> Iterato
 
 
 def as_held(codes: Array, rows: Array, times: Array) -> Iterator[Timeline]:
-    """Each code lasted until the next, as in a logic analyser's or a simulator's trace."""
+    """Yield a timeline in which each code lasts until the next, as in a logic analyser's trace."""
     changes = np.flatnonzero(np.diff(codes)) + 1
     if len(changes) < 3:
         return

@@ -47,7 +47,7 @@ def _whole_frames(source: Path, options: ReadOptions) -> Series:
 
 
 def suite_text(fit: SensorFit, source: Path) -> str:
-    """`[sensor]` comes last, so that a user can append keys to it, or further tables."""
+    """Write the suite. `[sensor]` comes last, so that a user can append keys or further tables."""
     values = {key: float(f"{fit.sensor[key]:.5g}") for key in UNITS if key in fit.sensor}
     Sensor._parse(values, "the frames fit no linear sensor under even light")
     description = f"The sensor measured in {printable(source.resolve().name)}."

@@ -10,25 +10,25 @@ from readoutbench._base.arrays import Array
 _MOST_STEPS = 30
 _SETTLED = 1e-9  # radians over half the record
 _FEWEST_SAMPLES = 16
-_MOST_PERIODS = 32  # a sample; a record that is nearly all gaps fits many sines
+_MOST_PERIODS = 32  # per sample; a record that is nearly all gaps fits many sines
 _PILE = 4  # an unclipped peak's code holds at most 2.4 times the samples of the next
 
 
 @dataclass(frozen=True, eq=False)
 class Sine:
     cycles: float
-    """In the whole record."""
+    """The number of cycles in the whole record."""
     amplitude: float
     values: Array
-    """At each sample, in codes."""
+    """The fitted sine at each sample, in codes."""
     unclipped: Array
-    """Which samples the fit rests on."""
+    """Marks the samples that were used in the fit."""
     residue: float
-    """Their rms error, in codes."""
+    """The rms error of those samples, in codes."""
 
 
 def fit_sine(codes: Array, bits: int, times: Array | None = None) -> Sine | None:
-    """`times` rise from 0, in sampling periods; by default they are even."""
+    """Fit a sine. `times` rise from 0, in sampling periods; by default they are evenly spaced."""
     low, high = codes.min(), codes.max()
     inner = (codes > low) & (codes < high)
     if inner.sum() < _FEWEST_SAMPLES:
@@ -38,7 +38,7 @@ def fit_sine(codes: Array, bits: int, times: Array | None = None) -> Sine | None
         return None
     time = 2 * times / (times[-1] + 1) - 1
     rough = _refine(codes, time, inner, _strongest_tone(codes, times))
-    # Chosen anew by the fitted value: choosing by the code would drop the worst errors too.
+    # Choose the samples again by fitted value: choosing by code would drop the worst errors too.
     margin, kept = 3 * rough.residue, np.ones(len(codes), bool)
     half = 1 << bits - 1
     if rough.values.min() < low - 1 and (low in (0, -half) or _piles_up(codes - low)):
@@ -49,13 +49,16 @@ def fit_sine(codes: Array, bits: int, times: Array | None = None) -> Sine | None
 
 
 def _piles_up(from_the_end: Array) -> bool:
-    """Clipping short of the last code, as against a compressed peak, which is distortion."""
+    """Tell clipping before the last code from a compressed peak, which is distortion."""
     counts = np.bincount(from_the_end[from_the_end <= max(from_the_end.max() // 16, 1)])
     return bool(counts[0] > _PILE * counts[1:].max(initial=0) > 0)
 
 
 def _strongest_tone(codes: Array, times: Array) -> float:
-    """In cycles, to a quarter of one or better. Uneven times are rounded to a finer grid."""
+    """Return the cycles of the strongest tone, to a quarter of a cycle or better.
+
+    Uneven times are rounded to a finer grid.
+    """
     from scipy.fft import next_fast_len, rfft
 
     finer = 1 if (times == np.rint(times)).all() else 4
@@ -67,7 +70,7 @@ def _strongest_tone(codes: Array, times: Array) -> float:
 
 
 def _refine(codes: Array, time: Array, kept: Array, cycles: float) -> Sine:
-    """`time` runs from -1 to 1."""
+    """Fit all four parameters, starting from `cycles`. `time` runs from -1 to 1."""
     t, y, angle = time[kept], codes[kept].astype(float), math.pi * cycles
     for _ in range(_MOST_STEPS):
         basis = np.array([np.cos(angle * t), np.sin(angle * t), np.ones_like(t)])
@@ -84,5 +87,5 @@ def _refine(codes: Array, time: Array, kept: Array, cycles: float) -> Sine:
 
 
 def _solve(basis: Array, values: Array) -> Array:
-    """By the normal equations: the rows are nearly orthogonal, and records are long."""
+    """Solve the normal equations, which is quick and safe since the rows are nearly orthogonal."""
     return np.linalg.lstsq(basis @ basis.T, basis @ values)[0]

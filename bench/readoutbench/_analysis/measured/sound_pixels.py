@@ -14,7 +14,7 @@ from readoutbench._images.scene import Image, Scene
 _COVERED = 0.25  # of a lit line's signal
 _HALF_COVERED = 0.97  # of the signal of the lit lines nearby
 _RIM = 4  # lines beside a cover that may lie in its shadow
-_MOST_BANDS = 1 / 16  # a line; more are the stripes of a colour filter
+_MOST_BANDS = 1 / 16  # per line; more bands are the stripes of a colour filter
 # Interpolated green gives 0.4, and the coupling between real pixels a few hundredths.
 _CORRELATED = 0.1
 
@@ -57,7 +57,10 @@ def _half_lit(series: Series) -> tuple[Stack, Stack]:
 
 
 def _is_colour(frame: Scene) -> bool:
-    """Filters change nothing in a grey picture, even if it was saved in three channels."""
+    """Tell whether a frame has colour.
+
+    Filters change nothing in a grey picture, even if it was saved in three channels.
+    """
     if frame.load_mosaic is None or (image := frame.load()).cfa:
         return False
     return not np.array_equal(image.pixels, frame.load_mosaic("rggb").pixels)
@@ -68,7 +71,7 @@ def _in_green(frame: Scene) -> Scene:
 
 
 def _green(frame: Scene) -> Image:
-    """Between them, these two patterns have green at every pixel."""
+    """Return the green channel, from two Bayer patterns that together have green at every pixel."""
     assert frame.load_mosaic
     one, other = frame.load_mosaic("grbg"), frame.load_mosaic("rggb")
     pixels = one.pixels.copy()
@@ -77,7 +80,7 @@ def _green(frame: Scene) -> Image:
 
 
 def _lit(signal: Array, noise: float) -> Array:
-    """Which rows, or which columns, see the light in full."""
+    """Mark the rows, or the columns, that get the full light."""
     typical = np.percentile(signal, 90)
     covered = signal < _COVERED * typical
     if typical < 3 * noise or len(_bands(covered)) > max(3, _MOST_BANDS * len(signal)):
@@ -90,7 +93,7 @@ def _lit(signal: Array, noise: float) -> Array:
 
 
 def _bands(lines: Array) -> Array:
-    """The start and the stop of each run."""
+    """Return the start and the stop of each run of marked lines."""
     return np.flatnonzero(np.diff(lines, prepend=False, append=False)).reshape(-1, 2)
 
 
@@ -100,7 +103,10 @@ def _spans(name: str, lines: Array) -> str:
 
 
 def _shares_noise(flat: Stack, dark: Stack) -> bool:
-    """Less the dark's, since the noise of a row is shared in any sensor."""
+    """Tell whether neighbouring pixels share their shot noise.
+
+    The dark frames' covariance is subtracted, since any sensor shares noise along a row.
+    """
     shot_noise = flat.temporal - dark.temporal
     chance = 4 * flat.temporal / math.sqrt(math.prod(flat.shape))
     shared = np.abs(flat.neighbours - dark.neighbours).max()

@@ -10,20 +10,20 @@ from readoutbench._base.arrays import Array
 from readoutbench._base.errors import UserError
 from readoutbench._images.scene import Scene
 
-_BLOCKS = 4  # a side, for shading
+_BLOCKS = 4  # along each side, for shading
 _FEWEST_A_SIDE = 16
 _PERIODS = (2, 3, 4, 6, 8)  # Bayer; stripes; quad Bayer; X-Trans and 3x3 cells; 4x4 cells
 
 
 @dataclass(frozen=True, eq=False)
 class Stack:
-    """Two frames or more. Means are in codes, and variances in codes squared."""
+    """Holds statistics of two frames or more. Means are in codes, variances in codes squared."""
 
     frames: Sequence[Scene]
     shape: tuple[int, int]
     bits: int
     exposure: float | None
-    """In seconds, where it is known."""
+    """The exposure time in seconds, where it is known."""
     mean: float
     temporal: float
     spatial: float
@@ -47,7 +47,7 @@ class Stack:
 
     @property
     def leftover(self) -> float:
-        """The temporal variance of the mean frame."""
+        """Return the temporal variance that remains in the mean frame."""
         return self.temporal / len(self.names)
 
     @property
@@ -56,27 +56,28 @@ class Stack:
 
     @property
     def fixed_error(self) -> float:
-        """The standard error of `fixed`, if there is no fixed pattern."""
+        """Return the standard error that `fixed` has if there is no fixed pattern."""
         frames, pixels = len(self.names), self.shape[0] * self.shape[1]
         return self.leftover * (2 / pixels * frames / (frames - 1)) ** 0.5
 
 
 @dataclass(frozen=True)
 class Series:
-    """A photon-transfer measurement."""
-
     darks: list[Stack]
     flats: list[tuple[Stack, Stack]]
-    """Each with its dark."""
+    """Each flat stack, with its dark stack."""
     notes: list[str] = field(default_factory=list)
     files: list[Path] = field(default_factory=list)
-    """Those that a descriptor names, and itself."""
+    """The descriptor, and the files that it names."""
 
 
 def measure(
     frames: Sequence[Scene], exposure: float | None = None, area: tuple[Array, Array] | None = None
 ) -> Stack:
-    """`area` is the rows and the columns to keep. One frame is in memory at a time."""
+    """Compute a stack's statistics, with one frame in memory at a time.
+
+    `area` is the rows and the columns to keep.
+    """
     first = frames[0].load()
     ys, xs = area or map(np.arange, first.pixels.shape)
     rows, columns = len(ys), len(xs)
@@ -95,7 +96,7 @@ def measure(
         )
         pixels = image.pixels[np.ix_(ys, xs)] if area else image.pixels
         means.append(float(pixels.mean()))
-        # Less its own mean, so that a lamp's flicker does not count as the pixels' noise.
+        # Subtract the frame's own mean, so that a lamp's flicker does not count as pixel noise.
         deviation = pixels - means[-1]
         total += deviation
         squares += float(np.mean(deviation**2))
@@ -122,7 +123,7 @@ def measure(
 
 
 def check_alike(*frames: tuple[str, tuple[int, ...], int]) -> None:
-    """Each is a name, a shape and a depth."""
+    """Refuse frames that differ in shape or depth. Each is given as a name, a shape and a depth."""
     for other in frames[1:]:
         if other[1:] != frames[0][1:]:
             one, another = (
@@ -138,7 +139,10 @@ def _neighbour_products(values: Array) -> Array:
 
 
 def _tile(pattern: Array, ys: Array, xs: Array, period: int) -> Array:
-    """By each line's place in the whole frame, which a line that is left out must not shift."""
+    """Return the mean at each place of a tile that repeats with this period.
+
+    Places count in the whole frame, so that a line that is left out does not shift them.
+    """
     down, across = (np.eye(period)[lines % period] for lines in (ys, xs))
     return down.T @ pattern @ across / np.outer(down.sum(axis=0), across.sum(axis=0)).clip(1)
 

@@ -1,4 +1,4 @@
-"""Why a buffer does not fit its flags, and which flags would mend that."""
+"""Why a buffer does not fit its flags, and which flags would make it fit."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ _MOST_PADDING = 4096
 
 
 def check_not_padded(file: rb.ImageFile, layout: Layout, data: rb.Array) -> None:
-    """Padding adds up to a size that a header, or more frames, would explain as well."""
+    """Refuse rows that seem padded, although a header or more frames would give the same size."""
     options = file.options
     deep_enough = [each for each in PACKINGS if each.bits >= (options.bits or 0)]
     for packing in [layout.packing] if options.packing or layout.packing.is_packed else deep_enough:

@@ -1,4 +1,4 @@
-"""What bytes show of their own layout. It words messages, and never decides a layout."""
+"""What bytes show of their own layout. This is used for messages, and never picks a layout."""
 
 import numpy as np
 
@@ -13,13 +13,13 @@ _BITS_BY_PERIOD = {2: 16, 3: 12, 5: 10, 7: 14}
 
 
 def roughness(values: rb.Array, distance: int) -> float:
-    """The mean difference between samples that are `distance` apart; 0 if too few to tell."""
+    """Return the mean difference between samples `distance` apart, or 0 if there are too few."""
     steps = values[distance:].astype(np.int32) - values[:-distance]
     return float(np.abs(steps).mean()) if len(steps) >= FEWEST else 0.0
 
 
 def packed_bits(lines: rb.Array) -> int | None:
-    """The bits of a pixel, if bytes take turns at holding its rough low and smooth high bits."""
+    """Return the bits of a pixel, if bytes of rough low bits alternate with smooth high ones."""
     lines = lines[: max(1, SAMPLE // max(lines.shape[1], 1)), :SAMPLE]
     for period, bits in _BITS_BY_PERIOD.items():
         steps = _steps_by_place(lines, period)
@@ -36,7 +36,7 @@ def packed_bits(lines: rb.Array) -> int | None:
 
 
 def seems_bytes(data: rb.Array) -> bool:
-    """Whether odd and even bytes are alike smooth, which those of words are not."""
+    """Tell whether odd and even bytes are equally smooth, which those of words are not."""
     sample = data[:SAMPLE]
     steps = _steps_by_place(sample[np.newaxis], 2)
     if len(steps) < FEWEST or np.array_equal(sample[::2], sample[1::2]):
@@ -53,7 +53,7 @@ def _steps_by_place(lines: rb.Array, period: int) -> rb.Array:
 
 
 def has_filling(data: rb.Array, row_bytes: int, stride: int) -> bool:
-    """Whether rows that are `stride` apart all end in one value, which starts at `row_bytes`."""
+    """Tell whether rows `stride` apart all end in one value, which starts at `row_bytes`."""
     rows = min(len(data), max(SAMPLE, 8 * stride)) // stride
     lines = data[: rows * stride].reshape(rows, stride)
     filling = lines[:, row_bytes:]
@@ -65,7 +65,7 @@ def has_filling(data: rb.Array, row_bytes: int, stride: int) -> bool:
 
 
 def rows_line_up(data: rb.Array, stride: int, rather_than: int) -> bool:
-    """Whether bytes are far more alike at one length of a row than at another."""
+    """Tell whether bytes are far more alike at one row length than at another."""
     sample = data[:SAMPLE]
     if 0 < 2 * roughness(sample, TILE * stride) < roughness(sample, TILE * rather_than):
         return True
@@ -84,7 +84,7 @@ def seems_big_endian(words: rb.Array) -> bool:
 
 
 def seems_transposed(sample: rb.Array, rows: int, columns: int) -> bool:
-    """Samples a whole number of rows apart are alike, far more than at a distance near that."""
+    """Tell whether the samples line up far better with rows and columns swapped."""
     if min(rows, columns) < 16:
         return False
     as_given, as_transposed = roughness(sample, TILE * columns), roughness(sample, TILE * rows)

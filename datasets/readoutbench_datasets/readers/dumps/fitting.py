@@ -54,7 +54,7 @@ def _packing_of_other_size(layout: Layout, body: rb.Array) -> Packing | None:
 
 
 def _plain_packing(file: rb.ImageFile, layout: Layout, body: rb.Array) -> Packing:
-    """Bytes or words. One frame of words has the size of two frames of bytes."""
+    """Choose between bytes and words. One frame of words has the size of two frames of bytes."""
     bits, as_words = file.options.bits, layout.frames
     if bits is None:
         return BYTES if replace(layout, packing=BYTES).frames and not as_words else WORDS

@@ -19,7 +19,7 @@ def _recognises(file: rb.ImageFile) -> bool:
         return False
     if file.suffix in _DUMP_SUFFIXES:
         return True
-    # Under any other name, only a size that fits tells a dump from a stray.
+    # Under any other name, only a size that fits tells a dump from an unrelated file.
     rows, columns = options.shape
     size = file.path.stat().st_size - options.offset
     if options.stride:

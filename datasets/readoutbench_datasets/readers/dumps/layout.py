@@ -28,7 +28,7 @@ class Layout:
 
     @property
     def pitch(self) -> int | None:
-        """From row to row. GenICam's rows run on, and so may start within a byte."""
+        """Return the bytes from row to row, or None if rows may start within a byte (GenICam)."""
         runs_on = self.packing.name != "mipi" and self.columns % self.packing.group
         return self.stride or (None if runs_on else self.row_bytes)
 
@@ -38,7 +38,7 @@ class Layout:
 
     @property
     def frames(self) -> int:
-        """0 if the size does not fit. The very last row may lack its padding."""
+        """Count the frames, or return 0 if the size does not fit. The last row may lack padding."""
         padding = self.stride - self.row_bytes if self.stride else 0
         sizes = (self.size, self.size + padding) if padding >= 0 else ()
         return next((size // self.frame_bytes for size in sizes if not size % self.frame_bytes), 0)

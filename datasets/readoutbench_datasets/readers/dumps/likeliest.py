@@ -16,7 +16,7 @@ _SAMPLE = 1 << 18
 
 
 def advice_for(file: rb.ImageFile, lines: rb.Array, bits: int) -> str:
-    """What to do with lines in which a pixel takes up `bits`. A guess would give wrong pixels."""
+    """Advise on lines in which a pixel takes up `bits`. A guess would give wrong pixels."""
     if bits == WORDS.bits:
         return f"pass {WORDS.flags()}" + ("" if file.options.bits else " with the sensor's --bits")
     if packing := likeliest(lines, bits):
@@ -28,13 +28,13 @@ def advice_for(file: rb.ImageFile, lines: rb.Array, bits: int) -> str:
 
 
 def bits_seen(lines: rb.Array) -> int | None:
-    """The bits that a pixel seems to take up, unless it is a byte."""
+    """Return the bits that a pixel seems to take up, or None if it seems to be a byte."""
     packing = packing_seen(lines)
     return packing.bits if packing else packed_bits(lines)
 
 
 def packing_seen(lines: rb.Array) -> Packing | None:
-    """The packing, of any size, that makes an image where plain bytes and words do not."""
+    """Return the packing, of any size, that makes an image where plain bytes and words do not."""
     sample = _sample(lines)
     words = WORDS.unpack(sample, sample.shape[1] // 2).ravel()
     plain = [(sample.ravel(), 8), (words, 16), (words.byteswap(), 16)]
@@ -49,7 +49,7 @@ def packing_seen(lines: rb.Array) -> Packing | None:
 
 
 def likeliest(lines: rb.Array, bits: int) -> Packing | None:
-    """Among those of one size. None unless one is clearly ahead and looks like an image."""
+    """Return the packing of this size that is clearly best and makes an image, if there is one."""
     steps = {each: _steps_by_place(each, lines) for each in PACKINGS if each.bits == bits}
     best, *others = sorted(steps, key=lambda each: steps[each].max())
     roughest = steps[best].max()
@@ -59,7 +59,7 @@ def likeliest(lines: rb.Array, bits: int) -> Packing | None:
 
 
 def is_garbled(packing: Packing, lines: rb.Array) -> bool:
-    """Whether it makes noise of some columns, or of all though the bytes are no noise."""
+    """Tell whether the packing turns some columns into noise, or turns smooth bytes into noise."""
     steps = _steps_by_place(packing, lines)
     is_uneven = steps.max() > _CLEARLY * steps.min()
     return bool(steps.max() > _ROUGHEST_IMAGE and (is_uneven or packed_bits(_sample(lines))))
@@ -70,7 +70,7 @@ def _sample(lines: rb.Array) -> rb.Array:
 
 
 def _steps_by_place(packing: Packing, lines: rb.Array) -> rb.Array:
-    """The mean step to the next pixel of the same colour, for each place in a group."""
+    """Return the mean step to the next pixel of the same colour, for each place in a group."""
     lines = _sample(lines)
     groups = lines.shape[1] // packing.size(packing.group)
     if len(lines) * (groups - 1) < FEWEST:

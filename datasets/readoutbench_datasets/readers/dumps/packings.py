@@ -17,10 +17,10 @@ import readoutbench as rb
 class Packing:
     name: str
     bits: int
-    """That a pixel takes up."""
+    """The bits that one pixel takes up."""
 
     def flags(self, given: rb.ImageFile | None = None) -> str:
-        """That name it, less those that were given for a file."""
+        """Return the flags that name this packing, without those already given for the file."""
         name, bits = (given.options.packing, given.options.bits) if given else (None, None)
         has_depths = sum(each.name == self.name for each in PACKINGS) > 1
         needs_bits = bits != self.bits if has_depths else self.is_packed and (bits or 0) > self.bits
@@ -33,17 +33,16 @@ class Packing:
 
     @property
     def group(self) -> int:
-        """The fewest pixels that fill whole bytes."""
+        """Return the fewest pixels that fill whole bytes."""
         return 8 // math.gcd(self.bits, 8)
 
     def size(self, pixels: int) -> int:
-        """The bytes of a run of pixels. MIPI ends only with a group, whose low bits come last."""
+        """Return the bytes of a run of pixels. MIPI needs whole groups, as low bits come last."""
         if self.name == "mipi":
             pixels += -pixels % self.group
         return -(-pixels * self.bits // 8)
 
     def unpack(self, lines: rb.Array, pixels: int, byte_order: str | None = None) -> rb.Array:
-        """The first `pixels` codes of each line of bytes."""
         lines = lines[:, : self.size(pixels)]
         if self.name == "bytes":
             return lines
@@ -66,7 +65,7 @@ class Packing:
 
 
 def _fields(groups: rb.Array, width: int) -> rb.Array:
-    """Each group of bytes as numbers of `width` bits, the lowest bit first."""
+    """Split each group of bytes into numbers of `width` bits, the lowest bit first."""
     fields = np.empty((*groups.shape[:-1], groups.shape[-1] * 8 // width), np.uint16)
     for index in range(fields.shape[-1]):
         byte, bit = divmod(index * width, 8)

@@ -23,7 +23,7 @@ from readoutbench_datasets.readers.dumps.packings import (
 
 
 def unpack(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -> rb.Samples:
-    """The first `pixels` of each line, with a word if another reading looks far likelier."""
+    """Unpack the first `pixels` of each line, and say so if another reading looks far likelier."""
     codes = packing.unpack(lines, pixels, file.options.byte_order)
     sample = codes[: max(1, evidence.SAMPLE // pixels), : evidence.SAMPLE]
     if (

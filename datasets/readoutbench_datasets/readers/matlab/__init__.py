@@ -17,7 +17,7 @@ def _has_signature(file: rb.ImageFile) -> bool:
 
 
 def _is_unread_octave(file: rb.ImageFile) -> bool:
-    """What `save` writes with `-binary`, `-zip` or `-hdf5`."""
+    """Tell whether Octave's `save` wrote the file with `-binary`, `-zip` or `-hdf5`."""
     head = gzipped_head(file)
     return (
         file.head.startswith(b"Octave-1-")

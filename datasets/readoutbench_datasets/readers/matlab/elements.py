@@ -21,7 +21,7 @@ def damaged(cause: str) -> rb.UserError:
 
 
 class Elements:
-    """The elements of the variable at `start`, read forwards and inflated only as far as needed."""
+    """Reads the elements of the variable at `start` forwards, inflating only as far as needed."""
 
     def __init__(self, stream: BinaryIO, start: int) -> None:
         stream.seek(126)

@@ -40,7 +40,7 @@ def recognises(file: rb.ImageFile) -> bool:
 
 @dataclass(frozen=True)
 class _Block:
-    """A variable, up to its first member or to the next variable."""
+    """Holds a variable's text, up to its first member or to the next variable."""
 
     name: str
     type: str
@@ -63,7 +63,7 @@ class _Block:
 
 
 def variables(file: rb.ImageFile) -> Iterator[Variable]:
-    # With a limit, so that a note in some code page does not cost the numbers.
+    # Read with a limit, so that a note in an unknown code page is not an error.
     parts = _HEADING.split(file.text(file.path.stat().st_size))[1:]
     blocks = map(_Block, parts[::3], parts[1::3], parts[2::3])
     for block in blocks:

@@ -24,7 +24,7 @@ Load = Callable[[range], rb.Array]
 @dataclass(frozen=True)
 class Variable:
     name: str
-    """As MATLAB would address it: `img`, `s.img`, `s(2).img` or `c{2}`."""
+    """The name as MATLAB would write it: `img`, `s.img`, `s(2).img` or `c{2}`."""
     shape: tuple[int, ...]
     kind: str
     load: Load | None = None
@@ -47,7 +47,7 @@ class Variable:
 
     @property
     def is_plain(self) -> bool:
-        """A full array, in no struct or cell."""
+        """Tell whether this is a full array that is in no struct or cell."""
         return not (self.is_sparse or "." in self.name or "{" in self.name)
 
     def planes(self, wanted: range) -> rb.Array:
@@ -74,7 +74,7 @@ def cell_name(cell: str, index: int) -> str:
 def from_columns(
     shape: tuple[int, ...], starts: rb.Array, rows: rb.Array, values: rb.Array
 ) -> rb.Array:
-    """The one plane of a sparse matrix. SciPy's own conversion trusts the indices."""
+    """Build the one plane of a sparse matrix. SciPy's own conversion does not check the indices."""
     counts: rb.Array = np.diff(starts.astype(np.int64))
     columns = np.repeat(np.arange(shape[1]), counts)
     return from_entries(shape, rows[: len(columns)], columns, values[: len(columns)])

@@ -10,7 +10,7 @@ from readoutbench_datasets.readers.matlab.variables import Variable, from_entrie
 
 
 def recognises(file: rb.ImageFile) -> bool:
-    """It has no signature, but starts with a small type code in either byte order."""
+    """Look for a small type code in either byte order, since this version has no signature."""
     if file.suffix != ".mat" or len(file.head) < 20:
         return False
     return any(struct.unpack_from(f"{order}I", file.head)[0] < 1053 for order in "<>")

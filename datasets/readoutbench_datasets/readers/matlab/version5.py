@@ -47,7 +47,7 @@ def variables(file: rb.ImageFile) -> Iterator[Variable]:
 
 
 def _matrix(elements: Elements, path: Path, start: int, name: str | None) -> Iterator[Variable]:
-    """The matrix that has just been entered, and all within it. Those have no own names."""
+    """Yield the matrix that has just been entered, and its members, which store no names."""
     flags = int(elements.numbers()[0])
     kind = _CLASSES.get(flags & 0xFF)
     if kind is None:
@@ -94,9 +94,9 @@ def _members(elements: Elements, name: str, kind: str, count: int) -> Iterator[s
 class _Array:
     path: Path
     start: int
-    """Of its variable in the file."""
+    """The offset of its variable in the file."""
     position: int
-    """Of its numbers in the variable."""
+    """The offset of its numbers in the variable."""
     name: str
     shape: tuple[int, ...]
     flags: int
