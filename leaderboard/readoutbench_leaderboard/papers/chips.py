@@ -35,9 +35,10 @@ def _sslar_report(images: Mapping[str, rb.Image]) -> Iterator[Row]:
         "at least 6",
         ", ".join(f"{peak:.1f}" for peak in peaks),
         [peak >= 6 for peak in peaks],
-        "The report's equation 5, with steps in powers of two; other steps would bring h = 2 "
-        "just over 6, but not h = 3. It is a mean of ratios: a frame of half best and half "
-        "worst rows is under twice as fast.",
+        "We use the report's equation 5, in which a jump or a fall-back costs h clocks, with steps "
+        "that are powers of two. Other steps would bring h = 2 just over 6, but not h = 3. The "
+        "figure is a mean of ratios: a frame of half best and half worst rows is less than twice "
+        "as fast.",
         kind="arithmetic",
     )
     typical = [
@@ -46,11 +47,13 @@ def _sslar_report(images: Mapping[str, rb.Image]) -> Iterator[Row]:
     yield SSLAR_REPORT.unchecked(
         "Speed-up on a typical scene",
         "4 to 6",
-        "No scene or setting is given. Ours is at 8 bits, step 16 and threshold 32, a setting that "
-        "the thesis measured.",
+        "The report gives no scene or setting. Our figure is for 8 bits, step 16 and threshold 32, "
+        "a setting that the thesis measured.",
         ours=f"{np.mean([each.speedup for each in typical]):.1f}",
     )
-    yield SSLAR_REPORT.unchecked("Frame rate at 12 bits", "30 to 80 fps", "No clock is stated.")
+    yield SSLAR_REPORT.unchecked(
+        "Frame rate at 12 bits", "30 to 80 fps", "The report states no clock rate."
+    )
 
 
 def _cyclic() -> Iterator[Row]:
@@ -59,7 +62,7 @@ def _cyclic() -> Iterator[Row]:
         ("Pixel rate, Gpixel/s", "7.96", rate / 1e9),
         ("Line time for 4500 lines at 240 fps, µs", "0.92", 1e6 / (240 * 4500)),
         ("Figure of merit 1, e−·nJ", "1.36", power * noise / rate * 1e9),
-        ("Figure of merit 2, e−·pJ a step", "1.32", power * noise * gain / (rate * 4096) * 1e12),
+        ("Figure of merit 2, e−·pJ per step", "1.32", power * noise * gain / (rate * 4096) * 1e12),
     ):
         yield CYCLIC.numbers(figure, published, ours, kind="arithmetic")
     needed = [20 * math.log10(4 << bits) for bits in (12, 9)]
@@ -74,13 +77,13 @@ def _cyclic() -> Iterator[Row]:
         "within 1 LSB, no missing code",
         dnl,
         holds,
-        "The gains exceed those needed, and the model is given no other error.",
+        "These gains are higher than needed, and our model is given no other error.",
         kind="construction",
     )
     yield CYCLIC.unchecked(
         "Measured DNL and INL, LSB",
         "+0.76/−0.85, +0.90/−11.33",
-        "They come from the chip's capacitors, whose errors are not given.",
+        "They come from the errors of the chip's capacitors, which the paper does not give.",
     )
     frame = np.zeros((4320, 1), dtype=np.uint16)
     new, old = (rb.convert(frame, name, bits=12) for name in ("cyclic-cyclic-sar", "cyclic-cyclic"))
@@ -89,7 +92,7 @@ def _cyclic() -> Iterator[Row]:
         "2.0",
         new.speedup / old.speedup,
         kind="prediction",
-        why="Ours counts cycles, 6 against 8; a faster cycle must make up the rest.",
+        why="Our model counts only cycles, 6 against 8. A faster cycle must explain the rest.",
     )
 
 
@@ -102,11 +105,11 @@ def _gain_correction() -> Iterator[Row]:
     # The 511th pulse of coefficient 511 wraps the counter, which is no error of the multiplier.
     inl = [np.abs(passed(c) - pulses * c / 511)[:-1].max() for c in range(512)]
     yield PIXEL_CDS.numbers(
-        "Coefficient 341: pulses passed of 511, of 26",
+        "Coefficient 341: pulses passed out of 511, and out of 26",
         "341, 17",
         *passed(341)[[511, 26]],
         kind="construction",
-        why="The worked example of the rule that the model follows.",
+        why="This is the paper's worked example of the rule that our model follows.",
     )
     yield PIXEL_CDS.numbers(
         "INL of coefficients 341 and 511, LSB",
@@ -114,7 +117,8 @@ def _gain_correction() -> Iterator[Row]:
         inl[341],
         inl[511],
         kind="prediction",
-        why="Against the paper's simulation. Only the 1.4 could have failed: 511 blocks no pulse.",
+        why="The paper's figures are simulated. Only the 1.4 could have failed, because "
+        "coefficient 511 blocks no pulse.",
     )
     holds = math.isclose(inl[341], max(inl))
     yield PIXEL_CDS.claim(
@@ -129,14 +133,15 @@ def _gain_correction() -> Iterator[Row]:
         "0.6",
         np.abs(np.diff(passed(341).astype(int)) - 341 / 511).max(),
         kind="prediction",
-        why="Ours is the error of one pulse at coefficient 341; the paper gives no definition.",
+        why="The paper does not define it. Our figure is the error of one pulse at coefficient "
+        "341.",
     )
     yield PIXEL_CDS.numbers(
         "Lowest gain of a 6-bit circuit",
         "0.875",
         passed(512 - 64)[511] / 511,
         kind="arithmetic",
-        why="448/511.",
+        why="The lowest gain is 448/511.",
     )
 
 
@@ -150,7 +155,7 @@ def _fixed_pattern_noise() -> Iterator[Row]:
         trial = rb.Trial(codes=convert(frame), bits=9, frame=frame, convert=convert)
         return rb.find_metric(metric).compute(trial)
 
-    given = "These figures set the sensor's parameters."
+    given = "We chose the simulated sensor's parameters to match these figures."
     for metric, name, published in ("dark-fpn", "Dark", "12, 0.8"), ("light-fpn", "Light", "14, 7"):
         ours = [fpn(metric, "pixel-cds", cds=cds) for cds in (False, True)]
         yield PIXEL_CDS.numbers(
@@ -161,8 +166,8 @@ def _fixed_pattern_noise() -> Iterator[Row]:
         "1",
         fpn("light-fpn", "pixel-cds-gc"),
         kind="prediction",
-        why="Calibrated at half scale, measured at 400 LSB. The paper says only about 1, so the "
-        "test is a loose one.",
+        why="We calibrate at half scale and measure at 400 LSB. The paper says only that it is "
+        "about 1, so this is a loose test.",
     )
 
 
@@ -179,7 +184,10 @@ def _floating_point() -> Iterator[Row]:
         ("mantissas", "11, 10, 01", [f"{word & 3:02b}" for word in words("float")]),
     ):
         holds = [mine == printed for mine, printed in zip(ours, published.split(", "), strict=True)]
-        why = "The worked example, at levels chosen to suit it: 0.9, 0.3 and 0.09 of full scale."
+        why = (
+            "This is the paper's worked example. We chose levels that suit it: 0.9, 0.3 and 0.09 "
+            "of full scale."
+        )
         yield FLOATING_POINT.claim(
             f"Table 1: {figure}", published, ", ".join(ours), holds, why, kind="construction"
         )
@@ -191,8 +199,11 @@ def _floating_point() -> Iterator[Row]:
         "65536",
         (int(codes.max()) + 1) / darkest_seen,
         kind="construction",
-        why="Any 16 bits span it, without noise. The hdr suite measures it with noise.",
+        why="Without noise, any 16-bit converter spans this range. The hdr suite measures it with "
+        "noise.",
     )
     yield FLOATING_POINT.unchecked(
-        "Frame rate at 8 bits", "250 fps", "No clock or comparison count is stated."
+        "Frame rate at 8 bits",
+        "250 fps",
+        "The paper states no clock rate and no number of comparisons.",
     )

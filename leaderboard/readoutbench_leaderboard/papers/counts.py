@@ -7,11 +7,17 @@ from typing import get_args
 from readoutbench_leaderboard.papers.verdicts import Kind, Row, Verdict
 
 KINDS: dict[Kind, str] = {
-    "prediction": "Our model gives it, and nothing was set to match it. It could have failed.",
-    "arithmetic": "It follows from the paper's own numbers or formula. It checks the paper's sums.",
-    "fit": "It set a parameter or a rule of our model, or it is built on figures that did.",
-    "construction": "Our model was written to do this. Agreement only shows that it does.",
-    "context": "It is only quoted, or ours is at another setting. It tests nothing.",
+    "prediction": (
+        "Our model computes the figure, and nothing was set to match it. It could have failed."
+    ),
+    "arithmetic": (
+        "The figure follows from the paper's own numbers or formula, so it checks only those."
+    ),
+    "fit": "The figure set a parameter or a rule of our model, or is built on figures that did.",
+    "construction": (
+        "Our model was written to give this figure. Agreement shows only that it works as written."
+    ),
+    "context": "The figure is only quoted, or ours is for another setting. It tests nothing.",
 }
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 

@@ -33,7 +33,8 @@ def main() -> None:
         print(f"Stored the figures of {', '.join(measured)} in {classic.STORED}")
     if kept := [name for name in classic.NAMES if name not in measured]:
         print(
-            f"Kept the stored figures of {', '.join(kept)}: {_VARIABLE} names no folder with them"
+            f"Kept the stored figures of {', '.join(kept)}, because {_VARIABLE} does not name a "
+            "folder that holds these images."
         )
 
 

@@ -28,9 +28,9 @@ _TABLE_4_7 = {
     "piqe": "18.5423, 22.9832, 30.7049, 42.2203, 62.356",
 }
 _REMARKS = {
-    "ssim": "Averaged over the whole frame, as MATLAB does.",
-    "mse": "The last shift, 220, was found from this row; the other rows take it over.",
-    **dict.fromkeys(["ccm", "hfm", "hs"], "No cause was found for any difference."),
+    "ssim": "SSIM is averaged over the whole frame, as MATLAB does it.",
+    "mse": "We found the last shift, 220, from this row, and use it in the other rows too.",
+    **dict.fromkeys(["ccm", "hfm", "hs"], "We found no cause for any difference."),
 }
 
 
@@ -47,16 +47,21 @@ def rows(classic: Path | None) -> Iterator[Row]:
 
     for name, published in _TABLE_4_2.items():
         figure = f"Table 4.2, {name}: HFM, HS, CCM"
-        why = "HFM leaves out empty bins, as one of them would make it 0." if name == "lena" else ""
+        why = (
+            "Histogram flatness (HFM) leaves out empty bins, because one empty bin would make it "
+            "0. HS is the histogram spread."
+            if name == "lena"
+            else ""
+        )
         yield row(name, figure, published, HISTOGRAM_METRICS, "prediction", why)
     yield THESIS.unchecked(
-        "Table 4.3: five 16-bit images", "CCM 0.01 to 0.79", "They are not named."
+        "Table 4.3: five 16-bit images", "CCM 0.01 to 0.79", "The thesis does not name the images."
     )
     yield THESIS.unchecked(
         "Tables 4.4 to 4.6: the distortion study",
         "",
-        "The ranges of the distortions are not stated. `readoutbench study` shows them beside "
-        "ours.",
+        "The thesis does not state the ranges of its distortions. `readoutbench study` shows its "
+        "figures beside ours.",
     )
     for metric, published in _TABLE_4_7.items():
         yield row(
@@ -73,8 +78,10 @@ def rows(classic: Path | None) -> Iterator[Row]:
         "26242.6",
         [f"mse+{MISPRINTED_SHIFT}"],
         "prediction",
-        "The column headed +200 is Lena plus 220.",
+        "The thesis heads this column +200, but its figures are those of Lena plus 220.",
     )
     yield THESIS.unchecked(
-        "Table 4.7, BRISQUE and NIQE of Lena", "10.1529, 4.5957", "MATLAB's models are not public."
+        "Table 4.7, BRISQUE and NIQE of Lena",
+        "10.1529, 4.5957",
+        "The thesis used MATLAB's trained models, which are not public.",
     )

@@ -21,11 +21,15 @@ _TABLE_5_1 = (
 
 
 def rows(images: Mapping[str, rb.Image], dataset: str, study: CaseStudy) -> Iterator[Row]:
-    other_scenes = f"On {dataset}, since the thesis's 52 Caltech images are not to be had."
+    other_scenes = (
+        f"We use the dataset {dataset}, because the thesis's 52 Caltech images are not available."
+    )
     yield from _survey()
     yield from _look_ahead_equations()
     yield from _frame_rates()
-    yield THESIS.unchecked("Figure 3.16: the chip's power", "8.4, 4.6 mW", "No watts are modelled.")
+    yield THESIS.unchecked(
+        "Figure 3.16: the chip's power", "8.4, 4.6 mW", "We do not model the power of this chip."
+    )
     yield from _accelerated_ramp()
     yield from _table_5_1(images, other_scenes)
     yield from _case_study(study, other_scenes)
@@ -47,9 +51,10 @@ def _frame_rates() -> Iterator[Row]:
     yield THESIS.unchecked(
         "Figure 3.14: the chip's frame rate, plain and at steps 16 and 32",
         "3.65, 16.5, 20.7 fps",
-        f"The stated 5 MHz clock would give {5e6 / (150 * plain):.1f} fps, so these three are "
-        f"fitted: a step of {step / 150 * 1e6:.2f} µs, a jump of {jump / step:.2f} steps, and an "
-        f"overhead of {overhead / step / plain:.0%} of the ramp.",
+        f"The stated 5 MHz clock would give {5e6 / (150 * plain):.1f} fps, so we fitted our timing "
+        f"to these three rates. A step takes {step / 150 * 1e6:.2f} µs, a jump takes "
+        f"{jump / step:.2f} steps, and each row has an overhead of {overhead / step / plain:.0%} "
+        "of the ramp.",
         kind="fit",
     )
     yield THESIS.numbers(
@@ -57,7 +62,8 @@ def _frame_rates() -> Iterator[Row]:
         "22.5",
         1 / (jumps(64) * jump + overhead),
         kind="prediction",
-        why="It was left out of the fit to the other three rates. Every jump is taken as granted.",
+        why="This rate was left out of the fit to the other three. We assume that every jump "
+        "succeeds.",
         same_input=False,
     )
 
@@ -72,19 +78,33 @@ def best_and_worst(step: int, cost: int) -> tuple[float, float]:
 
 
 def _survey() -> Iterator[Row]:
-    ideal = "Ours is an ideal count; the chip also has to settle and to overlap its ramps."
+    ideal = (
+        "Our figure is an ideal count of clocks. The chip must also settle and overlap its ramps."
+    )
     yield THESIS.numbers(
         "Survey: time-stretched, clocks at 10 bits",
         "80",
         clocks("time-stretched", 10),
         kind="construction",
-        why="The model counts 1024/16 + 16.",
+        why="Our model counts 1024/16 + 16 clocks.",
     )
     speedups: tuple[tuple[str, int, str, Kind, str], ...] = (
-        ("two-step", 10, "10", "arithmetic", "The survey's formula, with the doubled fine range."),
+        (
+            "two-step",
+            10,
+            "10",
+            "arithmetic",
+            "We use the survey's formula, with the fine range doubled.",
+        ),
         ("drss", 14, "2", "construction", "One coarse bit halves the ramp."),
         ("mrss", 10, "3.3", "prediction", ideal),
-        ("smsr", 10, "2", "prediction", f"With 8 slopes, as the survey gives no number. {ideal}"),
+        (
+            "smsr",
+            10,
+            "2",
+            "prediction",
+            f"We assume 8 slopes, because the survey gives no number. {ideal}",
+        ),
     )
     for name, bits, published, kind, why in speedups:
         speedup = (1 << bits) / clocks(name, bits)
@@ -96,7 +116,8 @@ def _survey() -> Iterator[Row]:
         "25",
         100 * (clocks("mrss", 10) / clocks("mrms", 10) - 1),
         kind="prediction",
-        why="Ours is at a margin of 0.5 and one electron a code; the chip's are not given.",
+        why="We assume a noise margin of 0.5 and one electron per code. The chip's values are not "
+        "given.",
     )
 
 
@@ -115,7 +136,8 @@ def _look_ahead_equations() -> Iterator[Row]:
             ", ".join(f"{value:.4g}" for value in by_formula),
             *by_converter,
             kind="construction",
-            why="The formula, against a converter that is charged the same costs.",
+            why="The formula is compared with our converter at the same step k and the same cost h "
+            "of a jump or a fall-back.",
         )
 
 
@@ -126,7 +148,7 @@ def _accelerated_ramp() -> Iterator[Row]:
         "61",
         steps[0],
         kind="fit",
-        why="Halves were made to round up to get 61; rounding them to even gives 62.",
+        why="We round halves up in order to get 61. Rounding them to even gives 62.",
     )
     speedups = [256 / count for count in steps]
     yield THESIS.numbers(
@@ -134,19 +156,22 @@ def _accelerated_ramp() -> Iterator[Row]:
         "4.19, 8, 14.2",
         *speedups,
         kind="arithmetic",
-        why="256 over the steps of the thesis's own rule.",
+        why="Our figure is 256 divided by the number of steps that the thesis's own rule gives.",
     )
     yield THESIS.numbers(
         "AR, steps at 12 bits, margin 0.5",
         "606",
         clocks("ar", 12),
         kind="arithmetic",
-        why="The thesis's own rule takes a code for an electron; 606 needs another gain.",
+        why="The thesis's own rule assumes one electron per code. To get 606 steps needs another "
+        "gain.",
     )
 
 
 def _table_5_1(images: Mapping[str, rb.Image], other_scenes: str) -> Iterator[Row]:
-    fitted = "Threshold 1 and fall-back cost 0.5 are not stated, and were fitted."
+    fitted = (
+        "The thesis does not state its settings, so threshold 1 and fall-back cost 0.5 were fitted."
+    )
     gains = []
     for index, (main, fallback) in enumerate(itertools.product(_MARGINS, repeat=2)):
         mode = f"asslar:main_snm={main},fallback_snm={fallback},threshold=1"
@@ -166,7 +191,7 @@ def _table_5_1(images: Mapping[str, rb.Image], other_scenes: str) -> Iterator[Ro
             speedup,
             ssim,
             kind="fit",
-            why=f"{other_scenes} {fitted}" if index == 0 else "As for mode 1.",
+            why=f"{other_scenes} {fitted}" if index == 0 else "See the note on mode 1.",
             same_input=False,
         )
     cheap_mean, dear_mean = np.mean(gains, axis=0)
@@ -188,7 +213,7 @@ def _case_study(study: CaseStudy, other_scenes: str) -> Iterator[Row]:
         why = other_scenes
         if cost == STANDARD_COST:
             kind = "context"
-            why = "The thesis ran it at 0.5; 2 is what it gives for the SSLAR design."
+            why = "The thesis ran this study at a cost of 0.5, but gives 2 for the SSLAR design."
         if np.isnan(below + above):
             yield THESIS.unchecked(name, "", "The scenes do not lie on both sides of CCM 0.5.")
             continue
@@ -196,11 +221,11 @@ def _case_study(study: CaseStudy, other_scenes: str) -> Iterator[Row]:
         # The thesis says it of images, and not of their mean.
         holds = (scenes["speedup_b"] > scenes["speedup_a"]) == (scenes["ccm"] > 0.5)
         yield THESIS.claim(
-            f"{name}: ASSLAR against AR, below and above CCM 0.5",
+            f"{name}: ASSLAR against AR, below and above a conversion complexity (CCM) of 0.5",
             "behind, ahead",
             f"{below:+.1f}%, {above:+.1f}%",
             holds.tolist(),
-            f"Each scene is a case; the figures are means. {why}",
+            f"Each scene counts as one case, and the figures shown are means. {why}",
             kind=kind,
         )
         yield THESIS.numbers(

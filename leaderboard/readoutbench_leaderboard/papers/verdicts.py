@@ -48,7 +48,7 @@ class Paper:
         verdict: Verdict = "close" if worst <= CLOSE or equal else "differs"
         if equal and same_input:
             verdict = "reproduced"
-        off = f"Off by {'up to ' * (len(ours) > 1)}{worst:.1%}."
+        off = f"It differs by {'up to ' * (len(ours) > 1)}{worst:.1%}."
         reason = f"{'It agrees to the printed digits.' if equal else off} {why}".strip()
         shown = ", ".join(_beside(printed, mine) for printed, mine in pairs)
         return Row(self.title, figure, published, shown, verdict, reason, kind)
