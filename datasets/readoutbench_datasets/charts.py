@@ -83,5 +83,7 @@ def scenes(bits: int) -> list[rb.Scene]:
 
 
 DATASET = rb.Dataset(
-    name="charts", scenes=scenes, summary="generated: flat fields, gradients, CCM extremes, HDR"
+    name="charts",
+    scenes=scenes,
+    summary="generated: flat fields, gradients, extremes of conversion complexity (CCM), HDR",
 )

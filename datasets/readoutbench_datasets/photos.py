@@ -158,8 +158,8 @@ def _decoded(data: bytes, photo: _Photo, cfa: str | None) -> rb.Array:
         pixels = ((weighted + _MILLION // 2) // _MILLION).astype(np.uint8)
     if not hashlib.sha256(pixels.tobytes()).hexdigest().startswith(photo.pixels_sha256):
         raise rb.UserError(
-            f"this build of imagecodecs decodes {photo.file} to other pixels than everyone "
-            "else's; run pip install --force-reinstall --no-deps imagecodecs"
+            f"this build of imagecodecs decodes {photo.file} to other pixels than the published "
+            "results use; run pip install --force-reinstall --no-deps imagecodecs"
         )
     if cfa and stored.ndim == 3:
         for site, colour in enumerate(cfa):

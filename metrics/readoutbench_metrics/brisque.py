@@ -93,7 +93,7 @@ def read_model(path: Path) -> Regression:
 METRIC = rb.Metric(
     name="brisque",
     compute=brisque,
-    summary="Blind quality, trained on human opinion; mostly 0 to 100",
+    summary="Image quality without a reference, trained on human opinion; mostly 0 to 100",
     better="lower",
     citation=models.BRISQUE_PAPER,
     unavailable=lambda: models.why_missing(models.BRISQUE),

@@ -42,7 +42,7 @@ METRICS = [
         name="ccm",
         compute=ccm,
         by_plane=False,  # a ramp serves the whole row, whatever its colours
-        summary="Conversion complexity: near 1 where a ramp can skip most codes of each row",
+        summary="Conversion complexity (CCM): near 1 where a ramp can skip most codes of each row",
         range=(0, 1),
         citation='Elmezayen, "Smart Readout Electronics for CMOS Image Sensors", PhD thesis, '
         "University of Idaho, 2020, chapter 4",

@@ -67,7 +67,7 @@ def read_model(path: Path) -> tuple[rb.Array, rb.Array]:
 METRIC = rb.Metric(
     name="niqe",
     compute=niqe,
-    summary="Blind quality: the distance from the statistics of pristine photographs",
+    summary="Image quality without a reference: the distance from undistorted photographs",
     better="lower",
     range=(0, math.inf),
     citation=models.NIQE_PAPER,

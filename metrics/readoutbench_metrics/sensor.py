@@ -173,7 +173,7 @@ METRICS = [
     _sensor_metric(
         name="snr-loss",
         compute=snr_loss,
-        summary="What conversion adds to the noise; below 0, a gain",
+        summary="The SNR that conversion loses; a value below 0 means that the SNR improves",
         unit="dB",
         aliases=("snr",),
         range=(-math.inf, math.inf),
@@ -207,7 +207,7 @@ METRICS = [
     _sensor_metric(
         name="dynamic-range",
         compute=dynamic_range,
-        summary="From saturation down to an SNR of 1",
+        summary="The range of light from saturation down to an SNR of 1",
         unit="dB",
         aliases=("dr",),
         better="higher",

@@ -65,7 +65,7 @@ def test_the_result_is_never_the_input_itself():
 
 def test_arguments_in_the_wrong_order_are_told_the_right_one():
     image = np.zeros((4, 4), np.uint8)
-    with pytest.raises(rb.UserError, match="technique comes after the image"):
+    with pytest.raises(rb.UserError, match="converter comes after the image"):
         rb.convert("sslar", image)
     with pytest.raises(rb.UserError, match="metric comes first"):
         rb.score(image, "ssim")

@@ -160,7 +160,7 @@ def test_a_frame_that_has_vanished_is_the_fault_of_its_source(server, status, is
     urls = {name: f"{server.url}/{name}" for name in camera_frames.DOWNLOAD.files}
     server.statuses.append(status)
     message = failure(dataclasses.replace(camera_frames.DOWNLOAD, urls=urls), "download")
-    assert bool(re.search("fault is the source's.*the suite sensor-12", message)) == is_gone
+    assert bool(re.search("fault is at the source.*the suite sensor-12", message)) == is_gone
 
 
 @pytest.mark.parametrize(
@@ -230,7 +230,7 @@ def test_a_folder_of_files_out_of_a_release(server):
 @pytest.mark.parametrize(
     ("status", "words", "tries"),
     [
-        (401, "wants a user name and password", 1),
+        (401, "needs a user name and password", 1),
         (403, "refuses access", 1),
         (404, "does not have it", 1),
         (429, "too many requests", 4),
@@ -291,7 +291,7 @@ def test_the_password_goes_to_the_indexs_own_server_alone(server, other, monkeyp
 @pytest.mark.parametrize(
     ("proxy", "status", "words"),
     [
-        ("http://me:s3cret@{}", 407, "the proxy wants a user name and password"),
+        ("http://me:s3cret@{}", 407, "the proxy needs a user name and password"),
         ("me:s3cret@{}", 403, "the proxy does not connect to"),
         ("http://me:s3cret@", None, "the proxy's address is not valid"),
         ("htp://me:s3cret@{}", None, "the proxy's address is not valid"),
@@ -338,7 +338,7 @@ def test_a_mirror_with_a_certificate_of_its_own(server, monkeypatch, tmp_path, s
     authority.cert_pem.write_to_path(pem := str(tmp_path / "site.pem"))
     with serving(tls) as mirror:
         monkeypatch.setenv("PIP_INDEX_URL", f"{mirror.url}/simple")
-        assert "no trusted connection" in failure(wanted := publish(mirror))
+        assert "is not trusted" in failure(wanted := publish(mirror))
         monkeypatch.setenv(setting, mirror.host if "HOST" in setting else pem)
         assert fetch(wanted, ["index"]) == "index"
 

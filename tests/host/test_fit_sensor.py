@@ -129,7 +129,7 @@ def test_a_descriptor_gives_the_same_fit(folder, encoding):
     ("old", "new", "message"),
     [
         ("dark_2", "dark_9", "1 of its 18 images are missing, such as dark_9.tif"),
-        ("dark_2", "dark_1", "line 28: noise needs two frames"),
+        ("dark_2", "dark_1", "line 28: measuring noise needs two frames"),
         ("d 1000000.0", "d 5.0", "line 4: no dark frames have this exposure"),
         ("n 12 256", "n 12 255", "is 64x255 at 12 bits, but"),
         ("b 1000000.0 200.0", "b 1 ms 200", "line 7: cannot read"),

@@ -153,7 +153,7 @@ def test_a_dark_and_its_flat_share_a_setting():
 
 def test_the_means_check_the_names(tmp_path):
     write(tmp_path, electrons=ELECTRONS | {"capped": 0})
-    assert_is_the_sensor(fit(tmp_path), "not named so: capped_1")
+    assert_is_the_sensor(fit(tmp_path), "not named as dark: capped_1")
     write(tmp_path, electrons={"dark": 200})
     assert "codes darker than dark_1" in fit(tmp_path).notes[0]
     write(tmp_path, electrons={"dark": 7000})

@@ -50,7 +50,7 @@ def test_strays_are_passed_over_with_one_warning(put, tmp_path):
     with pytest.warns(rb.ReadoutWarning) as caught:
         assert names(tmp_path) == ["a.png"]
     assert [str(each.message) for each in caught] == [
-        "passed over as no images: gain.mat, log.csv, talk.pdf"
+        "these files are passed over, because they are not images: gain.mat, log.csv, talk.pdf"
     ]
 
 

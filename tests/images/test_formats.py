@@ -232,7 +232,7 @@ def test_a_sound_file_of_an_unread_kind_is_not_called_damaged(put):
     path = put("a.tif", tiff_bytes(noise(8)))
     with tifffile.TiffFile(path, mode="r+") as tiff:
         tiff.pages.first.tags["Compression"].overwrite(32809)
-    assert_refused(path, "compression THUNDERSCAN, which is not read")
+    assert_refused(path, "compression THUNDERSCAN, which cannot be read")
 
 
 def test_camera_raw_gives_the_mosaic_whatever_its_name(put):

@@ -75,7 +75,7 @@ def test_a_bad_first_cell_costs_neither_its_row_nor_its_column(put, heading, cel
         ("time,volts,amps\n" + table(), r"named columns \(time, volts, amps\)"),
         ("frame,ch1,ch2,ch3\n" + table(start="{},"), "named columns"),
         (table(start="2024-03-0{},"), "text in column 1"),
-        ("Dear all,\nhere are the frames.\n", "no matrix"),
+        ("Dear all,\nhere are the frames.\n", "not a matrix"),
         (("5 µs\n" + table()).encode("cp1252"), "line 1: not Unicode"),
         ("", "empty"),
     ],

@@ -73,7 +73,7 @@ def test_steps_without_a_value_are_reported(tmp_path, capsys):
     PIL.Image.fromarray(np.zeros((5, 5), np.uint8)).save(tmp_path / "black.png")
     study(tmp_path / "black.png", ["ssim", "psnr"], read_options={})
     err = capsys.readouterr().err
-    assert "blur: 64 of 64 steps left out: psnr is infinite" in err
+    assert "blur: 64 of 64 steps are left out: psnr is infinite" in err
     assert "ssim needs 11×11 pixels" in err
 
 

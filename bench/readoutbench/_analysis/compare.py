@@ -61,7 +61,13 @@ class Comparison:
                 hover = [f"{name} on {scene}: {value:.4g}" for scene, value in pairs]
                 series.append(Series(name, shown["ccm"], values, labels=hover))
             title = f"{label} at matched CCM"
-            return Chart(title, "CCM of the scene", label, series, x_marks=[_SIMPLE_ABOVE])
+            return Chart(
+                title,
+                "conversion complexity (CCM) of the scene",
+                label,
+                series,
+                x_marks=[_SIMPLE_ABOVE],
+            )
 
         return [chart("speedup", "Speed-up"), chart("ssim", "SSIM")]
 

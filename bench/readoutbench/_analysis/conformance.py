@@ -43,7 +43,9 @@ def findings(kind: Kind) -> Iterator[Finding]:
         except (Exception, SystemExit) as error:
             problem, notes = for_the_record(error), "; ".join(getattr(error, "__notes__", []))
             if first_seen_in.setdefault(problem, name) != name:
-                yield Finding(name, f"mend {first_seen_in[problem]} first")
+                yield Finding(
+                    name, f'Skipped, because the check "{first_seen_in[problem]}" failed.'
+                )
             else:
                 yield Finding(name, problem + (f" ({notes})" if notes else ""))
         else:
@@ -69,7 +71,9 @@ def findings_within(kind: Kind, seconds: float) -> Iterator[Finding]:
 
 def _sweep(kind: Kind) -> None:
     if not any([_settings(kind, _chip(kind, bits)) for bits in _DEPTHS]):  # noqa: C419  try them all
-        raise TechniqueError("objection() refuses every depth; return None where it can be built")
+        raise TechniqueError(
+            "objection() refuses every depth; make it return None where the converter can be built"
+        )
 
 
 def _shapes_and_range(kind: Kind) -> None:
@@ -139,8 +143,8 @@ def _determinism(kind: Kind) -> None:
         again = convert_frame(technique, frame)
         if disagreement(first, rows_of(again)):
             raise TechniqueError(
-                "two conversions of one frame differ; seed any random numbers, and keep what "
-                "passes from row to row in what prepare() returns, or in columns.memory"
+                "two conversions of one frame differ; seed any random numbers, and keep anything "
+                "that passes from row to row in the result of prepare() or in columns.memory"
             )
 
     _each(_usual_cases(kind), twice)
@@ -178,8 +182,9 @@ def _compiled_against_python(kind: Kind) -> None:
         compiled, plain = (by_controller(technique, frame, plain=p) for p in (False, True))
         if disagreement(compiled, rows_of(plain)):
             raise TechniqueError(
-                "compiled, it gives other figures than as plain Python; keep whole numbers below "
-                "2**63, raise only floats to negative powers, and draw random numbers in prepare()"
+                "the compiled controller gives other figures than it does as plain Python; keep "
+                "whole numbers below 2**63, raise only floats to negative powers, and draw random "
+                "numbers in prepare()"
             )
 
     if has_controller(kind) and driver_of(kind).is_compiled:

@@ -35,7 +35,7 @@ def convert(
     4.0
     """
     if not isinstance(technique, str | Technique | type):
-        raise UserError('the technique comes after the image, as in convert(image, "sslar")')
+        raise UserError('the converter comes after the image, as in convert(image, "sslar")')
     configured, conditions = resolve(technique, settings)
     return convert_with_advice(configured, frame_of(pixels, bits, conditions))
 

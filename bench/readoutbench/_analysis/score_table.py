@@ -72,7 +72,8 @@ def _pairs(
     if not used:
         raise UserError(
             f"{images} and {reference} have no name in common (the first are {scenes[0].name} and "
-            f"{references[0].name}); partners may differ only in extension and letter case"
+            f"{references[0].name}); the names of an image and its reference may differ only in "
+            "extension and letter case"
         )
     _list_unpaired(images, [name for name, found in partners.items() if not found])
     if images.is_dir():

@@ -12,10 +12,12 @@ from readoutbench._fetch.addresses import INVALID, shown
 
 _PROXY_SETTING = "check HTTPS_PROXY and pip's proxy setting"
 _STATUSES = {
-    401: "{host} wants a user name and password, or other ones (401)",
+    401: "{host} needs a user name and password, or refuses those given (401)",
     403: "{host} or a proxy refuses access (403); check your rights there",
     404: "{host} does not have it (404)",
-    407: f"the proxy wants a user name and password, or other ones (407); {_PROXY_SETTING}",
+    407: (
+        f"the proxy needs a user name and password, or refuses those given (407); {_PROXY_SETTING}"
+    ),
     410: "{host} no longer has it (410)",
     429: "{host} has had too many requests (429); try again later",
 }
@@ -50,7 +52,7 @@ def of_error(error: BaseException, url: str) -> str:
         return "a SOCKS proxy needs another package; run pip install pysocks"
     if caused_by(requests.exceptions.SSLError):
         return (
-            f"no trusted connection to {host}; if your site has certificates of its own, "
+            f"the connection to {host} is not trusted; if your site has certificates of its own, "
             "name their file in REQUESTS_CA_BUNDLE"
         )
     if caused_by(socket.gaierror):

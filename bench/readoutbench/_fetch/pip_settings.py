@@ -82,7 +82,7 @@ def _parsed(path: Path) -> configparser.RawConfigParser:
         parser.read(path, encoding="locale")
     except (configparser.Error, UnicodeDecodeError):
         # The parser's own message quotes the line, which may hold a password.
-        raise UserError(f"pip's settings in {path} cannot be read; mend that file") from None
+        raise UserError(f"pip's settings in {path} cannot be read; correct that file") from None
     return parser
 
 

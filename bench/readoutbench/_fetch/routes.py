@@ -59,7 +59,7 @@ def _from_folder(download: Download, source: Path) -> None:
 
 def _from_home(download: Download, settings: PipSettings) -> None:
     if not download.base_url and download.files.keys() - download.urls.keys():
-        raise UserError("it has no address of its own")
+        raise UserError("these files have no download address")
     # Use only pip's proxy: its certificates may be valid for a site's mirror alone.
     with Client(PipSettings(proxy=settings.proxy)) as client:
         for name, digest in download.files.items():
@@ -70,14 +70,14 @@ def _from_home(download: Download, settings: PipSettings) -> None:
                 except Gone as error:
                     advice = f"; {download.if_gone}" if download.if_gone else ""
                     raise UserError(
-                        f"{error}. The fault is the source's, and not yours{advice}"
+                        f"{error}. The fault is at the source, and not on your machine{advice}"
                     ) from None
 
 
 def _from_index(download: Download, settings: PipSettings) -> None:
     release = download.release
     if release is None:
-        raise UserError("no release carries it")
+        raise UserError("no package on the index holds these files")
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder) / release.filename
         save_release(release, settings, archive)

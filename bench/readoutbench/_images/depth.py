@@ -122,8 +122,8 @@ def _depth_of_full_words(words: Words) -> int:
         )
     if bits <= _SUSPECT_BITS:
         raise MissingFlag(
-            f"{words.span} in 16-bit words{seen}, which looks like {bits}-bit data; "
-            f"pass the sensor's depth, such as --bits {bits}, or insist with --bits 16",
+            f"{words.span} in 16-bit words{seen}, which looks like {bits}-bit data; pass the "
+            f"sensor's depth, such as --bits {bits}, or --bits 16 if it really has 16 bits",
             bits=bits,
         )
     return MAX_BITS

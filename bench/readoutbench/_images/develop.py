@@ -174,7 +174,9 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
             f"holds fractions of full scale, up to {high:g}; pass a depth, such as --bits 12"
         )
     if high > white and not (samples.linear or options.clip):
-        raise UserError(f"holds values up to {high:g}, above --white {white:g}; raise it or --clip")
+        raise UserError(
+            f"holds values up to {high:g}, above --white {white:g}; raise --white, or pass --clip"
+        )
     top = (1 << bits) - 1
 
     def light(band: Array) -> Array:

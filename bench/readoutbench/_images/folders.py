@@ -68,7 +68,11 @@ def scenes_of(
         for image in images:
             by_file.setdefault(os.path.realpath(image.path), []).append(image)
     if unread := [name for file, name in strays.items() if file not in by_file]:
-        warnings.warn(f"passed over as no images: {_some(unread)}", ReadoutWarning, stacklevel=2)
+        warnings.warn(
+            f"these files are passed over, because they are not images: {_some(unread)}",
+            ReadoutWarning,
+            stacklevel=2,
+        )
     found = [image for readings in by_file.values() for image in _as_named_nearest(readings)]
     _tell_apart(found)
     return list(_scenes(found, light_bits))
@@ -98,7 +102,7 @@ def _images_in(folder: Path, options: ReadOptions, strays: dict[str, str]) -> li
             others.append(relative)
     if not images:
         held = f", only {_some([printable(path) for path in others])}" if others else ""
-        mend = "; name one of them to learn why it is none" if others else ""
+        mend = "; name one of them to learn why it is not read as an image" if others else ""
         raise UserError(f"{printable(folder)}: holds no images{held}{mend}")
     for path in others:
         if path.suffix.lower() not in _PAPERWORK:

@@ -60,7 +60,9 @@ def _read(file: ImageFile, light_bits: int | None) -> Image:
     if not isinstance(samples, Samples):
         raise UserError(f"the reader {reader.name} must return readoutbench.Samples")
     if file.options.planes == "frames" and samples.colour in ("rgb", "cmyk"):
-        raise UserError("is a colour picture, whose planes are no pages; leave --planes out")
+        raise UserError(
+            "is a colour picture, so its planes cannot be read as pages; leave --planes out"
+        )
     image = develop(samples, file, light_bits)
     if alpha_varies(samples) and not _is_fetched(file.path):
         _warn(
@@ -118,7 +120,7 @@ def reader_of(file: ImageFile) -> Reader:
     for reader in readers.values():
         if _is_named_for(reader, file):
             fault = (
-                "does not start as one; if another program opens it, save it from there as TIFF"
+                "does not start like one; if another program opens it, save it from there as TIFF"
                 if file.head
                 else "is empty; copy it afresh"
             )
@@ -132,8 +134,8 @@ def reader_of(file: ImageFile) -> Reader:
 def _as_headerless(file: ImageFile) -> str:
     if file.options.shape:
         return (
-            f"nor do its {file.path.stat().st_size} bytes make whole frames of that shape, "
-            "and if it is headerless, naming it .raw shows why"
+            f"its {file.path.stat().st_size} bytes also do not make whole frames of that shape; if "
+            "it is headerless, rename it to end in .raw to see why"
         )
     depth = "" if file.options.bits else " and --bits N"
     return f"for headerless data pass --shape ROWSxCOLUMNS{depth}"

@@ -28,7 +28,7 @@ def check_suffix(path: str | os.PathLike[str]) -> None:
     """Refuse a name that `save_image` would refuse."""
     suffix = Path(path).suffix.lower()
     if suffix not in _WRITERS:
-        cause = f"{suffix} would change the codes" if suffix in _LOSSY else "unknown format"
+        cause = f"{suffix} would change the codes" if suffix in _LOSSY else "the format is unknown"
         raise UserError(f"cannot write {path}: {cause}; end the name in {', '.join(_WRITERS)}")
 
 

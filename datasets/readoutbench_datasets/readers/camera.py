@@ -121,8 +121,8 @@ def _pattern(raw: Any, file: rb.ImageFile) -> str | None:
     if repeats and cfa in _BAYER:
         return cfa
     warnings.warn(
-        f"{file.path.name} has no Bayer pattern, so its mosaic is scored as a grey image; "
-        "--cfa none says so",
+        f"{file.path.name} has no Bayer pattern, so its mosaic is scored as a grey image; pass "
+        "--cfa none to hide this warning",
         rb.ReadoutWarning,
         stacklevel=2,
     )
@@ -131,7 +131,7 @@ def _pattern(raw: Any, file: rb.ImageFile) -> str | None:
 
 CAMERA_RAW = rb.Reader(
     name="camera-raw",
-    summary="DNG, NEF, CR2 and the rest of LibRaw's, as the mosaic",
+    summary="DNG, NEF, CR2 and the other formats of LibRaw, read as the mosaic",
     recognises=_recognises,
     suffixes=_SUFFIXES,
     count_pages=count_shots,

@@ -90,8 +90,8 @@ def _read(file: rb.ImageFile) -> rb.Samples:
         raise rb.UserError(f"holds {len(values)} samples where its header promises {count}")
     if count and values.max() > maxval:
         raise rb.UserError(
-            f"holds values up to {values.max()}, above its maxval of {maxval}; "
-            "mend the header, or the byte order, which must be big-endian"
+            f"holds values up to {values.max()}, above its maxval of {maxval}; correct the header, "
+            "or the byte order, which must be big-endian"
         )
     if picture.kind in (2, 3) and values.min(initial=0) >= 0:
         values = values.astype(np.uint16)

@@ -28,7 +28,8 @@ def _arrays(file: rb.ImageFile) -> list[rb.Array]:
             shape, is_fortran, dtype = header(stream)
             if dtype.hasobject:
                 raise rb.UserError(
-                    "holds Python objects, which are never unpickled; save a numeric array"
+                    "holds Python objects, which are not loaded because that is unsafe; save a "
+                    "numeric array"
                 )
             order: Literal["F", "C"] = "F" if is_fortran else "C"
             arrays.append(np.ndarray(shape, dtype, data, stream.tell(), order=order))

@@ -50,7 +50,7 @@ def find_table(text: str) -> Table:
     split = (_split(line, delimiter) for _, line in lines)
     start = next((index for index, cells in enumerate(split) if _is_data(cells, width)), None)
     if start is None or start > max(len(lines) // 2, 2):
-        raise rb.UserError("is text, and no matrix of numbers")
+        raise rb.UserError("is text, but not a matrix of numbers")
     sample = [_split(line, delimiter) for _, line in lines[start : start + _ROWS_SAMPLED]]
     margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for cells in sample)
     above = _split(lines[start - 1][1], delimiter)[margin:] if start else []
@@ -129,12 +129,12 @@ def _check_is_no_log(table: Table) -> None:
         is_indexed = len(names) > 1 and names[0].lower() in _INDEX_NAMES and are_counting(names[1:])
         if not is_indexed:
             raise rb.UserError(
-                f"is a table with named columns ({', '.join(names[:3]):.60}), and no image; "
-                "if it is one, delete that line"
+                f"is a table with named columns ({', '.join(names[:3]):.60}), not an image; if it "
+                "is an image, delete the line of names"
             )
     for index, column in enumerate(columns):
         is_text = len(rows) > 1 and all(cell and not is_number(cell) for cell in column)
         if is_text and not (index == 0 and has_index):
             raise rb.UserError(
-                f"is a table with text in column {index + 1} ({column[0]!r:.40}), and no image"
+                f"is a table with text in column {index + 1} ({column[0]!r:.40}), not an image"
             )

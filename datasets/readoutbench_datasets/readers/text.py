@@ -164,7 +164,7 @@ def _check_thousands(table: Table, top: int, left: int, *, is_analog: bool) -> N
 
 CSV = rb.Reader(
     name="csv",
-    summary="a matrix as text, parted by commas, semicolons, tabs or spaces",
+    summary="a matrix as text, separated by commas, semicolons, tabs or spaces",
     recognises=_recognises,
     count_pages=_count_pages,
     read=_read,

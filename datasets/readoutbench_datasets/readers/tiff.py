@@ -65,7 +65,9 @@ def _decode(tiff: TiffFile, page: TiffPage, place: Page) -> rb.Array:
 
     if page.compression not in tifffile.TIFF.DECOMPRESSORS:
         name = getattr(page.compression, "name", page.compression)
-        raise rb.UserError(f"has the compression {name}, which is not read; save it with another")
+        raise rb.UserError(
+            f"has the compression {name}, which cannot be read; save it with another compression"
+        )
     page.dataoffsets = tuple(start + place.repeat * page.nbytes for start in page.dataoffsets)
     _check_whole(page, tiff.filehandle.size)
     stored = page.asarray(squeeze=False, buffersize=_READ_BUFFER)[:, place.layer]

@@ -19,7 +19,7 @@ def study(
             "-m",
             metavar="NAME",
             help="A metric to study; repeat for more.",
-            show_default="the thesis's eight",
+            show_default="the eight metrics of the thesis",
         ),
     ] = None,
     as_json: Annotated[
@@ -28,7 +28,7 @@ def study(
     *,
     read_options: dict[str, Any],
 ) -> None:
-    """Show how metrics answer to six growing distortions of an image."""
+    """Show how metrics respond as each of six distortions of an image grows."""
     from readoutbench_metrics.study import report
 
     chosen = report.choose_metrics(metrics or [])

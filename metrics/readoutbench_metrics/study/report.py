@@ -17,9 +17,13 @@ from readoutbench_metrics.study.response import respond
 Finding = dict[str, Any]
 
 _TITLES = {
-    "monotonic": "Monotonic, or else the largest reversal over the range (thesis, table 4.4)",
-    "sensitivity": "Sensitivity: last value less the first, over the first (thesis, table 4.5)",
-    "linearity": "Linearity: R² (thesis, table 4.6)",
+    "monotonic": (
+        "Is it monotonic? If not, its largest reversal as a share of its range (thesis, table 4.4)"
+    ),
+    "sensitivity": (
+        "Sensitivity: the change from first to last value, over the first (thesis, table 4.5)"
+    ),
+    "linearity": "Linearity: R² of a straight line (thesis, table 4.6)",
 }
 _CAVEAT = (
     "The thesis's figures are in brackets. They need not equal ours: it used Lena, MATLAB's own\n"
@@ -32,11 +36,13 @@ def choose_metrics(names: Sequence[str]) -> list[str]:
     chosen = []
     for metric in map(rb.find_metric, names or thesis.METRICS):
         if metric.needs == "sensor":
-            raise rb.UserError(f"{metric.name} needs a simulated sensor; choose a metric of images")
+            raise rb.UserError(
+                f"{metric.name} needs a simulated sensor; choose a metric that needs only images"
+            )
         if reason := metric.unavailable():
             if names:
                 raise rb.UserError(reason)
-            print(f"left out: {reason}", file=sys.stderr)
+            print(f"A metric is left out: {reason}", file=sys.stderr)
         else:
             chosen.append(metric.name)
     return chosen
@@ -78,7 +84,10 @@ def print_findings(findings: Sequence[Finding]) -> None:
         rb.print_table(headings, [[metric, *cells] for metric, cells in rows.items()], title=title)
     for finding in findings:
         if gaps := finding["values"].count(None):
-            note = f"{finding['distortion']}: {gaps} of {STEPS} steps left out: {finding['reason']}"
+            note = (
+                f"{finding['distortion']}: {gaps} of {STEPS} steps are left out: "
+                f"{finding['reason']}"
+            )
             print(note, file=sys.stderr)
     print(_CAVEAT)
 

@@ -90,9 +90,9 @@ def code_density(
             measured.curves[name] = curve
         else:
             measured.not_measured[name] = (
-                f"the input's samples lie up to {gap:.2g} LSB apart, and {_COARSEST[name]:g} is "
-                "the limit; take more samples"
-                + (", at a frequency that does not divide the clock's" if kind == "sine" else "")
+                f"the input's samples lie up to {gap:.2g} LSB apart, and the limit is "
+                f"{_COARSEST[name]:g} LSB; take more samples"
+                + (", at a frequency that does not divide the clock rate" if kind == "sine" else "")
             )
     typical = float(np.median(inner[inner > 0]))
     if "dnl" in measured.curves and step and typical < _FEW_SAMPLES:
@@ -102,7 +102,8 @@ def code_density(
         )
     if kind.endswith("histogram") and not all(clipped):
         measured.notes.append(
-            "the input may not overdrive both ends; noise then shows as DNL in the outermost codes"
+            "the input may not overdrive both ends of the range; if it does not, noise shows as "
+            "DNL in the outermost codes"
         )
     return measured
 

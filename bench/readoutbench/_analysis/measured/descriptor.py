@@ -40,7 +40,7 @@ def read_descriptor(path: Path, options: ReadOptions) -> Series:
     if lost := [name for name, file in files.items() if not file.is_file()]:
         raise UserError(
             f"{printable(path)}: {len(lost)} of its {len(files)} images are missing, such as "
-            f"{printable(lost[0])}; their paths start at the descriptor's folder"
+            f"{printable(lost[0])}; their paths must be relative to the descriptor's folder"
         )
 
     def stack(step: _Step) -> Stack:
@@ -113,8 +113,8 @@ def _parse(path: Path) -> tuple[list[int], list[_Step]]:
     for step in steps:
         if len(set(step.images)) < max(len(step.images), 2):
             raise UserError(
-                f"{printable(path)}, line {step.line}: noise needs two frames or more; "
-                "list them below it, each once, as i FILE"
+                f"{printable(path)}, line {step.line}: measuring noise needs two frames or more; "
+                "list them below this line, each once, as i FILE"
             )
     return size, steps
 

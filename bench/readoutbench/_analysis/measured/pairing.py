@@ -41,7 +41,9 @@ def read_folder(folder: Path, options: ReadOptions) -> Series:
     if darks:
         _check_are_dark(darks, black, max(frame.mean for frame in frames))
     if lone_darks and not darks:
-        raise UserError(f"{lone_darks[0]} has no partner; noise needs two dark frames or more")
+        raise UserError(
+            f"{lone_darks[0]} has no partner; measuring noise needs two dark frames or more"
+        )
     if not flats:
         raise UserError(
             f"{printable(folder)}: found no two flat frames with the same mean; "
@@ -49,13 +51,16 @@ def read_folder(folder: Path, options: ReadOptions) -> Series:
         )
     notes = []
     if lone := lone_darks + lone_flats:
-        notes.append(f"left out, since no other frame has the same mean: {', '.join(lone)}")
+        notes.append(
+            "these frames are left out, because no other frame has the same mean: "
+            f"{', '.join(lone)}"
+        )
     if not darks:
         darks = [each for each in flats if _same_light(flats[0].mean, each.mean, black)]
         flats = flats[len(darks) :]
         notes.append(
-            f"no name says dark, so the darkest frames ({', '.join(darks[0].names[:2])}) are "
-            "taken as dark; if they had light, the black level and the read noise are too high"
+            f"no file is named as dark, so the darkest frames ({', '.join(darks[0].names[:2])}) "
+            "are taken as dark; if they had light, the black level and the read noise are too high"
         )
         _check_are_dark(darks, black, max(frame.mean for frame in frames))
     return _paired(darks, flats, notes)
@@ -69,11 +74,15 @@ def _paired(darks: list[Stack], flats: list[Stack], notes: list[str]) -> Series:
         if flat.mean > dark.mean + _DRIFT_CODES:
             pairs.append((flat, dark))
         elif flat.mean > dark.mean - _DRIFT_CODES:
-            notes.append(f"left out, as dark but not named so: {', '.join(flat.names[:2])}")
+            notes.append(
+                "these frames are left out, because they are dark but not named as dark: "
+                f"{', '.join(flat.names[:2])}"
+            )
         else:
             notes.append(
-                f"{flat.names[0]} is left out, being {dark.mean - flat.mean:.1f} codes darker than "
-                f"{dark.names[0]}, which is named as dark; if that had light, rename it"
+                f"{flat.names[0]} is left out, because it is {dark.mean - flat.mean:.1f} codes "
+                f"darker than {dark.names[0]}, which is named as dark; if that frame had light, "
+                "rename it"
             )
     return Series(darks, pairs, notes)
 

@@ -87,9 +87,9 @@ def _check_frames(linear: list[tuple[Stack, Stack]]) -> None:
     period, variance = _repeating(flat, dark)
     if variance > (_MOSAIC * (flat.mean - dark.mean)) ** 2:
         raise UserError(
-            f"{flat.names[0]} shows a colour mosaic that repeats every {period} pixels, whose "
-            "colours saturate apart; "
-            f"save one colour of every frame, such as img(1:{period}:end, 1:{period}:end)"
+            f"{flat.names[0]} shows a colour mosaic that repeats every {period} pixels, and its "
+            "colours saturate at different levels of light; save one colour of every frame, such "
+            f"as img(1:{period}:end, 1:{period}:end)"
         )
 
 
@@ -122,13 +122,13 @@ def _dark_level_and_noise(fit: SensorFit, darks: list[Stack]) -> None:
         variance = np.polyfit(times, [dark.temporal for dark in darks], 1)[1]
         if slope > 0:
             fit.others["dark_electrons_a_second"] = float(slope / gain)
-            why = f"it is {slope / gain:.3g} electrons a second; multiply by your exposure time"
+            why = f"it is {slope / gain:.3g} electrons per second; multiply by your exposure time"
         else:
             why = "the dark level does not rise with the exposure time"
     else:
         shortest = min(darks, key=lambda dark: (dark.exposure or 0, dark.mean))
         black, variance = shortest.mean, shortest.temporal
-        why = "it needs a descriptor with darks at three exposure times"
+        why = "it needs an EMVA 1288 descriptor with dark frames at three exposure times"
     fit.not_measured["dark_current"] = why
     fit.sensor["black_level"] = max(float(black), 0)
     fit.others["dark_noise_codes"] = math.sqrt(max(variance, 0))
@@ -136,7 +136,7 @@ def _dark_level_and_noise(fit: SensorFit, darks: list[Stack]) -> None:
     fit.sensor["read_noise"] = electrons
     if variance < _LEAST_DARK_VARIANCE:
         fit.not_measured["read_noise"] = (
-            "the darks hardly differ from each other, so the value is only an upper limit"
+            "the dark frames hardly differ from each other, so the value is only an upper limit"
         )
     if (clipped := max(dark.at_zero for dark in darks)) > _CLIPPED:
         fit.notes.append(
@@ -151,15 +151,15 @@ def _full_well(fit: SensorFit, peak: int | None) -> None:
     if peak is None:
         fit.sensor["full_well"] = ((1 << fit.bits) - 1 - fit.sensor["black_level"]) / gain
         fit.not_measured["full_well"] = (
-            f"no flat saturates, so it is above {reached:.0f} electrons; "
-            "the value is the charge that fills the converter's range"
+            f"no flat frame saturates, so it is above {reached:.0f} electrons; the value given is "
+            "the charge that fills the converter's range"
         )
         return
     fit.sensor["full_well"] = float(reached)
     if fit.signal[peak + 1] > (1 + _COARSE_STEP) * fit.signal[peak]:
         fit.notes.append(
             f"full_well lies between {reached:.0f} and {brightest:.0f} electrons, and the lower "
-            "is written; take finer steps of light near saturation"
+            "value is used; take finer steps of light near saturation"
         )
 
 
@@ -181,7 +181,7 @@ def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
     if is_measured and (shading := flat.shading - dark.shading) > variance / 4:
         fit.notes.append(
             f"{min(shading / variance, 1):.0%} of the variance behind prnu is shading across the "
-            "frame; if that is the lamp's or the lens's, crop the frames to their middle"
+            "frame; if the lamp or the lens causes it, crop the frames to their middle"
         )
     period, repeating = _repeating(flat, dark)
     if is_measured and repeating > variance / 4:

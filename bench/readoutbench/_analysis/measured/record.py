@@ -47,7 +47,9 @@ def measure_record(
     for doubt in doubts:
         warnings.warn(doubt, ReadoutWarning, stacklevel=2)
     if measured.kind != "sine":
-        measured.not_measured["enob"] = "it needs the samples of a sine, in their order"
+        measured.not_measured["enob"] = (
+            "it needs the samples of a sine, in the order in which they were taken"
+        )
         _check_shape(measured)
     return measured
 
@@ -70,16 +72,18 @@ def _of_samples(kind: str | None, samples: Samples, bits: int) -> Measured:
     if len(columns := samples.columns) > 1:
         notes.append(
             f"the {len(columns)} columns from {columns[0].name} to {columns[-1].name} are pooled, "
-            "as readings of one converter; --variable names one alone"
+            "as readings of one converter; to use only one column, name it with --variable"
         )
     if word := _signed_word(samples, bits):
         if columns[0].radix == 10:
             raise UserError(
-                "jumps from end to end as two's complement does; "
+                "has codes that jump from end to end of the range, as two's complement does; "
                 f"subtract {word} from the codes of {word // 2} and above"
             )
         samples = replace(samples, readings=codes - word * (codes >= word // 2))
-        notes.append("the words jump from end to end, so they are read as two's complement")
+        notes.append(
+            "the codes jump from end to end of the range, so they are read as two's complement"
+        )
     measured = _of_ramp_or_sine(kind, samples, bits)
     measured.notes[:0] = notes
     return measured
@@ -171,6 +175,10 @@ def _check_shape(measured: Measured) -> None:
     fifths = [part.mean() for part in np.array_split(measured.counts, 5)]
     ends, middle = min(fifths[0], fifths[-1]), fifths[2]
     if measured.kind.startswith("ramp") and ends > _BATHTUB * middle:
-        measured.notes.append("codes crowd at both ends, as those of a sine do; check --kind")
+        measured.notes.append(
+            "codes crowd at both ends of the range, which suggests a sine; check --kind"
+        )
     elif measured.kind.startswith("sine") and ends < _BATHTUB * middle:
-        measured.notes.append("codes do not crowd at the ends, as those of a sine do; check --kind")
+        measured.notes.append(
+            "codes do not crowd at the ends of the range, which suggests a ramp; check --kind"
+        )

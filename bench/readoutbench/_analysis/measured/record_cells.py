@@ -79,7 +79,9 @@ class Column:
     def whole(self) -> Array:
         self.refuse(self.has_thousands(), "save whole numbers, with no thousands separators")
         is_wrong = (self.numbers() % 1 != 0) | (np.abs(self.values) >= 2**62)
-        self.refuse(is_wrong, "codes and counts are whole numbers, so do not save volts or shares")
+        self.refuse(
+            is_wrong, "codes and counts are whole numbers, so do not save volts or fractions"
+        )
         return self.values.astype(np.int64)
 
 

@@ -62,7 +62,7 @@ def leaves_the_ramp(codes: Array, times: Array, found: Measured) -> tuple[int, s
             return int(is_jump.argmax()), "they jump to and fro, as bytes or channels do", True
     blocks = is_jump[: len(steps) // _BLOCK * _BLOCK].reshape(-1, _BLOCK).mean(axis=1)
     if len(blocks) and blocks.max() > 0.6 and np.mean(blocks < 0.1) > 0.25:
-        return _BLOCK * int(np.argmax(blocks > 0.6)), "they start to jump about", True
+        return _BLOCK * int(np.argmax(blocks > 0.6)), "they start to jump widely", True
     if inl.max() > _DOUBTFUL_INL * span + 2:
         worst = np.abs(codes - found.codes[inl.argmax()]) + span * is_sparkle(codes)
         return int(worst.argmin()), f"they lie {inl.max():.0f} codes off a line", is_impossible

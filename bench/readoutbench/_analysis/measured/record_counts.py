@@ -34,7 +34,7 @@ def histogram_in(columns: list[Column], chosen: list[Column], bits: int) -> tupl
         after = [each for each in labels if each.number > chosen[0].number][:1]
         if before and after and np.ptp(before[0].values - after[0].values):
             raise UserError(
-                "does not show which column holds the codes; head it with the word code"
+                "does not show which column holds the codes; give that column the heading code"
             )
         return (before or after)[0].whole(), counts.sum(axis=0)
     if _is_dense(chosen[0]) and len(set(counts[0])) == counts.shape[1]:
@@ -42,7 +42,8 @@ def histogram_in(columns: list[Column], chosen: list[Column], bits: int) -> tupl
     if counts.shape[1] != 1 << bits:
         raise UserError(
             f"holds {counts.shape[1]} counts, and {bits} bits have {1 << bits} codes; save a count "
-            f"for each, as from histcounts(codes, 0:{1 << bits}), or columns headed code and count"
+            f"for each code, as from histcounts(codes, 0:{1 << bits}), or save two columns headed "
+            "code and count"
         )
     return np.arange(1 << bits), counts.sum(axis=0)
 

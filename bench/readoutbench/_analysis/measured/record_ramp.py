@@ -27,11 +27,14 @@ def ramp_timeline(samples: Samples) -> Timeline:
     if samples.is_stepped or (is_even and (is_sampled or not timing.is_ramp_of_changes(readings))):
         return Timeline(readings, rows)
     if timing.is_ramp_of_changes(readings):
-        note = f"by column {clock.name}, each code is taken to last until the next line"
+        note = (
+            "each code is taken to last until the next line, with the times from column "
+            f"{clock.name}"
+        )
         return Timeline(readings, rows, times, note)
     note = (
-        f"column {clock.name} steps unevenly, so each line counts for the time that it covers; "
-        "if the input took one step a line instead, delete that column"
+        f"column {clock.name} steps unevenly, so each line counts for the time that it covers; if "
+        "the input took one equal step per line instead, delete that column"
     )
     return Timeline(readings, rows, times / np.ptp(times) * (len(times) - 1), note)
 
@@ -71,7 +74,7 @@ def of_ramp(line: Timeline, codes_column: Column) -> Measured:
         place = codes_column.place(line.rows[rows[index]])
         fault = f"the codes stop following one ramp near {place}, where {how}"
         if is_certain:
-            raise UserError(f"{fault}; save the ramp alone, with one whole code a line")
+            raise UserError(f"{fault}; save the ramp alone, with one whole code per line")
         notes.append(f"{fault}; the figures hold only for one converter and a linear input")
     measured.samples = len(codes)
     measured.notes += notes

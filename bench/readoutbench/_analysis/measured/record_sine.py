@@ -107,7 +107,8 @@ def of_sine(fit: Fitted, samples: Samples, bits: int) -> Measured:
         first = samples.columns[0].place(fit.rows[outliers[0]])
         measured.notes.append(
             f"samples up to {errors.max():.0f} codes off the sine count against ENOB: "
-            f"{len(outliers)} in all, the first at {first}; delete any that are not the converter's"
+            f"{len(outliers)} in all, the first at {first}; delete any that the converter did not "
+            "produce"
         )
     elif where := where_the_sine_ends(fit, samples, bits):
         measured.notes.append(

@@ -15,7 +15,7 @@ from readoutbench._images.options import ReadOptions
 
 UNITS = {
     "full_well": "electrons",
-    "gain": "codes an electron",
+    "gain": "codes per electron",
     "black_level": "codes",
     "read_noise": "electrons rms",
     "dsnu": "electrons rms",
@@ -34,8 +34,8 @@ def _whole_frames(source: Path, options: ReadOptions) -> Series:
     if not source.is_dir():
         if not is_descriptor(source):
             raise UserError(
-                f"{printable(source)} is no EMVA 1288 descriptor, which lists frames as i FILE "
-                "under b and d lines; name one, or a folder of dark and flat frames"
+                f"{printable(source)} is not an EMVA 1288 descriptor, which lists frames as i FILE "
+                "under b and d lines; name such a file, or a folder of dark and flat frames"
             )
         return read_descriptor(source, options)
     texts = (path for path in source.iterdir() if path.suffix.lower() == ".txt")

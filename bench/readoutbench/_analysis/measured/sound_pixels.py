@@ -33,7 +33,9 @@ def sound_part(series: Series) -> Series:
     if covered := [
         _spans(name, ~lit) for name, lit in (("row", rows), ("column", columns)) if not lit.all()
     ]:
-        notes.append(f"left out as covered or dead, counting from 1: {' and '.join(covered)}")
+        notes.append(
+            f"these lines are left out as covered or dead, counting from 1: {' and '.join(covered)}"
+        )
 
     @cache  # a dark serves many flats
     def again(stack: Stack) -> Stack:

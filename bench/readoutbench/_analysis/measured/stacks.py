@@ -83,8 +83,8 @@ def measure(
     rows, columns = len(ys), len(xs)
     if min(rows, columns) < _FEWEST_A_SIDE:
         raise UserError(
-            f"{'the lit part of ' if area else ''}{frames[0].name} is {rows}x{columns}; "
-            f"noise needs {_FEWEST_A_SIDE} pixels a side"
+            f"{'the lit part of ' if area else ''}{frames[0].name} is {rows}x{columns}; measuring "
+            f"noise needs at least {_FEWEST_A_SIDE} pixels on each side"
         )
     total, squares, means, zeros = np.zeros((rows, columns)), 0.0, [], 0
     products = np.zeros(2)

@@ -38,7 +38,7 @@ def layout_of(file: rb.ImageFile, data: rb.Array) -> Layout:
     if not named:
         _check_plain_packing(file, layout, body)
     if options.stride and evidence.rows_line_up(body, layout.row_bytes, rather_than=options.stride):
-        warn(file, "it looks more like an image without --stride; a header takes --offset")
+        warn(file, "it looks more like an image without --stride; to skip a header, pass --offset")
     return layout
 
 
@@ -74,7 +74,7 @@ def _check_plain_packing(file: rb.ImageFile, layout: Layout, body: rb.Array) -> 
     if layout.frames > 1 or layout.stride:
         needs_page = layout.frames > 1 and not file.options.page
         raise rb.UserError(
-            "has a size that does not tell bytes from words; pass the sensor's depth as --bits N"
+            "has a size that fits both bytes and 16-bit words; pass the sensor's depth as --bits N"
             + (", and --page N if one frame is wanted" if needs_page else "")
         )
     if layout.packing == WORDS and evidence.seems_bytes(body):

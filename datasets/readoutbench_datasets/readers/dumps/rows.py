@@ -81,8 +81,8 @@ def _as_buffer(file: rb.ImageFile, samples: rb.Samples, suspect: bool) -> rb.Sam
     if packing is None and (options.bits or 0) > 8 and samples.bits in (None, 8):
         check_not_packed(file, lines, BYTES)
         raise rb.UserError(
-            f"states a depth of 8 bits, so --bits {options.bits} is too deep; if its bytes are "
-            "a camera's buffer of deeper codes, name their --packing, and else leave --bits out"
+            f"states a depth of 8 bits, so --bits {options.bits} is too deep; if its bytes are a "
+            "camera's buffer of deeper codes, name their --packing; otherwise leave --bits out"
         )
     if packing is None and suspect and samples.bits is None:
         check_not_packed(file, lines, BYTES)

@@ -107,7 +107,9 @@ def _load(block: _Block, name: str, planes: range) -> rb.Array:
     try:
         numbers = np.array(words, float)
     except ValueError as error:
-        raise rb.UserError(f"{name} holds other than numbers ({error!s:.80}); mend it") from None
+        raise rb.UserError(
+            f"{name} holds values that are not numbers ({error!s:.80}); correct them"
+        ) from None
     is_sparse, is_diagonal = "sparse" in block.type, "diagonal" in block.type
     count = (
         3 * (block.key("nnz") or 0)
