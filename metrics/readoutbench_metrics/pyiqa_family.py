@@ -23,7 +23,7 @@ def member(name: str) -> rb.Metric:
         images = [trial.codes]
         if needs_reference and trial.reference is not None:
             images.append(trial.reference)
-        with _contained(name):
+        with _calling_pyiqa(name):
             return float(_model(name, weights)(*(_tensor(image, trial.bits) for image in images)))
 
     installed = importlib.util.find_spec("pyiqa") is not None
@@ -42,7 +42,7 @@ def member(name: str) -> rb.Metric:
 
 
 def _description(name: str) -> dict[str, Any]:
-    with _contained(name):
+    with _calling_pyiqa(name):
         from pyiqa.default_model_configs import DEFAULT_CONFIGS
 
     if name not in DEFAULT_CONFIGS:
@@ -69,7 +69,7 @@ def _tensor(codes: rb.Array, bits: int) -> Any:
 
 
 @contextmanager
-def _contained(name: str) -> Iterator[None]:
+def _calling_pyiqa(name: str) -> Iterator[None]:
     """Keep pyiqa's prints off standard output, and turn its errors of any type into `NoValue`."""
     try:
         with redirect_stdout(sys.stderr):

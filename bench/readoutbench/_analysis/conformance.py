@@ -23,7 +23,7 @@ from readoutbench._sensor.frame import Frame
 Kind = type[Technique]
 
 _DEPTHS = (4, 5, 8, 9, 12, 16)
-_WIDE_OF_THE_MARK = 0.1
+_MOST_MEAN_ERROR = 0.1
 _SIZES = ((1, 1), (1, 7), (9, 1), (5, 33))
 _QUIET = Sensor(full_well=1e6, exposure=1, doublings=8)
 _NOISY = Sensor(full_well=2000, read_noise=5, prnu=0.01, black_level=2, doublings=8)
@@ -112,7 +112,7 @@ def _least_errors(kind: Kind) -> Array:
 
 def _what_is_off(kind: Kind) -> str | None:
     best = _least_errors(kind)
-    if np.abs(best).mean() > _WIDE_OF_THE_MARK:
+    if np.abs(best).mean() > _MOST_MEAN_ERROR:
         technique, frame = next(_usual_cases(kind))
         if reads_only_the_top(frame, convert_frame(technique, frame)):
             return ALL_AT_THE_TOP
@@ -188,7 +188,7 @@ def _compiled_against_python(kind: Kind) -> None:
             )
 
     if has_controller(kind) and driver_of(kind).is_compiled:
-        _each(_some(_usual_cases(kind)), equal)
+        _each(_about_a_dozen(_usual_cases(kind)), equal)
 
 
 def _own_answers(kind: Kind) -> None:
@@ -197,7 +197,7 @@ def _own_answers(kind: Kind) -> None:
             raise TechniqueError(f"{problem}; leave image processing out of the converter")
 
     if has_controller(kind):
-        _each(_some(_usual_cases(kind)), own)
+        _each(_about_a_dozen(_usual_cases(kind)), own)
 
 
 def _rules(kind: Kind) -> None:
@@ -255,7 +255,7 @@ def _frame(shape: tuple[int, int], chip: Chip) -> Frame:
     )
 
 
-def _some(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:
+def _about_a_dozen(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:
     every = list(cases)
     return iter(every[:: max(1, len(every) // 12)])
 

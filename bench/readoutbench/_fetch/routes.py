@@ -57,7 +57,7 @@ def _from_folder(download: Download, source: Path) -> None:
     raise UserError(problems[0])
 
 
-def _from_home(download: Download, settings: PipSettings) -> None:
+def _from_address(download: Download, settings: PipSettings) -> None:
     if not download.base_url and download.files.keys() - download.urls.keys():
         raise UserError("these files have no download address")
     # Use only pip's proxy: its certificates may be valid for a site's mirror alone.
@@ -101,4 +101,4 @@ def _member(archive: Path, name: str) -> bytes:
         raise UserError(f"{archive.name} holds no {name}") from None
 
 
-ROUTES = {"download": _from_home, "index": _from_index}
+ROUTES = {"download": _from_address, "index": _from_index}

@@ -82,7 +82,7 @@ def depth_and_shift(words: Words, options: ReadOptions) -> tuple[int, int]:
     if shift and (options.align or _alignment(words, bits)) == "low":
         shift = 0
     if words.high >> shift >> bits and not options.clip:
-        raise UserError(f"{words.span}, beyond {bits} bits; {_mend_for_overflow(words, bits)}")
+        raise UserError(f"{words.span}, beyond {bits} bits; {_advice_for_overflow(words, bits)}")
     return bits, shift
 
 
@@ -139,7 +139,7 @@ def _depth_at_high_end(words: Words) -> int | None:
     return None
 
 
-def _mend_for_overflow(words: Words, bits: int) -> str:
+def _advice_for_overflow(words: Words, bits: int) -> str:
     if words.high == 1 << bits:
         return "if they count from 1, subtract 1; if only the top ones overflow, pass --clip"
     if words.high >> words.width:

@@ -81,12 +81,12 @@ def _codes(samples: Samples, options: ReadOptions, light_bits: int | None) -> Im
         is_light = samples.linear and light_bits is not None and options.bits is None
         if is_light or _is_analog(samples, options):
             # Fractions have no coarse codes to spread.
-            return _less_black(_quantise(samples, high, options, light_bits), options)
+            return _subtract_black(_quantise(samples, high, options, light_bits), options)
     is_for_sensor = light_bits is not None
     return _take_codes(samples, int(low), max(int(high), 0), options, is_for_sensor)
 
 
-def _less_black(image: Image, options: ReadOptions) -> Image:
+def _subtract_black(image: Image, options: ReadOptions) -> Image:
     """Subtract the black level from an image made of fractions. Its light is not rounded."""
     black, white, top = options.black, options.white or 1, (1 << image.bits) - 1
     if black is None:
@@ -167,7 +167,7 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
         has_depth = bool(options.bits or light_bits)
         raise UserError(
             f"holds floating-point values up to {high:g}; say which value is white: "
-            + _ways_to_white(samples, high, bits, has_depth=has_depth)
+            + _advice_for_white(samples, high, bits, has_depth=has_depth)
         )
     if bits is None:
         raise UserError(
@@ -193,7 +193,7 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
     return Image(pixels, bits, map_bands(light, samples.values, np.float32))
 
 
-def _ways_to_white(samples: Samples, high: float, bits: int | None, *, has_depth: bool) -> str:
+def _advice_for_white(samples: Samples, high: float, bits: int | None, *, has_depth: bool) -> str:
     depth = bits or min(likely_depth(high), MAX_BITS)
     top = (1 << depth) - 1
     flags = "--white" if has_depth else f"--bits {depth} --white"

@@ -19,7 +19,19 @@ _SITE_MARK = ".readoutbench-site"
 _EDITION_START = re.compile(rb'\W*"format":\s*\d+,\s*"suite":')
 _SYSTEM_NAMES = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__", "@eadir", "$recycle.bin"}
 # Nobody expects these to be scenes, so passing them over needs no mention.
-_PAPERWORK = {".ini", ".json", ".log", ".m", ".md", ".py", ".toml", ".txt", ".xml", ".xmp", ".yaml"}
+_DOCUMENT_SUFFIXES = {
+    ".ini",
+    ".json",
+    ".log",
+    ".m",
+    ".md",
+    ".py",
+    ".toml",
+    ".txt",
+    ".xml",
+    ".xmp",
+    ".yaml",
+}
 _MOST_LISTED = 5
 
 
@@ -69,11 +81,11 @@ def scenes_of(
             by_file.setdefault(os.path.realpath(image.path), []).append(image)
     if unread := [name for file, name in strays.items() if file not in by_file]:
         warnings.warn(
-            f"these files are passed over, because they are not images: {_some(unread)}",
+            f"these files are passed over, because they are not images: {_short_list(unread)}",
             ReadoutWarning,
             stacklevel=2,
         )
-    found = [image for readings in by_file.values() for image in _as_named_nearest(readings)]
+    found = [image for readings in by_file.values() for image in _most_direct_readings(readings)]
     _tell_apart(found)
     return list(_scenes(found, light_bits))
 
@@ -82,7 +94,7 @@ def is_image(path: Path, options: ReadOptions) -> bool:
     return _pages(path, options) > 0
 
 
-def _as_named_nearest(readings: list[_Found]) -> list[_Found]:
+def _most_direct_readings(readings: list[_Found]) -> list[_Found]:
     """Keep the readings of a file that name it most directly: its flags replace its folder's.
 
     A file that is named twice with different flags is read twice.
@@ -101,11 +113,11 @@ def _images_in(folder: Path, options: ReadOptions, strays: dict[str, str]) -> li
         else:
             others.append(relative)
     if not images:
-        held = f", only {_some([printable(path) for path in others])}" if others else ""
-        mend = "; name one of them to learn why it is not read as an image" if others else ""
-        raise UserError(f"{printable(folder)}: holds no images{held}{mend}")
+        held = f", only {_short_list([printable(path) for path in others])}" if others else ""
+        advice = "; name one of them to learn why it is not read as an image" if others else ""
+        raise UserError(f"{printable(folder)}: holds no images{held}{advice}")
     for path in others:
-        if path.suffix.lower() not in _PAPERWORK:
+        if path.suffix.lower() not in _DOCUMENT_SUFFIXES:
             strays[os.path.realpath(folder / path)] = printable(path)
     return images
 
@@ -187,6 +199,6 @@ def _mosaic(load: Callable[[ReadOptions], Image], options: ReadOptions, cfa: str
     return load(options.model_copy(update={"cfa": cfa}))
 
 
-def _some(names: list[str]) -> str:
+def _short_list(names: list[str]) -> str:
     more = len(names) - _MOST_LISTED
     return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

@@ -49,8 +49,12 @@ def _recognises(file: rb.ImageFile) -> bool:
     except Exception:
         return True  # reading it says what is wrong
     if not any(array.ndim >= 2 or _is_buffer(file, array) for array in arrays):
-        mend = ", or pass --shape ROWSxCOLUMNS and --bits N" if arrays[0].dtype == np.uint8 else ""
-        raise rb.UserError(f"holds an array of shape {arrays[0].shape}; save rows by columns{mend}")
+        advice = (
+            ", or pass --shape ROWSxCOLUMNS and --bits N" if arrays[0].dtype == np.uint8 else ""
+        )
+        raise rb.UserError(
+            f"holds an array of shape {arrays[0].shape}; save rows by columns{advice}"
+        )
     return True
 
 

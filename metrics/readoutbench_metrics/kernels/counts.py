@@ -5,11 +5,11 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_metrics.kernels import index, read_only
 
-_APART = 16  # padding: a processor stalls on addresses that are whole pages apart
+_PADDING = 16  # padding: a processor stalls on addresses that are whole pages apart
 
 
 def pixels_by_code(codes: rb.Array, bits: int) -> rb.Array:
-    tallies = np.zeros((4, (1 << 8 * codes.itemsize) + _APART), np.int64)
+    tallies = np.zeros((4, (1 << 8 * codes.itemsize) + _PADDING), np.int64)
     _count(read_only(codes.ravel()), tallies)
     return tallies[:, : 1 << bits].sum(axis=0)
 

@@ -18,8 +18,8 @@ Border = Literal["constant", "edge", "symmetric"]
 BAND_ROWS = 96
 
 _RADIUS = 3
-_BELL = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / (7 / 6)) ** 2)
-_WEIGHTS = (_BELL / _BELL.sum())[_RADIUS:]  # by distance from the centre
+_GAUSSIAN = np.exp(-0.5 * (np.arange(-_RADIUS, _RADIUS + 1) / (7 / 6)) ** 2)
+_WEIGHTS = (_GAUSSIAN / _GAUSSIAN.sum())[_RADIUS:]  # by distance from the centre
 
 # The scratch holds the latest rows, and then their columns' means and mean squares.
 _LATEST = 8

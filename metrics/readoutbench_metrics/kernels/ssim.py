@@ -19,8 +19,8 @@ from readoutbench_metrics.kernels import aligned_zeros, index, read_only, use_wi
 
 RADIUS = 5
 _MARGIN = 2 * RADIUS
-_BELL = np.exp(-0.5 * (np.arange(-RADIUS, RADIUS + 1) / 1.5) ** 2)
-_WEIGHTS = (_BELL / _BELL.sum())[RADIUS:]  # by distance from the centre
+_GAUSSIAN = np.exp(-0.5 * (np.arange(-RADIUS, RADIUS + 1) / 1.5) ** 2)
+_WEIGHTS = (_GAUSSIAN / _GAUSSIAN.sum())[RADIUS:]  # by distance from the centre
 
 # A tile is stored flat, so that every offset is a constant and every loop is of whole vectors.
 # Pooling is bound by loads, so four neighbouring windows share theirs. For that a row is dealt out

@@ -51,7 +51,7 @@ def _add_noise(levels: rb.Array, variance: float, random: Generator) -> rb.Array
     return levels + random.normal(0, variance**0.5, levels.shape)
 
 
-def _sprinkle(levels: rb.Array, density: float, random: Generator) -> rb.Array:
+def _add_salt_and_pepper(levels: rb.Array, density: float, random: Generator) -> rb.Array:
     hit = random.random(levels.shape) < density
     return np.where(hit, random.integers(2, size=levels.shape), levels)
 
@@ -66,6 +66,6 @@ DISTORTIONS = (
     Distortion("blur", "variance in pixels²", 16, _blur),
     Distortion("gaussian-mean", "mean", 1, _add_biased_noise),
     Distortion("gaussian-variance", "variance", 0.05, _add_noise),
-    Distortion("salt-and-pepper", "density", 1, _sprinkle),
+    Distortion("salt-and-pepper", "density", 1, _add_salt_and_pepper),
     Distortion("multiplicative", "variance", 0.05, _speckle),
 )

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from functools import reduce
 from operator import and_
 
-_TAKE = re.compile(r"(\.\w+#\d+|(\d+|(?<![a-z])[a-z])\)?\.\w+)$", re.IGNORECASE)
+_FRAME_NUMBER = re.compile(r"(\.\w+#\d+|(\d+|(?<![a-z])[a-z])\)?\.\w+)$", re.IGNORECASE)
 _WORD = re.compile(r"\d+|[^\W\d_]+")
-_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
+_CAMEL_CASE_BREAK = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 # A role may be joined to another word, as in darkframe and masterbias.
 _ROLE = re.compile(
     r"(?:master|flat|raw|img)?(dark|bias|black|flat|bright|light)"
@@ -28,14 +28,14 @@ def named_dark(names: Collection[str]) -> set[str]:
     return {name for name in names if _says_dark(telling[name])}
 
 
-def without_take(name: str) -> str:
+def without_frame_number(name: str) -> str:
     """Remove the frame's number and extension, so that flat3_1.png and flat3_2.png are equal."""
-    return _TAKE.sub("", name)
+    return _FRAME_NUMBER.sub("", name)
 
 
 def setting(name: str) -> tuple[str, ...]:
     """Return the words that dark_10ms_1.png and flat_10ms_2.png have in common."""
-    return tuple(word for word in _words(without_take(name)) if not _role(word))
+    return tuple(word for word in _words(without_frame_number(name)) if not _role(word))
 
 
 def _says_dark(roles: set[str]) -> bool:
@@ -48,4 +48,4 @@ def _role(word: str) -> str | None:
 
 
 def _words(name: str) -> list[str]:
-    return _WORD.findall(_HUMP.sub(" ", name).lower())
+    return _WORD.findall(_CAMEL_CASE_BREAK.sub(" ", name).lower())

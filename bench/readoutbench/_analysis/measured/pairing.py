@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from readoutbench._analysis.measured.frame_names import named_dark, setting, without_take
+from readoutbench._analysis.measured.frame_names import named_dark, setting, without_frame_number
 from readoutbench._analysis.measured.stacks import Series, Stack, check_alike, measure
 from readoutbench._base.errors import UserError
 from readoutbench._images.folders import find_scenes
@@ -94,7 +94,7 @@ def _stacks(frames: list[_Frame], black: float) -> tuple[list[Stack], list[str]]
     """
     by_name = defaultdict(list)
     for frame in frames:
-        by_name[without_take(frame.scene.name)].append(frame)
+        by_name[without_frame_number(frame.scene.name)].append(frame)
     groups = [group for named in by_name.values() for group in _by_mean(named, black)]
     alone = [group[0] for group in groups if len(group) == 1]
     groups = [group for group in groups if len(group) > 1] + _by_mean(alone, black)

@@ -14,7 +14,7 @@ _LEAST_DARK_VARIANCE = 0.24  # below it, says the standard, quantisation hides t
 _QUANTISATION = 1 / 12
 _SIGNIFICANT = 3  # standard errors
 _COARSE_STEP = 0.05
-_CROOKED = 0.1
+_MOST_NONLINEARITY = 0.1
 _MOSAIC = 0.025  # rms, of the signal: two colours that are 5% apart
 _CLIPPED = 0.005
 
@@ -107,7 +107,7 @@ def _repeating(flat: Stack, dark: Stack) -> tuple[int, float]:
 def _check_line(fit: SensorFit) -> None:
     line = fit.sensor["gain"] * fit.signal[fit.fitted]
     stray = float(np.abs(fit.variance[fit.fitted] - line).max() / line.max())
-    if stray > _CROOKED:
+    if stray > _MOST_NONLINEARITY:
         fit.notes.append(
             f"the variance strays from a straight line by {stray:.0%} of its range, so the gain "
             "is doubtful; see the plot, and switch off gamma, denoising and automatic gain"
@@ -171,13 +171,13 @@ def _dark_patterns(fit: SensorFit, dark: Stack) -> None:
     rows, columns = dark.shape
     by_chance = (dark.spatial - dark.columns) / (rows - 1)
     offsets, offsets_error = dark.columns - by_chance, by_chance * math.sqrt(2 / (columns - 1))
-    has_offsets = _record_pattern(fit, "column_offsets", offsets, offsets_error)
-    _record_pattern(fit, "dsnu", dark.fixed - has_offsets * offsets, dark.fixed_error)
+    has_offsets = _store_pattern(fit, "column_offsets", offsets, offsets_error)
+    _store_pattern(fit, "dsnu", dark.fixed - has_offsets * offsets, dark.fixed_error)
 
 
 def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
     variance, error = flat.fixed - dark.fixed, math.hypot(flat.fixed_error, dark.fixed_error)
-    is_measured = _record_pattern(fit, "prnu", variance, error, unit=flat.mean - dark.mean)
+    is_measured = _store_pattern(fit, "prnu", variance, error, unit=flat.mean - dark.mean)
     if is_measured and (shading := flat.shading - dark.shading) > variance / 4:
         fit.notes.append(
             f"{min(shading / variance, 1):.0%} of the variance behind prnu is shading across the "
@@ -191,7 +191,7 @@ def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
         )
 
 
-def _record_pattern(
+def _store_pattern(
     fit: SensorFit, key: str, variance: float, error: float, unit: float | None = None
 ) -> bool:
     """Store the pattern's rms, or its upper limit if noise hides it. Tell whether it was seen.

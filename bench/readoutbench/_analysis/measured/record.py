@@ -23,7 +23,7 @@ KINDS = ("ramp", "sine", "ramp-histogram", "sine-histogram")
 _PLAINLY_A_SINE, _NO_SINE = 0.05, 0.25
 # The least ratio of samples in an outer fifth of the codes to those in the middle fifth, for a
 # sine. It is 1.8 for a sine that just fills the range, 1.4 at 20% overdrive, and 1 for a ramp.
-_BATHTUB = 1.2
+_LEAST_END_RATIO = 1.2
 _FEWEST_LINES = 5
 
 
@@ -120,10 +120,10 @@ def _check_range(codes: Array, bits: int) -> None:
     low, high, count = int(codes.min()), int(codes.max()), 1 << bits
     floor = -count // 2 if low < 0 else 0
     if low < floor or high >= floor + count:
-        mend = "if they count from 1, subtract 1" if high == count else "check --bits and --kind"
+        advice = "if they count from 1, subtract 1" if high == count else "check --bits and --kind"
         raise UserError(
             f"holds codes from {low} to {high}, and {bits} bits run from {floor} to "
-            f"{floor + count - 1}; {mend}"
+            f"{floor + count - 1}; {advice}"
         )
 
 
@@ -174,11 +174,11 @@ def _check_shape(measured: Measured) -> None:
         return
     fifths = [part.mean() for part in np.array_split(measured.counts, 5)]
     ends, middle = min(fifths[0], fifths[-1]), fifths[2]
-    if measured.kind.startswith("ramp") and ends > _BATHTUB * middle:
+    if measured.kind.startswith("ramp") and ends > _LEAST_END_RATIO * middle:
         measured.notes.append(
             "codes crowd at both ends of the range, which suggests a sine; check --kind"
         )
-    elif measured.kind.startswith("sine") and ends < _BATHTUB * middle:
+    elif measured.kind.startswith("sine") and ends < _LEAST_END_RATIO * middle:
         measured.notes.append(
             "codes do not crowd at the ends of the range, which suggests a ramp; check --kind"
         )

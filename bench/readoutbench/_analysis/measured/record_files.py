@@ -36,11 +36,11 @@ def read_record(
         raise UserError("is not text, a MAT file or an NPY file; save the record as one of them")
     else:
         # Units in headings come in any code page, and a lost letter cannot pass for a digit.
-        columns = _upright(read_columns(file.text(path.stat().st_size)))
+        columns = _as_columns(read_columns(file.text(path.stat().st_size)))
     return columns, [] if variable is None else named(columns, variable)
 
 
-def _upright(columns: list[Column]) -> list[Column]:
+def _as_columns(columns: list[Column]) -> list[Column]:
     """Transpose a wide table whose records lie in rows.
 
     A table whose rows each start with a level or a time is left as it is.

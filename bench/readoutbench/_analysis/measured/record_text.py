@@ -14,7 +14,7 @@ from readoutbench._analysis.measured.record_headings import headings_in, stated_
 from readoutbench._base.errors import UserError
 
 _COMMENT = re.compile(r'[\s,;|"\x1a]*$|\s*"?(#(?![A-Z/0]+[!?,;\t]|N/A)|%|//|sep=|[-=]{4}[-=\s]*$)')
-_SPOILT = re.compile(r"[-+−]?\d.*|#.*|n/?a|null|none|-+", re.IGNORECASE)
+_DAMAGED_CELL = re.compile(r"[-+−]?\d.*|#.*|n/?a|null|none|-+", re.IGNORECASE)
 _BLANKS = str.maketrans("", "", "\u00a0\u202f")  # between digits, these can only group them
 _SAMPLED = 300  # lines, to learn how the data is written
 FEWEST_ROWS = 16
@@ -37,13 +37,13 @@ def read_columns(text: str) -> list[Column]:
     split = {line: _split(line, delimiter) for line in set(lines.values())}
     rows = {n: split[line] for n, line in lines.items()}
     if is_sideways := is_short and len(split[longest]) > max(len(rows), 4):
-        rows = _turned(rows, len(split[longest]))
+        rows = _transposed(rows, len(split[longest]))
     radixes = _radixes(_later(list(rows.values())))
     start = _start(rows, radixes)
     if start is None:
         raise UserError(f"holds {longest.strip()[:40]!r} where numbers should be")
     earlier = [n for n in rows if n < start]
-    while earlier and _is_spoilt([rows[n] for n in earlier[-2:]], radixes):
+    while earlier and _is_damaged([rows[n] for n in earlier[-2:]], radixes):
         start = earlier.pop()
         rows[start] = []
     # numpy and MATLAB write the names as a comment.
@@ -104,12 +104,12 @@ def _start(rows: _Rows, radixes: dict[int, int]) -> int | None:
     return start
 
 
-def _is_spoilt(rows: list[list[str]], radixes: dict[int, int]) -> bool:
+def _is_damaged(rows: list[list[str]], radixes: dict[int, int]) -> bool:
     """Tell whether the last row is a damaged sample, as a simulator's unknown bus gives."""
     top, row = ([number_in(cell) is not None for cell in each] for each in (rows[0], rows[-1]))
     if len(radixes) > 1:
         return len(row) > 1 and (row[0] or (any(row) and not any(top) and len(top) >= len(row)))
-    return len(rows) == len(row) == 1 and bool(_SPOILT.fullmatch(rows[0][0]))
+    return len(rows) == len(row) == 1 and bool(_DAMAGED_CELL.fullmatch(rows[0][0]))
 
 
 def _keep_only_samples(
@@ -121,7 +121,7 @@ def _keep_only_samples(
         cell = row[first] if first < len(row) else ""
         is_number = cell[:1].isdigit() or number_in(cell, radixes[first]) is not None
         is_cut_off = n == last and len(row) < min(needed, len(body.get(n - 1, row)))
-        is_words = not (is_number or (row and _SPOILT.fullmatch(row[0]))) and (
+        is_words = not (is_number or (row and _DAMAGED_CELL.fullmatch(row[0]))) and (
             not any(number_in(cell) is not None for cell in row) or (row[0] and not named)
         )
         beyond = row[max(named, needed) :]
@@ -134,7 +134,7 @@ def _keep_only_samples(
             )
 
 
-def _turned(rows: _Rows, width: int) -> _Rows:
+def _transposed(rows: _Rows, width: int) -> _Rows:
     for n, row in rows.items():
         if len(row) != width and np.isfinite(numbers_in(row, radix_of(set(row)))).sum() > width / 4:
             raise UserError(f"line {n} has {len(row)} values, and another line has {width}")

@@ -11,7 +11,7 @@ _MOST_STEPS = 30
 _SETTLED = 1e-9  # radians over half the record
 _FEWEST_SAMPLES = 16
 _MOST_PERIODS = 32  # per sample; a record that is nearly all gaps fits many sines
-_PILE = 4  # an unclipped peak's code holds at most 2.4 times the samples of the next
+_CLIPPING_RATIO = 4  # an unclipped peak's code holds at most 2.4 times the samples of the next
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,7 +51,7 @@ def fit_sine(codes: Array, bits: int, times: Array | None = None) -> Sine | None
 def _piles_up(from_the_end: Array) -> bool:
     """Tell clipping before the last code from a compressed peak, which is distortion."""
     counts = np.bincount(from_the_end[from_the_end <= max(from_the_end.max() // 16, 1)])
-    return bool(counts[0] > _PILE * counts[1:].max(initial=0) > 0)
+    return bool(counts[0] > _CLIPPING_RATIO * counts[1:].max(initial=0) > 0)
 
 
 def _strongest_tone(codes: Array, times: Array) -> float:

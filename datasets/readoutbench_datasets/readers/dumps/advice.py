@@ -71,23 +71,23 @@ def misfit(file: rb.ImageFile, layout: Layout, body: rb.Array) -> rb.UserError:
     if seen in fitting:
         advice = advice_for(file, lines, seen)
         return rb.UserError(f"{cause}; its bytes look like {seen} bits a pixel; {advice}")
-    mends = ["check --shape"]
+    remedies = ["check --shape"]
     if layout.size > layout.frame_bytes:
         if not options.offset:
-            mends.append("pass --offset BYTES if it starts with a header")
+            remedies.append("pass --offset BYTES if it starts with a header")
         if not layout.stride and layout.size % layout.rows == 0:
-            mends.append("pass --stride BYTES if its rows are padded")
+            remedies.append("pass --stride BYTES if its rows are padded")
     if options.offset or options.stride:
-        mends.append("check " + ("--offset" if options.offset else "--stride"))
+        remedies.append("check " + ("--offset" if options.offset else "--stride"))
     if fitting - {WORDS.bits} and seen != WORDS.bits:
         names = dict.fromkeys(each.name for each in PACKINGS if each.bits in fitting)
-        mends.append(
+        remedies.append(
             "check the packing"
             if options.packing
             else f"name the camera's --packing ({', '.join(names)})"
         )
     depth = "" if options.bits or options.packing else "; pass its depth as --bits N too"
-    return rb.UserError(f"{cause}; {', or '.join(mends)}{depth}")
+    return rb.UserError(f"{cause}; {', or '.join(remedies)}{depth}")
 
 
 def _rows_of(body: rb.Array, stride: int | None) -> rb.Array:

@@ -11,7 +11,7 @@ from readoutbench_datasets.readers.dumps.packings import PACKINGS, WORDS, Packin
 
 # As a share of full scale. Noise has a third, and the busiest photographs under a tenth.
 _ROUGHEST_IMAGE = 1 / 8
-_CLEARLY = 3
+_CLEAR_RATIO = 3
 _SAMPLE = 1 << 18
 
 
@@ -42,7 +42,7 @@ def packing_seen(lines: rb.Array) -> Packing | None:
     by_rhythm = packed_bits(sample)
     for bits in sorted({each.bits for each in PACKINGS if each.is_packed}):
         if packing := likeliest(sample, bits):
-            is_far_better = 0 < _CLEARLY * _steps_by_place(packing, sample).mean() < unpacked
+            is_far_better = 0 < _CLEAR_RATIO * _steps_by_place(packing, sample).mean() < unpacked
             if is_far_better or bits == by_rhythm:
                 return packing
     return None
@@ -53,15 +53,15 @@ def likeliest(lines: rb.Array, bits: int) -> Packing | None:
     steps = {each: _steps_by_place(each, lines) for each in PACKINGS if each.bits == bits}
     best, *others = sorted(steps, key=lambda each: steps[each].max())
     roughest = steps[best].max()
-    is_ahead = all(steps[other].max() > _CLEARLY * roughest for other in others)
-    is_even = roughest <= _CLEARLY * steps[best].min()
+    is_ahead = all(steps[other].max() > _CLEAR_RATIO * roughest for other in others)
+    is_even = roughest <= _CLEAR_RATIO * steps[best].min()
     return best if is_ahead and is_even and roughest < _ROUGHEST_IMAGE else None
 
 
 def is_garbled(packing: Packing, lines: rb.Array) -> bool:
     """Tell whether the packing turns some columns into noise, or turns smooth bytes into noise."""
     steps = _steps_by_place(packing, lines)
-    is_uneven = steps.max() > _CLEARLY * steps.min()
+    is_uneven = steps.max() > _CLEAR_RATIO * steps.min()
     return bool(steps.max() > _ROUGHEST_IMAGE and (is_uneven or packed_bits(_sample(lines))))
 
 

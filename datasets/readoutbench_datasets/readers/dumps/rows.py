@@ -37,11 +37,13 @@ def unpack(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -
             byte_order="big",
         )
     if packing.is_packed:
-        _doubt(file, packing, lines, pixels)
+        _warn_of_other_packing(file, packing, lines, pixels)
     return rb.Samples(codes, bits=None if packing == WORDS else packing.bits)
 
 
-def _doubt(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -> None:
+def _warn_of_other_packing(
+    file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int
+) -> None:
     lines = lines[:, : packing.size(pixels)]
     better = likeliest(lines, packing.bits) or packing_seen(lines[:, :pixels])
     if better and better != packing:
@@ -95,10 +97,10 @@ def _as_buffer(file: rb.ImageFile, samples: rb.Samples, suspect: bool) -> rb.Sam
         or width > lines.shape[1]
         or (width < lines.shape[1] and not options.shape)
     ):
-        mend = "check both" if options.shape else "pass the image's size as --shape ROWSxCOLUMNS"
+        advice = "check both" if options.shape else "pass the image's size as --shape ROWSxCOLUMNS"
         raise rb.UserError(
             f"has {len(lines)} rows of {lines.shape[1]} bytes, which do not fit {packing.flags()} "
-            f"at {rows}x{columns} pixels; {mend}"
+            f"at {rows}x{columns} pixels; {advice}"
         )
     if (
         not options.shape
