@@ -19,11 +19,11 @@ _MISSING = f'pyiqa is not installed; in the checkout, run: pip install ".[pyiqa]
 
 def member(name: str) -> rb.Metric:
     def compute(trial: rb.Trial, weights: str | None = None) -> float:
-        """`weights` names a local file, to stand in for the one that pyiqa would download."""
+        """Score the image. `weights` names a local file to use in place of pyiqa's download."""
         images = [trial.codes]
         if needs_reference and trial.reference is not None:
             images.append(trial.reference)
-        with _contained(name):
+        with _calling_pyiqa(name):
             return float(_model(name, weights)(*(_tensor(image, trial.bits) for image in images)))
 
     installed = importlib.util.find_spec("pyiqa") is not None
@@ -42,7 +42,7 @@ def member(name: str) -> rb.Metric:
 
 
 def _description(name: str) -> dict[str, Any]:
-    with _contained(name):
+    with _calling_pyiqa(name):
         from pyiqa.default_model_configs import DEFAULT_CONFIGS
 
     if name not in DEFAULT_CONFIGS:
@@ -61,7 +61,7 @@ def _model(name: str, weights: str | None) -> Any:
 
 
 def _tensor(codes: rb.Array, bits: int) -> Any:
-    """A batch of one RGB image from 0 to 1, the only form that all of pyiqa's metrics take."""
+    """Return a batch of one RGB image from 0 to 1, the only form that all pyiqa's metrics take."""
     import torch
 
     grey = torch.from_numpy(codes / np.float32((1 << bits) - 1))
@@ -69,8 +69,8 @@ def _tensor(codes: rb.Array, bits: int) -> Any:
 
 
 @contextmanager
-def _contained(name: str) -> Iterator[None]:
-    """pyiqa prints to standard output, and refuses an image with errors of any type."""
+def _calling_pyiqa(name: str) -> Iterator[None]:
+    """Keep pyiqa's prints off standard output, and turn its errors of any type into `NoValue`."""
     try:
         with redirect_stdout(sys.stderr):
             yield

@@ -1,4 +1,4 @@
-"""The checks that every technique should pass. Each failure says what to change."""
+"""The checks that every converter should pass. Each failure says what to change."""
 
 import queue
 import threading
@@ -23,7 +23,7 @@ from readoutbench._sensor.frame import Frame
 Kind = type[Technique]
 
 _DEPTHS = (4, 5, 8, 9, 12, 16)
-_WIDE_OF_THE_MARK = 0.1
+_MOST_MEAN_ERROR = 0.1
 _SIZES = ((1, 1), (1, 7), (9, 1), (5, 33))
 _QUIET = Sensor(full_well=1e6, exposure=1, doublings=8)
 _NOISY = Sensor(full_well=2000, read_noise=5, prnu=0.01, black_level=2, doublings=8)
@@ -43,7 +43,9 @@ def findings(kind: Kind) -> Iterator[Finding]:
         except (Exception, SystemExit) as error:
             problem, notes = for_the_record(error), "; ".join(getattr(error, "__notes__", []))
             if first_seen_in.setdefault(problem, name) != name:
-                yield Finding(name, f"mend {first_seen_in[problem]} first")
+                yield Finding(
+                    name, f'Skipped, because the check "{first_seen_in[problem]}" failed.'
+                )
             else:
                 yield Finding(name, problem + (f" ({notes})" if notes else ""))
         else:
@@ -51,7 +53,7 @@ def findings(kind: Kind) -> Iterator[Finding]:
 
 
 def findings_within(kind: Kind, seconds: float) -> Iterator[Finding]:
-    """The same from a thread that can be left behind, since a first controller may never end."""
+    """Run the checks in a thread that can be abandoned, since a new controller may never end."""
     found: queue.SimpleQueue[Finding] = queue.SimpleQueue()
 
     def check_all() -> None:
@@ -69,7 +71,9 @@ def findings_within(kind: Kind, seconds: float) -> Iterator[Finding]:
 
 def _sweep(kind: Kind) -> None:
     if not any([_settings(kind, _chip(kind, bits)) for bits in _DEPTHS]):  # noqa: C419  try them all
-        raise TechniqueError("objection() refuses every depth; return None where it can be built")
+        raise TechniqueError(
+            "objection() refuses every depth; make it return None where the converter can be built"
+        )
 
 
 def _shapes_and_range(kind: Kind) -> None:
@@ -77,7 +81,10 @@ def _shapes_and_range(kind: Kind) -> None:
 
 
 def off_the_level(kind: Kind) -> str | None:
-    """For a run, which is about one chip: what goes wrong on these others is left to `check`."""
+    """Say how the converter's codes miss their levels, or return None if they do not.
+
+    A run is about one chip, so an exception on the test chips is ignored here and left to `check`.
+    """
     try:
         return _what_is_off(kind)
     except Exception:
@@ -90,7 +97,7 @@ def _reads_the_level(kind: Kind) -> None:
 
 
 def _least_errors(kind: Kind) -> Array:
-    """Of its best setting, as shares of full scale."""
+    """Return the errors of the converter's best setting, as shares of full scale."""
     found = []
     for technique, frame in _usual_cases(kind):
         if frame.chip.sensor == _NOISY:
@@ -105,7 +112,7 @@ def _least_errors(kind: Kind) -> Array:
 
 def _what_is_off(kind: Kind) -> str | None:
     best = _least_errors(kind)
-    if np.abs(best).mean() > _WIDE_OF_THE_MARK:
+    if np.abs(best).mean() > _MOST_MEAN_ERROR:
         technique, frame = next(_usual_cases(kind))
         if reads_only_the_top(frame, convert_frame(technique, frame)):
             return ALL_AT_THE_TOP
@@ -136,8 +143,8 @@ def _determinism(kind: Kind) -> None:
         again = convert_frame(technique, frame)
         if disagreement(first, rows_of(again)):
             raise TechniqueError(
-                "two conversions of one frame differ; seed any random numbers, and keep what "
-                "passes from row to row in what prepare() returns, or in columns.memory"
+                "two conversions of one frame differ; seed any random numbers, and keep anything "
+                "that passes from row to row in the result of prepare() or in columns.memory"
             )
 
     _each(_usual_cases(kind), twice)
@@ -175,12 +182,13 @@ def _compiled_against_python(kind: Kind) -> None:
         compiled, plain = (by_controller(technique, frame, plain=p) for p in (False, True))
         if disagreement(compiled, rows_of(plain)):
             raise TechniqueError(
-                "compiled, it gives other figures than as plain Python; keep whole numbers below "
-                "2**63, raise only floats to negative powers, and draw random numbers in prepare()"
+                "the compiled controller gives other figures than it does as plain Python; keep "
+                "whole numbers below 2**63, raise only floats to negative powers, and draw random "
+                "numbers in prepare()"
             )
 
     if has_controller(kind) and driver_of(kind).is_compiled:
-        _each(_some(_usual_cases(kind)), equal)
+        _each(_about_a_dozen(_usual_cases(kind)), equal)
 
 
 def _own_answers(kind: Kind) -> None:
@@ -189,7 +197,7 @@ def _own_answers(kind: Kind) -> None:
             raise TechniqueError(f"{problem}; leave image processing out of the converter")
 
     if has_controller(kind):
-        _each(_some(_usual_cases(kind)), own)
+        _each(_about_a_dozen(_usual_cases(kind)), own)
 
 
 def _rules(kind: Kind) -> None:
@@ -222,7 +230,7 @@ def _settings(kind: Kind, chip: Chip) -> list[Technique]:
 
 
 def _usual_cases(kind: Kind) -> Iterator[tuple[Technique, Frame]]:
-    """The whole sweep at the depth nearest to 8 bits: on an image, and on a sensor at odd costs."""
+    """Yield the sweep at the depth nearest to 8 bits, on images and on a sensor with odd costs."""
     depths = sorted(_DEPTHS, key=lambda bits: abs(bits - 8))
     sweeps = ((chip, _settings(kind, chip)) for chip in (_chip(kind, bits) for bits in depths))
     chip, settings = next((each for each in sweeps if each[1]), (Chip(bits=8), []))
@@ -247,14 +255,16 @@ def _frame(shape: tuple[int, int], chip: Chip) -> Frame:
     )
 
 
-def _some(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:
-    """A dozen or so from end to end, for the slow checks."""
+def _about_a_dozen(cases: Iterator[tuple[Technique, Frame]]) -> Iterator[tuple[Technique, Frame]]:
     every = list(cases)
     return iter(every[:: max(1, len(every) // 12)])
 
 
 def _pixels(shape: tuple[int, int], bits: int) -> Array:
-    """Rows from crowded to spread out, so that adaptive ramps take every turn; and both ends."""
+    """Make test pixels that include the lowest and the highest code.
+
+    The rows run from crowded to spread out, so that adaptive ramps take every branch.
+    """
     top, generator = (1 << bits) - 1, np.random.default_rng(0)
     spread = np.geomspace(0.003, 0.5, shape[0])[:, None]
     pixels = generator.normal(generator.uniform(size=(shape[0], 1)), spread, shape) * top

@@ -50,7 +50,10 @@ def read_pip_settings() -> PipSettings:
 
 
 def config_files() -> list[Path]:
-    """Each overrides those before it: the machine's, the user's, the environment's, the named."""
+    """Return pip's files, each of which overrides those before it.
+
+    They are the machine's, the user's, the environment's, and the one in `PIP_CONFIG_FILE`.
+    """
     named = os.environ.get("PIP_CONFIG_FILE")
     if named == os.devnull:
         return []
@@ -79,7 +82,7 @@ def _parsed(path: Path) -> configparser.RawConfigParser:
         parser.read(path, encoding="locale")
     except (configparser.Error, UnicodeDecodeError):
         # The parser's own message quotes the line, which may hold a password.
-        raise UserError(f"pip's settings in {path} cannot be read; mend that file") from None
+        raise UserError(f"pip's settings in {path} cannot be read; correct that file") from None
     return parser
 
 

@@ -57,10 +57,10 @@ def _from_folder(download: Download, source: Path) -> None:
     raise UserError(problems[0])
 
 
-def _from_home(download: Download, settings: PipSettings) -> None:
+def _from_address(download: Download, settings: PipSettings) -> None:
     if not download.base_url and download.files.keys() - download.urls.keys():
-        raise UserError("it has no address of its own")
-    # pip's certificates may be good for a site's mirror alone; its proxy is the way out.
+        raise UserError("these files have no download address")
+    # Use only pip's proxy: its certificates may be valid for a site's mirror alone.
     with Client(PipSettings(proxy=settings.proxy)) as client:
         for name, digest in download.files.items():
             if sha256_of(download.folder / name) != digest:  # else an earlier try got it
@@ -70,14 +70,14 @@ def _from_home(download: Download, settings: PipSettings) -> None:
                 except Gone as error:
                     advice = f"; {download.if_gone}" if download.if_gone else ""
                     raise UserError(
-                        f"{error}. The fault is the source's, and not yours{advice}"
+                        f"{error}. The fault is at the source, and not on your machine{advice}"
                     ) from None
 
 
 def _from_index(download: Download, settings: PipSettings) -> None:
     release = download.release
     if release is None:
-        raise UserError("no release carries it")
+        raise UserError("no package on the index holds these files")
     with tempfile.TemporaryDirectory() as folder:
         archive = Path(folder) / release.filename
         save_release(release, settings, archive)
@@ -101,4 +101,4 @@ def _member(archive: Path, name: str) -> bytes:
         raise UserError(f"{archive.name} holds no {name}") from None
 
 
-ROUTES = {"download": _from_home, "index": _from_index}
+ROUTES = {"download": _from_address, "index": _from_index}

@@ -49,7 +49,7 @@ def _as_mosaic(samples: Samples, cfa: Pattern) -> Samples:
 
 
 def _black_tile(samples: Samples) -> Array:
-    """Rows by columns by the channels of the picture."""
+    """Return the black levels as an array of rows by columns by channels."""
     tile = np.atleast_3d(np.asarray(samples.levels[0] if samples.levels else 0, np.float64))
     return tile.take(np.arange(samples.values.shape[2]), axis=2, mode="wrap")
 
@@ -81,13 +81,13 @@ def _codes(samples: Samples, options: ReadOptions, light_bits: int | None) -> Im
         is_light = samples.linear and light_bits is not None and options.bits is None
         if is_light or _is_analog(samples, options):
             # Fractions have no coarse codes to spread.
-            return _less_black(_quantise(samples, high, options, light_bits), options)
+            return _subtract_black(_quantise(samples, high, options, light_bits), options)
     is_for_sensor = light_bits is not None
     return _take_codes(samples, int(low), max(int(high), 0), options, is_for_sensor)
 
 
-def _less_black(image: Image, options: ReadOptions) -> Image:
-    """For an image that was made of fractions. Linear light stays finer than its codes."""
+def _subtract_black(image: Image, options: ReadOptions) -> Image:
+    """Subtract the black level from an image made of fractions. Its light is not rounded."""
     black, white, top = options.black, options.white or 1, (1 << image.bits) - 1
     if black is None:
         return image
@@ -101,7 +101,7 @@ def _less_black(image: Image, options: ReadOptions) -> Image:
 
 
 def _channels(samples: Samples) -> Array:
-    """Rows by columns by the channels that carry the picture."""
+    """Return the values as rows by columns by channels, without alpha."""
     values = np.asarray(samples.values)
     if samples.colour not in _CHANNELS:
         raise UserError(unknown("colour", samples.colour, _CHANNELS))
@@ -116,13 +116,15 @@ def _channels(samples: Samples) -> Array:
 
 
 def alpha_varies(samples: Samples) -> bool:
-    """Whether any channel beyond the colours holds more than one value."""
     extra = np.atleast_3d(samples.values)[..., _CHANNELS[samples.colour] :]
     return any((band != extra[0, 0]).any() for band in bands(extra))
 
 
 def _is_analog(samples: Samples, options: ReadOptions) -> bool:
-    """Whole numbers are codes, whatever their type: MATLAB keeps everything as double."""
+    """Tell whether the values are levels rather than codes.
+
+    Whole numbers are codes whatever their type, because MATLAB keeps everything as double.
+    """
     if options.white or (samples.linear and samples.bits):
         return True
     return any((band != np.rint(band)).any() for band in bands(samples.values))
@@ -165,14 +167,16 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
         has_depth = bool(options.bits or light_bits)
         raise UserError(
             f"holds floating-point values up to {high:g}; say which value is white: "
-            + _ways_to_white(samples, high, bits, has_depth=has_depth)
+            + _advice_for_white(samples, high, bits, has_depth=has_depth)
         )
     if bits is None:
         raise UserError(
             f"holds fractions of full scale, up to {high:g}; pass a depth, such as --bits 12"
         )
     if high > white and not (samples.linear or options.clip):
-        raise UserError(f"holds values up to {high:g}, above --white {white:g}; raise it or --clip")
+        raise UserError(
+            f"holds values up to {high:g}, above --white {white:g}; raise --white, or pass --clip"
+        )
     top = (1 << bits) - 1
 
     def light(band: Array) -> Array:
@@ -189,7 +193,7 @@ def _quantise(samples: Samples, high: float, options: ReadOptions, light_bits: i
     return Image(pixels, bits, map_bands(light, samples.values, np.float32))
 
 
-def _ways_to_white(samples: Samples, high: float, bits: int | None, *, has_depth: bool) -> str:
+def _advice_for_white(samples: Samples, high: float, bits: int | None, *, has_depth: bool) -> str:
     depth = bits or min(likely_depth(high), MAX_BITS)
     top = (1 << depth) - 1
     flags = "--white" if has_depth else f"--bits {depth} --white"
@@ -217,5 +221,5 @@ def _grey(band: Array, colour: str, top: int) -> Array:
 
 
 def _divide(values: Array, divisor: int) -> Array:
-    """Codes stay whole, with halves rounded up."""
+    """Divide so that codes stay whole, with halves rounded up."""
     return values / divisor if values.dtype.kind == "f" else (values + divisor // 2) // divisor

@@ -19,7 +19,19 @@ _SITE_MARK = ".readoutbench-site"
 _EDITION_START = re.compile(rb'\W*"format":\s*\d+,\s*"suite":')
 _SYSTEM_NAMES = {"thumbs.db", "desktop.ini", "__macosx", "__pycache__", "@eadir", "$recycle.bin"}
 # Nobody expects these to be scenes, so passing them over needs no mention.
-_PAPERWORK = {".ini", ".json", ".log", ".m", ".md", ".py", ".toml", ".txt", ".xml", ".xmp", ".yaml"}
+_DOCUMENT_SUFFIXES = {
+    ".ini",
+    ".json",
+    ".log",
+    ".m",
+    ".md",
+    ".py",
+    ".toml",
+    ".txt",
+    ".xml",
+    ".xmp",
+    ".yaml",
+}
 _MOST_LISTED = 5
 
 
@@ -46,14 +58,14 @@ class _Found:
 
 
 def find_scenes(paths: Iterable[str | os.PathLike[str]], options: ReadOptions) -> list[Scene]:
-    """A scene for each image, and for each page of a stack. No pixels are decoded yet."""
+    """Return a scene for each image, and for each page of a stack. No pixels are decoded yet."""
     return [scene for scene, _ in scenes_of((path, options) for path in paths)]
 
 
 def scenes_of(
     entries: Iterable[tuple[str | os.PathLike[str], ReadOptions]], light_bits: int | None = None
 ) -> list[tuple[Scene, ReadOptions]]:
-    """As `find_scenes`, where each path has flags of its own. See `read_image` for `light_bits`."""
+    """Find the scenes of paths with their own flags. See `read_image` for `light_bits`."""
     by_file: dict[str, list[_Found]] = {}
     strays: dict[str, str] = {}
     for name, options in entries:
@@ -68,19 +80,25 @@ def scenes_of(
         for image in images:
             by_file.setdefault(os.path.realpath(image.path), []).append(image)
     if unread := [name for file, name in strays.items() if file not in by_file]:
-        warnings.warn(f"passed over as no images: {_some(unread)}", ReadoutWarning, stacklevel=2)
-    found = [image for readings in by_file.values() for image in _as_named_nearest(readings)]
+        warnings.warn(
+            f"these files are passed over, because they are not images: {_short_list(unread)}",
+            ReadoutWarning,
+            stacklevel=2,
+        )
+    found = [image for readings in by_file.values() for image in _most_direct_readings(readings)]
     _tell_apart(found)
     return list(_scenes(found, light_bits))
 
 
 def is_image(path: Path, options: ReadOptions) -> bool:
-    """Whether a search of its folder would take the file for an image."""
     return _pages(path, options) > 0
 
 
-def _as_named_nearest(readings: list[_Found]) -> list[_Found]:
-    """A file's own flags replace its folder's. Named twice with other flags, it is read twice."""
+def _most_direct_readings(readings: list[_Found]) -> list[_Found]:
+    """Keep the readings of a file that name it most directly: its flags replace its folder's.
+
+    A file that is named twice with different flags is read twice.
+    """
     nearest = min(each.depth for each in readings)
     wanted = dict.fromkeys(each.options for each in readings if each.depth == nearest)
     return [next(each for each in readings if each.options == options) for options in wanted]
@@ -95,11 +113,11 @@ def _images_in(folder: Path, options: ReadOptions, strays: dict[str, str]) -> li
         else:
             others.append(relative)
     if not images:
-        held = f", only {_some([printable(path) for path in others])}" if others else ""
-        mend = "; name one of them to learn why it is none" if others else ""
-        raise UserError(f"{printable(folder)}: holds no images{held}{mend}")
+        held = f", only {_short_list([printable(path) for path in others])}" if others else ""
+        advice = "; name one of them to learn why it is not read as an image" if others else ""
+        raise UserError(f"{printable(folder)}: holds no images{held}{advice}")
     for path in others:
-        if path.suffix.lower() not in _PAPERWORK:
+        if path.suffix.lower() not in _DOCUMENT_SUFFIXES:
             strays[os.path.realpath(folder / path)] = printable(path)
     return images
 
@@ -120,7 +138,10 @@ def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
 
 
 def _holds_results(folder: Path) -> bool:
-    """A folder of results, that of one suite, or a site. The lock file does not last on Windows."""
+    """Tell whether the folder holds results, those of one suite, or a site.
+
+    The lock file cannot show this, because it does not last on Windows.
+    """
     editions = [*folder.glob("suite.json"), *folder.glob("*/suite.json")]
     return (folder / _SITE_MARK).exists() or any(
         path.is_file() and _EDITION_START.match(path.read_bytes()) for path in editions
@@ -128,7 +149,7 @@ def _holds_results(folder: Path) -> bool:
 
 
 def _pages(path: Path, options: ReadOptions) -> int:
-    """The number of scenes in a file: none in a stray, and one in a damaged image."""
+    """Count the scenes in a file: none if it is not an image, and one if it is a damaged image."""
     file = ImageFile(path, options)
     try:
         reader = reader_of(file)
@@ -178,6 +199,6 @@ def _mosaic(load: Callable[[ReadOptions], Image], options: ReadOptions, cfa: str
     return load(options.model_copy(update={"cfa": cfa}))
 
 
-def _some(names: list[str]) -> str:
+def _short_list(names: list[str]) -> str:
     more = len(names) - _MOST_LISTED
     return ", ".join(names[:_MOST_LISTED]) + (f" and {more} more" if more > 0 else "")

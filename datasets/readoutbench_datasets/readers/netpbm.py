@@ -49,7 +49,7 @@ class _Picture:
 
 
 def _pictures(file: rb.ImageFile) -> Iterator[tuple[_Picture, memoryview]]:
-    """Each header and its body. A file may hold one picture after another."""
+    """Yield each header and its body. A file may hold one picture after another."""
     stored = (
         np.memmap(file.path, np.uint8, "r").data if _has_signature(file) else file.text().encode()
     )
@@ -90,8 +90,8 @@ def _read(file: rb.ImageFile) -> rb.Samples:
         raise rb.UserError(f"holds {len(values)} samples where its header promises {count}")
     if count and values.max() > maxval:
         raise rb.UserError(
-            f"holds values up to {values.max()}, above its maxval of {maxval}; "
-            "mend the header, or the byte order, which must be big-endian"
+            f"holds values up to {values.max()}, above its maxval of {maxval}; correct the header, "
+            "or the byte order, which must be big-endian"
         )
     if picture.kind in (2, 3) and values.min(initial=0) >= 0:
         values = values.astype(np.uint16)

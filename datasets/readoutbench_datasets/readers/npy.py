@@ -18,7 +18,7 @@ _FEWEST_COLUMNS = 32
 
 
 def _arrays(file: rb.ImageFile) -> list[rb.Array]:
-    """All of them, mapped: a capture loop may call `numpy.save` on one open file."""
+    """Map every array in the file: a capture loop may call `numpy.save` on one open file."""
     npy, arrays = np.lib.format, list[rb.Array]()
     data = np.memmap(file.path, np.uint8, "r")
     with file.path.open("rb") as stream:
@@ -28,7 +28,8 @@ def _arrays(file: rb.ImageFile) -> list[rb.Array]:
             shape, is_fortran, dtype = header(stream)
             if dtype.hasobject:
                 raise rb.UserError(
-                    "holds Python objects, which are never unpickled; save a numeric array"
+                    "holds Python objects, which are not loaded because that is unsafe; save a "
+                    "numeric array"
                 )
             order: Literal["F", "C"] = "F" if is_fortran else "C"
             arrays.append(np.ndarray(shape, dtype, data, stream.tell(), order=order))
@@ -48,13 +49,17 @@ def _recognises(file: rb.ImageFile) -> bool:
     except Exception:
         return True  # reading it says what is wrong
     if not any(array.ndim >= 2 or _is_buffer(file, array) for array in arrays):
-        mend = ", or pass --shape ROWSxCOLUMNS and --bits N" if arrays[0].dtype == np.uint8 else ""
-        raise rb.UserError(f"holds an array of shape {arrays[0].shape}; save rows by columns{mend}")
+        advice = (
+            ", or pass --shape ROWSxCOLUMNS and --bits N" if arrays[0].dtype == np.uint8 else ""
+        )
+        raise rb.UserError(
+            f"holds an array of shape {arrays[0].shape}; save rows by columns{advice}"
+        )
     return True
 
 
 def _stack(file: rb.ImageFile, array: rb.Array) -> rb.Array:
-    """Any axes of pages, by rows by columns by channels."""
+    """Return the array with its axes in the order pages (if any), rows, columns, channels."""
     shape = array.shape
     if array.ndim > 2 and shape[-1] == 2 and array.dtype == np.uint8:
         rows = array.reshape(*shape[:-2], -1)  # each word as a pair of bytes

@@ -40,7 +40,7 @@ class Table:
 
 
 def find_table(text: str) -> Table:
-    """Raises `UserError` if the text is plainly no matrix."""
+    """Find the block of numbers. Raise `UserError` if the text is plainly not a matrix."""
     lines = [each for each in enumerate(text.split("\n"), 1) if not _NOT_DATA.match(each[1])]
     if not lines:
         raise rb.UserError("holds no numbers")
@@ -50,7 +50,7 @@ def find_table(text: str) -> Table:
     split = (_split(line, delimiter) for _, line in lines)
     start = next((index for index, cells in enumerate(split) if _is_data(cells, width)), None)
     if start is None or start > max(len(lines) // 2, 2):
-        raise rb.UserError("is text, and no matrix of numbers")
+        raise rb.UserError("is text, but not a matrix of numbers")
     sample = [_split(line, delimiter) for _, line in lines[start : start + _ROWS_SAMPLED]]
     margin = min(next((i for i, cell in enumerate(cells) if cell), 0) for cells in sample)
     above = _split(lines[start - 1][1], delimiter)[margin:] if start else []
@@ -71,7 +71,7 @@ def is_number(cell: str) -> bool:
 
 
 def are_counting(labels: Sequence[str]) -> bool:
-    """Whether labels run 0, 1, 2 or Var1, Var2, Var3 or A, B, C."""
+    """Tell whether the labels run 0, 1, 2 or Var1, Var2, Var3 or A, B, C."""
     if not labels:
         return False
     if list(labels[:26]) == list("ABCDEFGHIJKLMNOPQRSTUVWXYZ"[: len(labels)]):
@@ -109,7 +109,10 @@ def _split(line: str, delimiter: str) -> list[str]:
 
 
 def _is_data(cells: list[str], width: int) -> bool:
-    """A row with a few bad cells is still a row, to be reported; `exposure,10` is a title."""
+    """Tell a row of data from a title such as `exposure,10`.
+
+    A row with a few bad cells is still data, so that those cells are reported.
+    """
     filled = [cell for cell in cells if cell]
     numbers = sum(map(is_number, filled))
     if numbers == len(filled):
@@ -126,12 +129,12 @@ def _check_is_no_log(table: Table) -> None:
         is_indexed = len(names) > 1 and names[0].lower() in _INDEX_NAMES and are_counting(names[1:])
         if not is_indexed:
             raise rb.UserError(
-                f"is a table with named columns ({', '.join(names[:3]):.60}), and no image; "
-                "if it is one, delete that line"
+                f"is a table with named columns ({', '.join(names[:3]):.60}), not an image; if it "
+                "is an image, delete the line of names"
             )
     for index, column in enumerate(columns):
         is_text = len(rows) > 1 and all(cell and not is_number(cell) for cell in column)
         if is_text and not (index == 0 and has_index):
             raise rb.UserError(
-                f"is a table with text in column {index + 1} ({column[0]!r:.40}), and no image"
+                f"is a table with text in column {index + 1} ({column[0]!r:.40}), not an image"
             )

@@ -5,18 +5,18 @@ import numpy as np
 import readoutbench as rb
 from readoutbench_metrics.kernels import index, read_only
 
-_APART = 16  # a processor takes addresses that differ by whole pages for the same, and waits
+_PADDING = 16  # padding: a processor stalls on addresses that are whole pages apart
 
 
 def pixels_by_code(codes: rb.Array, bits: int) -> rb.Array:
-    tallies = np.zeros((4, (1 << 8 * codes.itemsize) + _APART), np.int64)
+    tallies = np.zeros((4, (1 << 8 * codes.itemsize) + _PADDING), np.int64)
     _count(read_only(codes.ravel()), tallies)
     return tallies[:, : 1 << bits].sum(axis=0)
 
 
 @rb.kernel
 def _count(codes: rb.Array, tallies: rb.Array) -> None:
-    """Four tallies, since neighbours often share a code, and would wait for it."""
+    """Count into four tallies, since neighbours with one code would wait for the same counter."""
     whole = len(codes) // 4 * 4
     for first in range(0, whole, 4):
         a, b = codes[index(first)], codes[index(first + 1)]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from readoutbench._analysis.measured.frame_names import named_dark, setting, without_take
+from readoutbench._analysis.measured.frame_names import named_dark, setting, without_frame_number
 from readoutbench._analysis.measured.stacks import Series, Stack, check_alike, measure
 from readoutbench._base.errors import UserError
 from readoutbench._images.folders import find_scenes
@@ -13,10 +13,10 @@ from readoutbench._images.options import ReadOptions
 from readoutbench._images.scene import Scene
 
 PLOT_ENDING = "-photon-transfer.png"
-"""Our own plot may lie among the frames."""
+"""Files with this ending are our own plots, which may lie among the frames."""
 
-# Two frames had the same light if their means differ by less than a share of the signal, for the
-# lamp's drift, and some codes, for the black level's.
+# Two frames had the same light if their means differ by less than a share of the signal (for the
+# drift of the lamp) plus some codes (for the drift of the black level).
 _DRIFT_SHARE, _DRIFT_CODES = 0.02, 1.0
 _BRIGHTEST_DARK = 0.25  # of the span of all the means
 
@@ -41,7 +41,9 @@ def read_folder(folder: Path, options: ReadOptions) -> Series:
     if darks:
         _check_are_dark(darks, black, max(frame.mean for frame in frames))
     if lone_darks and not darks:
-        raise UserError(f"{lone_darks[0]} has no partner; noise needs two dark frames or more")
+        raise UserError(
+            f"{lone_darks[0]} has no partner; measuring noise needs two dark frames or more"
+        )
     if not flats:
         raise UserError(
             f"{printable(folder)}: found no two flat frames with the same mean; "
@@ -49,13 +51,16 @@ def read_folder(folder: Path, options: ReadOptions) -> Series:
         )
     notes = []
     if lone := lone_darks + lone_flats:
-        notes.append(f"left out, since no other frame has the same mean: {', '.join(lone)}")
+        notes.append(
+            "these frames are left out, because no other frame has the same mean: "
+            f"{', '.join(lone)}"
+        )
     if not darks:
         darks = [each for each in flats if _same_light(flats[0].mean, each.mean, black)]
         flats = flats[len(darks) :]
         notes.append(
-            f"no name says dark, so the darkest frames ({', '.join(darks[0].names[:2])}) are "
-            "taken as dark; if they had light, the black level and the read noise are too high"
+            f"no file is named as dark, so the darkest frames ({', '.join(darks[0].names[:2])}) "
+            "are taken as dark; if they had light, the black level and the read noise are too high"
         )
         _check_are_dark(darks, black, max(frame.mean for frame in frames))
     return _paired(darks, flats, notes)
@@ -69,20 +74,27 @@ def _paired(darks: list[Stack], flats: list[Stack], notes: list[str]) -> Series:
         if flat.mean > dark.mean + _DRIFT_CODES:
             pairs.append((flat, dark))
         elif flat.mean > dark.mean - _DRIFT_CODES:
-            notes.append(f"left out, as dark but not named so: {', '.join(flat.names[:2])}")
+            notes.append(
+                "these frames are left out, because they are dark but not named as dark: "
+                f"{', '.join(flat.names[:2])}"
+            )
         else:
             notes.append(
-                f"{flat.names[0]} is left out, being {dark.mean - flat.mean:.1f} codes darker than "
-                f"{dark.names[0]}, which is named as dark; if that had light, rename it"
+                f"{flat.names[0]} is left out, because it is {dark.mean - flat.mean:.1f} codes "
+                f"darker than {dark.names[0]}, which is named as dark; if that frame had light, "
+                "rename it"
             )
     return Series(darks, pairs, notes)
 
 
 def _stacks(frames: list[_Frame], black: float) -> tuple[list[Stack], list[str]]:
-    """From the darkest up, and the names left over. Names propose a stack; the means decide."""
+    """Return the stacks from the darkest up, and the names of frames that have no partner.
+
+    Frames are grouped by name first, and a group is split where its means differ.
+    """
     by_name = defaultdict(list)
     for frame in frames:
-        by_name[without_take(frame.scene.name)].append(frame)
+        by_name[without_frame_number(frame.scene.name)].append(frame)
     groups = [group for named in by_name.values() for group in _by_mean(named, black)]
     alone = [group[0] for group in groups if len(group) == 1]
     groups = [group for group in groups if len(group) > 1] + _by_mean(alone, black)

@@ -14,7 +14,7 @@ _LEAST_DARK_VARIANCE = 0.24  # below it, says the standard, quantisation hides t
 _QUANTISATION = 1 / 12
 _SIGNIFICANT = 3  # standard errors
 _COARSE_STEP = 0.05
-_CROOKED = 0.1
+_MOST_NONLINEARITY = 0.1
 _MOSAIC = 0.025  # rms, of the signal: two colours that are 5% apart
 _CLIPPED = 0.005
 
@@ -27,12 +27,12 @@ class SensorFit:
     variance: Array
     """Each flat's temporal variance above its dark's."""
     fitted: Array
-    """Which of them gave the gain."""
+    """Marks the flats that the gain was fitted to."""
     sensor: dict[str, float] = field(default_factory=dict)
     """Keys of a suite's `[sensor]` table."""
     others: dict[str, float] = field(default_factory=dict)
     not_measured: dict[str, str] = field(default_factory=dict)
-    """The reason for each key."""
+    """For each key that could not be measured, the reason."""
     notes: list[str] = field(default_factory=list)
 
 
@@ -65,7 +65,10 @@ def fit_sensor(series: Series) -> SensorFit:
 
 
 def _falls_after(peak: int, flats: list[tuple[Stack, Stack]]) -> bool:
-    """By more than chance: two flats with nearly the same light may come in either order."""
+    """Tell whether the variance falls after its peak by more than chance.
+
+    Two flats with nearly the same light may come in either order.
+    """
     top, last = flats[peak][0], flats[-1][0]
     error = math.sqrt(4 / math.prod(top.shape))
     return last.temporal < top.temporal * (1 - _SIGNIFICANT * error)
@@ -84,14 +87,14 @@ def _check_frames(linear: list[tuple[Stack, Stack]]) -> None:
     period, variance = _repeating(flat, dark)
     if variance > (_MOSAIC * (flat.mean - dark.mean)) ** 2:
         raise UserError(
-            f"{flat.names[0]} shows a colour mosaic that repeats every {period} pixels, whose "
-            "colours saturate apart; "
-            f"save one colour of every frame, such as img(1:{period}:end, 1:{period}:end)"
+            f"{flat.names[0]} shows a colour mosaic that repeats every {period} pixels, and its "
+            "colours saturate at different levels of light; save one colour of every frame, such "
+            f"as img(1:{period}:end, 1:{period}:end)"
         )
 
 
 def _repeating(flat: Stack, dark: Stack) -> tuple[int, float]:
-    """The period of the pattern that repeats in the signal, and its variance beyond chance."""
+    """Return the period of the signal's repeating pattern, and its variance beyond chance."""
     variances = {}
     for period, tile in flat.tiles.items():
         variance = float((tile - dark.tiles[period]).var())
@@ -104,7 +107,7 @@ def _repeating(flat: Stack, dark: Stack) -> tuple[int, float]:
 def _check_line(fit: SensorFit) -> None:
     line = fit.sensor["gain"] * fit.signal[fit.fitted]
     stray = float(np.abs(fit.variance[fit.fitted] - line).max() / line.max())
-    if stray > _CROOKED:
+    if stray > _MOST_NONLINEARITY:
         fit.notes.append(
             f"the variance strays from a straight line by {stray:.0%} of its range, so the gain "
             "is doubtful; see the plot, and switch off gamma, denoising and automatic gain"
@@ -119,13 +122,13 @@ def _dark_level_and_noise(fit: SensorFit, darks: list[Stack]) -> None:
         variance = np.polyfit(times, [dark.temporal for dark in darks], 1)[1]
         if slope > 0:
             fit.others["dark_electrons_a_second"] = float(slope / gain)
-            why = f"it is {slope / gain:.3g} electrons a second; multiply by your exposure time"
+            why = f"it is {slope / gain:.3g} electrons per second; multiply by your exposure time"
         else:
             why = "the dark level does not rise with the exposure time"
     else:
         shortest = min(darks, key=lambda dark: (dark.exposure or 0, dark.mean))
         black, variance = shortest.mean, shortest.temporal
-        why = "it needs a descriptor with darks at three exposure times"
+        why = "it needs an EMVA 1288 descriptor with dark frames at three exposure times"
     fit.not_measured["dark_current"] = why
     fit.sensor["black_level"] = max(float(black), 0)
     fit.others["dark_noise_codes"] = math.sqrt(max(variance, 0))
@@ -133,7 +136,7 @@ def _dark_level_and_noise(fit: SensorFit, darks: list[Stack]) -> None:
     fit.sensor["read_noise"] = electrons
     if variance < _LEAST_DARK_VARIANCE:
         fit.not_measured["read_noise"] = (
-            "the darks hardly differ from each other, so the value is only an upper limit"
+            "the dark frames hardly differ from each other, so the value is only an upper limit"
         )
     if (clipped := max(dark.at_zero for dark in darks)) > _CLIPPED:
         fit.notes.append(
@@ -148,34 +151,37 @@ def _full_well(fit: SensorFit, peak: int | None) -> None:
     if peak is None:
         fit.sensor["full_well"] = ((1 << fit.bits) - 1 - fit.sensor["black_level"]) / gain
         fit.not_measured["full_well"] = (
-            f"no flat saturates, so it is above {reached:.0f} electrons; "
-            "the value is the charge that fills the converter's range"
+            f"no flat frame saturates, so it is above {reached:.0f} electrons; the value given is "
+            "the charge that fills the converter's range"
         )
         return
     fit.sensor["full_well"] = float(reached)
     if fit.signal[peak + 1] > (1 + _COARSE_STEP) * fit.signal[peak]:
         fit.notes.append(
             f"full_well lies between {reached:.0f} and {brightest:.0f} electrons, and the lower "
-            "is written; take finer steps of light near saturation"
+            "value is used; take finer steps of light near saturation"
         )
 
 
 def _dark_patterns(fit: SensorFit, dark: Stack) -> None:
-    """The standard's DSNU holds the columns' offsets too; the sensor model adds the two."""
+    """Store the column offsets and the DSNU apart, because the sensor model adds the two.
+
+    The DSNU of EMVA 1288 includes the column offsets.
+    """
     rows, columns = dark.shape
     by_chance = (dark.spatial - dark.columns) / (rows - 1)
     offsets, offsets_error = dark.columns - by_chance, by_chance * math.sqrt(2 / (columns - 1))
-    has_offsets = _record_pattern(fit, "column_offsets", offsets, offsets_error)
-    _record_pattern(fit, "dsnu", dark.fixed - has_offsets * offsets, dark.fixed_error)
+    has_offsets = _store_pattern(fit, "column_offsets", offsets, offsets_error)
+    _store_pattern(fit, "dsnu", dark.fixed - has_offsets * offsets, dark.fixed_error)
 
 
 def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
     variance, error = flat.fixed - dark.fixed, math.hypot(flat.fixed_error, dark.fixed_error)
-    is_measured = _record_pattern(fit, "prnu", variance, error, unit=flat.mean - dark.mean)
+    is_measured = _store_pattern(fit, "prnu", variance, error, unit=flat.mean - dark.mean)
     if is_measured and (shading := flat.shading - dark.shading) > variance / 4:
         fit.notes.append(
             f"{min(shading / variance, 1):.0%} of the variance behind prnu is shading across the "
-            "frame; if that is the lamp's or the lens's, crop the frames to their middle"
+            "frame; if the lamp or the lens causes it, crop the frames to their middle"
         )
     period, repeating = _repeating(flat, dark)
     if is_measured and repeating > variance / 4:
@@ -185,10 +191,13 @@ def _prnu(fit: SensorFit, flat: Stack, dark: Stack) -> None:
         )
 
 
-def _record_pattern(
+def _store_pattern(
     fit: SensorFit, key: str, variance: float, error: float, unit: float | None = None
 ) -> bool:
-    """`unit` is the codes in one unit of the key; by default, in an electron."""
+    """Store the pattern's rms, or its upper limit if noise hides it. Tell whether it was seen.
+
+    `unit` is the number of codes in one unit of the key; by default, in one electron.
+    """
     unit = unit or fit.sensor["gain"]
     limit = _SIGNIFICANT * error
     if variance > limit:

@@ -21,9 +21,9 @@ KINDS = ("ramp", "sine", "ramp-histogram", "sine-histogram")
 
 # A sine's rms residue as a share of its amplitude. A triangle leaves 0.085, and four bits 0.04.
 _PLAINLY_A_SINE, _NO_SINE = 0.05, 0.25
-# The outer fifths of the codes hold 1.8 times the samples of the middle one for a sine that just
-# fills the range, 1.4 times at 20% more, and as many for a ramp.
-_BATHTUB = 1.2
+# The least ratio of samples in an outer fifth of the codes to those in the middle fifth, for a
+# sine. It is 1.8 for a sine that just fills the range, 1.4 at 20% overdrive, and 1 for a ramp.
+_LEAST_END_RATIO = 1.2
 _FEWEST_LINES = 5
 
 
@@ -47,7 +47,9 @@ def measure_record(
     for doubt in doubts:
         warnings.warn(doubt, ReadoutWarning, stacklevel=2)
     if measured.kind != "sine":
-        measured.not_measured["enob"] = "it needs the samples of a sine, in their order"
+        measured.not_measured["enob"] = (
+            "it needs the samples of a sine, in the order in which they were taken"
+        )
         _check_shape(measured)
     return measured
 
@@ -70,16 +72,18 @@ def _of_samples(kind: str | None, samples: Samples, bits: int) -> Measured:
     if len(columns := samples.columns) > 1:
         notes.append(
             f"the {len(columns)} columns from {columns[0].name} to {columns[-1].name} are pooled, "
-            "as readings of one converter; --variable names one alone"
+            "as readings of one converter; to use only one column, name it with --variable"
         )
     if word := _signed_word(samples, bits):
         if columns[0].radix == 10:
             raise UserError(
-                "jumps from end to end as two's complement does; "
+                "has codes that jump from end to end of the range, as two's complement does; "
                 f"subtract {word} from the codes of {word // 2} and above"
             )
         samples = replace(samples, readings=codes - word * (codes >= word // 2))
-        notes.append("the words jump from end to end, so they are read as two's complement")
+        notes.append(
+            "the codes jump from end to end of the range, so they are read as two's complement"
+        )
     measured = _of_ramp_or_sine(kind, samples, bits)
     measured.notes[:0] = notes
     return measured
@@ -116,17 +120,18 @@ def _check_range(codes: Array, bits: int) -> None:
     low, high, count = int(codes.min()), int(codes.max()), 1 << bits
     floor = -count // 2 if low < 0 else 0
     if low < floor or high >= floor + count:
-        mend = "if they count from 1, subtract 1" if high == count else "check --bits and --kind"
+        advice = "if they count from 1, subtract 1" if high == count else "check --bits and --kind"
         raise UserError(
             f"holds codes from {low} to {high}, and {bits} bits run from {floor} to "
-            f"{floor + count - 1}; {mend}"
+            f"{floor + count - 1}; {advice}"
         )
 
 
 def _signed_word(samples: Samples, bits: int) -> int | None:
-    """Signed codes that were saved as unsigned jump at zero, and less once they are put right.
+    """Return the number of values in the word, if signed codes were saved as unsigned.
 
-    The result is the number of values in their word, which may be wider than the codes.
+    Such codes jump at zero, and jump less once they are read as signed. The word may be wider than
+    the codes.
     """
     codes, half = ramp_timeline(samples).readings, 1 << bits - 1
     word = 1 << max(int(codes.max()).bit_length(), bits)
@@ -142,7 +147,7 @@ def _signed_word(samples: Samples, bits: int) -> int | None:
 
 
 def _check_low_bits(measured: Measured) -> None:
-    """Codes in the high bits of a wider word would show most codes as missing."""
+    """Warn of codes in the high bits of a wider word, which would show most codes as missing."""
     used = measured.codes[measured.counts > 0]
     step = int(np.gcd.reduce(np.diff(used)))
     if step < 2 or len(used) < 8 or not measured.curves:
@@ -161,12 +166,19 @@ def _check_low_bits(measured: Measured) -> None:
 
 
 def _check_shape(measured: Measured) -> None:
-    """The wrong input shows as a huge INL, which must not pass for the converter's."""
+    """Add a note if the histogram has the wrong shape for its kind of input.
+
+    The wrong input shows as a huge INL, which must not be taken for the converter's.
+    """
     if len(measured.counts) < 5:
         return
     fifths = [part.mean() for part in np.array_split(measured.counts, 5)]
     ends, middle = min(fifths[0], fifths[-1]), fifths[2]
-    if measured.kind.startswith("ramp") and ends > _BATHTUB * middle:
-        measured.notes.append("codes crowd at both ends, as those of a sine do; check --kind")
-    elif measured.kind.startswith("sine") and ends < _BATHTUB * middle:
-        measured.notes.append("codes do not crowd at the ends, as those of a sine do; check --kind")
+    if measured.kind.startswith("ramp") and ends > _LEAST_END_RATIO * middle:
+        measured.notes.append(
+            "codes crowd at both ends of the range, which suggests a sine; check --kind"
+        )
+    elif measured.kind.startswith("sine") and ends < _LEAST_END_RATIO * middle:
+        measured.notes.append(
+            "codes do not crowd at the ends of the range, which suggests a ramp; check --kind"
+        )

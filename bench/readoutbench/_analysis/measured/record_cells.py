@@ -79,7 +79,9 @@ class Column:
     def whole(self) -> Array:
         self.refuse(self.has_thousands(), "save whole numbers, with no thousands separators")
         is_wrong = (self.numbers() % 1 != 0) | (np.abs(self.values) >= 2**62)
-        self.refuse(is_wrong, "codes and counts are whole numbers, so do not save volts or shares")
+        self.refuse(
+            is_wrong, "codes and counts are whole numbers, so do not save volts or fractions"
+        )
         return self.values.astype(np.int64)
 
 
@@ -103,7 +105,7 @@ def numbers_in(cells: Sequence[str], radix: int) -> Array:
 
 
 def radix_of(cells: Collection[str]) -> int:
-    """Return the radix that most of a column's different cells show, whatever one slip says."""
+    """Return the radix that most of a column's different cells show, ignoring a few typos."""
     for radix in 2, 16:
         if sum(bool(_MARKED[radix].fullmatch(cell)) for cell in cells) > len(cells) * 3 / 4:
             return radix

@@ -15,7 +15,7 @@ from readoutbench._base.errors import UserError
 
 
 def ramp_timeline(samples: Samples) -> Timeline:
-    """Unlike a sine, a ramp cannot check its times, so the first clock is believed."""
+    """Order the samples by the first clock column, which a ramp, unlike a sine, cannot check."""
     if not samples.clocks:
         return Timeline(samples.readings, np.arange(len(samples.readings)))
     clock = samples.clocks[0]
@@ -27,11 +27,14 @@ def ramp_timeline(samples: Samples) -> Timeline:
     if samples.is_stepped or (is_even and (is_sampled or not timing.is_ramp_of_changes(readings))):
         return Timeline(readings, rows)
     if timing.is_ramp_of_changes(readings):
-        note = f"by column {clock.name}, each code is taken to last until the next line"
+        note = (
+            "each code is taken to last until the next line, with the times from column "
+            f"{clock.name}"
+        )
         return Timeline(readings, rows, times, note)
     note = (
-        f"column {clock.name} steps unevenly, so each line counts for the time that it covers; "
-        "if the input took one step a line instead, delete that column"
+        f"column {clock.name} steps unevenly, so each line counts for the time that it covers; if "
+        "the input took one equal step per line instead, delete that column"
     )
     return Timeline(readings, rows, times / np.ptp(times) * (len(times) - 1), note)
 
@@ -71,7 +74,7 @@ def of_ramp(line: Timeline, codes_column: Column) -> Measured:
         place = codes_column.place(line.rows[rows[index]])
         fault = f"the codes stop following one ramp near {place}, where {how}"
         if is_certain:
-            raise UserError(f"{fault}; save the ramp alone, with one whole code a line")
+            raise UserError(f"{fault}; save the ramp alone, with one whole code per line")
         notes.append(f"{fault}; the figures hold only for one converter and a linear input")
     measured.samples = len(codes)
     measured.notes += notes
@@ -105,12 +108,12 @@ def _in_sequence(line: Timeline) -> tuple[Array, Array, Array]:
 
 
 def _runs_down(readings: Array) -> bool:
-    """One long record was cut into columns, as by MATLAB's reshape."""
+    """Tell whether one long record was cut into columns, as by MATLAB's reshape."""
     return bool(np.ptp(readings.mean(axis=0)) > np.ptp(readings) / 4)
 
 
 def _check_one_converter(readings: Array) -> None:
-    """Pooled, converters with different offsets would smooth each other's DNL."""
+    """Refuse columns with different offsets: pooled, they would smooth each other's DNL."""
     apart = np.ptp(readings.mean(axis=0))
     if not _runs_down(readings) and apart > 0.25 + np.abs(np.diff(readings, axis=0)).mean():
         raise UserError(

@@ -23,7 +23,7 @@ from readoutbench_datasets.readers.dumps.packings import (
 
 
 def unpack(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -> rb.Samples:
-    """The first `pixels` of each line, with a word if another reading looks far likelier."""
+    """Unpack the first `pixels` of each line, and say so if another reading looks far likelier."""
     codes = packing.unpack(lines, pixels, file.options.byte_order)
     sample = codes[: max(1, evidence.SAMPLE // pixels), : evidence.SAMPLE]
     if (
@@ -37,11 +37,13 @@ def unpack(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -
             byte_order="big",
         )
     if packing.is_packed:
-        _doubt(file, packing, lines, pixels)
+        _warn_of_other_packing(file, packing, lines, pixels)
     return rb.Samples(codes, bits=None if packing == WORDS else packing.bits)
 
 
-def _doubt(file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int) -> None:
+def _warn_of_other_packing(
+    file: rb.ImageFile, packing: Packing, lines: rb.Array, pixels: int
+) -> None:
     lines = lines[:, : packing.size(pixels)]
     better = likeliest(lines, packing.bits) or packing_seen(lines[:, :pixels])
     if better and better != packing:
@@ -81,8 +83,8 @@ def _as_buffer(file: rb.ImageFile, samples: rb.Samples, suspect: bool) -> rb.Sam
     if packing is None and (options.bits or 0) > 8 and samples.bits in (None, 8):
         check_not_packed(file, lines, BYTES)
         raise rb.UserError(
-            f"states a depth of 8 bits, so --bits {options.bits} is too deep; if its bytes are "
-            "a camera's buffer of deeper codes, name their --packing, and else leave --bits out"
+            f"states a depth of 8 bits, so --bits {options.bits} is too deep; if its bytes are a "
+            "camera's buffer of deeper codes, name their --packing; otherwise leave --bits out"
         )
     if packing is None and suspect and samples.bits is None:
         check_not_packed(file, lines, BYTES)
@@ -95,10 +97,10 @@ def _as_buffer(file: rb.ImageFile, samples: rb.Samples, suspect: bool) -> rb.Sam
         or width > lines.shape[1]
         or (width < lines.shape[1] and not options.shape)
     ):
-        mend = "check both" if options.shape else "pass the image's size as --shape ROWSxCOLUMNS"
+        advice = "check both" if options.shape else "pass the image's size as --shape ROWSxCOLUMNS"
         raise rb.UserError(
             f"has {len(lines)} rows of {lines.shape[1]} bytes, which do not fit {packing.flags()} "
-            f"at {rows}x{columns} pixels; {mend}"
+            f"at {rows}x{columns} pixels; {advice}"
         )
     if (
         not options.shape
