@@ -135,7 +135,7 @@ def test_scenes_cut_from_one_frame_count_as_one():
     [
         ([128, 66, 64], [0, 0.9, 1.1], ""),
         ([128, 64, 32], [0, 0.5, 0.9], "a wider range of step might do better"),
-        ([256, 128, 16], [0, 0.1, 1.1], "no setting near the tier"),
+        ([256, 128, 16], [0, 0.1, 1.1], "its best single setting is over 10% worse"),
         ([128], [0], "its sweep is one setting"),
         ([126, 127, 128], [0, 0, 0], ""),  # no step is smaller than 1
         ([126, 127, 128], [3, 2, 1], ""),  # a larger one would only be slower

@@ -134,9 +134,10 @@ def test_the_site_says_where_an_entry_comes_from(own, tmp_path):
         assert line in page
         assert 'href="https://example.org/r.git"' in page
         assert "&#60;b&#62;MIT" in page
-    rows = {n: pages["index"].partition(f'data-technique="{n}"')[2] for n in ("theirs", "mine")}
-    assert ['data-mark="published"' in row.split("</tr>")[0] for row in rows.values()] == [1, 0]
-    assert "Rivals are missing" in pages["index"]
+    text = (tmp_path / "pages/assets/catalogue.js").read_text("utf-8")
+    [suite] = json.loads(text.partition(" = ")[2].rstrip(";\n"))["suites"]
+    assert ["theirs" in suite["own"], "mine" in suite["own"]] == [False, True]
+    assert "ar" in suite["missing"]["shared-ramp"]
 
 
 def test_naming_one_that_is_not_installed_gives_its_line(own, capsys, tmp_path):

@@ -12,7 +12,7 @@ from readoutbench._plugins.registry import registry
 from readoutbench._referee.convert import by_controller
 from readoutbench.testing import check
 from readoutbench_leaderboard.board import read_board
-from readoutbench_leaderboard.pareto import pareto_charts
+from readoutbench_leaderboard.pareto import frontiers
 from support import technique_of, tiny_suite, write
 
 pytestmark = pytest.mark.xdist_group("same-rules")
@@ -123,8 +123,7 @@ def test_a_tier_of_read_noise_needs_the_picture_too(tmp_path):
     assert rows.loc[["ssr", "only-the-dark"], "status"].tolist() == ["refereed", "unmet"]
     assert "where it reaches the tier, a scene has snr-loss" in rows.loc["only-the-dark", "reason"]
     [board] = read_board([tmp_path / "out"]).suites
-    drawn = [each.name for each in pareto_charts(board)["shared-ramp"].series]
-    assert drawn == ["ssr", "look-ahead-limit"]
+    assert list(frontiers(board)) == ["ssr", "look-ahead-limit"]
 
 
 @pytest.mark.parametrize("glances", [None, 0, 1])

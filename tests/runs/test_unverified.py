@@ -18,7 +18,7 @@ def test_the_mark_stays_until_they_are_verified_or_computed_here(tmp_path):
     assert marked() == {"theirs": "the plugin p.py is not installed, or given with --plugin"}
     cli("site", cwd=tmp_path)
     pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("results/site/*.html")}
-    assert 'data-mark="unverified"' in pages["ranking"]
+    assert '"unverified":' in (tmp_path / "results/site/assets/views0.js").read_text("utf-8")
     assert "were not verified: the plugin p.py" in pages["technique-theirs"]
     assert "unverified" not in pages["technique-ssr"]
 

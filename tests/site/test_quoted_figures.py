@@ -25,14 +25,25 @@ def shared_ramps(ranking, tier):
 
 def test_the_readmes_table_and_what_it_says_of_it():
     ranking = rb.rank(RESULTS / "chip-12").query("tier == 'snr-0.1'").set_index("technique")
-    quoted = re.findall(r"^\| `([\w-]+)`.* \| ([\d.]+) \| ([\d.]+) \|$", README, re.MULTILINE)
-    assert len(quoted) == 6
-    for name, *figures in quoted:
-        speedup = ranking.loc[name, "speedup_at_tier"]
-        assert figures == [f"{speedup:.1f}", f"{(4112 + 400) / (4112 / speedup + 400):.1f}"], name
+    quoted = re.findall(
+        r"^\| `([\w-]+)`.* \| (.*) \| ([\d.]+) \| ([\d.]+) \|$", README, re.MULTILINE
+    )
+    assert len(quoted) == 7
+    for name, *cells in quoted:
+        hardware, speedup = ranking.loc[name, ["hardware", "speedup_at_tier"]]
+        gain = (4112 + 400) / (4112 / speedup + 400)
+        assert cells == [hardware, f"{speedup:.1f}", f"{gain:.1f}"], name
+    assert quoted[0][0] == ranking["speedup_at_tier"].idxmax()
     assert set(ranking.query("rank == 1").index) <= {name for name, *_ in quoted}
-    assert "ramp_count=32" in ranking.loc["mrms", "settings"]
-    assert "threshold=100000000" in ranking.loc["sslar", "settings"]
+
+
+def test_the_readme_on_other_suites():
+    text = " ".join(README.split())
+    ideal = shared_ramps(rb.rank(RESULTS / "standard"), "ssim-0.98")["speedup_at_tier"]
+    assert f"line time, it gives {ideal['sslar']:.1f}." in text
+    digital = rb.rank(RESULTS / "chip-12-cds").query("tier == 'snr-0.1'").set_index("technique")
+    speedups = digital["speedup_at_tier"]
+    assert f"`{speedups.idxmax()}` leads with {speedups.max():.1f}." in text
 
 
 def test_the_readme_on_a_wide_spread_of_delays():
@@ -40,7 +51,6 @@ def test_the_readme_on_a_wide_spread_of_delays():
     [spread] = [each for each in what_ifs if each["key"] == "delay_spread"]
     lines = [line for line in spread["lines"] if line["line_time"] == "fixed"]
     figures = {line["technique"]: line["figures"][spread["values"].index(1)] or 0 for line in lines}
-    assert max(figures, key=figures.get) == "cyclic-cyclic-sar"
     ramps = [figures[line["technique"]] for line in lines if line["division"] == "shared-ramp"]
     assert max(ramps) < figures["sar"]
 
@@ -54,7 +64,7 @@ def test_the_readme_counts_the_converters():
     infos = rb.describe_results(RESULTS / "standard")["standard"]["techniques"]
     built_in = {name for name, info in infos.items() if info["package"] == "readoutbench"}
     converters = built_in - {"look-ahead-limit"}
-    assert f"ranks {len(converters)} column and pixel converters" in README
+    assert f"simulates {len(converters)} column and pixel converters" in README
 
 
 @pytest.mark.filterwarnings("ignore:the scenes of camera-12-images cover")

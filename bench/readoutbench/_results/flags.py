@@ -31,7 +31,7 @@ def flags_of(
     if keys := list(_edges(best.settings, {entry.settings for entry in meeting}, header)):
         flags.append(f"a wider range of {' and '.join(keys)} might do better")
     if best.cost(edition) > _FAR * found.cost:
-        flags.append("no setting near the tier")
+        flags.append("its best single setting is over 10% worse")
     unchecked = any(case.references is None for e in [best, *found.between] for case in e.cases)
     if unchecked and header.technique.has_controller:
         flags.append("a setting was not replayed")

@@ -12,10 +12,6 @@ from readoutbench_leaderboard.wording import figure
 
 LABEL = "tab:readoutbench"
 
-_FOR_A_READER = {
-    "no setting near the tier": "interpolated, and over 10% better than its best measured setting"
-}
-
 Column = tuple[str, str, list[str]]
 """The two lines of its heading, and its cells."""
 
@@ -103,7 +99,7 @@ def _legend(selection: Selection) -> Iterator[str]:
 def _notes(row: Row, selection: Selection) -> list[str]:
     info = selection.info(row)
     notes = [f"not ranked: {row['reason']}" if row["reason"] else ""]
-    notes += [_FOR_A_READER.get(flag, flag) for flag in row["flags"].split("; ")]
+    notes += row["flags"].split("; ")
     if row["technique"] == "ssr" and row["speedup_at_tier"] > 1:
         notes.append("the plain ramp, with a step of more than one code")
     if row["status"] == "declared" and not row["reason"]:
