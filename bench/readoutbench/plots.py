@@ -13,7 +13,7 @@ __all__ = ["Chart", "Series", "comparison_charts", "ramp_chart", "save"]
 
 
 def ramp_chart(title: str, ramps: Sequence[tuple[Any, Any]], levels: Sequence[float]) -> Chart:
-    """A row's references over time, as (clocks, references), beside its pixels' levels."""
+    """Chart a row's references, given as (clocks, references), beside its pixels' levels."""
     names = ["reference"] if len(ramps) == 1 else [f"column {i + 1}" for i in range(len(ramps))]
     lines = [Series(name, x, y, "steps") for name, (x, y) in zip(names, ramps, strict=True)]
     pixels = Series("pixels of the row", [0] * len(levels), levels, "rug", muted=True)
@@ -21,5 +21,5 @@ def ramp_chart(title: str, ramps: Sequence[tuple[Any, Any]], levels: Sequence[fl
 
 
 def comparison_charts(comparison: "Comparison", a: str, b: str) -> list[Chart]:
-    """Speed-up and SSIM against the scenes' CCM, for the converters named `a` and `b`."""
+    """Chart speed-up and SSIM against the scenes' CCM, for the converters named `a` and `b`."""
     return comparison._charts(a, b)

@@ -75,7 +75,7 @@ _SPELLINGS = {
 
 
 def text(words: str, *, breakable: bool = False) -> str:
-    r"""LaTeX that prints these words as they are. `breakable` lets long ones break anywhere.
+    r"""Return LaTeX that prints these words as they are. `breakable` lets long ones break.
 
     >>> print(text("50% of Kłosowski"))
     50\% of K{\l}osowski
@@ -113,7 +113,7 @@ def _spelt(character: str) -> str:
 
 
 def column_table(heading: Sequence[Sequence[str]], rows: Sequence[Sequence[str] | str]) -> str:
-    """A `tabular` as wide as an IEEE column, of cells that are LaTeX already.
+    """Return a `tabular` as wide as an IEEE column. The cells must be LaTeX already.
 
     The second column wraps, and takes the width that the others leave. A row that is one string
     is a subheading.

@@ -15,7 +15,7 @@ EVERY_CODE = np.random.default_rng(0).permutation(256).astype(np.uint8).reshape(
 
 
 def by_script(kind, references, **circuit):
-    """A row that is asked about these references, in plain Python."""
+    """Return a row that is asked about these references, in plain Python."""
 
     def drive_ramp(self, ramp):
         for reference in references:
@@ -55,7 +55,7 @@ def test_the_closed_forms_of_a_coarse_ramp(circuit, speedup, clocks):
 
 
 def simulated(references, tau, settle_to, slices=2000):
-    """A first-order lag in small steps of time. A question waits until it is half a grain away."""
+    """Simulate a first-order lag in small steps, until it is half a grain from each target."""
     moves, clocks = np.abs(np.diff([0, *references])), 0
     for move, following in zip(moves, [*moves[1:], moves[-1]], strict=True):
         grain, error, ticks = 1 if settle_to == "code" else min(move, following), move, 0
@@ -162,7 +162,7 @@ def test_comparator_noise_is_drawn_once_a_ramp(technique):
 
 @pytest.mark.parametrize("technique", ["sar", SarByControl])
 def test_and_anew_for_each_decision_of_a_dac(technique):
-    """Against a binary search that is simulated here."""
+    """The expected figures come from a binary search that is simulated here."""
     levels, generator = np.full((20, 500), 100.3), np.random.default_rng(1)
     expected = np.zeros(levels.shape)
     for weight in 128, 64, 32, 16, 8, 4, 2, 1:

@@ -20,7 +20,7 @@ def middle(low, step=1):
 
 
 class Ordinary(rb.Technique):
-    """Settings, a property, a helper method, a helper function and a list."""
+    """It uses settings, a property, a helper method, a helper function and a list."""
 
     name = "ordinary"
     doublings: int = 2

@@ -158,7 +158,7 @@ def test_spare_decisions_mend_a_late_ramp(spread, spare):
 @settings(max_examples=15)
 @given(st.sets(st.integers(1, 4095), min_size=2, max_size=40), st.sampled_from([0.25, 3]))
 def test_a_late_column_takes_the_code_that_shows_then(inner, spread):
-    """Against a ramp that is drawn in time. A column's own staircase is no way round it."""
+    """The ramp is drawn in time here. A column's own staircase must meet the same delay."""
     edges, levels = np.array([0, *sorted(inner), 4096]), LEVELS[:1, :48]
     circuit = CHIP | {"delay_spread": spread}
     times = np.append(0, np.cumsum(np.maximum(5 * np.log(1 + np.diff(edges) / 1024), 1)))

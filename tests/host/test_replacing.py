@@ -12,7 +12,7 @@ from readoutbench._base import files
 
 @pytest.fixture
 def save(tmp_path, monkeypatch):
-    """Over an old file, with so many refusals. It returns the seconds of waiting."""
+    """Replace an old file despite so many refusals, and return the seconds of waiting."""
     (tmp_path / "a").write_bytes(b"old")
     replace, pauses = Path.replace, []
     monkeypatch.setattr(time, "sleep", pauses.append)

@@ -25,7 +25,7 @@ def metric(name, frame, spec):
 
 
 def test_photon_transfer_recovers_what_was_put_in(die):
-    """EMVA 1288, from the codes of an ideal converter alone."""
+    """Measure as EMVA 1288 does, from the codes of an ideal converter alone."""
 
     def pair(level):
         a, b = (rb.convert(die.retake(level, take), "sar").codes.astype(float) for take in (0, 1))

@@ -60,7 +60,7 @@ IS_BELOW = {
 
 
 def search(is_below, share, column):
-    """A binary search that splits what is left at this share of it."""
+    """Make a binary search that splits what is left at this share of it."""
     low, high = 0, TOP
     while high - low > 1:
         trial = min(max(round(low + share * (high - low)), low + 1), high - 1)

@@ -111,7 +111,7 @@ def test_workers_that_lack_a_plugin_or_have_another_version_are_named(tmp_path, 
 
 
 def started_with(folder, code):
-    """The environment of a Python that runs this first."""
+    """Return the environment of a Python that runs this code first."""
     return {"PYTHONPATH": str(write(folder / "sitecustomize.py", code).parent)}
 
 

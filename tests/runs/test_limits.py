@@ -22,7 +22,7 @@ GB = 10**9
 
 @pytest.fixture
 def machine(monkeypatch):
-    """Eight cores, and 7 GB free."""
+    """Pretend that the machine has eight cores, and 7 GB free."""
     monkeypatch.setattr("loky.cpu_count", lambda: 8)
     monkeypatch.setattr(psutil, "virtual_memory", lambda: SimpleNamespace(available=7 * GB))
 
@@ -98,7 +98,7 @@ def readoutbench_metrics():
 
 
 def limits_while_scoring(folder, retakes):
-    """What a worker tells its guard under `--timeout 3`: the seconds, and whose they are."""
+    """Return the limits that a worker posts under `--timeout 3`, and whose they are."""
     suite = load_suite(tiny_suite(folder, "bits = 8\nsensor.full_well = 900"))
     sources, told = Sources(registry()), []
     plan = make_plan(suite, folder, [], sources, skip_unreadable=False)

@@ -40,7 +40,7 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def outputs(folder):
-    """By cell: the example's, and then those of a user who edits a class."""
+    """Run the example's cells, and then those of a user who edits a class."""
     tiny_suite(folder)
     write(folder / "beside.py", "def four():\n    return 4\n")
     book = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)

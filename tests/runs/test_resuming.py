@@ -40,7 +40,7 @@ def unbroken(tmp_path_factory):
 
 @pytest.fixture
 def done(unbroken, tmp_path):
-    """A copy of a finished run."""
+    """Return a copy of a finished run."""
     return shutil.copytree(unbroken[0], tmp_path / "copy")
 
 

@@ -59,7 +59,7 @@ def near(value):
 
 
 def test_the_stored_figures_are_fresh(measured):
-    """If not, run `python -m spice_check`. Another ngspice may move a column or two."""
+    """If this fails, run `python -m spice_check`. Another ngspice may move a column or two."""
     fresh = [{key: near(value) for key, value in case.items()} for case in measured["cases"]]
     assert spice.stored() == measured | {"cases": fresh}
 

@@ -21,7 +21,7 @@ LEVELS = np.random.default_rng(23).triangular(0, 20, 50, (3, 24)).astype(np.floa
 
 
 def sources(path, clock_hz=1.0, top=TOP):
-    """By node, the clocks and the codes of its corners."""
+    """Return the clocks and the codes of each node's corners."""
     found = re.findall(r"^V(\w+) \1 0 PWL\(([^)]*)\)", path.read_text("ascii"), re.MULTILINE)
     return {
         node: (
@@ -37,7 +37,7 @@ def strobes_of(signals, suffix=""):
 
 
 def lagged(signal, tau, when):
-    """The exact answer of a first-order lag to straight lines."""
+    """Return the exact response of a first-order lag to straight lines."""
     clocks = np.union1d(signal[0], when)
     drive, reference = np.interp(clocks, *signal), [0.0]
     for span, before, after in zip(np.diff(clocks), drive, drive[1:], strict=False):

@@ -92,7 +92,7 @@ def test_noise_calls_for_more_bits_a_sample():
 
 
 def dynamic_range(spec):
-    """On a sensor whose read noise is far below a step of these ramps."""
+    """The sensor's read noise is far below a step of these ramps."""
     sensor = rb.Sensor(full_well=1e7, read_noise=1, doublings=6)
     frame = rb.expose(np.zeros((64, 128)), sensor, bits=16)
     trial = rb.Trial(

@@ -17,7 +17,7 @@ CASES = [json.loads(line) for line in LINES]
 
 
 def frame(bits, width, kind):
-    """Rows from crowded to spread out, by arithmetic alone."""
+    """Make rows from crowded to spread out, by arithmetic alone."""
     row, column = np.mgrid[1:5, :width]
     noise = (column**2 * 7919 + row * column * 104729) % 1009 / 1009
     levels = (0.31 * row + noise / 6.0 ** (4 - row)) % 1 * (1 << bits)

@@ -1,4 +1,4 @@
-"""Array types, and the checks that users' arrays pass on the way in."""
+"""Array types, and the checks on the arrays that users pass in."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -25,13 +25,13 @@ def read_only(array: Array) -> Array:
 
 
 def row_bands(shape: tuple[int, ...]) -> Iterator[slice]:
-    """A few rows at a time, so that temporaries stay in the processor's cache."""
+    """Yield slices of a few rows, so that temporary arrays stay in the processor's cache."""
     rows = max(1, _BAND_PIXELS // shape[1])
     return (slice(top, top + rows) for top in range(0, shape[0], rows))
 
 
 def depth_of(pixels: ArrayLike, bits: int | None, lowest: int = MIN_BITS) -> int:
-    """The stated depth. Only uint8 speaks for itself: uint16 may hold anything from 9 to 16."""
+    """Return the checked depth. Only uint8 implies one, since uint16 may hold 9 to 16 bits."""
     if bits is None:
         dtype = np.asarray(pixels).dtype
         if dtype != np.uint8:
@@ -43,7 +43,7 @@ def depth_of(pixels: ArrayLike, bits: int | None, lowest: int = MIN_BITS) -> int
 
 
 def as_levels(pixels: ArrayLike, bits: int, what: str = "the image") -> Array:
-    """A checked 2-D array: unsigned codes if every value is whole, else analog levels in codes."""
+    """Check a 2-D array. Return unsigned codes if all values are whole, and else analog levels."""
     array = np.asarray(pixels)
     if array.ndim != 2 or array.size == 0:
         raise UserError(f"{what} has shape {array.shape}; pass a 2-D grey image, rows by columns")
@@ -68,7 +68,6 @@ def as_levels(pixels: ArrayLike, bits: int, what: str = "the image") -> Array:
 
 
 def as_codes(pixels: ArrayLike, bits: int, what: str = "the image") -> Array:
-    """A checked 2-D array of unsigned codes."""
     codes = as_levels(pixels, bits, what)
     if codes.dtype.kind == "f":
         raise UserError(f"{what} holds fractions; round it to whole codes")

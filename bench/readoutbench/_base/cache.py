@@ -1,4 +1,4 @@
-"""The user's cache. All that is in it can be fetched or made again."""
+"""The user's cache folder. Everything in it can be fetched or made again."""
 
 import os
 from functools import cache
@@ -13,5 +13,5 @@ def cache_folder() -> Path:
 
 @cache
 def _usual_folder() -> str:
-    """Slow to find, and a metric asks for its model at every image."""
+    """Look the folder up once: that is slow, and a metric asks for its model at every image."""
     return platformdirs.user_cache_dir("readoutbench")

@@ -1,4 +1,4 @@
-"""Errors that are the user's to mend, and the wording that they share."""
+"""Errors that the user can fix, and the wording that they share."""
 
 import difflib
 import re
@@ -12,7 +12,7 @@ _NOT_A_PLUGIN = {"readoutbench", "numba", "numpy", "pluggy", "pydantic", *sys.st
 
 
 class UserError(ValueError):
-    """Bad input. The message is one line that names the cause and the mend."""
+    """The input is wrong. The message is one line that gives the cause and what to do."""
 
 
 class NoValue(UserError):
@@ -20,10 +20,10 @@ class NoValue(UserError):
 
 
 class TechniqueError(UserError):
-    """A technique broke the rules; the message tells its author what to change."""
+    """A converter broke the rules; the message tells its author what to change."""
 
     controller: CodeType | None = None
-    """Where to point, if the fault shows only once the controller has returned."""
+    """The controller to name in the message, if the fault shows only after it has returned."""
 
 
 class Endless(TechniqueError):
@@ -31,11 +31,11 @@ class Endless(TechniqueError):
 
 
 class ReadoutWarning(UserWarning):
-    """Something that deserves a look but does not stop the work."""
+    """Something deserves the user's attention, but does not stop the work."""
 
 
 class Advice(ReadoutWarning):
-    """For a controller's author. A worker passes it on to the run."""
+    """A warning is meant for a controller's author. Workers pass these on to the main process."""
 
 
 class NotCompiled(Advice):
@@ -51,7 +51,7 @@ def unknown(kind: str, name: str, allowed: Iterable[str]) -> str:
 
 
 def describe(error: BaseException) -> str:
-    """One line for an exception from someone else's code."""
+    """Describe an exception from someone else's code in one line."""
     text = " ".join(str(error).split())
     if isinstance(error, UserError):
         return text
@@ -59,13 +59,13 @@ def describe(error: BaseException) -> str:
 
 
 def for_the_record(error: BaseException) -> str:
-    """A plugin's error, with its line and less the folders of any path: results go to others."""
+    """Describe a plugin's error with its line. Folders are removed, since results are shared."""
     folders = r"""(?<![^\s'"(])(?:[A-Za-z]:)?(?:[/\\]+[^\s'"/\\]+)+[/\\]+"""
     return re.sub(folders, "", _located(error))[:500]
 
 
 def _located(error: BaseException) -> str:
-    """`describe`, with the last line of a plugin's own code that it passed through."""
+    """Describe an error, and add the last line of the plugin's own code that it passed through."""
     if getattr(error, "code", None) == "model-field-missing-annotation":
         text = "a setting needs a type, as in step: int = 4"
     else:

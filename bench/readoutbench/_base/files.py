@@ -25,7 +25,7 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Yield a scratch path that takes the place of `path` only once it is whole."""
+    """Yield a scratch path, which replaces `path` only after it has been written completely."""
     scratch = path.with_name(f".{path.name}.{os.getpid()}.part")
     with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -38,7 +38,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _replace(scratch: Path, path: Path) -> None:
-    """Windows refuses while either is open, and a virus scanner opens every new file."""
+    """Rename, with retries: Windows refuses while a file is open, as in a virus scanner."""
     for pause in (*_PAUSES, None):
         try:
             scratch.replace(path)

@@ -1,8 +1,8 @@
-"""Garbage collection in the processes that are ours alone."""
+"""Garbage collection in the processes that run nothing but readoutbench."""
 
 import gc
 
 
 def collect_seldom() -> None:
-    """Imports, results and the compiler make millions of objects, and nearly all of them last."""
+    """Collect less often, since imports, results and numba make millions of long-lived objects."""
     gc.set_threshold(100_000)

@@ -43,7 +43,7 @@ def hashed(place: Path) -> Iterator[Hashed]:
 
 
 def files_in(place: Path) -> Iterator[Path]:
-    """The file itself, or a folder's files less the hidden ones and the caches."""
+    """Yield the file itself, or a folder's files without the hidden ones and the caches."""
     if place.is_file():
         yield place
     for folder, inner, names in os.walk(place):
@@ -54,5 +54,5 @@ def files_in(place: Path) -> Iterator[Path]:
 
 @cache
 def host_source() -> str:
-    """Of readoutbench itself, with its referee and its sensor model."""
+    """Hash readoutbench itself, which includes the referee and the sensor model."""
     return combined(package_files("readoutbench"))

@@ -14,7 +14,7 @@ SITES = ((0, 0), (0, 1), (1, 0), (1, 1))
 
 
 def as_pattern(cfa: Any) -> Pattern | None:
-    """None, or `"none"`, is a grey image."""
+    """Return the checked Bayer pattern, or None for a grey image (given as None or `"none"`)."""
     word = "none" if cfa is None else str(cfa).lower()
     if word == "none":
         return None
@@ -24,18 +24,18 @@ def as_pattern(cfa: Any) -> Pattern | None:
 
 
 def shifted(cfa: Pattern, top: int, left: int) -> Pattern:
-    """The pattern of a crop that starts there. Shifting twice gives the first pattern back."""
+    """Return the pattern of a crop that starts at this pixel. Shifting twice undoes the shift."""
     filters = (cfa[(row + top) % 2 * 2 + (column + left) % 2] for row, column in SITES)
     return cast("Pattern", "".join(filters))
 
 
 def planes(mosaic: Array) -> list[Array]:
-    """Views of the four planes, in the order of the pattern's letters."""
+    """Return views of the four colour planes, in the order of the pattern's letters."""
     return [mosaic[row::2, column::2] for row, column in SITES]
 
 
 def through_filters(rgb: Array, cfa: Pattern) -> Array:
-    """Of each pixel, the one channel that its filter passes."""
+    """Make a mosaic, in which each pixel keeps only the channel that its filter passes."""
     mosaic = np.empty(rgb.shape[:2], rgb.dtype)
     for target, source, colour in zip(planes(mosaic), planes(rgb), cfa, strict=True):
         target[...] = source[..., "rgb".index(colour)]
@@ -43,7 +43,7 @@ def through_filters(rgb: Array, cfa: Pattern) -> Array:
 
 
 def looks_like_a_mosaic(pixels: Array) -> bool:
-    """In a picture, next neighbours are the most alike; in a mosaic, the next but one."""
+    """Return whether pixels two apart are more alike than neighbours, as they are in a mosaic."""
     if min(pixels.shape) < _SMALLEST_SAMPLE:
         return False
     top, left = (max(side - _SAMPLE, 0) // 2 for side in pixels.shape)

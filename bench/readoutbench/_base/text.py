@@ -15,7 +15,6 @@ _MARKS = (
 
 
 def encoding_of(head: bytes) -> str:
-    """The Unicode encoding that a file's first bytes show."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
@@ -26,7 +25,7 @@ def encoding_of(head: bytes) -> str:
 
 
 def read_text(path: Path) -> str:
-    """The file's text with plain line ends, whichever Unicode encoding it was saved in."""
+    """Read a file in whichever Unicode encoding it was saved, and make its line ends plain."""
     try:
         data = path.read_bytes()
         text = data.decode(encoding_of(data))

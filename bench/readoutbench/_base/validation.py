@@ -8,7 +8,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationErr
 from readoutbench._base.errors import UserError, unknown
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
-# Suites and techniques name files and pages, so their names hold nothing that needs escaping.
+# Names of suites and converters become file names, so they hold nothing that needs escaping.
 Name = Annotated[str, Field(pattern=NAME_PATTERN)]
 NAME_RULE = "up to 64 letters, digits, '.', '_' or '-', starting with a letter or digit"
 
@@ -16,7 +16,7 @@ _BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
 
 
 class Model(BaseModel):
-    """An immutable record that rejects unknown keys."""
+    """A model is immutable, and rejects unknown keys."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -43,7 +43,7 @@ def sensible(least: float, most: float) -> AfterValidator:
 
 
 def allowed_values(model: type[BaseModel], key: str) -> str:
-    """What a field takes, in words."""
+    """Say in words which values a field takes."""
     field = model.model_fields[key]
     options = get_args(field.annotation)
     if options and all(isinstance(option, str | int) for option in options):

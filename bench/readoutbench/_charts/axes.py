@@ -1,4 +1,4 @@
-"""What a chart has alike on a screen and on paper."""
+"""The parts of a chart that are the same on a screen and on paper."""
 
 from __future__ import annotations
 
@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 MARKERS = "osD^vP<>X"
 MUTED = "#8a8a8a"
 
-_BEYOND_ONE = 1.003  # the pole of the spread axis: 1 itself must have a place
+# The stretched axis is infinite here, just above 1, so that 1 itself can be drawn.
+_BEYOND_ONE = 1.003
 SPREAD_TICKS = (0, 0.5, 0.8, 0.9, 0.95, 0.97, 0.98, 0.99, 0.995, 0.998, 1)
 
 
 def shape_of(series: Series, marker: str) -> dict[str, Any]:
-    """The keywords of matplotlib's `plot` that the series' style decides."""
+    """Return the keywords of matplotlib's `plot` for the style of this series."""
     shapes: dict[str, dict[str, Any]] = {
         "line": {},
         "steps": {"drawstyle": "steps-pre"},
@@ -31,7 +32,7 @@ def shape_of(series: Series, marker: str) -> dict[str, Any]:
 
 
 def set_scales(chart: ChartData, axes: Axes) -> None:
-    """After the series are drawn."""
+    """Set the scales, ticks and labels. Call this after the series are drawn."""
     from matplotlib import ticker
 
     for x in chart.x_marks:

@@ -18,7 +18,7 @@ _FORMATS = (".png", ".svg", ".pdf")
 @dataclass(frozen=True)
 class Chart(ChartData):
     def svg(self) -> str:
-        """An `<svg>` element that takes its ink from the page, and names its points on hover."""
+        """Return an `<svg>` element that uses the page's text colour, and names points on hover."""
         return svg.element(self)
 
     def _repr_png_(self) -> bytes:
@@ -26,7 +26,7 @@ class Chart(ChartData):
 
 
 def save(charts: Sequence[Chart], path: str | Path, *, one_column: bool = False) -> None:
-    """One above the other, as `.png`, `.svg` or `.pdf`.
+    """Save charts, one above the other, as `.png`, `.svg` or `.pdf`.
 
     `one_column` draws for a paper: as wide as an IEEE column, without titles, and legible in grey.
     """
@@ -37,7 +37,7 @@ def save(charts: Sequence[Chart], path: str | Path, *, one_column: bool = False)
 
 
 def picture(charts: Sequence[Chart]) -> bytes:
-    """A PNG for a notebook. Its white ground suits a dark theme too."""
+    """Return a PNG for a notebook. Its white background is legible in a dark theme too."""
     return _render(charts, "png", dpi=100)
 
 

@@ -1,4 +1,4 @@
-"""What a chart shows, for all that draw it."""
+"""The data of a chart, which every way of drawing it reads."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,14 +12,16 @@ class Series:
     y: Any
     style: Literal["points", "line", "steps", "line and points", "rug"] = "points"
     labels: Sequence[str] = ()
-    """What each point says on hover."""
+    """The text that each point shows on hover."""
     muted: bool = False
-    """Grey and dashed, for baselines."""
+    """Whether it is drawn grey and dashed, as baselines are."""
     bold: bool = False
-    """Heavier than the rest, in a paper's column."""
+    """Whether it is drawn heavier than the rest, in a chart for a paper."""
     look: int | None = None
-    """On a screen, equal numbers give equal colour and marker in any chart. Those that differ by
-    10 share only the colour. By default, series are numbered as they come."""
+    """A number that selects the colour and the marker on a screen, alike in every chart.
+
+    Numbers that differ by 10 share only the colour. By default, series are numbered in order.
+    """
 
 
 @dataclass(frozen=True)
@@ -33,4 +35,4 @@ class ChartData:
     x_marks: Sequence[float] = ()
     size: tuple[float, float] = (5.4, 3.2)
     spread_near_one: bool = False
-    """For an x that is at most 1 and crowds there, as SSIM does."""
+    """Whether to stretch the x axis near 1, for values such as SSIM that crowd just below it."""

@@ -8,7 +8,6 @@ from readoutbench._base.arrays import Array
 
 
 def frame_picture(codes: Array, clocks: Array, bits: int, speedup: float) -> bytes:
-    """As a PNG."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(7, 3.8), layout="constrained")

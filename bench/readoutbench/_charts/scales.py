@@ -19,11 +19,11 @@ class Scale:
     warp: Callable[[Any], Array]
     low: float
     high: float
-    """Both after the warp."""
+    """`low` and `high` are the ends of the axis, after `warp` is applied."""
     labelled: Sequence[tuple[Any, str]] = ()
 
     def share(self, values: Any) -> Array:
-        """From 0 at the axis's start to 1 at its end. Not finite where a value has no place."""
+        """Map values to 0 at the axis's start and 1 at its end; to NaN or infinity if undefined."""
         return (self.warp(values) - self.low) / (self.high - self.low)
 
     def ticks(self) -> list[tuple[float, str]]:
@@ -33,7 +33,7 @@ class Scale:
 
 
 def linear(values: Sequence[Any], from_zero: bool = False) -> Scale:
-    """Words stand side by side, in the order in which they first come."""
+    """Return a linear scale. Words are spaced evenly, in the order in which they first appear."""
     if any(isinstance(value, str) for value in values):
         places = {word: place for place, word in enumerate(dict.fromkeys(map(str, values)))}
         low, high = _limits(np.arange(len(places)))

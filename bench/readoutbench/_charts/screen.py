@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 STYLE = {"font.size": 9, "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"], "axes.titley": 1.0}
-# Told apart with any colour vision, on white and on dark grey.
+# These can be told apart with any colour vision, on white and on dark grey.
 _COLOURS = (
     *("#3b82d6", "#e07b00", "#1fa37a", "#d1495b", "#9b6fd6", "#b59a00", "#2fa9c9", "#c76ba8"),
     *("#a06a42", "#7fb53c"),
@@ -44,13 +44,13 @@ def figure(charts: Sequence[ChartData]) -> Figure:
 
 
 def room_below(charts: Sequence[ChartData]) -> float:
-    """For the x axis and the longest legend."""
+    """Return the height, in inches, that the x axis and the longest legend need."""
     rows = (-(-len(_named(chart)) // legend_columns(chart)) for chart in charts)
     return 0.5 + LEGEND_ROW * max(rows)
 
 
 def legend_columns(chart: ChartData) -> int:
-    """As many as fit, up to three. They are filled one after the other."""
+    """Return how many legend columns fit, up to three. They are filled one after the other."""
     named = _named(chart)
     for columns in 3, 2:
         parts = np.array_split(np.arange(len(named)), columns)
@@ -64,7 +64,6 @@ def column_width(column: Sequence[Series]) -> float:
 
 
 def looks(chart: ChartData) -> Iterator[tuple[Series, str, str]]:
-    """Each series, with its colour and its marker."""
     coloured = 0
     for series in chart.series:
         if series.muted:
@@ -87,7 +86,8 @@ def _draw(chart: ChartData, axes: Axes, legend_drop: float) -> None:
     set_scales(chart, axes)
     axes.set_title(chart.title, loc="left", fontsize=10, fontweight="bold")
     if _named(chart):
-        middle = 0.5 - (LEFT - RIGHT) / 2 / (chart.size[0] - LEFT - RIGHT)  # the figure's
+        # The legend is centred on the figure, not on the axes.
+        middle = 0.5 - (LEFT - RIGHT) / 2 / (chart.size[0] - LEFT - RIGHT)
         axes.legend(
             loc="upper center",
             bbox_to_anchor=(middle, -legend_drop),

@@ -1,6 +1,6 @@
 """A chart as an element of a web page, laid out as `screen` does it.
 
-matplotlib cannot name points on hover, and would take longer over a site than all the rest of it.
+matplotlib cannot name points on hover, and would take most of the time of building a site.
 """
 
 from collections.abc import Iterator
@@ -17,9 +17,9 @@ from readoutbench._charts.data import ChartData, Series
 
 _POINTS = 72  # in an inch
 _LEFT, _RIGHT, _TOP = (_POINTS * inches for inches in (screen.LEFT, screen.RIGHT, screen.TOP))
-_DIGIT = 5.7  # its width
+_DIGIT = 5.7  # the width of a digit, in points
 _GUTTER = 14
-# By matplotlib's letters: paths from a marker's centre.
+# The SVG path of each of matplotlib's markers, starting from the marker's centre.
 _MARKERS = {
     "o": "m-2.2 0a2.2 2.2 0 1 0 4.4 0a2.2 2.2 0 1 0-4.4 0z",
     "s": "m-2.2-2.2h4.4v4.4h-4.4z",
@@ -36,7 +36,7 @@ _MARKERS = {
 
 
 def element(chart: ChartData) -> str:
-    """On one line, as Markdown needs it."""
+    """Return the chart as SVG on a single line, as Markdown needs it."""
     width = _POINTS * chart.size[0]
     height = _POINTS * (chart.size[1] + screen.room_below([chart]))
     return (
@@ -105,7 +105,7 @@ def _legend(chart: ChartData, top: float) -> Iterator[str]:
 
 
 def _trace(series: Series, x: Array, y: Array, colour: str) -> str:
-    """A point that has no place breaks the line."""
+    """Draw the line of a series. A point that is not finite leaves a gap in it."""
     if series.style in ("points", "rug"):
         return ""
     onwards = "V{1:.1f}H{0:.1f}" if series.style == "steps" else "L{:.1f} {:.1f}"

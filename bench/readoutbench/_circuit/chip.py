@@ -15,7 +15,7 @@ Amount = Annotated[float, sensible(0, 1e9)]
 
 
 class Overheads(Model):
-    """Costs in clocks that a suite fixes for every technique alike."""
+    """A suite fixes these costs, in clocks, for every converter alike."""
 
     fallback_cost: Amount = Field(default=2, ge=0, description="a reference steps down in a row")
     jump_cost: Amount = Field(default=1, ge=1, description="a granted look-ahead, with the look")
@@ -23,7 +23,7 @@ class Overheads(Model):
 
 
 class Sensor(Model):
-    """A linear pixel array after EMVA 1288. Charges and noises are in electrons, noises rms."""
+    """The pixel array is linear, as in EMVA 1288. Charges and rms noises are in electrons."""
 
     full_well: Annotated[float, sensible(1, 1e9)] = Field(gt=0, le=1e9)
     gain: Annotated[float | None, sensible(1e-6, 1e6)] = Field(
@@ -55,18 +55,18 @@ class Sensor(Model):
 
 @dataclass(frozen=True, kw_only=True)
 class Chip:
-    """The depth, the overheads, the circuit and the sensor's data sheet, if there is a sensor."""
+    """A chip has a depth, overheads, a circuit, and a sensor's data sheet if there is a sensor."""
 
     bits: int
     overheads: Overheads = field(default_factory=Overheads)
     sensor: Sensor | None = None
     circuit: Circuit = field(default_factory=Circuit)
     typical_width: int = 512
-    """For `sweep`: the median width of the suite's scenes."""
+    """The median width of the suite's scenes, for use in `sweep`."""
     typical_histogram: tuple[float, ...] = field(default=(), repr=False)
-    """For `sweep`: each code's share of their pixels, if there is a suite."""
+    """Each code's share of the pixels of the suite's scenes, for use in `sweep`."""
     hardware: Hardware = field(default_factory=Hardware, repr=False)
-    """For `sweep`: the suite's limits."""
+    """The suite's limits on hardware, for use in `sweep`."""
     _converts_reset: bool = field(default=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -75,17 +75,17 @@ class Chip:
 
     @property
     def full_scale(self) -> int:
-        """The number of codes."""
+        """Return the number of codes."""
         return 1 << self.bits
 
     @property
     def level_range(self) -> int:
-        """Every level is below this: `full_scale`, or `reset_range` while a reset is converted."""
+        """Return the top of the levels: `full_scale`, or `reset_range` while converting a reset."""
         return self.circuit.reset_range if self._converts_reset else self.full_scale
 
     @property
     def plain_clocks(self) -> float:
-        """What the plain ramp takes for a row: `full_scale`, unless the circuit adds to that."""
+        """Return the plain ramp's clocks for a row: `full_scale`, unless the circuit adds more."""
         circuit, top = self.circuit, self.full_scale
         grain = free_grain(1, top) if circuit.settle_to == "decision" else 1
         steps, ramps = top + circuit.reset_range, 1 + bool(circuit.reset_range)
@@ -97,7 +97,7 @@ class Chip:
 
     @property
     def gain(self) -> float:
-        """Codes per electron; 1 without a sensor."""
+        """Return the codes per electron, or 1 without a sensor."""
         if self.sensor is None:
             return 1.0
         return self.sensor.gain or (self.full_scale - self.black_level) / self.sensor.full_well

@@ -10,7 +10,7 @@ from readoutbench._base.validation import Model, sensible
 
 
 class Circuit(Model):
-    """The host applies it to every technique alike. By default all of it is ideal."""
+    """The host applies these flaws to every converter alike. By default the circuit is ideal."""
 
     slew: Annotated[float | None, sensible(1e-6, math.inf)] = Field(
         default=None, gt=0, description="most codes moved in a clock"
@@ -26,7 +26,7 @@ class Circuit(Model):
 
     @property
     def is_timed(self) -> bool:
-        """Whether a question can take more than a clock."""
+        """Return whether a comparison can take more than one clock."""
         return self.slew is not None or self.settling > 0 or self.latency > 0
 
     @property
@@ -40,13 +40,18 @@ class Circuit(Model):
 
 # These take numbers or arrays, and are compiled into controllers as well.
 def question_clocks(move: Any, grain: Any, slew: float, settling: float) -> Any:
-    """A first-order lag is within half a grain after τ·ln(2·move / grain)."""
+    """Return a comparison's clocks. A first-order lag needs τ·ln(2·move / grain) to settle.
+
+    It is then within half a grain of its target.
+    """
     settled = settling * np.log(np.maximum(2 * move / grain, 1.0))
     return np.maximum(np.maximum(move / slew, settled), 1.0)
 
 
 def free_grain(move: Any, full_scale: int) -> Any:
-    """A free-running ramp is driven ahead of its lag, by at most a quarter of the range.
+    """Return the grain that a step of a free-running ramp has to settle to.
+
+    Such a ramp is driven ahead of its lag, by at most a quarter of the range.
 
     That makes a step take τ·ln(1 + 4·move / full_scale), as if it settled to this grain.
     """

@@ -13,7 +13,7 @@ Price = Annotated[float, Field(ge=0), sensible(0, 1e15)]
 
 
 class Energy(Model):
-    """Joules for each event, from the user's own circuit simulation."""
+    """The user gives the joules of each event, from their own circuit simulation."""
 
     comparator_clocks: Price = 0
     gated_comparator_clocks: Price = 0

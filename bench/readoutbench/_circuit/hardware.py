@@ -13,7 +13,7 @@ Bill = dict[str, int]
 
 Limit = Annotated[int | None, Field(ge=0)]
 
-# What one of each part is called, and several.
+# The singular and the plural of each part.
 _WORDS = {
     "ramps": ("1 ramp", "{} ramps"),
     "holds": ("1 hold capacitor", "{} hold capacitors"),
@@ -31,7 +31,7 @@ _OF_THE_ARRAY = ("ramps", "feedback", "memory")
 
 
 class Hardware(Model):
-    """The most of each part that a ranked setting may need. There is no limit where none is set."""
+    """A ranked setting may need at most so many of each part. None means no limit."""
 
     ramps: Limit = None
     holds: Limit = None
@@ -61,7 +61,7 @@ class Hardware(Model):
 
 
 class SuiteHardware(Hardware):
-    """The same in a suite's file, which may not know the depth of its images."""
+    """A suite's file may also give `dac_bits` as "depth", since it may not know the depth."""
 
     dac_bits: Limit | Literal["depth"] = None  # type: ignore[assignment]
 
@@ -70,7 +70,7 @@ class SuiteHardware(Hardware):
 
 
 class Power(Model):
-    """The watts that each part always draws. A ramp, feedback and memory serve all columns."""
+    """Each part always draws so many watts. A ramp, feedback and memory serve all columns."""
 
     ramps: Price | None = None
     holds: Price | None = None

@@ -15,7 +15,7 @@ LINE_TIMES: tuple[LineTime, ...] = get_args(LineTime)
 
 
 class Timing(Model):
-    """The chip that clocks are turned into seconds for."""
+    """These figures of a chip turn clocks into seconds."""
 
     name: str = "custom"
     clock_hz: Annotated[float, sensible(1e-3, 1e15)] = Field(gt=0)
@@ -56,7 +56,9 @@ def preset(name: str) -> Timing:
 def timing_figures(
     timing: Timing, chip: Chip, clocks: float, events: Events, declared: float
 ) -> dict[str, Any]:
-    """`clocks` are for a row. The `declared` comparator clocks count only without `events`.
+    """Return the line time, frame rate and activity of a converter that takes `clocks` a row.
+
+    The `declared` comparator clocks are used only if there are no `events`.
 
     Activity is comparator clocks for each pixel, over the plain ramp's: the energy of a frame, and
     the power if the time that is saved is spent idle. Spent on frame rate, the power follows

@@ -110,7 +110,7 @@ def _exit_status() -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
     except Exception as error:
-        # A mistake in the command's words. Typer does not export the class of these errors.
+        # The command line is wrong. Typer does not export the class of these errors.
         if not hasattr(error, "format_message"):
             raise
         if message := error.format_message():

@@ -113,7 +113,7 @@ def characterize_record(
 
 
 def _is_taken_for_a_frame(plot: Path, source: Path, series: "Series") -> bool:
-    """Now, or by the next fit of the same folder."""
+    """Return whether this fit, or the next one of its folder, would read the plot as a frame."""
     from readoutbench._analysis.measured.pairing import PLOT_ENDING
 
     if series.files:

@@ -43,7 +43,7 @@ def fetch(
         else:
             origins.add(origin)
             print(f"{download.name}: ready, from the {origin}. {download.notice}".strip())
-    # Asked for whatever there is, getting some of it is no error.
+    # If the user named nothing, it is no error that only some of the data arrived.
     if failures and (names or origins <= {routes.INSTALLED}):
         raise UserError("\n".join(failures) + "; with a copy of the files, use fetch --from DIR")
     for failure in failures:

@@ -12,7 +12,8 @@ from readoutbench._cli.output import blaming, notify, print_figures
 from readoutbench._plugins.registry import plugin_files
 
 _KINDS_OF_RAMP = (".png", ".svg", ".pdf", ".pwl")
-# What the terminal shows of a conversion. JSON has every figure, for the default timing if need be.
+# The figures that the terminal shows. JSON has them all, and uses the default timing if none is
+# given.
 _IN_WORDS = {
     "settings": "settings",
     "clocks": "clocks",

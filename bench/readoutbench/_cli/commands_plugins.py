@@ -128,7 +128,8 @@ def new_plugin(
 def _quoted(path: str) -> str:
     if re.fullmatch(r"[\w./:-]+", path):
         return path
-    return f'"{path}"' if sys.platform == "win32" else shlex.quote(path)  # cmd.exe knows no other
+    # cmd.exe understands only double quotes.
+    return f'"{path}"' if sys.platform == "win32" else shlex.quote(path)
 
 
 def check(

@@ -63,7 +63,8 @@ def score(
                 table = score_table(scorer, image, reference, options, progress)
             _report(table, out, as_json)
             return
-        # The reference comes first, since advice about its depth is surer than that for floats.
+        # The reference is read first: advice about its depth is more reliable than advice about an
+        # image of floats.
         ideal = rb.load_image(reference, **read_options) if reference else None
         loaded = rb.load_image(image, **read_options)
         values, notes = scorer.score(loaded, str(image), ideal, str(reference))

@@ -104,7 +104,7 @@ def what_if(
 
 
 def _figures(found: WhatIf) -> dict[str, dict[str, list[Any]]]:
-    """By division and converter, the figure at each value; None where it is not ranked."""
+    """Return each converter's figure at each value, by division; None where it is not ranked."""
     figures: dict[str, dict[str, list[Any]]] = {}
     for row in found.rows:
         if row["rank"]:

@@ -33,7 +33,7 @@ class Commands(TyperGroup):
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
-    """Typer would show `--json <bool>`, though a flag takes no value."""
+    """Hide the type of each flag. Typer would show `--json <bool>`, though it takes no value."""
     for parameter in parameters:
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""

@@ -15,18 +15,18 @@ _LONG, _NARROWEST, _IN_A_PIPE = 24, 12, 100
 
 
 class _Styled(float):
-    """A number that is shown as the others of its column are."""
+    """This number carries the format of its column."""
 
     style = ""
 
 
 def print_json(data: Any) -> None:
-    """Strict JSON: a missing value is null, and infinity is the string "Infinity"."""
+    """Print strict JSON: a missing value is null, and infinity is the string "Infinity"."""
     print(json.dumps(_plain(data), indent=2, allow_nan=False))
 
 
 def alike(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """The same keys in every row; without them, MATLAB's `jsondecode` gives no struct array."""
+    """Give all rows the same keys, which MATLAB's `jsondecode` needs to make a struct array."""
     keys = dict.fromkeys(key for row in rows for key in row)
     return [keys | dict(row) for row in rows]
 
@@ -34,7 +34,7 @@ def alike(rows: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
 def print_table(
     headings: Sequence[str], rows: Iterable[Sequence[Any]], *, title: str | None = None
 ) -> None:
-    """A readable table. Numbers are rounded and set right; text is never read as markup."""
+    """Print a table. Numbers are rounded and aligned right; text is never read as markup."""
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -43,7 +43,7 @@ def print_table(
     cells = [_plain(list(row)) for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
     texts = [[_cell(value) for value in row] for row in cells]
-    # Columns of names and figures stay whole while those of sentences can still give way.
+    # Columns of names and figures are not wrapped, as long as wrapping the sentences makes room.
     columns = list(zip(headings, *texts, strict=True))
     whole = [all(len(text) <= _LONG and " " not in text for text in each[1:]) for each in columns]
     needed = [
@@ -64,13 +64,13 @@ def print_table(
 
 
 def print_columns(columns: Mapping[str, Sequence[Any]], title: str | None = None) -> None:
-    """A table whose columns each hold one quantity, and so have one precision."""
+    """Print a table in which each column holds one quantity, and so has one precision."""
     rows = zip(*map(_to_one_precision, columns.values()), strict=True)
     print_table(list(columns), rows, title=title)
 
 
 def _to_one_precision(column: Sequence[Any]) -> list[Any]:
-    """Four digits of the largest number, but never fewer than two of the smallest."""
+    """Format a column to four digits of its largest number, and at least two of its smallest."""
     sizes = [abs(each) for each in column if isinstance(each, float) and 0 < abs(each) < math.inf]
     if not sizes:
         return list(column)
@@ -91,7 +91,7 @@ def output_width() -> int:
 
 @contextmanager
 def blaming(technique: str) -> Iterator[None]:
-    """An error in a technique's own code is its failure, and not the user's mistake."""
+    """Report an error in a converter's code as its failure, and not as the user's mistake."""
     try:
         yield
     except TechniqueError as error:
@@ -131,7 +131,7 @@ def _cell(value: Any) -> str:
 
 
 def printable(text: str) -> str:
-    """Names from others' files must not steer the terminal."""
+    """Replace control characters, so that names from others' files cannot steer the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else "\N{REPLACEMENT CHARACTER}" for c in text)
 
 

@@ -1,1 +1,1 @@
-"""Compiling with numba, and keeping the result only as long as it is true to its source."""
+"""Compiling with numba, and caching the result until its source changes."""

@@ -35,7 +35,8 @@ class Cache(caching.FunctionCache):  # type: ignore[misc]
         return source_behind(self._home), fingerprint((self._made_from, variant))
 
     def save_overload(self, signature: Any, result: Any) -> None:
-        if not result.library.has_dynamic_globals:  # numba would warn, of a large table for one
+        # numba would warn of these, such as a large table
+        if not result.library.has_dynamic_globals:
             entry = _symbols_needed_by(result.library), self._impl.reduce(result)
             with suppress(OSError, UserError):  # a full disk costs only time
                 self._impl.locator.ensure_cache_path()
@@ -62,7 +63,7 @@ def _symbols_needed_by(library: Any) -> list[str]:
 
 
 class _Files:
-    """A file for each key, and no index: two workers that save at once could cross its entries."""
+    """Each key has a file. There is no index, since two workers saving at once could corrupt it."""
 
     def __init__(self, folder: Path, name: str) -> None:
         self._folder, self._name = folder, f"{name}.{sys.implementation.cache_tag}"
@@ -70,11 +71,11 @@ class _Files:
     def load(self, key: tuple[str, str]) -> Any:
         try:
             return pickle.loads(self._path(key).read_bytes())
-        except Exception:  # missing or torn: it is compiled again
+        except Exception:  # The file is missing or incomplete, so the code is compiled again.
             return None
 
     def save(self, key: tuple[str, str], data: Any) -> None:
-        self.flush(but=key[0])  # what an older source left
+        self.flush(but=key[0])  # removes the files of older versions of the source
         with replacing(self._path(key)) as scratch:
             scratch.write_bytes(serialize.dumps(data))
 

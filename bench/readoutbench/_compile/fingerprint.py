@@ -12,17 +12,17 @@ import numpy as np
 
 from readoutbench._base.hashing import combined, host_source, package_files
 
-# Their functions are not followed. The host's are covered by its source.
+# The functions of these packages are not hashed. Those of the host are covered by `host_source`.
 _LIBRARIES = {"readoutbench", "numba", "numpy", "scipy", *sys.stdlib_module_names}
 
 
 def source_behind(function: Any) -> str:
-    """Of every file of the function's package, and of the host."""
+    """Hash every file of the function's package, and of the host."""
     return combined([("host", host_source()), ("own", _source_of(function))])
 
 
 def fingerprint(value: Any) -> str:
-    """Of functions, with their packages and the functions and constants that they reach.
+    """Hash functions, with their packages and the functions and constants that they reach.
 
     numba freezes those into the caller, wherever they come from: another package, or a table that
     was read from a file.
@@ -34,7 +34,7 @@ def fingerprint(value: Any) -> str:
 
 
 def names_in(code: CodeType) -> list[str]:
-    """The globals and attributes that it names, in its inner functions too."""
+    """List the globals and attributes that the code names, in its inner functions too."""
     inner = [name for c in code.co_consts if isinstance(c, CodeType) for name in names_in(c)]
     return list(dict.fromkeys([*code.co_names, *inner]))
 
@@ -45,7 +45,7 @@ def is_library(value: Any) -> bool:
 
 
 def _parts(value: Any, names: tuple[str, ...], seen: set[Any]) -> Iterator[str | bytes]:
-    """`names` are those that the function which holds the value may look up in it."""
+    """Yield what to hash of a value. If it is a module, only its members in `names` count."""
     if hasattr(type(value), "__numba__"):
         yield from _parts(sorted(getattr(value, "targetoptions", {}).items()), (), seen)
         value = getattr(value, "py_func", value)
@@ -92,12 +92,12 @@ def _parts_of_namespace(
 
 def _source_of(function: Any) -> str:
     package = str(function.__module__).partition(".")[0]
-    if package == "readoutbench":  # not once for each of its many modules
+    if package == "readoutbench":  # hashed once, and not for each of its many modules
         return host_source()
     return _source(package, id(function.__globals__))
 
 
 @cache
 def _source(package: str, import_id: int) -> str:
-    """Read once for each import: a loose file may be edited and loaded again."""
+    """Hash a package once for each import, since a loose file may be edited and loaded again."""
     return combined(package_files(package))

@@ -24,17 +24,17 @@ INNER = {**LINKED_ONLY, "forceinline": True}
 
 
 def inner(function: Function) -> Function:
-    """Compiled code may call it, and Python still calls it as it is."""
+    """Let compiled code call a function. Python still calls the plain version."""
     overload(function, jit_options=INNER)(as_is(function))
     return function
 
 
 def borrowing(function: Function) -> Function:
-    """The same for one that makes and returns no array, and so need not count references."""
+    """Act as `inner`, without reference counts, for a function that makes and returns no array."""
     overload(function, jit_options=INNER | _UNCOUNTED)(as_is(function))
     return function
 
 
 def as_is(function: Callable[..., Any]) -> Callable[..., Any]:
-    """For numba's `overload`: the same text serves for all types."""
+    """Wrap a function for numba's `overload`, so that the same code serves all argument types."""
     return functools.wraps(function)(lambda *arguments, **keywords: function)

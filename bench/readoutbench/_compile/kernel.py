@@ -14,7 +14,7 @@ def kernel(function: Function, /) -> Function: ...
 @overload
 def kernel(**options: Any) -> Callable[[Function], Function]: ...
 def kernel(function: Any = None, /, **options: Any) -> Any:
-    """`numba.njit`, cached on disk where there is a place to write and in memory where not."""
+    """Compile with `numba.njit`. The result is cached on disk, or in memory if that fails."""
     if function is None:
         return lambda function: _compile(function, dict(options))
     return _compile(function, options)
@@ -25,7 +25,7 @@ def _compile(function: Function, options: dict[str, Any]) -> Function:
 
     from readoutbench._compile.inner import LINKED_ONLY, OUTERMOST
 
-    if options.pop("no_cpython_wrapper", False):  # it is kept as a part of its callers
+    if options.pop("no_cpython_wrapper", False):  # It is cached as a part of its callers.
         return cast(Function, numba.njit(**LINKED_ONLY | options)(function))
     compiled = numba.njit(**OUTERMOST | options)(function)
     keep_on_disk(compiled, function, made_from=compiled)
@@ -40,6 +40,7 @@ def keep_on_disk(compiled: Any, home: Any, made_from: Any) -> None:
     if numba_is_familiar() and hasattr(compiled, "py_func"):  # none under NUMBA_DISABLE_JIT
         from readoutbench._compile.cache import Cache
 
-        # There may be no place, or for a notebook's cell no text or no IPython to name one.
+        # There may be no folder to write to. A notebook's cell may also lack its source text, or
+        # the IPython that names its folder.
         with suppress(RuntimeError, OSError, ImportError):
             compiled._cache = Cache(home, made_from)

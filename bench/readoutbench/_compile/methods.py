@@ -15,7 +15,7 @@ from readoutbench._compile.inner import INNER, OUTERMOST
 from readoutbench._compile.kernel import keep_on_disk
 
 Loop = Callable[..., Callable[..., None]]
-"""Takes the method, and a function that makes `self` from values; gives the code that calls it."""
+"""A loop takes the method and a maker of `self`, and returns the code that calls the method."""
 
 # Others' code must raise where Python would, and not write beyond an array.
 _OPTIONS: dict[str, Any] = {"boundscheck": True, **INNER}
@@ -25,10 +25,10 @@ _OPTIONS: dict[str, Any] = {"boundscheck": True, **INNER}
 class CompiledMethod:
     loop: Callable[..., None]
     attributes: tuple[str, ...]
-    """Those of `self` that the code uses: the values that `loop` must be given."""
+    """The attributes of `self` that the code uses. `loop` must be given their values."""
     files: frozenset[str]
     refusals: dict[Any, str] = field(default_factory=dict)
-    """For the caller, so that it need not ask twice for what numba has refused."""
+    """Why numba refused each set of argument types, so that the caller need not try it again."""
 
 
 _compiled: dict[str, CompiledMethod] = {}
@@ -36,7 +36,7 @@ _methods_of: dict[type, dict[str, Any]] = {}
 
 
 def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> CompiledMethod:
-    """Classes that share the code share the result. numba starts work at the first call."""
+    """Compile a method, once for all classes that share it. numba starts at the first call."""
     members = {n: member for base in reversed(cls.__mro__) for n, member in vars(base).items()}
     method = members[name]
     functions, names = _reached_from(method, members)
@@ -66,7 +66,7 @@ def _is_own(value: Any) -> TypeGuard[FunctionType]:
 def _reached_from(
     method: FunctionType, members: dict[str, Any]
 ) -> tuple[list[FunctionType], list[str]]:
-    """The functions that it may call, and every name that any of them uses."""
+    """Return the functions that a method may call, and every name that any of them uses."""
     functions, names = [method], dict[str, None]()
     for function in functions:
         own = names_in(function.__code__)
@@ -81,7 +81,7 @@ def _reached_from(
 
 @cache
 def _offer_method(name: str) -> None:
-    """Once for each name, since numba tells methods apart by nothing else."""
+    """Register a method with numba, once for each name, since it tells them apart by name only."""
 
     def find(self: Any, *arguments: Any) -> Any:
         method = _methods_of.get(self.instance_class, {}).get(name)
@@ -91,7 +91,7 @@ def _offer_method(name: str) -> None:
 
 
 class _Copies:
-    """Copies of functions, in which each name of another function stands for its compiled copy."""
+    """It copies functions, so that each copy calls the compiled copies of the others."""
 
     def __init__(self, key: str) -> None:
         self._key = key

@@ -39,7 +39,10 @@ _FIELD_TYPES: dict[Any, Any] = {
 
 
 def pointer(array: Any) -> Any:
-    """The items of a contiguous array, unchecked when compiled. The array must outlive it."""
+    """Return an array's items, which compiled code does not check.
+
+    The array must be contiguous, and must outlive the pointer.
+    """
     return memoryview(array.reshape(-1))
 
 
@@ -48,12 +51,12 @@ def advanced(items: Any, count: int) -> Any:
 
 
 def array_at(items: Any, shape: tuple[int, ...]) -> Any:
-    """The way back from a `pointer`."""
+    """Turn a `pointer` back into an array."""
     return np.asarray(items)[: math.prod(shape)].reshape(shape)
 
 
 def fill(items: Any, start: int, stop: int, value: int) -> None:
-    """Compiled, it writes whole vectors: so up to `OVERRUN` items from `stop` on may change too."""
+    """Fill a range. Compiled code writes vectors, so up to `OVERRUN` later items may change too."""
     for place in range(start, stop):
         items[place] = value
 
@@ -63,12 +66,12 @@ def count_ones(word: int) -> int:
 
 
 def trailing_zeros(word: Any) -> int:
-    """Of a word that is not 0."""
+    """Count the zero bits below the lowest one. The word must not be 0."""
     return (int(word) & -int(word)).bit_length() - 1
 
 
 def seldom(condition: bool) -> bool:
-    """Compiled, the other branch gets the registers and the straight path."""
+    """Mark a condition as rare, so that the compiler optimises for the other branch."""
     return condition
 
 
@@ -107,7 +110,10 @@ def compilable(cls: Class) -> Class:
 
 
 class _Object(types.Type):  # type: ignore[misc]
-    """The type of a compilable class. A value is a pointer, but a part lies within its owner."""
+    """numba gives this type to a compilable class.
+
+    A value is a pointer; a part is stored inline.
+    """
 
 
 def _record_type(record: Any) -> Any:

@@ -33,7 +33,7 @@ _OF_A_CACHE = "cache_path _impl.reduce _impl.rebuild _impl.locator.ensure_cache_
 
 @cache
 def numba_is_familiar() -> bool:
-    """If not, that is said once."""
+    """Return whether numba has all these parts, and warn once if it does not."""
     if notice := unfamiliar_numba():
         warnings.warn(notice, NotCompiled, stacklevel=2)
     return not notice
@@ -41,7 +41,7 @@ def numba_is_familiar() -> bool:
 
 @cache
 def unfamiliar_numba() -> str | None:
-    """What to tell the user, if anything."""
+    """Return a warning for the user if numba lacks one of these parts."""
     import numba
 
     try:
@@ -58,7 +58,7 @@ def unfamiliar_numba() -> str | None:
 
 
 def _parts(dispatcher: Any) -> Iterator[tuple[Any, str]]:
-    """Objects, and the attributes that they must have."""
+    """Yield numba's objects, each with the attributes that it must have."""
     if not hasattr(dispatcher, "py_func"):  # under NUMBA_DISABLE_JIT nothing is compiled
         return
     for module, names in _OF_MODULES.items():

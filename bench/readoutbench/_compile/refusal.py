@@ -14,13 +14,13 @@ _CULPRITS = (
 
 
 def is_refusal(error: Exception) -> bool:
-    """Whether the compiler raised it, and not the machine code."""
+    """Return whether the compiler raised this error, and not the compiled code."""
     frames = (frame for frame, _ in traceback.walk_tb(error.__traceback__))
     return any(frame.f_globals.get("__name__") == "numba.core.dispatcher" for frame in frames)
 
 
 def why_refused(error: Exception, files: Collection[str]) -> str:
-    """`files` are the author's; the first of their lines that numba names is the innermost."""
+    """Explain the error. Of the author's `files`, numba names the innermost line first."""
     text = re.sub(r"\x1b\[[\d;]*m", "", str(error))
     if "non-precise type pyobject" in text and re.search(r"argument [01]:", text):
         return "its settings, and what prepare() returns, must be numbers, arrays or tuples of them"

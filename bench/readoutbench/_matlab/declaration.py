@@ -18,7 +18,7 @@ _INPUTS = {
 
 
 def as_list(value: Any) -> list[Any]:
-    """MATLAB does not tell one item from a list of one."""
+    """Wrap a single item in a list, since MATLAB does not tell it from a list of one."""
     return value if isinstance(value, list) else [value]
 
 
@@ -78,7 +78,7 @@ def declaration_of(adc: Any, default_name: str) -> Declaration:
 
 
 def field_of(name: str, given: Any) -> tuple[type, Any]:
-    """A setting's type and its field. Every number is a double there, so `whole` marks a count."""
+    """Return a setting's type and field. MATLAB has only doubles, so `whole` marks an integer."""
     where = f"adc.settings.{name}"
     if name.startswith(("_", "model_")) or name in {*dir(Technique), *Technique.__class_vars__}:
         raise UserError(f"{where}: readoutbench uses that name; choose another")

@@ -93,14 +93,14 @@ class Engine:
             raise
 
     def _pass_on_output(self) -> None:
-        """What a plugin prints goes to standard error, as a Python plugin's does."""
+        """Send what a plugin prints to standard error, as for a Python plugin."""
         assert self._keeper.stdout
         with self._keeper.stdout as output:
             for line in output:
                 text = line.decode(errors="replace").rstrip()
                 if (greeting := self._greeting) is not None:
                     greeting.append(text)
-                elif "while preparing to exit" not in text:  # Octave 7's noise at any exit
+                elif "while preparing to exit" not in text:  # Octave 7 prints this at every exit.
                     with suppress(OSError, ValueError):
                         print(text, file=sys.stderr)
 
@@ -116,7 +116,7 @@ _idle: dict[tuple[int, Program], list[Engine]] = {}
 
 @contextmanager
 def borrowed_engine() -> Iterator[Engine]:
-    """An idle engine or a new one, so that a thread which hangs holds up no other."""
+    """Lend an idle engine or a new one, so that a thread which hangs holds up no other."""
     program = find_program()
     idle, engine = _idle.setdefault((os.getpid(), program), []), None
     with suppress(IndexError):

@@ -1,6 +1,6 @@
-"""A script that runs a command in a scratch folder, and ends both when its own input closes.
+"""A script that runs a command in a scratch folder, and removes both when its input closes.
 
-That happens however its parent dies. A controller in an endless loop would never notice.
+The input closes however the parent dies, which a controller in an endless loop would not notice.
 """
 
 import os
@@ -19,7 +19,8 @@ def main(folder: str, *command: str) -> None:
         program = subprocess.Popen(command, cwd=folder, stdin=subprocess.DEVNULL)
     except OSError as error:
         sys.exit(error.strerror)
-    for name in "SIGINT", "SIGTERM", "SIGHUP":  # sent to the whole group; the parent's end decides
+    # These reach the whole process group, but only the parent's exit should end the command.
+    for name in "SIGINT", "SIGTERM", "SIGHUP":
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.SIG_IGN)
     watcher = threading.Thread(target=_end_with_input, daemon=True)
@@ -31,7 +32,7 @@ def main(folder: str, *command: str) -> None:
 
 def _end_with_input() -> None:
     sys.stdin.buffer.read()
-    # From the leaves, since the first child's end is ours. MATLAB's launcher has descendants.
+    # MATLAB's launcher has descendants. They go first, since this script exits when its child does.
     for process in reversed(psutil.Process().children(recursive=True)):
         with suppress(psutil.Error):
             process.kill()

@@ -18,18 +18,18 @@ from readoutbench._sensor.samples import RowSamples
 
 # An entry is a value and a kind, as in readoutbench_rows.m. A kind from 0 up is an answer.
 _LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW, _REMEMBERED = range(-1, -8, -1)
-# A climb is of the last edges and codes that were logged. Its value is the columns left waiting.
+# A climb uses the last edges and codes that were logged. Its value is the columns left waiting.
 _EDGE, _CODE, _CLIMB, _CLIMB_AND_STOP = range(-8, -12, -1)
 _NEXT, _FIRST_EDGE, _FIRST_CODE = range(3)  # places in the log
 _DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
 
 
 class _Disagreement(Endless):
-    """There is no line to be found by replaying it again in Python."""
+    """The log and the host's ramp differ. A replay in Python would find no line to report."""
 
 
 def log_of(script: Script, frame: Frame, arguments: Mapping[str, Any]) -> Array:
-    """One request for the whole frame: a round trip for each question would be ten times slower."""
+    """Run a frame in one request, since a request for each comparison is ten times slower."""
     (height, width), samples = frame.shape, 1
     with borrowed_engine() as engine:
         while True:
@@ -49,14 +49,14 @@ def log_of(script: Script, frame: Frame, arguments: Mapping[str, Any]) -> Array:
 
 
 def _sorted_levels(frame: Frame, row: int, samples: int) -> Array:
-    """As the host's comparators will see them, noise and all."""
+    """Return a row's sorted levels as the host's comparators will see them, with their noise."""
     source = RowSamples(frame, row)
     taken = [frame.levels[row], *(source.fresh() for _ in range(samples - 1))]
     return np.sort([source.compared(levels) for levels in taken]).astype(np.float64)
 
 
 class Replay(Technique):
-    """Gives the orders of a log again. So clocks, events and codes are all the host's."""
+    """It repeats the operations of a log, so that the host counts all clocks, events and codes."""
 
     name = "replay"
     entries: Any

@@ -19,7 +19,7 @@ _MARKS = {".readoutbench-results", ".readoutbench-site", "suite.json", "pyvenv.c
 
 
 def files_near(plugin: Path) -> list[Path]:
-    """Return those in and below its folder, and what its code names in quotes above that folder."""
+    """Return the files in and below its folder, and those above it that its code names."""
     sizes = dict(islice(_sizes_in(plugin.parent), _MOST_FILES + 1))
     for source in {plugin, *(file for file in sizes if file.suffix == ".m")}:
         with suppress(UserError):

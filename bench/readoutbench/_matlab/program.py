@@ -1,4 +1,4 @@
-"""Finding MATLAB or Octave, and the words that start it."""
+"""Finding MATLAB or Octave, and the command that starts it."""
 
 import os
 import shutil
@@ -10,7 +10,7 @@ from readoutbench._base.errors import UserError
 
 VARIABLE = "READOUTBENCH_MATLAB"
 _SERVER = "readoutbench_serve"
-# These installers may leave the path alone.
+# Their installers may not add these places to the search path.
 _USUAL_PLACES = {
     "matlab": ["MATLAB/R20*/bin/matlab.exe", "MATLAB_R20*.app/bin/matlab"],
     "octave-cli": ["GNU Octave/Octave-*/mingw64/bin/octave-cli.exe"],
@@ -26,7 +26,6 @@ class Program:
         return "Octave" if "octave" in Path(self.path).name.lower() else "MATLAB"
 
     def command(self, folder: Path) -> list[str]:
-        """Starts the server, whose files are in this folder."""
         if self.name == "Octave":
             return [self.path, "--quiet", "--norc", "--no-window-system", "--eval", _SERVER]
         wait = ["-wait"] if sys.platform == "win32" else []
@@ -54,7 +53,7 @@ def find_program() -> Program:
 
 
 def _installed(name: str) -> str | None:
-    """The one that was installed last."""
+    """Return the path of the version that was installed last."""
     roots = [Path("/Applications")]
     roots += [Path(root) for root in [os.environ.get("PROGRAMFILES")] if root]
     roots += [Path(root, "Programs") for root in [os.environ.get("LOCALAPPDATA")] if root]

@@ -25,7 +25,8 @@ elseif nargin > 0 && strcmp(form, 'fullpathext')
 end
 end
 """
-# A file that cannot be parsed is on no stack. These are Octave's words, and MATLAB's.
+# A file with a syntax error is not on the stack, so its line is read from the message. These
+# patterns match Octave's message and MATLAB's.
 _PARSE_ERRORS = (
     re.compile(r"parse error near line (?P<line>\d+) of file (?P<file>.+)\s+(?P<what>.*)"),
     re.compile(r"File: (?P<file>.+?) Line: (?P<line>\d+) Column: \d+\s+(?P<what>.*)"),
@@ -37,7 +38,7 @@ class MoreSamples(Exception):
 
 
 class Script:
-    """The plugin as it was when loaded.
+    """A script holds the plugin's text as it was when it was loaded.
 
     Engines work in the plugin's folder, but run a copy of it in UTF-8 under a fixed name, so that
     its own encoding and name may be any.
@@ -78,7 +79,7 @@ class Script:
         raise TechniqueError(self._located(reply))
 
     def _located(self, reply: Mapping[str, Any]) -> str:
-        """The message, with the last line of the plugin's own files that it passed through."""
+        """Return the error's message, with the last line of the plugin's files that it passed."""
         message = re.sub(r"</?(?:a|strong)\b[^>]*>", "", reply["error"])  # MATLAB's links
         stack = list(zip(reply["files"], reply["lines"], strict=True))
         for pattern in _PARSE_ERRORS:

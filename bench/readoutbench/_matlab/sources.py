@@ -29,7 +29,7 @@ def starts_with_a_function(source: str) -> bool:
 
 
 def help_text(source: str, name: str) -> str:
-    """The comment below the first `function` line, or else above it, less the leading NAME."""
+    """Return the comment below the first `function` line, or else above it, without NAME."""
     source = _BLOCK_COMMENT.sub(lambda block: re.sub(r"(?m)^(?=.*\n)", "%", block[1]), source)
     comment = r"((?:[ \t]*[%#].*\n)+)"
     first = re.search(rf"(?m)^[ \t]*function\b.*\n\s*{comment}?", source)

@@ -1,4 +1,4 @@
-"""A `.m` plugin as a technique like any other."""
+"""A `.m` plugin as a converter like any other."""
 
 import dataclasses
 import json
@@ -83,7 +83,7 @@ def technique_of(script: Script, module: str, *, packaged: bool = False) -> type
 
 
 def _kept_description(script: Script) -> Any:
-    """Every command loads what is installed, and none should start MATLAB just for that."""
+    """Return the plugin's struct from a cache, so that not every command has to start MATLAB."""
     files = [file for place in [script.path, *script.nearby] for file in hashed(place)]
     kept = cache_folder() / "matlab" / "declarations" / f"{combined(files)}-{RELEASE}.json"
     with suppress(OSError, ValueError):

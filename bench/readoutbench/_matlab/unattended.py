@@ -14,7 +14,7 @@ if (nargin == 0 || isequal(varargin{{1}}, Inf)) && strcmp(builtin('pause', 'quer
     {_REFUSAL.format("pause")}
 end
 [varargout{{1:nargout}}] = builtin('pause', varargin{{:}});"""
-# Many a file starts with `dbstop if error`, and is none the worse without it.
+# Many files start with `dbstop if error`, which can safely do nothing.
 _BODIES["dbstop"] = "varargout = cell(1, nargout);"
 
 

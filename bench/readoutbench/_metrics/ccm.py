@@ -15,7 +15,7 @@ SCRATCH_ROWS = 5
 
 
 def row_ccm(codes: ArrayLike, bits: int) -> Array:
-    """Each row's CCM: 1 for a black row, about 0 for one that spreads evenly over all codes.
+    """Return each row's CCM: 1 for a black row, about 0 for one spread evenly over all codes.
 
     The thesis's minimum is no true bound, so a row can fall below 0. An image's CCM is the mean
     of these values, clipped to [0, 1].
@@ -28,7 +28,7 @@ def row_ccm(codes: ArrayLike, bits: int) -> Array:
 
 
 def ccm_scratch(bits: int) -> Array:
-    """Working space for `ccm_of_row`, which leaves it as it found it."""
+    """Make the working space for `ccm_of_row`, which can use it again without clearing it."""
     return np.zeros((SCRATCH_ROWS, (1 << bits) + 1), np.uint32)
 
 
@@ -40,7 +40,7 @@ def _score_rows(codes: Array, bins: int, scratch: Array, scores: Array) -> None:
 
 @kernel(error_model="numpy")
 def ccm_of_row(codes: Array, width: int, bins: int, scratch: Array) -> float:
-    """From the sum of j / Z_j, where the row's histogram has Z_j runs of j empty bins.
+    """Compute the CCM from the sum of j / Z_j, where the histogram has Z_j runs of j empty bins.
 
     `codes` need hold each of the row's codes only once. Each step clears what it used, so a row's
     cost follows its width and not the number of bins.
@@ -70,7 +70,7 @@ def ccm_of_row(codes: Array, width: int, bins: int, scratch: Array) -> float:
 
 @kernel(forceinline=True, no_cpython_wrapper=True)
 def four_at(row: Array, group: int) -> tuple[int, int, int, int]:
-    """Read before any is tallied, since some processors hold a load until all stores are placed."""
+    """Read four pixels before counting any, since some processors delay a load behind stores."""
     first = 4 * group
     a, b, c, d = np.uint64(first), np.uint64(first + 1), np.uint64(first + 2), np.uint64(first + 3)
     return row[a], row[b], row[c], row[d]

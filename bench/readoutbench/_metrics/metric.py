@@ -15,7 +15,7 @@ from readoutbench._sensor.frame import Frame
 
 @dataclass(frozen=True, kw_only=True)
 class Trial:
-    """A converter's output, with whatever is known of where it came from."""
+    """A trial holds a converter's output, and whatever is known of where it came from."""
 
     codes: Array
     """2-D, C-contiguous, uint8 up to 8 bits and uint16 above. The data range is 2**bits - 1."""
@@ -29,18 +29,18 @@ class Trial:
     values: Array | None = None
     """`codes` before halves and means were rounded; set in a run with a sensor."""
     values_of: Callable[[Frame], Array] | None = None
-    """As `convert`, but it gives `values`."""
+    """It works as `convert` does, but returns `values`."""
     sampled: Array | None = None
     """The mean of the samples that were drawn of each pixel, where the referee has seen them."""
     cfa: str | None = None
     """The Bayer pattern, if `codes` is a whole mosaic."""
     shared: dict[Any, Any] = field(default_factory=dict)
-    """Lasts through a sweep over one reference: keep here what depends on that alone."""
+    """A cache for what depends only on the reference. It lasts through a sweep of one scene."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Metric:
-    """A figure of image quality. `compute` raises `NoValue`, with the reason, where it has none."""
+    """A metric rates image quality. `compute` raises `NoValue`, with a reason, if it cannot."""
 
     name: str
     compute: Callable[..., float]
@@ -48,24 +48,24 @@ class Metric:
     summary: str = ""
     needs: Literal["image", "reference", "sensor"] = "image"
     by_plane: bool = True
-    """A mosaic gets the mean over its four planes, each a grey image. Not with a needed sensor."""
+    """Whether a mosaic is scored as the mean of its four planes. Ignored if it needs a sensor."""
     better: Literal["higher", "lower"] | None = None
     range: tuple[float, float] = (-math.inf, math.inf)
     unit: str = ""
     version: str = "1"
     picture: str | None = None
-    """If it is blind to a part of the scene: a tier that a tier of this metric demands as well."""
+    """A further tier that every tier of this metric demands, if it ignores part of the scene."""
     averages: bool = True
     """Whether alternating two settings gives their mean value. If not, it is never interpolated."""
     aliases: tuple[str, ...] = ()
     citation: str = ""
     unavailable: Callable[[], str | None] = lambda: None
-    """Why this installation cannot compute it, with the mend; None if it can. Must be quick."""
+    """It says why the metric cannot run here and what to do, or returns None. It must be quick."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class MetricFamily:
-    """Metrics that are too many to list, named `NAME:MEMBER`."""
+    """A family holds metrics that are too many to list. Each is named `NAME:MEMBER`."""
 
     name: str
     member: Callable[[str], Metric]

@@ -17,49 +17,49 @@ hookimpl = pluggy.HookimplMarker("readoutbench")
 
 @hookspec
 def readoutbench_techniques() -> Iterable[type[Technique] | str | Path]:
-    """Converters: subclasses of `Technique`, or `.m` files, relative to the plugin's own module."""
+    """Return subclasses of `Technique`, or paths of `.m` files relative to the plugin's module."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_metrics() -> Iterable[Metric | MetricFamily]:
-    """Metrics of image quality."""
+    """Return metrics of image quality."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_datasets() -> Iterable[Dataset]:
-    """Named sets of scenes."""
+    """Return named sets of scenes."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_readers() -> Iterable[Reader]:
-    """Readers of image files."""
+    """Return readers of image files."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_suites() -> Iterable[Path]:
-    """Suite files. A suite is known by its file's name, less `.toml`."""
+    """Return suite files. A suite is known by its file's name, without `.toml`."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_results() -> Iterable[Path]:
-    """Published results: a folder for each suite. Runs of that suite are shown among them."""
+    """Return a folder of published results for each suite. Runs are ranked among these results."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_downloads() -> Iterable[Download]:
-    """Optional data, for `readoutbench fetch`."""
+    """Return the optional data that `readoutbench fetch` can get."""
     raise NotImplementedError
 
 
 @hookspec
 def readoutbench_files() -> Iterable[str | Path]:
-    """Files and folders that this plugin reads, such as tables; relative to its own module.
+    """Return the files and folders that this plugin reads, relative to its own module.
 
     An edit to one makes the plugin's results stale, as an edit to its source does.
     """
@@ -68,7 +68,7 @@ def readoutbench_files() -> Iterable[str | Path]:
 
 @hookspec
 def readoutbench_commands() -> Iterable[Callable[..., None]]:
-    """Commands, as functions that Typer can read. `my_command` becomes `my-command`.
+    """Return commands, as functions that Typer can read. `my_command` becomes `my-command`.
 
     A parameter named `read_options` stands for `--bits` and the other flags for reading images,
     and receives keywords for `load_image`.
@@ -78,7 +78,7 @@ def readoutbench_commands() -> Iterable[Callable[..., None]]:
 
 @hookspec
 def readoutbench_publish(folder: Path, published: bool) -> Path | None:
-    """Called when `readoutbench run` has its results in `folder`, unless `--no-site` was given.
+    """Publish the results that `readoutbench run` left in `folder`. `--no-site` skips this hook.
 
     `published` is false after `--no-published`. Return the file to show the user, if there is one.
     """

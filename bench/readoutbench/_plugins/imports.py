@@ -54,7 +54,8 @@ def files_reached(start: list[Path], imported: Mapping[str, list[Path]]) -> list
 
 def _names_imported_by(file: Path) -> set[str]:
     names = set()
-    with suppress(SyntaxError, ValueError, OSError):  # importing it tells the user more
+    # The import itself will give a better message.
+    with suppress(SyntaxError, ValueError, OSError):
         for node in ast.walk(ast.parse(file.read_bytes())):
             if isinstance(node, ast.Import):
                 names |= {package_of(alias.name) for alias in node.names}
@@ -64,7 +65,7 @@ def _names_imported_by(file: Path) -> set[str]:
 
 
 def _find(name: str, importer: Path) -> ModuleSpec | None:
-    """A function may put its own folder on the search path just before it imports."""
+    """Find a module, also beside its importer, which may add its own folder to the search path."""
     with suppress(ValueError):  # as for __main__, which has no spec
         return importlib.util.find_spec(name) or PathFinder.find_spec(name, [str(importer.parent)])
     return None
@@ -86,7 +87,7 @@ def _holds_releases(folder: Path) -> bool:
 
 @cache
 def _built_in_packages() -> set[str]:
-    """They count as a release even in a clone, so that a hash is the same on every machine."""
+    """Return our own packages. They count as released even in a clone, to keep hashes equal."""
     points = importlib.metadata.distribution("readoutbench").entry_points
     return {package_of(point.module) for point in points}
 

@@ -1,4 +1,4 @@
-"""Importing plugins one by one, so that a broken one costs only itself."""
+"""Importing plugins one by one, so that a broken one does not stop the others."""
 
 import faulthandler
 import importlib.metadata
@@ -39,7 +39,7 @@ class Plugin:
     """The files that a loose `.m` file may read."""
 
     def file(self, name: str | Path) -> Path:
-        """One that it names, relative to its own module."""
+        """Return the path of a file that the plugin names, relative to its own module."""
         path = Path(os.path.normpath(Path(str(self.module.__file__)).parent / name))
         if not path.exists():
             raise UserError(f"it depends on {name}, which is not there")
@@ -62,7 +62,7 @@ def contained(package: str, doing: str) -> Iterator[None]:
 
 @contextmanager
 def watched(package: str) -> Iterator[None]:
-    """An import cannot be stopped, but one that hangs or crashes must not go unnamed."""
+    """Name the plugin if its import hangs or crashes. The import itself cannot be stopped."""
     notice = (
         f"warning: plugin {package}: still loading after {_SLOW_IMPORT} s; "
         "if it hangs, press Ctrl-C, and mend or remove it"
@@ -88,7 +88,7 @@ def new_manager() -> pluggy.PluginManager:
 
 
 def installed() -> list[Plugin]:
-    """Every sound plugin of the entry-point group; built-ins first, so they keep their names."""
+    """Load every working plugin. The built-in ones come first, so that they keep their names."""
     found = [
         (point.dist.name, point.dist.version, point)
         for point in importlib.metadata.entry_points(group=PROJECT)
@@ -106,7 +106,7 @@ def installed() -> list[Plugin]:
 
 
 def from_file(path: Path) -> Plugin:
-    """A loose file. It was asked for by name, so its faults are errors and not warnings."""
+    """Load a loose file. The user asked for it, so its faults are errors and not warnings."""
     if path.suffix.lower() == ".m":
         return _from_matlab(path)
     if path.suffix.lower() in (".mlx", ".p"):
@@ -129,7 +129,7 @@ def from_file(path: Path) -> Plugin:
 
 
 def _module_for(path: Path) -> ModuleType:
-    """Its name depends on the whole path, since files in two folders may have the same name."""
+    """Make a module that is named after the whole path, since two files may share a name."""
     stem = re.sub(r"\W", "_", path.stem)
     module = ModuleType(f"readoutbench_file_{stem}_{zlib.crc32(bytes(path)):08x}")
     module.__file__ = str(path)
@@ -138,7 +138,7 @@ def _module_for(path: Path) -> ModuleType:
 
 
 def _from_matlab(path: Path) -> Plugin:
-    """A module stands for the file, which is then hashed and sent to workers as a `.py` file is."""
+    """Wrap a `.m` file in a module, so that it is hashed and sent to workers like a `.py` file."""
     from readoutbench._matlab.script import Script
     from readoutbench._matlab.technique import technique_of
 
@@ -153,7 +153,7 @@ def _from_matlab(path: Path) -> Plugin:
 
 
 def as_technique(plugin: Plugin, item: object) -> object:
-    """A package gives a converter in MATLAB by the name of its file."""
+    """Load the converter if the item is the name of a `.m` file, and else return the item."""
     if not (isinstance(item, str | Path) and Path(item).suffix.lower() == ".m"):
         return item
     from readoutbench._matlab.script import Script

@@ -22,7 +22,7 @@ _LONGEST_LICENCE = 80
 
 
 def _web_address(text: str) -> str:
-    """Less any name, password or query. Empty unless it is http or https."""
+    """Return an http or https address without its user, password and query, and else ""."""
     with suppress(ValueError):
         parts = urlsplit(text.strip().removeprefix("git+"))
         address = f"{parts.scheme}://{parts.netloc.rpartition('@')[2]}{parts.path}"
@@ -36,7 +36,7 @@ def _only(pattern: str) -> Callable[[str], str]:
 
 
 class Origin(Model):
-    """What is not known, or not safe to show, is empty."""
+    """A field is empty if its value is not known, or not safe to show."""
 
     package: str
     version: str
@@ -47,12 +47,12 @@ class Origin(Model):
 
     @property
     def install_line(self) -> str:
-        """The command that installs this very commit, and no library."""
+        """Return the command that installs exactly this commit, and no library."""
         return next(iter(self.install_lines), "")
 
     @property
     def install_lines(self) -> list[str]:
-        """They name the address, since on the package index the name may be someone else's."""
+        """Return pip commands that use the address, since the name on PyPI may be another's."""
         if not (self.address and self.commit):
             return []
         folder = f"#subdirectory={self.subdirectory}" if self.subdirectory else ""
@@ -60,7 +60,7 @@ class Origin(Model):
 
     @property
     def repository(self) -> str:
-        """Its address, in a form that is the same however pip was given it."""
+        """Return the address in a form that is the same however pip was given it."""
         return self.address.partition("://")[2].lower().rstrip("/").removesuffix(".git")
 
 
@@ -79,7 +79,7 @@ def origin_of(plugin: Plugin) -> Origin:
 
 
 def project_address() -> str:
-    """Of readoutbench itself. Empty until pyproject.toml has one."""
+    """Return the address of readoutbench itself, or "" if pyproject.toml has none."""
     return next(iter(_declared_addresses(Distribution.from_name(PROJECT))), "")
 
 
@@ -91,7 +91,7 @@ def _metadata_of(distribution: Distribution) -> dict[str, str]:
 
 
 def _clone_of(distribution: Distribution) -> dict[str, str]:
-    """What pip notes of a package that it took from git."""
+    """Return the address, commit and folder that pip noted when it installed from git."""
     with suppress(ValueError, KeyError, TypeError, AttributeError):
         noted: Any = json.loads(distribution.read_text("direct_url.json") or "")
         folder = posixpath.normpath(noted.get("subdirectory", "").replace("\\", "/"))
@@ -115,7 +115,7 @@ def _declared_addresses(distribution: Distribution) -> list[str]:
 
 
 def _licence_of(distribution: Distribution) -> str:
-    """Its name. An older package has that in a classifier, or as the first line of the text."""
+    """Return the licence's name. Older packages have it in a classifier, or atop the full text."""
     every = distribution.metadata.get_all
     classifiers = [each for each in every("Classifier", []) if each.startswith("License ::")]
     texts = [

@@ -18,7 +18,7 @@ class Entrant:
 
 
 def entrants_in(suites: Iterable[Path]) -> dict[str, Entrant]:
-    """By name. Each folder holds the results of one suite."""
+    """Return the entrants by name. Each folder holds the results of one suite."""
     found: dict[str, Entrant] = {}
     for path in (path for folder in suites for path in sorted(folder.glob("*.jsonl"))):
         if path.stem not in found:

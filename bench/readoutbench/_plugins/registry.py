@@ -26,7 +26,7 @@ Item = TypeVar("Item")
 
 
 class Catalogue(dict[str, Item], Generic[Item]):
-    """Items of one kind, and the plugin that each came from."""
+    """A catalogue holds the items of one kind, and the plugin that each came from."""
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
@@ -101,7 +101,6 @@ class Registry:
 
     @cached_property
     def named_files(self) -> dict[Plugin, list[Path]]:
-        """The files and folders that each plugin says it depends on."""
         named: dict[Plugin, list[Path]] = {}
         for plugin, name in self._added("readoutbench_files"):
             with loading.contained(plugin.package, "file left out"):
@@ -119,7 +118,7 @@ class Registry:
         }
 
     def metric(self, name: str) -> rb.Metric:
-        """A metric by its name, an alias, or `FAMILY:MEMBER`."""
+        """Find a metric by its name, by an alias, or as `FAMILY:MEMBER`."""
         family, _, member = name.partition(":")
         found = self._metrics_by_alias.get(name) or self.metrics[family]
         if isinstance(found, rb.MetricFamily) != bool(member):
@@ -128,7 +127,7 @@ class Registry:
         return found.member(member) if isinstance(found, rb.MetricFamily) else found
 
     def call(self, hook: str, **arguments: Any) -> list[Any]:
-        """Call a hook that acts. Unlike those that add, its errors reach the user."""
+        """Call a hook that performs an action. Its errors are raised, not turned into warnings."""
         return list(getattr(self._manager.hook, hook)(**arguments))
 
     def _collect(

@@ -1,4 +1,4 @@
-"""From a name and settings, as users write them, to a technique."""
+"""Making a converter from a name and settings, as users write them."""
 
 import json
 from collections.abc import Mapping
@@ -16,7 +16,7 @@ Settings = Mapping[str, Any]
 
 
 def parse_label(label: str) -> dict[str, Any]:
-    """`step=8,threshold=4` as a dictionary."""
+    """Turn a label such as `step=8,threshold=4` into a dictionary."""
     settings: dict[str, Any] = {}
     for part in filter(str.strip, label.split(",")):
         key, equals, text = (piece.strip() for piece in part.partition("="))
@@ -30,7 +30,7 @@ def parse_label(label: str) -> dict[str, Any]:
 
 
 def label_of(technique: Technique) -> str:
-    """The settings that were given, in the form that `parse_label` reads."""
+    """Return the settings that were given, in the form that `parse_label` reads."""
     given = technique.model_dump(mode="json", exclude_unset=True)
     papers_first = sorted(given, key=lambda key: key in technique.beyond_paper)
     return ",".join(f"{key}={_spell(given[key])}" for key in papers_first)
@@ -53,7 +53,7 @@ def configure(kind: type[Technique], settings: Settings) -> Technique:
 
 
 def split_spec(spec: str) -> tuple[type[Technique], dict[str, Any]]:
-    """`sslar:step=8` as a technique's class and its settings."""
+    """Split text such as `sslar:step=8` into a converter's class and its settings."""
     name, _, label = spec.partition(":")
     return registry().techniques[name.strip()], parse_label(label)
 
@@ -61,7 +61,7 @@ def split_spec(spec: str) -> tuple[type[Technique], dict[str, Any]]:
 def resolve(
     technique: str | Technique | type[Technique], extra: Settings
 ) -> tuple[Technique, dict[str, Any]]:
-    """A technique, and a `Chip`'s overheads and circuit: for one conversion the user sets all."""
+    """Return a converter, and the overheads and circuit that the user gave with its settings."""
     if isinstance(technique, str):
         kind, settings = split_spec(technique)
     elif isinstance(technique, Technique):
@@ -79,7 +79,7 @@ def resolve(
 
 
 def take_conditions(kind: type[Technique], settings: dict[str, Any]) -> dict[str, Any]:
-    """Remove the overheads and the circuit's keys. A technique's own setting keeps its name."""
+    """Remove and return the keys of the overheads and the circuit, unless they are settings too."""
     keys = {*Overheads.model_fields, *Circuit.model_fields, "circuit"} - set(kind.model_fields)
     taken = {key: settings.pop(key) for key in keys if key in settings}
     circuit = taken.pop("circuit", None) or {}

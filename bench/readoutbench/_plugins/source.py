@@ -12,7 +12,7 @@ _NOT_PLUGINS = {"readoutbench", "pydantic", *sys.stdlib_module_names}
 
 
 class Sources:
-    """Each package is read once for the life of this object, and so once a run."""
+    """It hashes plugins. Each package is read once in the life of this object, so once a run."""
 
     def __init__(self, registry: Registry) -> None:
         self._registry = registry
@@ -31,9 +31,9 @@ class Sources:
         """Hash what must not change during a run. A log beside a `.m` file may."""
         plugin = self._registry.techniques.plugins[name]
         if given := getattr(plugin.module, "__readoutbench_source__", None):
-            return str(given)  # of a class that has no file
+            return str(given)  # A class without a file is given its hash.
         bases = {package_of(base.__module__) for base in self._registry.techniques[name].__mro__}
-        # A technique that inherits from another plugin's changes when that one does.
+        # A converter that inherits from another plugin's changes when that one does.
         return self._hash(plugin, bases - _NOT_PLUGINS - plugin.imported.keys())
 
     def of_metric(self, name: str) -> str:

@@ -1,4 +1,4 @@
-"""The settings that a technique is tried with."""
+"""The settings that a converter is tried with."""
 
 import inspect
 import itertools
@@ -27,7 +27,7 @@ def declared_sweep(kind: type[Technique], chip: Chip) -> list[Settings]:
 def usable_settings(
     kind: type[Technique], sweep: Sequence[Settings], chip: Chip
 ) -> tuple[list[str], str | None]:
-    """The labels of the settings that suit this chip; if none does, the first one's objection."""
+    """Return the labels of the settings that suit this chip or, if none does, an objection."""
     labels, objections = [], []
     for settings in sweep:
         # numpy's ranges give 0.30000000000000004, which would stand in every table.

@@ -32,7 +32,7 @@ class PartsLog:
         Its `moment` is the sum of each edge's height above the first, times its place.
         """
         span, is_on_a_dac = meter.reference - first, meter.ramp_is_on_a_dac
-        if is_on_a_dac:  # which gives it its offset
+        if is_on_a_dac:  # The DAC sets the ramp's offset.
             self.level(meter, first - step)
         if steps > 1 or not is_on_a_dac:
             self._note(

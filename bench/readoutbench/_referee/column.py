@@ -26,7 +26,7 @@ _NO_DAC = 'below(), predict() and cycle() take a DAC in each column; set divisio
 
 @compilable
 class Column(OnChip):
-    """One column, which holds a hidden level. Each operation is charged for as it is used."""
+    """A column holds one hidden level. Each of its operations is charged for as it is used."""
 
     _meter: Meter
     _comparator: Comparator
@@ -81,7 +81,7 @@ class Column(OnChip):
         return passed
 
     def staircase(self, references: Array) -> int:
-        """The same for a ramp through any rising references."""
+        """Run a ramp through any rising references, and return the steps passed, as `ramp` does."""
         steps, meter, amplifier = len(references), self._meter, self._amplifier
         if steps == 0:
             raise TechniqueError("staircase() takes at least one reference")
@@ -135,7 +135,7 @@ class Column(OnChip):
         return counted
 
     def below(self, reference: float) -> bool:
-        """Is the level below this reference, from the column's own DAC? One clock."""
+        """Return whether the level is below this reference of the column's DAC, in one clock."""
         level = self._decide(float(reference))
         self._meter.step_to(self._amplifier.at_the_pixel(float(reference)), 1, False)
         if seldom(self._parts.room > 0):
@@ -144,7 +144,7 @@ class Column(OnChip):
         return level < reference
 
     def predict(self, window: int) -> int:
-        """Is the level in the same window of codes as this column's last row? Two `below`s.
+        """Test, with two `below`s, whether the level is in the same window as in the last row.
 
         Returns the window's lowest code if it is, and else −1.
         """
@@ -158,7 +158,7 @@ class Column(OnChip):
     def cycle(
         self, low: float, high: float, gain: float, dac: float, sample: float = 0, feed: float = 0
     ) -> int:
-        """A cycle of the column's amplifier, in one clock. All levels count from mid-scale.
+        """Run a cycle of the column's amplifier, in one clock. All levels count from mid-scale.
 
         It returns a digit: −1 below `low`, 1 from `high`, and else 0. The level then becomes
         gain · level − digit · dac, plus `sample` times a fresh sample. A second amplifier sums
@@ -198,10 +198,10 @@ class Column(OnChip):
         self._sample_is_summed = False
 
     def next_stage(self) -> None:
-        """Hand the level on to the next stage of a pipeline, which frees this for the next row.
+        """Hand the level on to the next stage of a pipeline, and free this stage for the next row.
 
-        It takes an amplifier to hand a level on. So unless it follows a `cycle`, nothing is freed.
-        Nor is it after a `predict`, which has to wait until the row before has its code.
+        Only an amplifier can hand a level on, so no stage is freed unless this follows a `cycle`.
+        Nor is one freed after a `predict`, which has to wait for the code of the row before.
         """
         self._handovers += 1
         if not self._meter.prices.has_dac or self._handovers == _MOST_STAGES:
@@ -222,7 +222,8 @@ class Column(OnChip):
             raise TechniqueError(
                 'more than 3 ramps take a DAC in each column; set division = "column-dac"'
             )
-        # A column that knows nothing of its sample does as all do, and so shares its ramp.
+        # A column that has learnt nothing of its sample acts like all the others, so they share a
+        # ramp.
         is_shared = self._begins_anew(start, first)
         level = self._look(start, steps, True, is_shared)
         at_start, at_first = amplifier.at_the_pixel(start), amplifier.at_the_pixel(first)
@@ -236,7 +237,7 @@ class Column(OnChip):
         return self._look(reference, 1, False, self._begins_anew(reference, reference))
 
     def _begins_anew(self, start: float, edge: float) -> bool:
-        """Whether this is the first operation, or the same again on a fresh sample."""
+        """Return whether this is the first operation, or a repeat of it on a fresh sample."""
         if self._meter.steps == 0:
             self._opening_start, self._opening_edge = start, edge
         is_the_same = start == self._opening_start and edge == self._opening_edge

@@ -23,7 +23,7 @@ def trip_time(seen: float, low: float, pace: float, delay: float) -> float:
 @borrowing
 def steps_passed(level: float, start: float, slope: float, steps: int, has_tripped: bool) -> int:
     """Count the steps of an even ramp that do not get above a level."""
-    # The nearest step is found by arithmetic, but the comparator has the last word.
+    # Arithmetic finds the nearest step, and a comparison then corrects its rounding.
     passed = int(min(max((level - start) / slope + 0.5, 0), steps))
     return min(max(passed - (level < start + passed * slope), 0), steps - has_tripped)
 
@@ -47,7 +47,7 @@ def window_showing(
 
 @compilable
 class Comparator:
-    """The errors of one column's comparator.
+    """A comparator adds one column's delay, noise and mismatch to the level.
 
     A phase is a ramp, or a run of a DAC's decisions. It is coarse if another follows it on the
     same sample, and then meets the mismatch. Only a trial conversion can tell that beforehand.
@@ -60,7 +60,7 @@ class Comparator:
     next_mismatch: float
     known_coarse: int
     found_coarse: int
-    """These two have a bit for each phase. The first is what a trial has found."""
+    """Both masks have a bit for each coarse phase. `known_coarse` comes from a trial conversion."""
 
     _phase: int
     _phase_is_ramp: bool

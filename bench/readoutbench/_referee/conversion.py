@@ -17,10 +17,10 @@ from readoutbench._referee.tally import Spent
 
 @dataclass(frozen=True, eq=False)
 class Conversion:
-    """A converted frame."""
+    """A conversion holds the codes of a frame, and what they cost."""
 
     codes: Array
-    """Whole: halves are rounded up."""
+    """The codes are whole numbers; halves are rounded up."""
     cycles: Array
     """Clocks for each row. A pixel array's clocks for the frame are shared out over its rows."""
     bits: int
@@ -39,18 +39,21 @@ class Conversion:
 
     @property
     def speedup(self) -> float:
-        """The plain ramp's clocks for this frame, in the same circuit, over these."""
+        """Return the plain ramp's clocks for this frame, in the same circuit, divided by these."""
         plain = Chip(bits=self.bits, circuit=self._circuit).plain_clocks
         return float(plain * len(self.cycles) / self.cycles.sum())
 
     @property
     def events(self) -> Events:
-        """What costs energy, for each pixel. Empty where the host has seen no controller."""
+        """Return the events that cost energy, for each pixel.
+
+        Without a controller there are none.
+        """
         return self._spent.events
 
     @cached_property
     def hardware(self) -> Bill:
-        """The parts that its circuit needs, whatever the scene. Empty without a controller."""
+        """Return the parts that the circuit needs for any scene, or none without a controller."""
         return self._billing() if callable(self._billing) else self._billing
 
     @cached_property
@@ -85,7 +88,7 @@ def disagreement(claimed: Conversion, counted: Counted) -> str | None:
                 f"the fast path claims {claimed.cycles[row]:g} clocks for a row "
                 f"on which the controller takes {clocks:g}"
             )
-        # A fast path may round what its controller reads, and so only lose by it.
+        # A fast path may round the controller's codes, since that can only lower its quality.
         read = claimed._exact[row]
         if (wrong := np.flatnonzero((read != values) & (read != np.floor(values + 0.5)))).size:
             return (

@@ -40,7 +40,7 @@ class Verdict:
 
 
 def driver_of(technique: Technique | type[Technique]) -> Driver:
-    """The converter must have a controller."""
+    """Return the driver for a converter, which must have a controller."""
     kind = technique if isinstance(technique, type) else type(technique)
     return _DRIVERS[str(controller_of(kind))]
 
@@ -63,7 +63,7 @@ def convert_frame(technique: Technique, frame: Frame, *, ranks_events: bool = Fa
 
 
 def by_controller(technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
-    """`plain` keeps a controller from being compiled."""
+    """Convert a frame by the controller. With `plain`, the controller is not compiled."""
     frames = _frames(technique, frame)
     *reset, signal = (driver_of(technique).convert(technique, each, plain=plain) for each in frames)
     return difference(frame, frames[0].levels, reset[0], signal) if reset else signal
@@ -73,7 +73,8 @@ def bill_of(technique: Technique, chip: Chip, width: int) -> Bill:
     """List the hardware that a converter needs for rows of this width, whatever they hold."""
     if not has_controller(type(technique)):
         return {}
-    with warnings.catch_warnings(action="ignore", category=Advice):  # a conversion gives it
+    # The conversion itself gives the advice.
+    with warnings.catch_warnings(action="ignore", category=Advice):
         return most_of(driver_of(technique).bill(technique, each, width) for each in chips_of(chip))
 
 
@@ -91,7 +92,7 @@ def judge(technique: Technique, frame: Frame, conversion: Conversion, seconds: f
 def fault_in(
     technique: Technique, frame: Frame, conversion: Conversion, seconds: float = 0
 ) -> str | None:
-    """Name a rule that this conversion broke, or say how its fast path is untrue."""
+    """Name a rule that this conversion broke, or say how its fast path differs from the truth."""
     if _is_claimed(technique, frame):
         return driver_of(technique).replay(technique, frame, conversion, seconds)
     return conversion._breach
@@ -127,7 +128,7 @@ def _frames(technique: Technique, frame: Frame) -> list[Frame]:
 
 
 def _is_claimed(technique: Technique, frame: Frame) -> bool:
-    """Whether a fast path stands in for its controller."""
+    """Return whether the fast path converts this frame in place of the controller."""
     kind = type(technique)
     has_both = has_controller(kind) and has_fast_path(kind)
     return has_both and driver_of(kind).converts_rows and frame.chip.circuit.is_ideal

@@ -25,7 +25,7 @@ _MOST_STEPS = 1 << 26  # a thousand plain ramps at 16 bits
 
 
 class Prices(NamedTuple):
-    """A chip's timing, in a form that compiled code can take."""
+    """Prices hold a chip's timing, in a form that compiled code can take."""
 
     full_scale: int
     has_dac: bool
@@ -129,7 +129,10 @@ class Meter:
         self._stage_comparators = max(self._stage_comparators, 1)
 
     def step(self, reference: float, move: float, travel: float, on: int, by_dac: bool) -> None:
-        """Take a waited step. Of many columns, `move` is the largest, and `travel` the mean."""
+        """Take a step and wait for the answer.
+
+        `move` is the columns' largest, `travel` their mean.
+        """
         self._take_steps(reference, move, 1, on, by_dac or self.prices.by_decision)
         self.wait(self.prices.latency, on)
         self._travel += travel
@@ -163,7 +166,10 @@ class Meter:
         self._counted += on
 
     def end_ramp(self) -> None:
-        """Wait for the answers. A ramp is never quicker than a waited step across its widest."""
+        """Wait for the answers.
+
+        A ramp takes at least as long as waiting on its widest step would.
+        """
         waited = self.step_clocks(self._widest, self.ramp_is_on_a_dac or self.prices.by_decision)
         short_by = max(waited - (self.clocks - self._ramp_began), 0.0)
         self.wait(short_by + self.prices.latency, self._ramp_on)
@@ -202,7 +208,7 @@ class Meter:
         self._sample_is_fresh = True
 
     def next_stage(self) -> None:
-        """Whatever its DAC did, the last cycle has to charge the next stage to the level."""
+        """Begin a new stage. Whatever its DAC did, the last cycle must charge it to the level."""
         handing_on = self.step_clocks(self.prices.full_scale / 2, True)
         self.wait(max(handing_on - self._last_clocks, 0.0) * self._is_slow, self._last_on)
         self._slowest_stage = max(self._slowest_stage, self.clocks - self._stage_began)
@@ -220,11 +226,12 @@ class Meter:
         self._gated += clocks * on
 
     def step_clocks(self, move: float, to_code: bool) -> float:
-        """Return what a step takes to settle to a code, or else on a ramp of such steps."""
+        """Return a step's clocks: settled to a code, or else as one step of a free-running ramp."""
         prices = self.prices
         if move <= prices.free_in_a_clock and not to_code:
             return 1.0
-        if move != self._known_move or to_code != self._known_to_code:  # most are like the last
+        # Most steps are like the last, so its result is kept.
+        if move != self._known_move or to_code != self._known_to_code:
             grain = move if prices.by_window and not to_code else 1.0
             if prices.by_decision and not to_code:
                 grain = free_grain(move, prices.full_scale)
@@ -233,7 +240,7 @@ class Meter:
         return self._known_clocks
 
     def read_into(self, figures: Array, place: int, columns: int, rows: int) -> None:
-        """Write the figures of one of so many columns. The rows share a pipeline's filling."""
+        """Write the figures, per column. The time to fill a pipeline is shared among the `rows`."""
         slowest = max(self._slowest_stage, self.clocks - self._stage_began)
         figures[CLOCKS, place] = slowest + slowest * (self.stages - 1) / rows
         figures[COMPARATORS, place] = self._comparators + self._stage_comparators
@@ -246,13 +253,13 @@ class Meter:
         figures[COURSE, place] = self._course
 
     def _distance_to(self, reference: float) -> float:
-        """A new stage has a DAC of its own, which rests at mid-scale."""
+        """Return how far the reference must move. A new stage's own DAC starts at mid-scale."""
         if seldom(self._stage_is_new):
             return max(abs(reference - self.reference), abs(reference - self.prices.full_scale / 2))
         return abs(reference - self.reference)
 
     def _go_to_start(self, start: float, move: float, on: int) -> None:
-        """The reference settles in full. Nothing is asked there, so no clock is added."""
+        """Let the reference settle fully at a ramp's start. No clock is added for a comparison."""
         settled = self.prices.settling * math.log(max(2 * move, 1.0))
         self.wait(max(move / self.prices.slew, settled), on)
         self._travel += move

@@ -23,7 +23,7 @@ _TOO_LONG = (
 
 @compilable
 class Pixel(OnChip):
-    """One pixel with its own converter, just after a reset. Times are in exposures."""
+    """A pixel has its own converter, and starts just after a reset. Times are in exposures."""
 
     longest_exposure: float
     """The most that it may integrate in a frame."""
@@ -103,7 +103,7 @@ class Pixel(OnChip):
         return passed
 
     def staircase(self, references: Array) -> int:
-        """Do the same for a ramp through any rising references."""
+        """Run a ramp through any rising references, and return the steps passed, as `ramp` does."""
         meter, steps = self._meter, len(references)
         if steps == 0 or not abs(references[0]) + abs(references[steps - 1]) < math.inf:
             raise TechniqueError(BAD_STAIRCASE)
@@ -155,7 +155,7 @@ class Pixel(OnChip):
         self._branch.note(RAMP, (self._meter.clocks - began) * self._sharing, first, last, course)
 
     def _begin_exposure(self, exposures: float) -> float:
-        """Return its clocks."""
+        """Check an exposure, count its sample, and return its clocks."""
         if not 0 < exposures <= self.longest_exposure * (1 + 1e-9) - self._diode.now:
             raise TechniqueError(_TOO_LONG)
         if self._diode.samples:

@@ -19,7 +19,7 @@ _BAD_EDGES = f"climb() takes finite edges that rise; {RAMPS_RISE}"
 
 @compilable
 class Ramp(OnChip):
-    """One reference, and a row of columns that compare their hidden levels with it."""
+    """A ramp is one reference, with which a row of columns compare their hidden levels."""
 
     width: int
     """The number of columns."""
@@ -32,7 +32,7 @@ class Ramp(OnChip):
     _steps_of_earlier_samples: int
     _has_glanced: bool
     _may_need_answers: bool
-    """Whether it may be more than a plain ramp that is spelt step by step."""
+    """False as long as the controller acts like a plain ramp that is written step by step."""
 
     def climb(
         self, edges: Any, codes: Any = None, early_stop: bool = False, counts: Any = None
@@ -90,7 +90,10 @@ class Ramp(OnChip):
         return self._row.answer
 
     def latch(self, code: float) -> None:
-        """The waiting columns below the reference take this code: whole or a half, and limited."""
+        """Give this code to the waiting columns below the reference.
+
+        The code must be whole or a half. It is limited to the range.
+        """
         self._row.latch(halves_of(code if self._row.answer else 0, self.full_scale))
         self.waiting = self._row.waiting
 
@@ -125,9 +128,9 @@ class Ramp(OnChip):
         return low if low < self.level_range else max(low, self.full_scale)
 
     def latch_rest(self, code: float) -> None:
-        """The same for those below the row's highest reference so far.
+        """Give this code to the waiting columns below the row's highest reference so far.
 
-        That ends a fall-back: the look ahead has already answered its last question.
+        This ends a fall-back, whose last comparison the look-ahead has already made.
         """
         self._row.trip(max(self._row.most_tripped, self._row.latched))
         self.latch(code)
@@ -150,7 +153,7 @@ class Ramp(OnChip):
         self._meter.idle(clocks, self._row.waiting)
 
     def ccm(self) -> float:
-        """The conversion complexity of the codes latched in this row, as `row_ccm` gives it."""
+        """Return the conversion complexity of the codes latched in this row, as `row_ccm` does."""
         return self._row.ccm()
 
     def _finish(self) -> None:

@@ -17,7 +17,7 @@ MOST_BRANCHES, MOST_ORDERS = 256, 512
 
 @compilable
 class Branch:
-    """The orders that one pixel's controller gives."""
+    """A branch holds the orders that one pixel's controller gives."""
 
     entries: Floats
     orders: int
@@ -40,7 +40,7 @@ class Schedule:
         self.entries = np.empty((MOST_BRANCHES + 1, MOST_ORDERS * ENTRY))
         self.marks = np.empty(MOST_BRANCHES + 1)
         self.orders = np.zeros(MOST_BRANCHES + 1, np.int64)
-        """By branch. Those that are not taken have none."""
+        """The number of orders in each branch, or 0 for a branch that no pixel has taken."""
 
     def clocks(self) -> float:
         return sum(order[CLOCKS] * times for order, times in self._all().items())
@@ -65,7 +65,7 @@ class Schedule:
 
 
 def _bill_of(branch: Array) -> Bill:
-    """A pixel holds its calibration, and the bits that it reads out between two comparisons."""
+    """List a branch's parts. A pixel stores its calibration and its bits between comparisons."""
     kinds, bits = branch[:, KIND], branch[:, BITS]
     comparisons = np.cumsum((kinds == WATCH) | (kinds == RAMP))
     held = np.bincount(comparisons, bits * (kinds == READ_OUT)).max()

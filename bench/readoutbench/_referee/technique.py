@@ -20,7 +20,7 @@ LISTINGS: tuple[Listing, ...] = get_args(Listing)[1:]
 
 
 class Technique(Model):
-    """A converter. Its annotated attributes are its settings; its docstring says how it works.
+    """Subclass this to write a converter. Annotate its settings, and explain it in its docstring.
 
     Write `drive_ramp`, `drive_column` or `drive_pixel`. The host compiles it, and counts its
     clocks. `control` and `fast` are for what those cannot say.
@@ -71,19 +71,25 @@ class Technique(Model):
 
     @classmethod
     def sweep(cls, chip: Chip) -> Iterable[Mapping[str, Any]]:
-        """The settings to try on this chip, at most 64. By default, only the defaults."""
+        """Return the settings to try on this chip, at most 64.
+
+        By default, try only the defaults.
+        """
         return [{}]
 
     def objection(self, chip: Chip) -> str | None:
-        """Why this circuit cannot be built on this chip, or None if it can."""
+        """Say why this circuit cannot be built on this chip, or return None if it can."""
         return None
 
     def is_switched_off(self, chip: Chip) -> bool:
-        """Whether these settings switch its `defining_mechanism` off. They are then not ranked."""
+        """Return whether these settings switch `defining_mechanism` off.
+
+        They are then not ranked.
+        """
         return False
 
     def prepare(self, chip: Chip) -> Any:
-        """Numbers and arrays for the controller, which then takes them as a further argument.
+        """Return numbers and arrays, which the controller then takes as a further argument.
 
         It runs once a frame, in plain Python. `drive_ramp` may write to the arrays, and so
         remember earlier rows.
@@ -124,16 +130,19 @@ class Technique(Model):
         raise NotImplementedError
 
     def _stand_in(self, frame: Frame) -> "Technique":
-        """What the host drives through this frame. A controller that runs elsewhere is replayed."""
+        """Return the converter to drive. For a controller that runs in MATLAB, that is a replay."""
         return self
 
     def _words_remembered(self, changed: int) -> int:
-        """`changed` is of what `prepare` returned. A stand-in knows better."""
+        """Count the words of memory.
+
+        By default, those of `prepare`'s result that were `changed`.
+        """
         return changed
 
 
 def controller_of(technique: type[Technique]) -> str | None:
-    """The name of its controller. A subclass's takes the place of one that it inherits."""
+    """Return the name of the controller method. A subclass's own wins over an inherited one."""
     names = ["drive_ramp", "drive_column", "drive_pixel"]
     if technique.control is not Technique.control:
         names.insert(0, "control")
@@ -149,12 +158,12 @@ def has_fast_path(technique: type[Technique]) -> bool:
 
 
 def setting(default: Any, description: str = "", **bounds: float) -> Any:
-    """A setting's default, its meaning and its bounds (`ge`, `gt`, `le`, `lt`)."""
+    """Declare a setting, with its default, its meaning and its bounds (`ge`, `gt`, `le`, `lt`)."""
     limits: dict[str, Any] = bounds
     return Field(default=default, description=description, **limits)
 
 
 def grid(**values: Iterable[Any]) -> Iterator[dict[str, Any]]:
-    """Every combination of the values, for a sweep: `grid(step=[4, 8], threshold=[0, 1])`."""
+    """Yield every combination of values, as in `grid(step=[4, 8], threshold=[0, 1])`."""
     for combination in itertools.product(*values.values()):
         yield dict(zip(values, combination, strict=True))

@@ -1,4 +1,4 @@
-"""The record of what the meter was told. Ramp plots, exhibits and the SPICE export all read it."""
+"""A list of every step that the meter counted, for ramp plots, exhibits and the SPICE export."""
 
 import math
 from dataclasses import dataclass
@@ -24,13 +24,13 @@ class Step:
     is_strobed: bool = True
     """Whether the comparators decide at its end."""
     is_counted: bool = True
-    """If not, the ramp only runs on until the news of its last column arrives."""
+    """False for a step that the ramp runs only while it waits for its last column's answer."""
     code: float | None = None
-    """Under a shared ramp, what the columns read that are below this edge and no lower one."""
+    """Under a shared ramp, the code of the columns that are below this edge and no lower one."""
 
 
 class Trace(Meter):
-    """A meter that keeps every step. It runs only as plain Python."""
+    """A trace is a meter that keeps every step. It runs only as plain Python."""
 
     def __init__(self, column: int | None = None) -> None:
         self.record: list[Step] = []
@@ -65,7 +65,7 @@ class Trace(Meter):
 
 
 class TracedRamp(Ramp):
-    """A ramp whose meter is a trace, in which it notes the code of each step."""
+    """This ramp has a trace as its meter, and notes the code of each step in it."""
 
     _meter: Trace
 
@@ -101,5 +101,6 @@ class TracedRamp(Ramp):
         super().latch_rest(code)
 
     def _give(self, step: Step, code: float) -> None:
-        if step.edge > self._latched_up_to and code % 0.5 == 0:  # or no column waits below it
+        # Otherwise no column waits below this step.
+        if step.edge > self._latched_up_to and code % 0.5 == 0:
             step.code, self._latched_up_to = halves_of(code, self.full_scale) / 2, step.edge

@@ -1,4 +1,4 @@
-"""The hardware that a controller was seen to use. The host prices no logic, so it names it."""
+"""The hardware that a controller was seen to use. Logic has no price here, so it is only listed."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -9,7 +9,7 @@ from readoutbench._base.arrays import Array
 from readoutbench._circuit.energy import Events
 
 Uses = dict[str, int]
-"""By name, the words of `memory`, the `samples`, or else 1. What is not used is left out."""
+"""It maps `memory` to its words, `samples` to their number, and any other part in use to 1."""
 
 _NAMES = {
     "feedback": "feedback",
@@ -24,7 +24,7 @@ _NAMES = {
 def uses_of(
     events: Events, *, feedback: bool = False, memory: int = 0, timer: bool = False
 ) -> Uses:
-    """There is `feedback` from the columns if what they share differs from row to row."""
+    """List what was used. `feedback` means that the shared ramp differs from row to row."""
     seen = {
         "feedback": feedback,
         "memory": memory,
@@ -47,7 +47,7 @@ def in_words(each_scene: list[Uses]) -> str:
 
 
 def words_in(memory: Any) -> list[Array]:
-    """A copy of all the numbers in it."""
+    """Return a copy of all the numbers that a controller's memory holds."""
     return [np.array(each).ravel() for each in _leaves(memory)]
 
 

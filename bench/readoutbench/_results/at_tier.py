@@ -1,4 +1,4 @@
-"""A technique's figure exactly at a tier, between two of its settings.
+"""A converter's figure exactly at a tier, between two of its settings.
 
 A chip can alternate a setting that is better than it need be with one that is not good enough.
 Time, energy and quality are then the means of the two, weighted by their shares of the rows.
@@ -26,7 +26,7 @@ class AtTier(NamedTuple):
 
 
 def at_tier(candidates: Sequence[Entry], edition: Edition, tier: Tier) -> AtTier:
-    """On the suite's own scenes. One of the candidates must meet the tier."""
+    """Return the figures at the tier on the suite's scenes. One of the candidates must meet it."""
     from readoutbench._results.mixes import cheapest_mixes
 
     clocks = np.array([[entry.line_clocks for entry in candidates]])
@@ -38,9 +38,9 @@ def at_tier(candidates: Sequence[Entry], edition: Edition, tier: Tier) -> AtTier
 
 
 def settings_behind_figures(file: ResultFile, edition: Edition) -> tuple[list[str], list[str]]:
-    """Return the settings that are ranked under either line time, and the others behind a figure.
+    """Return the settings that are ranked under either line time, and all that a figure uses.
 
-    Those are interpolated between, or are ranked if the tier is made to hold in the other way.
+    The second list adds those used to interpolate, and those ranked under the other `tier_holds`.
     """
     won, leant_on = [], []
     for line_time, tier_holds in itertools.product(LINE_TIMES, TIER_HOLDS):
@@ -56,7 +56,7 @@ def settings_behind_figures(file: ResultFile, edition: Edition) -> tuple[list[st
 
 
 class Resampled:
-    """A technique's sweep on each draw of the scenes. Its arrays are by draw and setting."""
+    """It evaluates a sweep on each draw of the scenes. Its arrays are by draw and setting."""
 
     def __init__(self, candidates: Sequence[Entry], edition: Edition, draws: Array) -> None:
         self._edition, self._draws, self._line_time = edition, draws, candidates[0].line_time
@@ -64,7 +64,7 @@ class Resampled:
         self._means: dict[str, tuple[Array, Array]] = {}
 
     def at(self, tier: Tier) -> tuple[Array, Array]:
-        """The clocks and the cost in each draw, with the settings chosen anew."""
+        """Return the clocks and the cost in each draw, with the settings chosen anew."""
         from readoutbench._results.mixes import cheapest_mixes
 
         mix = cheapest_mixes(self._costs, self._margins(tier), tier.reach)
@@ -85,7 +85,7 @@ class Resampled:
         return np.nan_to_num(self._mean(np.array(costs)), nan=np.inf)
 
     def _margins(self, tier: Tier) -> Array:
-        """As `Entry.margin`."""
+        """Compute `Entry.margin` for each draw and setting."""
         if tier.metric is None:
             inexact = [[not case.exact for case in row] for row in self._cases]
             return np.where(self._draws @ inexact > 0, np.nan, 0)
@@ -105,7 +105,7 @@ class Resampled:
         return margins
 
     def _mean(self, values: Array) -> Array:
-        """Over the drawn scenes with a finite value."""
+        """Average over the drawn scenes that have a finite value."""
         finite = np.isfinite(values)
         counted = self._draws.sum(axis=1, keepdims=True) if finite.all() else self._draws @ finite
         with np.errstate(invalid="ignore"):

@@ -47,7 +47,7 @@ def cost_figures(entry: Entry, edition: Edition, header: Header) -> dict[str, An
 def _power(
     entry: Entry, edition: Edition, bill: Bill, fastest: float, a_column_has: float
 ) -> dict[str, Any]:
-    """Price so many converters a column, at the frame rate wanted or else at the fastest."""
+    """Return the power at the wanted frame rate, or else at the fastest."""
     timing, energy, power = edition.timing, edition.energy, edition.power or Power()
     lines_a_second = min(timing.frame_rate or fastest, fastest) * timing.rows
     # A comparator that is never switched off is on for the whole line time.

@@ -1,4 +1,4 @@
-"""A folder of results: for each suite, its current edition and a file for each technique."""
+"""A folder of results: for each suite, its current edition and a file for each converter."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -15,27 +15,28 @@ from readoutbench._suites.edition import Edition
 
 LOCK = ".readoutbench.lock"
 EDITION_FILE = "suite.json"
-_MARK = ".readoutbench-results"  # so that a plugin beside the folder does not take it for its data
+# This file marks the folder, so that a plugin beside it does not count it as its own data.
+_MARK = ".readoutbench-results"
 
 
 @dataclass
 class SuiteResults:
-    """The edition that is ranked, and every file that claims to be of its suite."""
+    """It holds the edition that is ranked, and every file that claims to be of its suite."""
 
     edition: Edition
     folder: Path
     files: dict[str, ResultFile]
     published: frozenset[str] | None = None
-    """Those of the files that came with the package. None where none were asked for."""
+    """The names of the files that came with the package, or None if they were not asked for."""
 
     def mark_of(self, technique: str) -> dict[str, bool]:
-        """For its rows in a table, which has this column only on request."""
+        """Return the `published` cell for a converter's rows, if that column was asked for."""
         return {} if self.published is None else {"published": technique in self.published}
 
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """Be the only writer. The system frees the lock when a process dies, however it dies."""
+    """Lock a folder for writing. The system frees the lock however the process ends."""
     import filelock
 
     lock = filelock.FileLock(folder / LOCK, timeout=0)
@@ -67,7 +68,7 @@ def result_paths(place: Path) -> list[Path]:
 
 
 def read_folders(places: Iterable[str | PathLike[str]]) -> dict[str, SuiteResults]:
-    """Results by suite. Where two places have the same technique, the later one holds."""
+    """Return the results by suite. If two places have the same converter, the later one wins."""
     suites: dict[str, SuiteResults] = {}
     for place in map(Path, places):
         if not (found := read_place(place)):
@@ -103,7 +104,7 @@ def read_place(place: Path) -> dict[str, SuiteResults]:
 
 
 def read_each(paths: Iterable[Path]) -> list[tuple[Path, ResultFile]]:
-    """One file for each suite and technique: the one in its proper place, rather than a copy."""
+    """Read one file for each suite and converter, preferring the one in its proper place."""
 
     def is_misplaced(found: tuple[Path, ResultFile]) -> bool:
         path, header = found[0], found[1].header

@@ -1,4 +1,4 @@
-"""Which setting stands for a technique at a tier, and whether it may be ranked."""
+"""Which setting stands for a converter at a tier, and whether it may be ranked."""
 
 import dataclasses
 import math
@@ -23,7 +23,7 @@ WITH_FIGURES = ("refereed", "declared", "post-processed", "outside the rules")
 
 @dataclass(frozen=True)
 class Entry:
-    """One setting over all scenes, in the edition's order."""
+    """An entry holds one setting's cases on all scenes, in the edition's order."""
 
     settings: str
     cases: Sequence[Case]
@@ -35,7 +35,7 @@ class Entry:
 
     @cached_property
     def clocks(self) -> float:
-        """The range over this is the harmonic mean of the scenes' speed-ups."""
+        """Return the mean clocks of a row, which gives the harmonic mean of the speed-ups."""
         return mean([case.clocks for case in self.cases])
 
     @cached_property
@@ -44,23 +44,23 @@ class Entry:
 
     @property
     def line_clocks(self) -> float:
-        """What the chip must allow for a row."""
+        """Return the clocks that the chip must allow for a row."""
         return self.slowest if self.line_time == "fixed" else self.clocks
 
     @property
     def events(self) -> Events:
-        """The means over the scenes; empty unless the host has counted them in all."""
+        """Return the events' means over the scenes, or nothing unless all scenes have them."""
         counted = [case.events for case in self.cases if case.events]
         if len(counted) < len(self.cases):
             return {}
         return {name: mean([each[name] for each in counted]) for name in EVENTS}
 
     def cost(self, edition: Edition) -> float:
-        """What the suite ranks by; less is better."""
+        """Return the figure that the suite ranks by. Less is better."""
         return self.line_clocks if edition.rank_by == "speedup" else edition.cost_of(self.events)
 
     def mean_of(self, metric: str) -> float | None:
-        """Over the scenes with a finite value: one exact scene must not make a PSNR infinite."""
+        """Average a metric's finite values, so that one exact scene cannot make a PSNR infinite."""
         if metric not in self._means:
             stored = [case.metrics.get(metric) for case in self.cases]
             finite = [each for each in stored if isinstance(each, float) and math.isfinite(each)]
@@ -82,7 +82,7 @@ class Entry:
         return self.margin(tier) >= 0
 
     def margin(self, tier: Tier) -> float:
-        """The quality to spare, or to make up if below 0. NaN where none can be stated."""
+        """Return by how much the quality exceeds the tier: below 0 if it misses, NaN if unknown."""
         if tier.metric is None:
             return 0 if all(case.exact for case in self.cases) else math.nan
         if (quality := self.quality(tier)) is None or self.hidden_fault(tier):
@@ -96,7 +96,7 @@ class Entry:
 
 
 def fault_of(case: Case, tier: Tier) -> str | None:
-    """What a mean would hide: a scene that is spoilt or endlessly bad, or could not be scored."""
+    """Name a fault that a mean would hide: the scene is spoilt, infinitely bad, or not scored."""
     assert tier.metric
     if (picture := tier.picture) and picture.metric:
         value = case.value(picture.metric)
@@ -112,7 +112,7 @@ def fault_of(case: Case, tier: Tier) -> str | None:
 
 
 def mean(values: Sequence[float]) -> float:
-    """Exactly rounded, so that the order of the scenes cannot show in it."""
+    """Return the exactly rounded mean, which does not depend on the order of the scenes."""
     return math.fsum(values) / len(values)
 
 
@@ -147,15 +147,15 @@ def entries(file: ResultFile, edition: Edition, labels: list[str] | None = None)
 
 
 def _within_limits(header: Header, edition: Edition) -> list[str]:
-    """A file that was merged may come from a suite with other limits."""
+    """List the settings within the hardware limits. A merged file may have had other limits."""
     exceeded = edition.hardware._exceeded
     return [label for label in header.settings if not exceeded(header.hardware.get(label, {}))]
 
 
 def cases_of(file: ResultFile, scene: SceneInfo, edition: Edition) -> dict[str, Case]:
-    """A pixel array's clocks are stored for a row of the scene, and ranked for a row of the chip.
+    """Return a scene's cases, with a pixel array's clocks scaled to a row of the chip.
 
-    Otherwise its speed-up would be the height of the test picture in disguise.
+    They are stored for a row of the scene, so the speed-up would otherwise follow its height.
     """
     cases = file.lines[scene.name].cases
     if file.header.technique.division != "pixel-parallel":
@@ -168,7 +168,7 @@ def cases_of(file: ResultFile, scene: SceneInfo, edition: Edition) -> dict[str, 
 
 
 def winners(candidates: Sequence[Entry], edition: Edition) -> dict[str, Entry]:
-    """By tier, the cheapest setting that meets it; of equals the fastest, and then the best."""
+    """Return the cheapest setting that meets each tier. Ties go to speed, and then to quality."""
 
     def order(entry: Entry, tier: Tier) -> tuple[float, ...]:
         quality = (entry.quality(tier) or 0) if tier.metric else 0
@@ -182,13 +182,13 @@ def winners(candidates: Sequence[Entry], edition: Edition) -> dict[str, Entry]:
 
 
 def featured(candidates: Sequence[Entry], edition: Edition) -> Entry:
-    """The setting that the technique's page shows."""
+    """Return the setting that the converter's page shows."""
     won = winners(candidates, edition)
     return won.get(edition.headline) or next(iter(won.values()), candidates[0])
 
 
 def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
-    """The technique's status in this suite, and the reason for one that keeps it from a rank."""
+    """Return the converter's status in this suite, and the reason if it cannot be ranked."""
     header = file.header
     if difference := edition.other_conditions(header.suite):
         return "incomplete", f"its results are of {difference}; run it again"

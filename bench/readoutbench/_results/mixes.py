@@ -15,14 +15,14 @@ _NONE = -1
 
 
 class Mixes(NamedTuple):
-    """For each draw of the scenes: two settings, by their places, and the second one's share."""
+    """For each draw of the scenes, it holds the indices of two settings and the second's share."""
 
     meeting: Array
     beyond: Array
     share: Array
 
     def of(self, figures: Array) -> Array:
-        """From figures by draw and setting. Infinite where no setting meets the tier."""
+        """Mix figures given by draw and setting. The result is infinite if none meets the tier."""
         draws = np.arange(len(figures))
         with np.errstate(invalid="ignore"):
             first, second = figures[draws, self.meeting], figures[draws, self.beyond]
@@ -31,7 +31,10 @@ class Mixes(NamedTuple):
 
 
 def cheapest_mixes(costs: Array, margins: Array, reach: float) -> Mixes:
-    """Settings that miss by more than `reach` are left out: such rows would be stripes."""
+    """Find the cheapest mix of two settings in each draw.
+
+    Settings that miss the tier by more than `reach` are left out: their rows would show as stripes.
+    """
     draws = len(costs)
     mixes = Mixes(np.zeros(draws, np.int64), np.zeros(draws, np.int64), np.zeros(draws))
     _find(np.asarray(costs, float), np.asarray(margins, float), float(reach), *mixes)
@@ -71,7 +74,7 @@ def _mix(costs: Array, margins: Array, reach: float) -> tuple[int, int, float]:
 def _tangent(
     costs: Array, margins: Array, start: int, low: float, high: float, dearest: float
 ) -> int:
-    """Of those from a `low` margin to below a `high`, the one that the least slope leads to."""
+    """Return the setting with the least slope from `start`, among margins in [`low`, `high`)."""
     found, least = _NONE, np.inf
     for each in range(len(costs)):
         if low <= margins[each] < high and costs[each] < dearest:

@@ -42,7 +42,7 @@ def write_parquet(table: pd.DataFrame, path: Path) -> None:
 
 
 def _plain(column: pd.Series[Any]) -> pd.Series[Any]:
-    """Categories as their values; half precision and whole seconds in the next finer type."""
+    """Turn categories into their values, and half precision and seconds into finer types."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column.astype(object)
     if column.dtype.kind == "M" and column.dt.unit == "s":
@@ -74,7 +74,7 @@ def _array(column: pd.Series[Any]) -> Array:
 
 
 def _note_for_pandas(names: list[str], columns: list[pd.Series[Any]]) -> dict[str, Any]:
-    """Without it, pandas reads whole numbers with gaps, such as ranks, as floats."""
+    """Return the note that stops pandas reading integers with gaps, like ranks, as floats."""
     described = [
         {
             "name": name,

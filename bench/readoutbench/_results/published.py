@@ -48,7 +48,7 @@ def with_published(suite: SuiteResults) -> SuiteResults:
 
 
 def _is_another_sweep(ours: Header, theirs: Header) -> bool:
-    """Whether the same converter was given other settings, as a suite's `[sweeps]` does."""
+    """Return whether the same converter ran with other settings, as under a suite's `[sweeps]`."""
     one, other = ours.technique, theirs.technique
     unchanged = one.source == other.source or one.package == other.package == PROJECT
     same_converter = one.name == other.name and unchanged
@@ -61,9 +61,10 @@ def other_edition(ours: Edition, theirs: Edition) -> str | None:
 
 
 def missing_rivals(suite: SuiteResults) -> dict[str, list[str]]:
-    """By division, the converters of the published leaderboard that have no results here."""
+    """List, by division, the converters of the published leaderboard that have no results here."""
     missing: dict[str, list[str]] = {}
-    here = {name.lower() for name in suite.files}  # names become files, and pages
+    # Names become file names, and some file systems ignore case.
+    here = {name.lower() for name in suite.files}
     for name, entrant in sorted(registry().published_entrants.items()):
         if name.lower() not in here and entrant.division in suite.edition.divisions:
             missing.setdefault(entrant.division, []).append(name)

@@ -12,7 +12,7 @@ Row = dict[str, Any]
 
 
 def standings(name: str, rows: list[Row]) -> list[tuple[str, ...]]:
-    """A line for each of its rows. `rows` are of one tier in each suite."""
+    """Return a table line for each suite. `rows` must hold one tier of each suite."""
 
     def line(row: Row) -> tuple[str, ...]:
         rivals = [r for r in rows if (r["suite"], r["division"]) == (row["suite"], row["division"])]

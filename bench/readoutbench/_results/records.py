@@ -16,7 +16,7 @@ from readoutbench._suites.edition import Edition
 
 RESULT_FORMAT = 6
 
-# How two kinds of reason for a missing value begin.
+# These prefixes mark two kinds of reason for a missing value.
 LOST_IN_CONVERSION = "lost in conversion: "
 METRIC_FAILED = "the metric failed: "
 
@@ -31,7 +31,7 @@ class Parameter(Model):
 
 
 class TechniqueInfo(Origin):
-    """All that the site tells of a technique, so that it needs no plugin installed."""
+    """It holds all that the site tells of a converter, so that the site needs no plugin."""
 
     name: Name
     source: str
@@ -58,7 +58,7 @@ class MetricInfo(Model):
 
 
 class EditionFile(Model):
-    """Says which edition of its suite a folder ranks."""
+    """This file says which edition of its suite a folder ranks."""
 
     format: int
     suite: Edition
@@ -94,10 +94,10 @@ def _all_events(events: Events) -> Events:
 
 @dataclass(slots=True)
 class Case:
-    """One setting on one scene."""
+    """A case is the result of one setting on one scene."""
 
     clocks: Clocks
-    """The mean over rows."""
+    """The mean clocks of a row."""
     slowest: Clocks
     exact: bool
     metrics: dict[str, float | str] = field(default_factory=dict)
@@ -106,9 +106,9 @@ class Case:
     """The most references in use at once; set when the referee has replayed the case."""
     dispute: str | None = None
     events: Annotated[Events, AfterValidator(_all_events)] | None = None
-    """Set for ranked settings; for all, if the suite ranks by them."""
+    """They are set for ranked settings, or for all settings if the suite ranks by events."""
     uses: Uses | None = None
-    """Set with `references`."""
+    """It is set when the referee has replayed the case."""
     bits_read: int = 0
     """What each pixel of an array reads out. The time for that is not in `clocks`."""
 
@@ -128,7 +128,10 @@ class Curve(Model):
 
 
 class Exhibit(Model):
-    """What a technique's page draws. It holds errors and no pixels, so files are safe to send."""
+    """It holds what a converter's page draws.
+
+    It has errors and no pixels, so it is safe to send.
+    """
 
     settings: str
     row: int
@@ -136,7 +139,7 @@ class Exhibit(Model):
     row_quantiles: list[float]
     error_shape: tuple[int, int]
     error: str
-    """Output less ideal codes in the middle of the scene: little-endian int32, zlib, base64."""
+    """Output minus ideal codes in the middle of the scene: little-endian int32, zlib, base64."""
     dnl: Curve
     inl: Curve
     missing_codes: int
@@ -155,4 +158,4 @@ class ResultFile:
     header: Header
     lines: dict[str, SceneLine] = field(default_factory=dict)
     unverified: str = field(default="", compare=False)
-    """Why a merged file was not checked here. It is this folder's word, kept beside the file."""
+    """Why a merged file was not checked here. It is stored beside the file, and not in it."""

@@ -22,7 +22,7 @@ class Damaged(UserError):
 
 
 def read_file(path: Path) -> ResultFile:
-    """A torn or damaged line is dropped, which leaves the file incomplete until the next run."""
+    """Read a result file. A damaged line is dropped, and the next run computes it again."""
     first, *rest = read_text(path).split("\n")
     result = ResultFile(_read_record(Header, path, first))
     if _mark_of(path).is_file():
@@ -56,7 +56,7 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
 
 
 def _migrated(record: dict[str, Any]) -> dict[str, Any]:
-    """Keys that are not named here have a default, which is what the old format meant."""
+    """Upgrade an older format. Keys not named here have a default that keeps their old meaning."""
     if record["format"] == 1 and isinstance(suite := record.get("suite"), dict):
         added: dict[str, Any] = {"circuit": {}, "energy": None, "rank_by": "speedup"}
         record = record | {"format": 2, "suite": suite | added}
@@ -72,7 +72,7 @@ def _migrated(record: dict[str, Any]) -> dict[str, Any]:
 
 
 def write_file(path: Path, result: ResultFile) -> None:
-    """The whole file in its canonical order, so that equal results are equal bytes."""
+    """Write the whole file in a fixed order, so that equal results give equal bytes."""
     order = {info.name: index for index, info in enumerate(result.header.suite.scenes)}
     lines = sorted(result.lines.values(), key=lambda line: order.get(line.scene, len(order)))
     data = (result.header.model_dump_json() + "\n").encode() + b"".join(map(_encode, lines))

@@ -23,7 +23,7 @@ _COLUMNS = (
 def load_results(
     results: str | PathLike[str], *more: str | PathLike[str], published: bool = False
 ) -> pd.DataFrame:
-    """A row for each suite, technique, setting and scene, with columns for metrics and events.
+    """Return a row for each suite, converter, setting and scene, with its metrics and events.
 
     Sweeps compute only what ranking needs, so the other metrics are there for ranked settings.
     `published` is as in `rank`.

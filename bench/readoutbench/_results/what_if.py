@@ -21,7 +21,7 @@ FOLDER = "what-if"
 
 
 class Line(Model):
-    """One technique at each value. None where it is not ranked."""
+    """A line holds one converter's rank and figure at each value, or None where it has none."""
 
     technique: Name
     division: Division
@@ -34,9 +34,9 @@ class Summary(Model):
     format: Literal[1] = 1
     release: str
     suite: Edition
-    """With the key at the suite's own value."""
+    """The suite as it is, with the varied key at its own value."""
     techniques: dict[Name, str]
-    """Each one's `fingerprint` in that suite."""
+    """The `fingerprint` of each converter in that suite."""
     key: Name
     values: list[float | str] = Field(min_length=1)
     tier: Name
@@ -45,7 +45,7 @@ class Summary(Model):
 
 
 def fingerprint(header: Header) -> str:
-    """Of a technique's source and its sweep."""
+    """Hash a converter's source and its sweep."""
     return f"{header.technique.source}:{zlib.crc32(repr(header.settings).encode()):08x}"
 
 
@@ -73,7 +73,7 @@ def read_summaries(places: Iterable[Path]) -> Iterator[Summary]:
 
 
 def described(summary: Summary, results: SuiteResults) -> dict[str, Any]:
-    """A stale one keeps no figures, so that no site can show them by mistake."""
+    """Return a summary for the site. A stale one loses its figures, so none is shown by mistake."""
     stale = _why_stale(summary, results)
     told = summary.model_dump(exclude={"format", "suite", "techniques"})
     return told | {"stale": stale, "lines": [] if stale else told["lines"]}

@@ -1,4 +1,4 @@
-"""Techniques that are given as classes. Workers cannot import a cell, so each becomes a plugin."""
+"""Converters that are given as classes. Workers cannot import a cell, so each becomes a plugin."""
 
 import pickle
 import sys
@@ -31,7 +31,7 @@ _originals: dict[str, list[type[Technique]]] = {}
 
 @contextmanager
 def as_names(techniques: Iterable[Any]) -> Iterator[list[str]]:
-    """The names of techniques, of which the classes are a plugin for the length of the block."""
+    """Yield the converters' names. Classes among them are loaded as a plugin during the block."""
     names, classes = [], dict[str, type[Technique]]()
     for each in techniques:
         name = each if isinstance(each, str) else _name_of(each, classes)
@@ -77,7 +77,7 @@ def _pack(classes: list[type[Technique]]) -> bytes:
                 f"{kind.name} uses something that cannot be sent to the workers "
                 f"({describe(error)}); make that inside the method which needs it"
             ) from error
-    # Workers get the rest of the search path, but not its "", by which a notebook finds its folder.
+    # Workers inherit the search path, except for the "" by which a notebook finds its own folder.
     here = [str(Path.cwd())] if "" in sys.path else []
     return pickle.dumps((here, cloudpickle.dumps(classes)))
 

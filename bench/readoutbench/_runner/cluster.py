@@ -27,7 +27,7 @@ _NO_HOST = "it lacks readoutbench, or has another version; install the same one 
 
 @contextmanager
 def cluster_pool(setup: Setup, address: str, *, noisy: bool) -> Iterator[Pool]:
-    """`noisy` says that a suite simulates a sensor, so that random numbers matter."""
+    """Yield a pool of Dask workers. `noisy` means that their random numbers must match ours."""
     try:
         import distributed
     except ImportError:
@@ -61,7 +61,7 @@ def cluster_pool(setup: Setup, address: str, *, noisy: bool) -> Iterator[Pool]:
 
 
 def _with_loose_files(setup: Setup) -> Setup:
-    """A path here means nothing there, so the files travel, and keep their places to each other."""
+    """Add the loose plugins' files, in their relative places. Workers cannot read our disk."""
     owners = {plugin.module.__file__: plugin for plugin in registry().plugins}
     loose, sent = [], dict[str, bytes]()
     for index, plugin in enumerate(registry().files):
@@ -104,12 +104,12 @@ def _inspect_scheduler(client: Any, address: str) -> None:
 
 
 def _worker_names(dask_scheduler: Any) -> dict[str, Any]:
-    """To call this, the scheduler has to import this module, as it does to read a task."""
+    """Return the workers' names. This also tests that the scheduler can import readoutbench."""
     return {address: worker.name for address, worker in dask_scheduler.workers.items()}
 
 
 def _inspect_workers(client: Any, setup: Setup) -> int:
-    """Name the unfit workers, or count all. One that joins later is checked at its first task."""
+    """Count the workers, or raise if any is unfit. A later one is checked at its first task."""
     trial = replace(setup, run=uuid.uuid4().hex)
     answers = client.run(_inspect, setup.host, pickle.dumps(trial), on_error="return")
     names = client.run_on_scheduler(_worker_names)

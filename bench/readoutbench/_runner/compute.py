@@ -39,7 +39,7 @@ _PIXELS_A_TIMEOUT = 8_000_000  # a metric has longer for a larger frame, in prop
 _MOST_RETAKES_UNTIMED = 100
 _LARGEST_FIELD_KEPT, _WORTH_COLLECTING = 1 << 18, 1 << 23  # pixels
 
-_settings_of = cache(parse_label)  # for the next scene
+_settings_of = cache(parse_label)  # cached, since every scene has the same labels
 
 
 class Computation:
@@ -112,13 +112,14 @@ class Computation:
                 scores[name] = known[name]
             else:
                 scores[name] = self._value(name, metric, technique, conversion, where)
-                # A sensor's metric tries the converter on other frames: equal codes prove nothing.
+                # A sensor's metric converts other frames too, so equal codes do not mean equal
+                # scores.
                 if metric.needs != "sensor":
                     known[name] = scores[name]
         return scores
 
     def _known_scores(self, codes: Array) -> Scores:
-        """Many settings, and many converters, give the very same image."""
+        """Return the scores known for these codes, since many settings give the very same image."""
         image = xxhash.xxh3_128_digest(np.ascontiguousarray(codes).data)
         return self._outcome.scores.setdefault(image, dict(self._task.scores.get(image, {})))
 
@@ -129,9 +130,10 @@ class Computation:
         seconds, retakes = timeout * max(of_scene.codes.size / _PIXELS_A_TIMEOUT, 1), count()
 
         def converted(frame: Frame) -> Conversion:
-            # Each conversion winds the metric's clock anew, but a metric must not do so for ever.
+            # Each conversion restarts the metric's time limit, but only so many times.
             if own_clock := next(retakes) < _MOST_RETAKES_UNTIMED:
-                self._announce(doing, timeout, None)  # for so long, a crash is the technique's
+                # A crash during the conversion is the converter's fault.
+                self._announce(doing, timeout, None)
             try:
                 retake = convert_frame(technique, frame)
                 tries_harder = _tries_harder(retake, of_scene)
@@ -143,7 +145,8 @@ class Computation:
                 if own_clock:
                     self._announce(doing, seconds, name)
             if frame is not self._frame and frame.codes.size > _LARGEST_FIELD_KEPT:
-                frame._kept.clear()  # the metrics hold nine, and their samples would fill gigabytes
+                # The metrics hold nine test fields, whose samples would fill gigabytes.
+                frame._kept.clear()
             if tries_harder:
                 raise NoValue(
                     "it takes more samples and clocks of the test field than of the scene"
@@ -163,21 +166,24 @@ class Computation:
 
 
 def _tries_harder(retake: Conversion, of_scene: Conversion) -> bool:
-    """A test field's clocks are not ranked, so they must not buy its quality."""
+    """Return whether a test field took more samples and more clocks than the scene.
+
+    A test field's clocks are not ranked, so they must not buy its quality.
+    """
     if retake.cycles.max() <= of_scene.cycles.max():
         return False
     return retake.events.get("samples", 1) > _SAMPLES_TO_SPARE * of_scene.events.get("samples", 1)
 
 
 def _are_equal(codes: Array, others: Array) -> bool:
-    """One row tells most apart."""
+    """Compare two images, starting with one row, which tells most of them apart."""
     if codes[len(codes) // 2].tobytes() != others[len(codes) // 2].tobytes():
         return False
     return all(np.array_equal(codes[rows], others[rows]) for rows in row_bands(codes.shape))
 
 
 def _score(metric: Metric, trial: Trial) -> float | str:
-    """The value, or the reason for none: a metric's trouble is not the technique's failure."""
+    """Return the score or the reason for none. A metric's error does not fail the converter."""
     try:
         value = measure(metric, trial)
     except NoValue as reason:

@@ -1,4 +1,4 @@
-"""The closer look at a technique that is stored with its results."""
+"""The plots and figures for a converter's page, which are stored with its results."""
 
 import numpy as np
 
@@ -41,7 +41,7 @@ def make_exhibit(technique: Technique, label: str, frame: Frame, conversion: Con
 
 
 def _curve(x: Array, y: Array) -> Curve:
-    """A long curve keeps only the lowest and highest point of each stretch, and so its envelope."""
+    """Keep only the lowest and highest point of each stretch of a long curve: its envelope."""
     keep = np.arange(len(x))
     if len(x) > _MOST_POINTS:
         stretches = np.array_split(keep, _MOST_POINTS // 2)

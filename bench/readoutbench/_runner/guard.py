@@ -1,7 +1,7 @@
 """Running tasks in child processes that can be killed.
 
 These are plain subprocesses, not a multiprocessing pool. A pool would import the user's script
-again, cannot start inside a Dask worker, and would leave a technique's own children behind.
+again, cannot start inside a Dask worker, and would leave a converter's own children behind.
 """
 
 import contextlib
@@ -48,7 +48,7 @@ _WINDOWS_FAULT, _KILLED = 0xC0000000, 9
 
 
 class Guard:
-    """One worker process, and the clock that it works against."""
+    """A guard runs one worker process, and enforces its time limits."""
 
     def __init__(self) -> None:
         self._scratch = tempfile.TemporaryDirectory(
@@ -93,7 +93,8 @@ class Guard:
     def _outcome_of(self, request: Setup | SweepQuery | Task) -> Outcome:
         assert self._process.stdin
         limit = TimeLimit("while starting", HOST_TIMEOUT, time.monotonic() + HOST_TIMEOUT)
-        with contextlib.suppress(OSError, ValueError):  # it has died; how, is found out below
+        # The worker has died. The loop below finds out why.
+        with contextlib.suppress(OSError, ValueError):
             self._board.post(limit)
             pickle.dump(request, self._process.stdin, protocol=5)
             self._process.stdin.flush()

@@ -1,4 +1,4 @@
-"""What a result file's header says of a technique and of the metrics."""
+"""What a result file's header says of a converter and of the metrics."""
 
 import inspect
 
@@ -13,7 +13,7 @@ from readoutbench._suites.edition import Edition
 
 
 def bare_info(name: str, sources: Sources) -> TechniqueInfo:
-    """Only what loading has checked, so that even a technique that fails can be shown."""
+    """Return only the facts that loading checked, so that even a failing converter can be shown."""
     kind, plugin = registry().techniques[name], registry().techniques.plugins[name]
     return TechniqueInfo(
         name=name,

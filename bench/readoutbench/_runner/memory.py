@@ -14,8 +14,8 @@ _A_PIXEL, _A_SENSORS_PIXEL = 16, 40
 # Behind a sensor, a small frame's test fields and samples are kept as well.
 _KEPT_A_PIXEL, _MOST_KEPT = 2000, 600_000_000
 
-# For each version of Linux's control groups: the folder, the files of the limit and of the use,
-# and the statistic of the cached files that count as used, but give way.
+# For each version of Linux's control groups: the folder, the files of the limit and of the use, and
+# the statistic of cached files, which count as used but can be freed.
 _UNIFIED = "", "memory.max", "memory.current", "inactive_file"
 _OLDER = "memory", "memory.limit_in_bytes", "memory.usage_in_bytes", "total_inactive_file"
 
@@ -36,7 +36,7 @@ def _needed_for(pixels: int, *, has_sensor: bool) -> int:
 
 
 def free_memory(root: Path = Path("/")) -> int:
-    """In a container or a cluster's job, the machine has more free than may be used."""
+    """Return the bytes that may be used, which a container or a cluster's job may limit."""
     return max(min([psutil.virtual_memory().available, *_left_under_limits(root)]), 0)
 
 

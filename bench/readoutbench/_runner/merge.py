@@ -26,7 +26,7 @@ class Receipt:
 
 
 def merge(places: Iterable[Path], folder: Path, *, check: bool, replace: bool) -> list[Receipt]:
-    """Each file is taken or refused by itself."""
+    """Merge result files into a folder. Each file is accepted or refused by itself."""
     paths = []
     for place in places:
         if not (found := result_paths(place)):
@@ -71,7 +71,7 @@ def _held_at(path: Path) -> ResultFile | None:
 
 
 def _admit(file: ResultFile, editions: dict[str, Edition]) -> ResultFile:
-    """The file under this folder's rules, so that it cannot bring tiers of its own."""
+    """Check a file, and put it under this folder's rules, so that it cannot bring its own tiers."""
     theirs = file.header.suite
     if theirs.name not in editions:
         editions[theirs.name] = _installed_edition(theirs.name) or theirs

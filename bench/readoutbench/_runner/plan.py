@@ -30,7 +30,7 @@ class Plan:
     stored: dict[str, ResultFile]
     """What the folder held of this suite before the run."""
     sweeps: dict[str, list[dict[str, Any]] | None]
-    """For each technique of the run, the suite's sweep if it gives one."""
+    """For each converter of the run, the suite's sweep if it gives one."""
     techniques: dict[str, TechniqueResults] = field(default_factory=dict)
     """Filled by `open_results`."""
 
@@ -40,7 +40,10 @@ class Plan:
 
     @property
     def rules(self) -> Edition:
-        """For workers: a list of scenes in each task would make traffic grow with their square."""
+        """Return the edition without scenes.
+
+        Listing them in each task would be quadratic traffic.
+        """
         return self.edition.model_copy(update={"scenes": []})
 
     def results(self) -> SuiteResults:
@@ -57,7 +60,7 @@ def make_plan(
     skip_unreadable: bool,
     baselines: bool = True,
 ) -> Plan:
-    """Nothing is written yet: any mistake in the suite is heard of with the folder untouched."""
+    """Plan a run without writing anything, so that a faulty suite leaves the folder alone."""
     found = read_each(sorted((folder / suite.name).glob("*.jsonl")))
     stored = {file.header.technique.name: file for _, file in found}
     known = {scene.name: scene for file in stored.values() for scene in file.header.suite.scenes}
@@ -85,7 +88,7 @@ def make_plan(
 
 
 def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = False) -> None:
-    """Learn each technique's settings, and keep what still holds of its stored results."""
+    """Learn each converter's settings, and keep what still holds of its stored results."""
     metrics = header.metric_infos(plan.edition, sources)
     for reason in dict.fromkeys(info.unavailable for info in metrics.values() if info.unavailable):
         _warn(reason)
@@ -118,7 +121,7 @@ def open_results(plan: Plan, pool: Pool, sources: Sources, *, recompute: bool = 
 
 
 def _known_bills(earlier: ResultFile | None, source: str, edition: Edition) -> dict[str, Bill]:
-    """They depend on the scenes only by their width."""
+    """Return the stored hardware bills that still hold. Only the scenes' width affects them."""
     if not earlier or earlier.header.technique.source != source:
         return {}
     return {} if edition.difference(earlier.header.suite) else earlier.header.hardware
@@ -147,7 +150,7 @@ def _checked_sweep(suite: Suite, name: str) -> list[dict[str, Any]]:
 
 
 def _entry(name: str, edition: Edition, sources: Sources) -> dict[str, Any]:
-    """A technique's part of the header, as far as its class attributes tell."""
+    """Return a converter's part of the header, as far as its class attributes give it."""
     bare = header.bare_info(name, sources)
     try:
         info = header.full_info(bare)

@@ -22,7 +22,7 @@ Request = TypeVar("Request", bound=Task | SweepQuery)
 
 DEFAULT_TIMEOUT = 120.0
 _LONGEST_TIMEOUT = 1e6
-_MOST_WORKERS_LOST = 3  # to one metric; then the run goes on without it
+_MOST_WORKERS_LOST = 3  # After a metric has ended so many workers, the run goes on without it.
 _WAKE = 0.5  # on Windows, Ctrl-C does not interrupt a wait
 
 
@@ -30,7 +30,7 @@ _WAKE = 0.5  # on Windows, Ctrl-C does not interrupt a wait
 class Pool:
     setup: Setup
     submit: Callable[[Task | SweepQuery, int], futures.Future[Any]]
-    """To a lane, of which there are `lanes()`. Each has one request at a time."""
+    """It sends a request to one of the `lanes()` lanes. Each has one request at a time."""
     lanes: Callable[[], int]
     result: Callable[[futures.Future[Any]], Outcome] = futures.Future.result
     lanes_are_workers: bool = True
@@ -39,13 +39,13 @@ class Pool:
     _given_up: dict[str, str] = field(default_factory=dict)
 
     def outcomes(self, requests: Iterable[Request]) -> Iterator[tuple[Request, Outcome]]:
-        """As they finish."""
+        """Yield each request with its outcome, in the order in which they finish."""
         return self.outcomes_by_scene([requests])
 
     def outcomes_by_scene(
         self, scenes: Iterable[Iterable[Request]]
     ) -> Iterator[tuple[Request, Outcome]]:
-        """No more scenes are open at a time than there are workers, since each holds its pixels."""
+        """Yield outcomes, with at most one open scene for each worker, since scenes take memory."""
         waiting = Lanes(scenes if self.lanes_are_workers else [chain.from_iterable(scenes)])
         running: dict[futures.Future[Any], tuple[int, Request, dict[str, str]]] = {}
 
@@ -80,7 +80,8 @@ class Pool:
         self._workers_lost[metric] += 1
         if self._workers_lost[metric] == 1 and cause.startswith(guard.TIMED_OUT):
             notice = f"the metric {metric} {cause}; if it is only slow, raise --timeout"
-            warnings.warn(notice, ReadoutWarning, stacklevel=2)  # now, as more waits may follow
+            # Warn at once, since more time-outs may follow.
+            warnings.warn(notice, ReadoutWarning, stacklevel=2)
         if self._workers_lost[metric] >= _MOST_WORKERS_LOST:
             self._given_up[metric] = f"left out after it ended {_MOST_WORKERS_LOST} tasks ({cause})"
 
@@ -100,7 +101,7 @@ def setup_for(
 
 
 def worker_count(jobs: int | None, editions: Iterable[Edition] = ()) -> int:
-    """By default one a core, or as many as the free memory holds with these suites' frames."""
+    """Return `jobs`, or else one worker a core, as far as the free memory holds their frames."""
     if jobs is not None:
         if jobs < 1:
             raise UserError(f"jobs cannot be {jobs}; allowed: at least 1")
@@ -112,7 +113,7 @@ def worker_count(jobs: int | None, editions: Iterable[Edition] = ()) -> int:
 
 @contextmanager
 def local_pool(setup: Setup, jobs: int | None, editions: Iterable[Edition] = ()) -> Iterator[Pool]:
-    """Each worker starts with its first task."""
+    """Yield a pool on this machine. Each worker starts when it gets its first task."""
     count = worker_count(jobs, editions)
     with ExitStack() as stack:
         lanes = [stack.enter_context(futures.ThreadPoolExecutor(1)) for _ in range(count)]

@@ -7,7 +7,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from html import escape
 
 Progress = Callable[[str, int, int], None]
-"""Told what is going on, the tasks done, and the tasks in all."""
+"""It is called with the current activity, the tasks done, and the tasks in all."""
 
 _FIRST_STEP = "reading the scenes"
 _SECONDS_BETWEEN_UPDATES = 0.1
@@ -16,7 +16,7 @@ _SECONDS_BETWEEN_UPDATES = 0.1
 def progress_bar(
     otherwise: Progress = lambda doing, done, total: None,
 ) -> AbstractContextManager[Progress]:
-    """`otherwise` is told instead where no one is watching, as in a pipe."""
+    """Show a progress bar. Where none can be shown, as in a pipe, call `otherwise` instead."""
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
         return _in_a_notebook()
@@ -37,7 +37,10 @@ def _in_a_terminal() -> Iterator[Progress]:
 
 @contextmanager
 def _in_a_notebook() -> Iterator[Progress]:
-    """Plain HTML: the bars of rich and tqdm need ipywidgets, which many notebooks lack."""
+    """Show a bar in plain HTML.
+
+    Those of rich and tqdm need ipywidgets, which many notebooks lack.
+    """
 
     def bar(text: str, state: str = "") -> dict[str, str]:
         return {"text/plain": text, "text/html": f"<progress{state}></progress> {escape(text)}"}

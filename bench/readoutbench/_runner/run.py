@@ -60,8 +60,8 @@ def run(
     are read with `read_options`, the keywords of `load_image`. `timeout` is the seconds that one
     conversion or metric may take.
 
-    A technique is a name or a class. A class that no plugin offers, such as one of a notebook's
-    cell, is computed anew in every run.
+    Each of `techniques` is a converter's name or class. A class that no plugin offers, such as one
+    of a notebook's cell, is computed anew in every run.
     """
     check_rules(line_time, tier_holds)
     chosen = [techniques] if isinstance(techniques, str | type | Technique) else techniques
@@ -102,7 +102,7 @@ class Request:
 class Report:
     suites: list[SuiteResults] = field(default_factory=list)
     techniques: set[str] = field(default_factory=set)
-    """Those that this run was about; the folder may hold others."""
+    """The converters of this run. The folder may hold results of others too."""
     computed: int = 0
 
 
@@ -185,7 +185,7 @@ def _warn_of_other_noise() -> None:
 
 
 def _warn_of_gaps(plan: Plan) -> None:
-    """Once for each metric: one that failed, or left a scene out of the quality that is ranked."""
+    """Warn once of each metric that failed, or that left a scene out of a ranked quality."""
     gaps, ranking_metrics = {}, plan.edition.ranking_metrics
     without_a_number = (
         (scene, metric, case.reason(metric))

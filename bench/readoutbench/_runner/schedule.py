@@ -29,13 +29,13 @@ def tasks_by_scene(plan: Plan, work: dict[str, Work], setup: Setup) -> Iterator[
         if info.dataset is None:
             keep_previews(plan.results().folder, plan.edition, info, image)
         yield tasks(info, image, list(order))
-        order.rotate(-_TURN)  # or every worker would compile the same controller at first
+        order.rotate(-_TURN)  # Otherwise every worker would start by compiling the same controller.
 
 
 def _relatives_apart(names: Sequence[str]) -> list[str]:
-    """Side by side, two would both compile the controller they share, or score the same images.
+    """Reorder converters so that related ones, which a plugin lists together, run apart.
 
-    A plugin lists relatives one after another.
+    At the same time, two would both compile the controller they share, or score the same images.
     """
     spread = [name for first in range(_APART) for name in names[first::_APART]]
     first_with: dict[Any, str] = {}

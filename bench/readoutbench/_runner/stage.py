@@ -15,7 +15,7 @@ _of_the_run: list[tuple[object, dict[Any, Any]]] = []
 
 
 def ideal_trial(task: Task, kind: type[Technique]) -> Trial:
-    """A technique that gets hold of the frame might change it, and so has one of its own."""
+    """Return the scene's trial. A converter that could change the frame gets a copy of its own."""
     assert task.image
     sees_frame = has_fast_path(kind) or not driver_of(kind).is_compiled
     scene = task.setup.run, task.edition, task.scene, task.pixels
@@ -29,7 +29,7 @@ def ideal_trial(task: Task, kind: type[Technique]) -> Trial:
     if not _of_the_run or _of_the_run[0][0] != scene[:2]:
         _of_the_run[:] = [(scene[:2], {})]
     frame._of_the_run = _of_the_run[0][1]
-    # A copy, so that a technique which writes to its input cannot move the goal.
+    # This is a copy, so that a converter which writes to its input cannot change the reference.
     ideal, bits = read_only(frame.codes.copy()), task.edition.bits
     trial = Trial(codes=ideal, bits=bits, reference=ideal, frame=frame, cfa=task.image.cfa)
     if not sees_frame:

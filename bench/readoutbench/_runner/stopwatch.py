@@ -11,7 +11,7 @@ from readoutbench._runner.time_limit import TimeLimit
 
 
 class Stopwatch(event.Listener):  # type: ignore[misc]
-    """Without it, a short time-out would fail sound techniques on a fresh installation."""
+    """It pauses for compiling, or a short time-out would fail good converters on a first run."""
 
     def __init__(self, send: Callable[[TimeLimit], None]) -> None:
         self._send = send

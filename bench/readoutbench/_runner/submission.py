@@ -80,7 +80,7 @@ def _faults_of_page(info: TechniqueInfo) -> Iterator[str]:
 
 
 def _not_fetched(editions: dict[str, Edition]) -> Iterator[str]:
-    """A missing model would not stop the run, but leave gaps among the entry's metrics."""
+    """Name the data to fetch. Without a model the run would go on, but lack some metrics."""
     downloads = registry().downloads
     wanted = {name for each in editions.values() for name in (*downloads_for(each), *each.metrics)}
     if missing := [name for name in downloads if name in wanted and not downloads[name].paths()]:

@@ -28,7 +28,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Setup:
-    """What a worker must have, for its figures to be the ones that the parent would get."""
+    """A worker must match this setup, so that it gets the figures that the parent would get."""
 
     run: str
     timeout: float
@@ -46,20 +46,20 @@ class Setup:
 
 @dataclass(frozen=True)
 class SweepQuery:
-    """Asks which settings a technique has on a suite's chip. Its own code answers that."""
+    """It asks which settings a converter has on a suite's chip. The converter's code answers."""
 
     setup: Setup
     chip: Chip
     technique: str
     sweep: list[dict[str, Any]] | None
-    """The suite's, if it gives one."""
+    """The suite's sweep for this converter, if it gives one."""
     known_bills: dict[str, Bill] = field(default_factory=dict)
-    """Those of an earlier run, which still hold."""
+    """The hardware bills of an earlier run that still hold."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """The unit of work: one technique on one scene."""
+    """A task is the unit of work: one converter on one scene."""
 
     setup: Setup
     edition: Edition
@@ -67,12 +67,12 @@ class Task:
     scene: str
     pixels: str
     image: Image | None
-    """None on its way to a worker whose last task had the same pixels."""
+    """It is None if the worker still has these pixels from its last task."""
     jobs: list[Job]
     failed_metrics: dict[str, str] = field(default_factory=dict)
-    """Those that have ended a worker and are not to be tried, and how they did."""
+    """The metrics to skip because they have ended a worker, each with the cause."""
     scores: dict[bytes, Scores] = field(default_factory=dict)
-    """By their hashes, of the images made of this scene. Its tasks share them, and add to them."""
+    """The scores of this scene's converted images, by hash. Its tasks share and extend them."""
 
 
 @dataclass
@@ -84,12 +84,12 @@ class Outcome:
     as_published: str | None = None
     hardware: dict[str, Bill] = field(default_factory=dict)
     objection: str | None = None
-    """These four answer a `SweepQuery`."""
+    """`settings`, `as_published`, `hardware` and `objection` answer a `SweepQuery`."""
     notices: list[str] = field(default_factory=list)
-    """For the user, whom a worker does not speak to."""
+    """Warnings for the user, which the parent shows."""
     failure: str | None = None
-    """The technique's fault: it is marked, and the run goes on."""
+    """A fault of the converter. It is marked as failed, and the run goes on."""
     failed_metric: tuple[str, str] | None = None
     """The metric that ended the worker, and how: the task is done again without it."""
     fatal: str | None = None
-    """The worker's fault, which every technique would meet: the run stops."""
+    """A fault of the worker, which every converter would meet. The run stops."""

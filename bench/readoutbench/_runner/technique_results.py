@@ -1,4 +1,4 @@
-"""One technique's results in one suite: what still holds, and what is yet to be computed."""
+"""One converter's results in one suite: what still holds, and what is yet to be computed."""
 
 import dataclasses
 import secrets
@@ -29,14 +29,14 @@ class TechniqueResults:
         return not (self.file.header.failure or self.file.header.not_applicable)
 
     def sweep_work(self) -> Work:
-        """Every setting, with only the metrics that ranking needs."""
+        """Return the jobs that convert every setting, with only the metrics that ranking needs."""
         metrics = self._edition.ranking_metrics
         header = self.file.header
         events = self._edition.rank_by != "speedup" and header.technique.has_controller
         return self._work([Job(label, tuple(metrics), events=events) for label in header.converted])
 
     def detail_work(self) -> Work:
-        """For the settings that will be ranked: the referee's replay, and every metric."""
+        """Return the jobs that replay the ranked settings, and score them with every metric."""
         if not self.in_play:
             return {}
         edition, header = self._edition, self.file.header
@@ -118,7 +118,8 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
     # For a ranking by speed, a few rows' events may have stood for all.
     needs_events_anew = before.suite.rank_by == "speedup" != header.suite.rank_by
     for old_line in earlier.lines.values():
-        for case in old_line.cases.values():  # it may have been the memory, or the disk
+        # A failed metric is tried again, since it may have lacked only memory or disk space.
+        for case in old_line.cases.values():
             case.metrics = {
                 m: v for m, v in case.metrics.items() if not str(v).startswith(METRIC_FAILED)
             }
@@ -131,7 +132,7 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
 
 
 def _ordered(line: SceneLine, header: Header, metrics: set[str]) -> SceneLine:
-    """Only the header's settings and these metrics, in the header's order."""
+    """Keep only the header's settings and these metrics, in the header's order."""
     order = [name for name in header.metrics if name in metrics]
 
     def in_order(case: Case) -> Case:

@@ -28,7 +28,7 @@ class TimeLimit(NamedTuple):
 
 
 class Noticeboard:
-    """The latest limit, in memory that both share. There are too many for a pipe."""
+    """It holds the latest limit in shared memory, since limits change too often for a pipe."""
 
     def __init__(self, path: Path) -> None:
         if not path.exists():
@@ -43,7 +43,7 @@ class Noticeboard:
         self._memory[: len(notice)] = notice
 
     def read(self) -> TimeLimit | None:
-        """None while it is being written."""
+        """Return the latest limit, or None while it is being written."""
         checksum, length = _HEAD.unpack(self._memory[: _HEAD.size])
         notice = self._memory[_HEAD.size : _HEAD.size + length]
         is_whole = notice and zlib.crc32(notice) == checksum

@@ -60,7 +60,7 @@ def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
 
 
 def _other_info(info: TechniqueInfo) -> str | None:
-    """What a file says of its technique decides how it is ranked, so that is checked too."""
+    """Compare a file's facts about its converter with the plugin, since they affect its rank."""
     if kind := registry().techniques.get(info.name):
         facts = {key: getattr(kind, key) for key in ("division", "baseline", "comparators")}
         for key, fact in (facts | {"has_controller": has_controller(kind)}).items():
@@ -77,7 +77,7 @@ def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task | SweepQuery]:
     status, _ = judging.standing(file, edition)
     if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
-    # A table shows a mean over the scenes, which a scene without its value would move as well.
+    # Tables show means over the scenes, so a value that is missing on one scene must be found too.
     scored: dict[str, set[str]] = {label: set() for label in file.header.converted}
     for line in file.lines.values():
         for label in scored.keys() & line.cases.keys():

@@ -49,14 +49,13 @@ class WhatIf:
     figure: str
     """What is shown against the key: the suite's `rank_by`, or `frame_rate`."""
     rows: list[Row]
-    """The ranking's, each with its `value`."""
+    """The rows of the ranking at each value, each with its `value`."""
     computed: int
     other_rows: list[Row]
-    """The same under the other line time."""
+    """The rows of the ranking under the other line time."""
 
     @property
     def column(self) -> str:
-        """The ranking's column for that figure."""
         by_speed = {"speedup": "speedup_at_tier", "frame_rate": "frame_rate"}
         return by_speed.get(self.figure, "cost_at_tier")
 
@@ -86,7 +85,7 @@ def what_if(
     rows: dict[str, list[Row]] = {line_time: [] for line_time in LINE_TIMES}
     changed = [_TABLES[table]._parse(given | {key: value}, "--vary") for value in values]
     for value, conditions in zip(values, changed, strict=True):
-        # Timing moves no clock, so its values share their results.
+        # Timing changes no clock count, so all its values share one folder of results.
         name = table if table == "timing" else f"{key}={show(value)}"
         place = request.out / FOLDER / tier / name
         variant = suite.model_copy(update={table: conditions, **only_the_tier})
@@ -106,7 +105,7 @@ def what_if(
 
 
 def keep_summary(found: WhatIf, suite: Suite, request: Request) -> Path:
-    """With the suite and the sweeps as a plain run would have them, to tell when it is stale."""
+    """Write the summary, with the suite and sweeps of a plain run, to tell later if it is stale."""
     sources = Sources(registry())
     suite = suite.model_copy(update={"tiers": [found.tier], "headline": found.tier, "metrics": []})
     plan = make_plan(

@@ -42,17 +42,18 @@ def main() -> None:
     requests, replies = _take_pipes()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    warnings.simplefilter("ignore", ReadoutWarning)  # the parent has said it all
+    warnings.simplefilter("ignore", ReadoutWarning)  # The parent has already given these warnings.
 
     notices = _Notices(Path(sys.argv[1]))
-    tempfile.tempdir = str(Path(sys.argv[1]).parent)  # we end by a kill; the guard clears this
+    # A worker is killed and cannot clean up, so it uses a folder that the guard removes.
+    tempfile.tempdir = str(Path(sys.argv[1]).parent)
 
     def send(message: Outcome | str) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        # At once, since slow Python may well end in a time-out.
+        # Advice is sent at once, since a slow Python controller may well end in a time-out.
         send(str(message)) if issubclass(category, Advice) else show_others(
             message, category, *place
         )
@@ -86,11 +87,11 @@ def main() -> None:
 
 @kernel
 def _start_numba() -> None:
-    """The first kernel is slow to load or compile, and the parent is still planning the run."""
+    """Do nothing. The first kernel is slow to load, so this one loads while the parent plans."""
 
 
 class _Notices:
-    """Tells the guard of each time limit. The guard enforces it, unless it has died."""
+    """It tells the guard of each time limit, and ends the worker itself if the guard has died."""
 
     def __init__(self, path: Path) -> None:
         self._board = Noticeboard(path)
@@ -108,7 +109,7 @@ class _Notices:
 
 
 def _perform(task: SweepQuery | Task, stopwatch: Stopwatch) -> Outcome:
-    """Techniques take turns in a worker, so the usual global switches are put back after each."""
+    """Do a task, and then restore the usual global state, since converters share a worker."""
     with np.errstate(), warnings.catch_warnings(), contextlib.chdir(Path.cwd()):
         if isinstance(task, SweepQuery):
             return answer(task, stopwatch.start)
@@ -116,7 +117,7 @@ def _perform(task: SweepQuery | Task, stopwatch: Stopwatch) -> Outcome:
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Keep the pipes to ourselves: what a technique prints goes to standard error."""
+    """Reserve the pipes for tasks, and send what a converter prints to standard error."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -125,7 +126,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def _check(setup: Setup) -> set[str]:
-    """Raise if this worker is unfit; return the techniques that changed since the run began."""
+    """Raise if this worker is unfit; return the converters that changed since the run began."""
     if setup.host not in (None, host_identity()):
         raise UserError(OTHER_HOST)
     if setup.noise and setup.noise != noise_fingerprint():

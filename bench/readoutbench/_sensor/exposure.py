@@ -23,7 +23,7 @@ PUBLISHED_NOISE = "2b4e1776"
 
 
 def noise_fingerprint() -> str:
-    """numpy does not promise a seed the same numbers in every release; this tells them apart."""
+    """Hash some random draws, since numpy's releases may give other numbers for the same seed."""
     generator = np.random.default_rng(np.random.SeedSequence(1 << 60, spawn_key=(1, 2)))
     normal = generator.standard_normal(4096, np.float32)
     counts = generator.poisson(2.0 ** np.arange(-4, 20).repeat(64))  # it has two algorithms
@@ -51,7 +51,7 @@ def expose_chip(light: ArrayLike, chip: Chip, seed: int) -> Frame:
 
 @dataclass
 class _Die:
-    """One manufactured array, with the fixed patterns that techniques must not see."""
+    """A die is one manufactured array. Converters must not see its fixed patterns."""
 
     chip: Chip
     sensor: Sensor
@@ -61,7 +61,10 @@ class _Die:
     _tops: dict[tuple[int, int], "_Die"] = field(default_factory=dict)
 
     def top(self, shape: tuple[int, int]) -> "_Die":
-        """Numbers are drawn row by row, so a die of fewer rows has the same patterns in them."""
+        """Return a die of the top rows.
+
+        Numbers are drawn row by row, so its patterns are the same.
+        """
         if shape == self.shape:
             return self
         smaller = _Die(self.chip, self.sensor, shape, self.seed)
@@ -87,7 +90,7 @@ class _Die:
 
 
 class SensorFrame(Frame):
-    """One exposure of a die. Later samples continue the same integration."""
+    """This frame is one exposure of a die. Later samples continue the same integration."""
 
     _is_noisy = True
 
@@ -98,7 +101,8 @@ class SensorFrame(Frame):
         self._mean = photoelectrons * die.response + np.float32(die.sensor.dark_current)
         self._charges: list[Array] = []
         super().__init__(self._after_cds(0, die.chip), die.chip)
-        self._pixels = self.levels  # `sample` does not need them unlimited, so one array serves
+        # `sample` does not use `_pixels` here, so the limited levels can take their place.
+        self._pixels = self.levels
 
     def _charge(self, doublings: int) -> Array:
         well = self._die.sensor.full_well

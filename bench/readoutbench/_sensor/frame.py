@@ -12,7 +12,7 @@ from readoutbench._circuit.chip import Chip
 
 
 class Frame:
-    """One exposure of a pixel array. Code c covers the levels from c up to c + 1.
+    """A frame is one exposure of a pixel array. Code c covers the levels from c up to c + 1.
 
     This class is the noiseless array that stands behind an image: each pixel sits in the middle
     of its code. `expose` gives the frames of a simulated sensor. All arrays are read-only.
@@ -22,7 +22,7 @@ class Frame:
     _seed = 0
     _take: tuple[int, ...] = ()
     _read_noise = 0.0
-    """In codes."""
+    """The rms read noise, in codes."""
     _cfa: str | None = None
     _of_the_run: dict[Any, Any] | None = None
     """In a run, what the referee shares between its scenes."""
@@ -37,44 +37,44 @@ class Frame:
 
     @cached_property
     def levels(self) -> Array:
-        """The levels that a column sees: after analog CDS, and limited to the converter's range."""
+        """Return the levels that a column sees: after analog CDS, and limited to its range."""
         if self._is_image:
             return read_only(self._pixels + np.float32(0.5))
         return read_only(self._limited(self._pixels))
 
     @property
     def noise_free(self) -> Array:
-        """The same without temporal noise; fixed patterns stay. It is for metrics."""
+        """Return the levels with fixed patterns but without temporal noise, for metrics."""
         return self._noise_free
 
     @property
     def before_read_noise(self) -> Array:
-        """The levels of the charges that were really collected, not limited. It is for metrics."""
+        """Return the unlimited levels of the charges that were really collected, for metrics."""
         return self._before_read_noise
 
     @cached_property
     def codes(self) -> Array:
-        """What an ideal converter reads."""
+        """Return the codes that an ideal converter reads."""
         whole = self._pixels if self._is_image else self.levels
         return read_only(np.ascontiguousarray(whole, dtype=code_type(self.chip.bits)))
 
     @property
     def reset(self) -> Array:
-        """Each pixel's reset sample, for converters that do their own CDS."""
+        """Return each pixel's reset sample, for converters that do their own CDS."""
         return np.broadcast_to(np.float32(0), self.shape)
 
     def sample(self, doublings: int = 0) -> Array:
-        """The raw sample after 2**doublings exposure times: reset level in, range not limited."""
+        """Return the raw, unlimited sample after 2**doublings exposures, with its reset level."""
         levels = self.levels if self._is_image else self._pixels
         return read_only(levels * np.float32(1 << doublings))
 
     @property
     def noise(self) -> Array:
-        """The standard deviation of each level over repeated exposures. It is for metrics."""
+        """Return the standard deviation of each level over repeated exposures, for metrics."""
         return self._noise
 
     def retake(self, light: ArrayLike, take: int = 0, *, rows: int | None = None) -> "Frame":
-        """The same pixels under other light, in codes above black; one number is a flat field.
+        """Expose the same pixels to other light, in codes above black. One number is a flat field.
 
         Fixed patterns stay. Temporal noise is drawn anew for each `take`. With `rows`, only so
         many are exposed, from the top.
@@ -84,7 +84,7 @@ class Frame:
 
     @cached_property
     def calibration(self) -> dict[Any, Any]:
-        """A technique's store for what it has measured about these pixels; retakes share it."""
+        """Return a store for what a converter has measured of these pixels. Retakes share it."""
         return {}
 
     @property
@@ -107,7 +107,7 @@ class Frame:
         return [light, light, chip.black_level, 0.0, reset, reset]
 
     def _shed(self) -> None:
-        """If it is large, forget the arrays that are seldom asked for, and quick to make again."""
+        """Free a large frame's arrays that are seldom needed, and quick to make again."""
 
     def _shape_of_top(self, rows: int | None) -> tuple[int, int]:
         if rows is not None and rows < 1:
@@ -118,6 +118,9 @@ class Frame:
         return np.clip(levels, 0, np.nextafter(np.float32(self.chip.level_range), np.float32(0)))
 
     def _random(self, *stream: int, fixed: bool = False) -> np.random.Generator:
-        """`fixed` draws belong to the die, and the others to this exposure."""
+        """Return a generator.
+
+        With `fixed` its draws belong to the die, and else to this exposure.
+        """
         key = stream if fixed else stream + self._take
         return np.random.default_rng(np.random.SeedSequence(self._seed, spawn_key=key))

@@ -13,21 +13,21 @@ _FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS, _DELAYS, RESET_LEVELS = range(7,
 KINDS_OF_DELAY = 16
 COARSE_PHASES = 2
 FEWEST_LOOKS = 3
-"""A sample that is compared less often, and is not the last, does not count as drawn.
+"""A sample with fewer comparisons than this does not count as drawn, unless it is the last.
 
-Samples that cost next to nothing would otherwise bring their mean to the signal, and so let a
-converter be credited for denoising.
+Otherwise, samples that cost almost nothing would average the noise out of the level that the output
+is compared with, and a converter would be credited for denoising.
 """
 
 
 class RowSamples:
-    """The draws depend on the frame and the row alone, so every technique meets the same."""
+    """Its draws depend only on the frame and the row, so every converter gets the same noise."""
 
     def __init__(self, frame: Frame, row: int) -> None:
         self._frame, self._row = frame, row
 
     def fresh(self) -> Array:
-        """The same charges, with new read noise."""
+        """Sample the same charges again, with new read noise."""
         frame = self._frame
         if not frame._read_noise:
             return frame.levels[self._row]
@@ -35,7 +35,7 @@ class RowSamples:
         return frame._limited(frame._before_read_noise[self._row] + noise)
 
     def compared(self, levels: Array) -> Array:
-        """With new comparator noise."""
+        """Return the levels with new comparator noise added."""
         if not (rms := self._frame.chip.circuit.comparator_noise):
             return levels
         noise = rms * self._comparators.standard_normal(len(levels), np.float32)
@@ -55,13 +55,13 @@ class RowSamples:
 
 
 def mismatch_of(frame: Frame) -> Array:
-    """For each column, the offset of a first and of a second coarse decision."""
+    """Return each column's offset in a first and in a second coarse decision."""
     draws = frame._random(_MISMATCH, fixed=True).standard_normal((COARSE_PHASES, frame.shape[1]))
     return draws * frame.chip.circuit.reference_mismatch
 
 
 def delays_of(frame: Frame) -> Array:
-    """For each column, the clocks by which it is later than the mean: quantiles of the normal."""
+    """Return each column's delay after the mean, in clocks, from quantiles of a normal."""
     if not (spread := frame.chip.circuit.delay_spread):
         return np.zeros(1)
     if "delays" not in frame._kept:

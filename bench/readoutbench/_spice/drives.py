@@ -1,4 +1,4 @@
-"""The steps of one row, where a source can say them truly."""
+"""The steps of one row, for converters that a SPICE source can reproduce exactly."""
 
 import math
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Drive(NamedTuple):
 
 
 def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = False) -> list[Drive]:
-    """`plain` keeps the controller from being compiled for the rows above."""
+    """Return a row's drives. With `plain`, the controller is not compiled for the rows above."""
     drives = []
     for trace in traces_of(technique, frame, row, plain=plain)[-1]:
         if cause := _why_unwritable(technique, trace, frame.chip.circuit):
@@ -41,7 +41,10 @@ def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = Fal
 
 
 def driven_to(step: Step, settling: float) -> float:
-    """A free-running ramp is driven so far ahead that its lag meets the edge just in time."""
+    """Return the drive's level.
+
+    On a free-running ramp it leads, so the lag meets the edge on time.
+    """
     left = math.exp((step.begins - step.ends) / settling) if settling and step.free_move else 0.0
     return step.edge + step.free_move * left / (1 - left)
 

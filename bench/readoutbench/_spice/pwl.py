@@ -79,7 +79,7 @@ def _lines(drives: Sequence[Drive], chip: Chip, clock_hz: float, title: str) -> 
 
 
 def _drive(steps: list[Step], settling: float) -> Changes:
-    """Between steps it holds the last edge."""
+    """Return the changes of the drive, which holds the last edge between steps."""
     return [
         change
         for step in steps
@@ -88,7 +88,7 @@ def _drive(steps: list[Step], settling: float) -> Changes:
 
 
 def _pulses(strobed: list[Step], high: float) -> Changes:
-    """Each has risen before the drive moves on."""
+    """Return the strobe's pulses. Each has risen before the drive moves on."""
     return [
         change
         for step in strobed
@@ -97,13 +97,16 @@ def _pulses(strobed: list[Step], high: float) -> Changes:
 
 
 def _shown(strobed: list[Step], values: list[float]) -> Changes:
-    """Each value stands from the end of the pulse before its own, and so is steady at both."""
+    """Start each value when the pulse before its own ends, so that it is steady during both."""
     clocks = [0.0, *(step.ends + _PULSE for step in strobed[:-1])]
     return list(zip(clocks, values, strict=True))
 
 
 def _corners(changes: Changes) -> Changes:
-    """A source's times must rise, so each change takes `_RISE`, and a briefer value is left out."""
+    """Return a source's corners. Each change takes `_RISE`, since a source's times must rise.
+
+    A value that is too brief for that is left out.
+    """
     corners = [(0.0, 0.0)]
     next_clocks = [*(clock for clock, _ in changes[1:]), float("inf")]
     for (clock, value), until in zip(changes, next_clocks, strict=True):

@@ -41,12 +41,12 @@ _CONDITIONS = (
 
 
 def host_identity() -> str:
-    """Equal on two machines only if the same referee and sensor model run on both."""
+    """Return text that is equal on two machines only if their referee and sensor model are."""
     return f"{METHOD}:{host_source()}"
 
 
 class Tier(Model):
-    """A quality to reach: a limit on a metric, or with no metric, every code exact."""
+    """A tier is a quality to reach: a limit on a metric or, with no metric, every code exact."""
 
     name: str
     metric: str | None = None
@@ -55,7 +55,7 @@ class Tier(Model):
     better: Literal["higher", "lower"] = "higher"
     averages: bool = True
     picture: "Tier | None" = None
-    """If its metric is blind to a part of the scene: what every scene must reach as well."""
+    """A further tier that every scene must reach, if the metric ignores part of the scene."""
 
     @property
     def conditions(self) -> list["Tier"]:
@@ -63,12 +63,15 @@ class Tier(Model):
 
     @property
     def reach(self) -> float:
-        """How far a setting may miss it, and still be near. A bit less is four times the error."""
+        """Return how far a setting may miss the tier and still be mixed with one that meets it.
+
+        That is about one bit of resolution, which makes the error four times as large.
+        """
         if not self.averages:
             return 0
         if self.better == "lower":
             return 3 * abs(self.limit)
-        # Beyond 1 there is no perfect score to count from; a sixth of 36 dB is a bit.
+        # A limit above 1 has no perfect score to count from. One bit is 6 dB, a sixth of 36 dB.
         sixth = abs(self.limit) / 6
         return min(3 * (1 - self.limit), sixth) if self.limit <= 1 else sixth
 
@@ -76,7 +79,7 @@ class Tier(Model):
         return bool(self.margin_of(quality) >= 0)
 
     def margin_of(self, quality: Any) -> Any:
-        """How much better a quality is than it need be. It may be an array."""
+        """Return by how much a quality, or an array of them, is better than the limit."""
         return quality - self.limit if self.better == "higher" else self.limit - quality
 
 
@@ -97,7 +100,7 @@ class SceneInfo(Model):
 
     @property
     def frame(self) -> str:
-        """Equal for the scenes that are resampled as one."""
+        """Return a key that is equal for the scenes that are resampled together."""
         return f"frame {self.cut_from}" if self.cut_from else f"scene {self.name}"
 
 
@@ -142,7 +145,7 @@ class Edition(Model):
         return metrics_of(self.tiers)
 
     def cost_of(self, events: Events | None) -> float:
-        """In a suite that ranks by energy. Infinite where the events were not counted."""
+        """Return the cost in a suite that ranks by energy, or infinity without events."""
         if not events:
             return math.inf
         if self.energy and self.rank_by == "joules":
@@ -150,7 +153,7 @@ class Edition(Model):
         return events[self.rank_by]
 
     def other_conditions(self, other: "Edition") -> str | None:
-        """How `other` was run otherwise, so that none of its figures holds here."""
+        """Name a condition that differs in `other`, so that none of its figures holds here."""
         for key in _CONDITIONS:
             ours, theirs = getattr(self, key), getattr(other, key)
             if ours != theirs:
@@ -175,5 +178,5 @@ class Edition(Model):
         )
 
     def difference(self, other: "Edition") -> str | None:
-        """Why results of `other` cannot be ranked with these, if they cannot."""
+        """Say why results of `other` cannot be ranked with these, or return None if they can."""
         return self.other_conditions(other) or self.other_pixels(other)

@@ -1,4 +1,4 @@
-"""A suite's rules on the images, and with the reading flags, that a run was given."""
+"""Applying a suite's rules to the user's own images and reading flags."""
 
 from collections.abc import Mapping, Sequence
 from os import PathLike

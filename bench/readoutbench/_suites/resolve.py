@@ -1,4 +1,4 @@
-"""Reading every scene once before a run, so that a bad one is heard of at the start."""
+"""Reading every scene once before a run, so that a bad one is reported at the start."""
 
 import re
 import warnings
@@ -35,7 +35,7 @@ class ResolvedSuite:
     chip_for_sweeps: Chip
 
     def images(self, wanted: Callable[[SceneInfo], bool]) -> Iterator[tuple[SceneInfo, Image]]:
-        """One scene at a time, the largest first, so that no worker is left with a long tail."""
+        """Yield the scenes one by one, largest first, so that no worker ends with a long task."""
         for info in sorted(self.edition.scenes, key=lambda info: -info.shape[0] * info.shape[1]):
             if wanted(info):
                 image = load_scene(self.scenes[info.name], self.edition.crop, self.edition.sensor)
@@ -47,7 +47,7 @@ class ResolvedSuite:
 def resolve_suite(
     suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: bool
 ) -> ResolvedSuite:
-    """`known_ccm`, by hash of the pixels, spares a rerun the kernels."""
+    """Read a suite's scenes. `known_ccm`, by hash of the pixels, saves computing CCM again."""
     names, headline = tier_names(suite), headline_of(suite)
     tiers = [_with_picture(_tier(name), suite) for name in names]
     if headline not in names:
@@ -78,7 +78,7 @@ def headline_of(suite: Suite) -> str:
 
 
 def _with_picture(tier: Tier, suite: Suite) -> Tier:
-    """A metric that has no reference cannot tell whether the image is of the scene at all."""
+    """Add a tier for the picture if the metric cannot tell whether the image shows the scene."""
     if tier.metric is None:
         return tier
     metric = registry().metric(tier.metric)
@@ -171,7 +171,7 @@ def _read_scenes(
 
 
 def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene, ReadOptions | None]]:
-    """Each scene with its dataset, or else with the flags that its file is read with."""
+    """Yield each scene with its dataset, or else with the flags that its file is read with."""
     for name in suite.datasets:
         for scene in load_dataset(name, bits=suite.bits or 8):
             yield name.partition("/")[0], scene, None
@@ -179,7 +179,8 @@ def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene, ReadOptions | Non
     if read.bits is None and suite.sensor is None and suite.bits:
         read = read.model_copy(update={"bits": suite.bits})
     entries = [(entry.path, entry.options_over(read)) for entry in suite.images]
-    # Before a sensor, codes keep their own depth, which sets their white; light has none.
+    # With a sensor, an image of codes keeps its own depth, which sets its white. An image of light
+    # has no depth, and takes the suite's.
     for scene, options in scenes_of(entries, light_bits=suite.bits if suite.sensor else None):
         yield None, scene, options
 

@@ -21,7 +21,7 @@ from readoutbench._suites.suite import load_suite
 
 
 def load_dataset(name: str, *, bits: int = 8) -> list[Scene]:
-    """The scenes of an installed dataset; `DATASET/SCENE` names just one.
+    """Return the scenes of an installed dataset. `DATASET/SCENE` names just one.
 
     Generated scenes are made at the depth `bits`. Photographs keep their own.
     """
@@ -43,7 +43,10 @@ def load_scene(
 
 
 def load_whole(scene: Scene, crop: tuple[int, int] | None, sensor: Sensor | None) -> Image:
-    """A colour sensor gives its pattern to a scene that has none yet, from the crop's corner."""
+    """Load a scene uncropped. A colour sensor's pattern starts at the corner of the crop.
+
+    A scene that has a pattern already keeps it.
+    """
     image = _checked(scene.name, scene.load)
     if not (sensor and sensor.cfa) or image.cfa:
         return image
@@ -65,7 +68,7 @@ def cropped(image: Image, crop: tuple[int, int] | None) -> Image:
 
 
 def _checked(name: str, load: Callable[[], Image]) -> Image:
-    """A dataset's faults are the user's to hear about, in one line."""
+    """Load and check an image, and report any fault of its dataset in one line."""
     try:
         image = load()
         bits = depth_of(image.pixels, image.bits, lowest=1)
@@ -78,7 +81,7 @@ def _checked(name: str, load: Callable[[], Image]) -> Image:
 
 
 def centre(shape: Iterable[int], size: Iterable[int]) -> tuple[slice, ...]:
-    """The middle of an array, at most `size` large."""
+    """Return the slices of the middle of an array, at most `size` large."""
     margins = [(max(have - want, 0) // 2, want) for have, want in zip(shape, size, strict=True)]
     return tuple(slice(start, start + want) for start, want in margins)
 
@@ -112,7 +115,7 @@ def expose(
 
 
 def frame_for(edition: Edition, scene: str, image: Image) -> Frame:
-    """The noise depends on the suite and the scene alone, so every technique sees the same."""
+    """Return a scene's frame. Only the suite and the scene set its noise, not the converter."""
     digest = hashlib.sha256(repr((edition.name, edition.seed, scene)).encode()).digest()
     seed = int.from_bytes(digest[:8])
     if edition.sensor:

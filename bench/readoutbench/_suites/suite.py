@@ -34,7 +34,7 @@ Size = Annotated[int, Field(ge=1)]
 
 
 class ImageEntry(ReadOptions):
-    """A file or folder of `images`, with the reading flags that hold for it alone."""
+    """An entry is a file or folder of `images`, with the reading flags that hold for it alone."""
 
     path: str
 
@@ -117,7 +117,7 @@ class Suite(Model):
         return self
 
     def sweep(self, technique: str) -> Iterator[dict[str, Any]]:
-        """The settings that the file gives for a technique. They are counted before any is made."""
+        """Return the file's settings for a converter. They are counted before any is made."""
         grids = [
             {key: values if isinstance(values, list) else [values] for key, values in each.items()}
             for each in self.sweeps[technique]
@@ -135,7 +135,7 @@ def is_installed(name: object) -> bool:
 
 
 def load_suite(name: str | PathLike[str]) -> Suite:
-    """An installed suite by its name, or a file by its path."""
+    """Load an installed suite by its name, or a file by its path."""
     installed = registry().suites
     path = installed[str(name)] if is_installed(name) else Path(name)
     if not path.is_file() and Path(f"{path}.toml").is_file():
@@ -154,7 +154,6 @@ def load_suite(name: str | PathLike[str]) -> Suite:
 
 
 def timing_of(name: str) -> Timing:
-    """A preset, or a suite's."""
     is_suite = name not in PRESETS and (is_installed(name) or name.lower().endswith(".toml"))
     return load_suite(name).timing if is_suite else preset(name)
 
@@ -173,7 +172,7 @@ def _parse_toml(path: Path) -> dict[str, Any]:
 
 
 def _as_meant(text: str) -> str:
-    """Mend, outside strings, MATLAB's semicolons and the no-break spaces of pasted text."""
+    """Replace MATLAB's semicolons and the no-break spaces of pasted text, outside strings."""
     depth = 0
 
     def mend(match: re.Match[str]) -> str:

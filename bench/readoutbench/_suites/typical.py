@@ -17,7 +17,7 @@ _GOLDEN_RATIO = (5**0.5 - 1) / 2
 
 
 def sample_of(image: Image) -> Image:
-    """A row of its pixels. An even stride would meet only one colour of a mosaic."""
+    """Return a sample of pixels as one row. An even stride would meet one colour of a mosaic."""
     places = (np.arange(_SAMPLED) * _GOLDEN_RATIO % 1 * image.pixels.size).astype(int)[None]
     light = None if image.light is None else image.light.flat[places]
     return Image(image.pixels.flat[places], image.bits, light)

@@ -8,7 +8,7 @@ from readoutbench._referee.technique import Technique
 
 
 def tell_of_free_running(technique: Technique, chip: Chip, operation: str) -> None:
-    """In the same words for every setting and scene, so that a run says it once."""
+    """Advise a free-running ramp. The text is the same for all settings, so a run says it once."""
     circuit = chip.circuit
     stepwise = chip.full_scale * (circuit.clocks_for(1, 1) + circuit.latency)
     text = (

@@ -36,7 +36,8 @@ from readoutbench._sensor.samples import delays_of
 _ROWS_TO_CHECK, _PIXELS_FOR_ORDER = 8, 2048
 _ENTRIES_A_LEVEL = 20
 _FREE = Overheads(fallback_cost=0)
-_FIGURES_A_PIXEL = 16  # so many make a band of figures about as large as one of pixels
+# With this factor, a band of figures takes about as much memory as a band of pixels.
+_FIGURES_A_PIXEL = 16
 _BREACHES = {
     column.TOO_MANY_RAMPS: "its ramps and timers are more than 3 in all, which takes "
     'division = "column-dac"',
@@ -85,7 +86,8 @@ class ColumnDriver(Driver):
         def try_every_level(call: Call) -> Bill:
             logged = Pass(technique, ideal, call)
             figures, entries = _log_of(logged, levels, levels.astype(np.int32))
-            if predicts := figures[WINDOW_ABOVE].any():  # those guesses held, and these do not
+            # Every prediction was right in that pass, so make them wrong in a second one.
+            if predicts := figures[WINDOW_ABOVE].any():
                 missed, more = _log_of(logged, levels, levels[::-1].astype(np.int32))
                 figures, entries = np.hstack([figures, missed]), np.vstack([entries, more])
             most = figures.max(axis=1)
@@ -150,5 +152,5 @@ def _convert(down: Pass, frame: Frame, rows: slice, above: Array) -> Array:
 
 
 def _some_rows(frame: Frame) -> slice:
-    """They are the same in every run, so that equal runs store equal figures."""
+    """Choose a few rows, the same in every run, so that equal runs store equal figures."""
     return slice(None, None, -(-frame.shape[0] // _ROWS_TO_CHECK))

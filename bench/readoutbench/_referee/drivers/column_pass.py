@@ -42,7 +42,7 @@ class _Setting(NamedTuple):
 class _Pixels(NamedTuple):
     size: int
     walks: bool
-    """Whether each level is to be the next that may be answered otherwise than the last."""
+    """Whether the loop chooses each next level: the lowest that may get a different answer."""
     first_seed: int
     levels: Array
     charges: Array
@@ -99,7 +99,7 @@ class Pass:
         return (levels[:count], figures[:, :count]) if levels[count] == self._level_range else None
 
     def depends_on_order(self, levels: Array, above: Array) -> bool:
-        """Whether levels convert otherwise when shuffled, or when repeated as in a flat patch."""
+        """Return whether results change when levels are shuffled, or repeated as in flat light."""
         shuffled = np.random.default_rng(0).permutation(len(levels))
         order = np.append(shuffled, shuffled[:_REPEATED].repeat(2))
         in_order = self.convert(levels, above.copy())

@@ -27,12 +27,12 @@ class _NeedsPython(Exception):
 
 
 class Controller:
-    """A technique's controller, inside one of the host's loops."""
+    """It runs a converter's controller inside one of the host's loops."""
 
     def __init__(
         self, technique: Technique, frame: Frame, loop: Loop, *, may_write: bool = False
     ) -> None:
-        """`may_write` lets the controller change what `prepare` returned."""
+        """With `may_write`, the controller may change what `prepare` returned."""
         self._technique, self._frame, self._loop = technique, frame, loop
         self._name, self._may_write = str(controller_of(type(technique))), may_write
         self.prepared: tuple[Any, ...] = ()
@@ -69,7 +69,9 @@ class Controller:
             nonlocal refusal
             with _explained(method, self._may_write):
                 loop((), prepared, *arguments)
-            if refusal:  # only now, since a plain mistake cannot be compiled either
+            # Warn only after Python has succeeded, since numba also refuses code that is simply
+            # wrong.
+            if refusal:
                 name = self._technique.name
                 notice = f"{name} runs as plain Python, which is far slower: {refusal}"
                 warnings.warn(notice, NotCompiled, stacklevel=2)
@@ -80,7 +82,8 @@ class Controller:
     def _compiled(self, prepared: tuple[Any, ...]) -> Call:
         kind = type(self._technique)
         kept = self._frame._kept if self._frame._of_the_run is None else self._frame._of_the_run
-        if kind not in kept:  # finding that nothing was edited takes as long as a small frame
+        # Checking the source for edits takes as long as converting a small frame.
+        if kind not in kept:
             kept[kind] = compile_method(kind, self._name, _attributes(kind), self._loop)
         method = kept[kind]
         values = tuple(_as_arrays(getattr(self._technique, n), True) for n in method.attributes)
@@ -108,7 +111,8 @@ def _explained(controller: Callable[..., Any], may_write: bool) -> Iterator[None
     try:
         yield
     except TechniqueError as error:
-        if not controller.__module__.startswith("readoutbench."):  # a stand-in is the host's own
+        # A replayed MATLAB log runs in the host's own code.
+        if not controller.__module__.startswith("readoutbench."):
             error.controller = controller.__code__
         raise
     except ValueError as error:
@@ -123,7 +127,7 @@ def _explained(controller: Callable[..., Any], may_write: bool) -> Iterator[None
 
 @cache
 def _attributes(kind: type[Technique]) -> set[str]:
-    """Its settings, and its own constants and properties."""
+    """Return the names of a converter's settings, and of its own constants and properties."""
     own = {name for base in kind.__mro__ for name in vars(base)} - set(dir(Technique))
     data = {name for name in own if not inspect.isroutine(inspect.getattr_static(kind, name))}
     return {name for name in (*kind.model_fields, *data) if not name.startswith("_")}

@@ -87,7 +87,10 @@ class ControlDriver(Driver):
     def spent_behind(
         self, technique: Technique, frame: Frame, claimed: Conversion, is_ranked: bool
     ) -> Spent:
-        """All rows would take what a fast path saves. A few do, unless the controller remembers."""
+        """Count the events on a few rows, since all rows would undo the fast path's saving.
+
+        If the events are ranked and the controller remembers earlier rows, all rows are counted.
+        """
         middles = (np.arange(_ROWS_FOR_EVENTS) + 0.5) / _ROWS_FOR_EVENTS
         rows = np.unique((middles * frame.shape[0]).astype(int))
         events, uses = _convert(technique, frame, rows.tolist())._spent

@@ -15,7 +15,7 @@ from readoutbench._referee.technique import Division, Technique
 from readoutbench._referee.trace import Trace
 from readoutbench._sensor.frame import Frame
 
-# The lowest level of each, and how far the others reach above that, as shares of the range.
+# Each trial row has a lowest level and a span, both as shares of the range.
 _TRIAL_ROWS = (0, 1), (0, 0.002), (0.001, 0.002), (0.4, 0.02), (0, 0.2), (0.98, 0.02), (0.01, 0.99)
 
 
@@ -28,11 +28,11 @@ class Driver(ABC):
     """Such a controller may take what `prepare` returns, and never gets hold of the frame."""
     divisions: ClassVar[tuple[Division, ...]] = ("shared-ramp", "multi-ramp", "column-dac")
     converts_rows: ClassVar[bool] = True
-    """Only then can the host add digital CDS, or let a fast path stand in."""
+    """Whether it converts row by row. Digital CDS and fast paths are possible only if it does."""
 
     @abstractmethod
     def convert(self, technique: Technique, frame: Frame, *, plain: bool = False) -> Conversion:
-        """`plain` keeps the controller from being compiled."""
+        """Convert a frame. With `plain`, the controller is not compiled."""
 
     @abstractmethod
     def traces(
@@ -41,7 +41,7 @@ class Driver(ABC):
         """Trace one row, without noise: its shared ramp, or else these columns."""
 
     def bill(self, technique: Technique, chip: Chip, width: int) -> Bill:
-        """List the hardware that it needs. This is that of a shared ramp."""
+        """List the hardware that the converter needs. This default is for a shared ramp."""
         uses = self.convert(technique, trial_rows(chip, width))._spent.uses
         return most_of([{"ramps": 1, "comparators": 1, "samples": 1}, uses])
 
@@ -72,13 +72,12 @@ class Driver(ABC):
 
 
 def trial_rows(chip: Chip, width: int) -> Frame:
-    """Return rows from crowded to spread over the whole range, on which a ramp takes every turn."""
+    """Return rows from narrow to full range, so that a controller takes each of its branches."""
     spread = np.linspace(0, 1, width, endpoint=False) + 0.5 / width
     shares = [low + size * spread for low, size in _TRIAL_ROWS]
     return without_noise((np.array(shares) * chip.level_range).astype(np.float32), chip)
 
 
 def without_noise(levels: Array, chip: Chip) -> Frame:
-    """Return a frame of these levels on this chip, less all that is drawn at random."""
     circuit = chip.circuit.model_copy(update={"comparator_noise": 0, "reference_mismatch": 0})
     return Frame(levels, replace(chip, circuit=circuit))

@@ -78,7 +78,7 @@ def _calibration(technique: Technique, frame: Frame, array: PixelPass) -> Array 
             raise TechniqueError(
                 f"calibration_words() may take at most {MOST_FLAT_FIELDS} flat fields"
             )
-        # A metric's test fields count their takes from 0, and must not share these ones' noise.
+        # A metric's test fields count their takes from 0, and must get other noise than these.
         return array.convert(frame.retake(level, 1000 + take))[0]
 
     if (key := (type(technique), str(technique), frame.chip.circuit)) not in frame.calibration:

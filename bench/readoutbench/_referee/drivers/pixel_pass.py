@@ -21,7 +21,8 @@ from readoutbench._referee.technique import Technique
 from readoutbench._sensor.frame import Frame
 from readoutbench._sensor.samples import delays_of, seed_of_single_draws
 
-_FIGURES_A_PIXEL = 32  # so many make a band of figures about as large as one of pixels
+# With this factor, a band of figures takes about as much memory as a band of pixels.
+_FIGURES_A_PIXEL = 32
 _PADDING = 24  # rows that are a power of two apart would crowd each other out of the cache
 _WORDS_READ = METER_FIGURES
 _DOUBLINGS_OF_AN_IMAGE = 15

@@ -69,7 +69,7 @@ class RampDriver(Driver):
 
 
 class _Lacking(Exception):
-    """The rows were not made with the sampling that the controller needs, which is the argument."""
+    """The rows lack something that the controller needs. The argument is the `Sampling` to use."""
 
 
 class _Setting(NamedTuple):
@@ -81,7 +81,7 @@ class _Setting(NamedTuple):
 def _run(
     controller: Controller, frame: Frame, work: Callable[[Sampling, Call], Result], plain: bool
 ) -> Result:
-    """Start with one sample and the cheapest bins, and again whenever the rows lack something."""
+    """Run with one sample and the cheapest bins, and again whenever the rows lack something."""
     by_level = frame.chip.circuit.delay_spread > 0 or not shortcuts.are_on()
     sampling = Sampling(samples=1, by_level=by_level)
     while True:
@@ -106,7 +106,7 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Readings, Ar
         setting = _Setting(figures_of(chip), prices, may_skip and bins.in_use.size > 0)
         try:
             call(setting, Rows(width, samples, whole_codes_only, *given), figures, rows.start)
-        finally:  # an error may only be due to an answer that these rows could not give
+        finally:  # An error may be due only to an answer that these rows could not give.
             if wanted.any():
                 enough = 1 << (max(int(wanted[SAMPLES_WANTED]), samples) - 1).bit_length()
                 raise _Lacking(Sampling(enough, sampling.by_level or bool(wanted[LEVELS_WANTED])))

@@ -12,7 +12,7 @@ from readoutbench._sensor.frame import Frame
 
 
 class Readings:
-    """Only a sensor's metrics and digital CDS need more than codes. Else the rest has no rows."""
+    """It holds the codes, and unrounded values only if a sensor or digital CDS needs them."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame, chip = frame, frame.chip
@@ -28,7 +28,7 @@ class Readings:
     def average(
         self, rows: slice, places: Array, halves: Array, levels: Array, taken: Array, glanced: Array
     ) -> None:
-        """Do the same where `taken` samples of each row, of these `levels`, were converted."""
+        """Read each pixel as the mean of its samples. `taken` has their number for each row."""
         results = self._codes[rows], self._values[rows], self._sampled_in(rows)
         _average(places, halves, levels, taken, glanced, *results)
 
@@ -82,7 +82,7 @@ def _average(
     values: Array,
     sampled: Array,
 ) -> None:
-    """Only the last sample counts as drawn where one was missed, or was merely glanced at."""
+    """Average the samples. Only the last counts if one got no code, or too few comparisons."""
     made, width = len(pixels) // len(codes), codes.shape[1]
     halves, last, least = np.empty((3, width), np.int32)
     level = np.empty(width)

@@ -11,7 +11,10 @@ class Amplifier:
     """How far the held level moves for a code of the pixel's."""
     integral: float
     scale_of_integral: float
-    """These two are the same for a second amplifier, which sums the levels from mid-scale."""
+    """`integral` is the level of a second amplifier, which sums the levels from mid-scale.
+
+    `scale_of_integral` is its `scale`.
+    """
     magnification: float
     """How many of the pixel's codes a reference moves, for each of its own.
 
@@ -35,7 +38,7 @@ class Amplifier:
         return reference + (reference - self.middle) * (1 / self.magnification - 1)
 
     def mind_scale(self, scale: float) -> None:
-        """Let no signal that the comparator sees be finer than the references are priced for."""
+        """Raise the magnification if the comparator sees a finer signal than it is priced for."""
         if 0 < abs(scale) * self.magnification < 1:
             self.magnification = 1 / abs(scale)
 
@@ -45,7 +48,7 @@ class Amplifier:
         return abs(self.low_threshold - before)
 
     def retune(self, gain: float, dac: float, weight: float, feed: float) -> bool:
-        """Return whether a cycle is set otherwise than the last. One could search by that."""
+        """Return whether a cycle's settings differ from the last's, which could serve as a DAC."""
         differs, self._feed = feed != self._feed, float(feed)
         if gain or dac or weight:  # without any, the cycle only clears the amplifier
             differs |= self._weight != 0 and weight != self._weight

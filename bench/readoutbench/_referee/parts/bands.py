@@ -29,9 +29,9 @@ class Band(NamedTuple):
     rows: slice
     bins: Bins
     levels: Array = _NOTHING
-    """If each pixel has a bin, the level of each bin, and then `FAR` `AHEAD` times."""
+    """If each pixel has a bin: the level of each bin, followed by `AHEAD` copies of `FAR`."""
     delays: Array = _NOTHING
-    """If the columns differ in it, the delay of each bin."""
+    """The delay of each bin, if the columns' delays differ."""
     samples: Array = _NOTHING
     """If a row has several samples, their levels without the comparator's noise."""
 

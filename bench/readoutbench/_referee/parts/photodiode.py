@@ -9,7 +9,7 @@ from readoutbench._referee.parts.noise import Noise
 
 @compilable
 class Photodiode:
-    """Its first exposure has the frame's own noise, so that all converters meet the same.
+    """The first exposure uses the frame's own noise, so that all converters get the same noise.
 
     Times are in exposures. Shot noise at any other moment is drawn from a normal.
     """

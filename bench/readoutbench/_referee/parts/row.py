@@ -30,7 +30,7 @@ _MISSED = -1  # the code of a bin that a sample left waiting
 
 
 class Rows(NamedTuple):
-    """A `Band` in the form that compiled code takes, with room for what its bins read."""
+    """This is a `Band` in the form that compiled code takes, with room for its bins' codes."""
 
     width: int
     samples: int
@@ -43,7 +43,7 @@ class Rows(NamedTuple):
     reads: Array
     """The code of each bin, in halves."""
     shifts: Array
-    """What a bin reads more for its delay. The controller learns of the columns as if on time."""
+    """What each bin's delay adds to its code. The controller's answers ignore the delays."""
     scratch: Array
     wanted: Array
     """A row notes here what it was asked for and lacks. The driver then starts again."""
@@ -96,7 +96,8 @@ class Row:
         if seldom(self._levels_apart > 0):
             has_fallen = self.tripped > 0 and self._levels[self.tripped - 1] >= reference
             bins, passed = self.latched if has_fallen else self.tripped, AHEAD
-            while passed == AHEAD:  # several at a look: how many trip is too random to branch on
+            # Test several bins at once: the number that trip is too random for branch prediction.
+            while passed == AHEAD:
                 passed = 0
                 for ahead in range(AHEAD):
                     passed += self._levels[bins + ahead] < reference
@@ -115,7 +116,7 @@ class Row:
         self.answer = self.below[bins] - (self.width - self.waiting)
 
     def latch(self, halves: int) -> None:
-        # Whether any column has tripped is too random to branch on.
+        # There is no test for an empty range, since that branch would often be mispredicted.
         fill(self.reads, self.latched, self.tripped, halves)
         self.latched, self.waiting, self.answer = self.tripped, self.waiting - self.answer, 0
 
@@ -129,7 +130,7 @@ class Row:
         down = halves_of(code_of(edges, codes, max(window - 1, 0)), top) - own
         for place in range(self.latched, self.tripped):
             time = trip_time(self._levels[place], low, pace, self._delays[place])
-            # A window lasts a clock at least. Which one shows is too random to branch on.
+            # A window lasts at least a clock. A branch here would often be mispredicted.
             self._shifts[place] = up * (time >= clocks) + down * (time < 0)
             if seldom(not -1 <= time < clocks + 1):
                 shown = window_showing(meter, edges, window, clocks, time, 1.0)[0]
@@ -148,7 +149,7 @@ class Row:
     def ccm(self) -> float:
         room = SCRATCH_ROWS * (self._full_scale + 1)
         codes, count, last = advanced(self._scratch, room), 0, -1
-        for place in range(self.latched):  # with no branch: which bins are empty is random
+        for place in range(self.latched):  # A branch on empty bins would often be mispredicted.
             codes[count] = code = (self.reads[place] + 1) >> 1
             is_new = (self.below[place + 1] > self.below[place]) & (code != last)
             count, last = count + is_new, code if is_new else last

@@ -4,19 +4,20 @@ import numpy as np
 
 from readoutbench._compile.objects import compilable
 
-_ROUNDING = 1e-11  # of the range; far above a double's, and far below a level's
+# This share of the range is far above the rounding of a double, and far below that of a level.
+_ROUNDING = 1e-11
 
 
 @compilable
 class Headroom:
-    """How far the pixel's level could rise with every answer the same."""
+    """It finds how far the pixel's level could rise without changing any answer."""
 
     is_wanted: bool
     level_range: int
     codes: float
 
     def note(self, gap: float, scale: float) -> None:
-        """An answer changes if the compared signal, of this scale, moves by `gap`."""
+        """Note that an answer changes if the compared signal, of this scale, moves by `gap`."""
         if self.is_wanted and ((gap > 0 and scale > 0) or (gap <= 0 and scale < 0)):
             doubt = _ROUNDING * self.level_range * (1 + abs(scale))
             self.codes = min(self.codes, (abs(gap) - doubt) / abs(scale))

@@ -14,7 +14,7 @@ _MOST_CODES_A_COLUMN = 2
 
 
 class Bins(NamedTuple):
-    """The pixels of some rows, in bins that rise from the darkest. Each array has those rows."""
+    """Bins group the pixels of some rows, from the darkest up. Each array has a row for each."""
 
     of_pixel: Array
     below: Array
@@ -27,13 +27,16 @@ class Bins(NamedTuple):
 
 @inner
 def in_use_below(index: Array, code: int) -> int:
-    """Each word of the index has a bit for each of 32 codes, and above them the count before it."""
+    """Count the codes in use below this one.
+
+    Each word of the index has a bit for each of 32 codes. Its upper half counts all earlier words.
+    """
     word = index[np.uint64(code) >> np.uint64(5)]
     return (word >> 32) + count_ones(word & ((1 << (code & 31)) - 1))
 
 
 def has_bin_for_every_code(width: int, full_scale: int) -> bool:
-    """Where codes far outnumber columns, only those in use get a bin."""
+    """Return False if codes far outnumber columns. Then only the codes in use get a bin."""
     return full_scale <= max(_MOST_CODES_A_COLUMN * width, 256)
 
 
@@ -52,7 +55,7 @@ def bins_by_code(codes: Array, top: int) -> Bins:
 
 @kernel
 def _count_every_code(codes: Array, even: Array, odd: Array, below: Array) -> None:
-    """Two tallies, since neighbours often share a code, and would wait for it."""
+    """Count into two tallies, since neighbours often share a code and would wait for one."""
     for row in range(len(codes)):
         line, counted = codes[row], below[row]
         for group in range(len(line) // 4):
@@ -74,7 +77,7 @@ def _count_every_code(codes: Array, even: Array, odd: Array, below: Array) -> No
 def _count_codes_in_use(
     codes: Array, index: Array, pixels: Array, below: Array, in_order: Array
 ) -> None:
-    """The index puts them in order, with no sort and no pass over every code."""
+    """Count the codes in use. The index orders them without a sort or a pass over every code."""
     for row in range(len(codes)):
         line, words, bin_of = codes[row], index[row], pixels[row]
         counted, code_of = below[row], in_order[row]

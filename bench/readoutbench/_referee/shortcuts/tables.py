@@ -27,9 +27,9 @@ Run = Callable[[Callable[[Call], Any]], Any]
 """It does some work with the controller, as `Controller.run` does."""
 
 _PIXELS_A_STEP, _STEPS_A_CODE = 4, 8
-_SCENES_OF_A_RUN = 4  # at least, as a rule
+_SCENES_OF_A_RUN = 4  # A run usually has at least so many.
 _MOST_STEPS = 1 << 22
-_MOST_STEPS_KEPT = 1 << 24  # by a worker; 150 MB as a rule
+_MOST_STEPS_KEPT = 1 << 24  # A worker keeps at most so many, usually about 150 MB.
 
 
 class Table(NamedTuple):
@@ -38,16 +38,16 @@ class Table(NamedTuple):
     run_of: Array
     halves: Array
     clocks: Array
-    """Like `run_of` and `halves`, it has an item for each edge; or else one for all."""
+    """The clocks for each edge, as in `run_of` and `halves`, or a single item if all are equal."""
     delays: Array
-    """It has an item for each run, unless one serves for all."""
+    """The delay of each run, or a single item if all are equal."""
     window_above: int
     rows: int | None
     """A pipeline's clocks hold only for frames of this height."""
 
 
 def by_table(technique: Technique, frame: Frame, run: Run) -> Conversion | None:
-    """Return nothing if a table would be wrong, or no quicker than the pixels."""
+    """Convert from a table. Return None if that would be wrong, or no quicker than by pixel."""
     if (table := _table_of(technique, frame, run)) is None:
         return None
     places, readings = _places(table, frame), Readings(frame)
@@ -144,7 +144,7 @@ def _places(table: Table, frame: Frame) -> Array:
 def _spent(
     technique: Technique, frame: Frame, table: Table, places: Array, clocks: Array, call: Call
 ) -> Spent:
-    """Convert the steps that hold a pixel again, since a table of all their events is large."""
+    """Count events by converting the used steps again, since a table of all events is large."""
     counts = _tally(places, np.zeros(len(table.edges)))
     present, tally, predicts = np.flatnonzero(counts), Tally(), False
     for steps in np.array_split(present, len(present) // 8192 + 1):
@@ -177,13 +177,16 @@ def _place(
     offset_after: Array,
     places: Array,
 ) -> None:
-    """`offsets` lead to each column's run. If it predicts, its code sets them for the next row."""
+    """Find each pixel's step. `offsets` select each column's run.
+
+    If the controller predicts, a column's code selects its run for the next row.
+    """
     one = np.uint64(1)
     for row in range(levels.shape[0]):
         for column in range(levels.shape[1]):
             level = levels[row, column]
             above = np.uint64(up_to_code[np.uint64(offsets[column] + codes[row, column])])
-            above += np.uint64(edges[above] <= level)  # too random to branch on
+            above += np.uint64(edges[above] <= level)  # A branch here would often be mispredicted.
             while edges[above] <= level:
                 above += one
             places[row, column] = above - one
@@ -204,7 +207,8 @@ def _most_in_each_row(places: Array, table: Array, ceiling: float, most: Array) 
     for row in range(places.shape[0]):
         highest = 0.0
         for column in range(places.shape[1]):
-            if table[places[row, column]] > highest:  # seldom, so it need not wait for the last
+            # This is rare, so the processor need not wait for the previous comparison.
+            if table[places[row, column]] > highest:
                 highest = table[places[row, column]]
                 if highest == ceiling:
                     break

@@ -19,7 +19,7 @@ from readoutbench._sensor.samples import FEWEST_LOOKS, RowSamples
 
 
 class Columns:
-    """One sampled row. It hides the levels, answers questions about them, and counts the clocks."""
+    """It hides the levels of one sampled row, answers questions about them, and counts clocks."""
 
     def __init__(
         self,
@@ -49,10 +49,13 @@ class Columns:
         self._last_coarse = 0
         """The questions before the columns last took references of their own."""
         self._known_coarse = 0
-        """The same from a trial of this row. The mismatch applies to them."""
+        """`_last_coarse` as a trial of this row found it.
+
+        The mismatch applies to those questions.
+        """
 
     def below(self, reference: ArrayLike) -> Array:
-        """Which columns are below the reference? One clock, or more in a slow circuit.
+        """Return which columns are below the reference, in one clock, or more in a slow circuit.
 
         One number is a reference that all columns share; an array gives each column its own.
         A reference that steps down costs a fall-back, unless it comes from a column's own DAC.
@@ -90,18 +93,19 @@ class Columns:
         self._orders.idle(clocks)
 
     def _mean_of_samples(self) -> Array | None:
-        """None if that is the first alone."""
+        """Return the mean of the samples drawn, or None if there was only one."""
         drawn = self._seen + [self._sampled] * (self._looks > 0 or not self._seen)
         return np.mean(drawn, axis=0) if self._meter.samples > 1 else None
 
     def _draws_new_noise(self, reference: Reference, previous: Reference | None) -> bool:
-        """For a decision of a column's own DAC, and for a ramp that begins anew."""
+        """Return True for a decision of a column's own DAC, and for a ramp that begins anew."""
         start = self._ramp_start
         if start is None or previous is None:
             self._ramp_start = reference
             return False
         if isinstance(reference, float) and isinstance(previous, float):
-            begins = bool(np.all(reference <= start) and np.all(previous > start))  # no fall-back
+            # A fall-back does not begin a new ramp.
+            begins = bool(np.all(reference <= start) and np.all(previous > start))
         else:
             switches = isinstance(reference, float) or isinstance(previous, float)
             begins = (

@@ -1,4 +1,4 @@
-"""Taking what a fast path claims. `replay` holds it to its controller."""
+"""Running a fast path, and checking the form of its result. `replay` checks that it is true."""
 
 from dataclasses import replace
 from typing import Any

@@ -16,7 +16,7 @@ Reference = float | Array
 
 class _Question(NamedTuple):
     reference: float
-    """Where each column has its own, that of the one that is followed."""
+    """If each column has its own reference, this is that of the traced column."""
     is_shared: bool
     falls: bool
     largest_move: float
@@ -51,7 +51,8 @@ class Orders:
             question = _Question(followed, is_shared, falls, moves.max(), moves.mean())
         self._given.append(question)
         self.asked, self.previous, self._is_shared = self.asked + 1, reference, question.is_shared
-        if isinstance(reference, float):  # these are many, and are looked at together
+        # Shared references are many, so they are processed together later.
+        if isinstance(reference, float):
             self._shared.append((reference, len(self._given)))
         else:
             self._note_shared()
@@ -64,7 +65,7 @@ class Orders:
         self._given.append(clocks)
 
     def forget_answers(self, levels: Array) -> None:
-        """Under new noise, a question that was asked before tells something again."""
+        """Forget the answers, since under new noise a repeated question is informative again."""
         self._note_shared()
         self._levels = levels
         self._floor, self._ceiling = np.full(len(levels), -np.inf), np.full(len(levels), np.inf)
@@ -88,7 +89,10 @@ class Orders:
         self._given, self._done_at[:] = [], 0
 
     def _note_shared(self) -> None:
-        """Of the shared references, the two around a column's level told it something, if any."""
+        """Note the two shared references around each column's level.
+
+        Only they can tell it anything.
+        """
         if not self._shared:
             return
         asked, numbers = np.array(self._shared).T

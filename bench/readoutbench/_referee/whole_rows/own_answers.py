@@ -23,7 +23,7 @@ class _Logged(Columns):
     """For each column, a hash of its questions and answers in this row."""
     floor: Any = -np.inf
     ceiling: Any = np.inf
-    """What its answers say of its level."""
+    """The column's answers show that its level lies between `floor` and `ceiling`."""
 
     def below(self, reference: ArrayLike) -> Array:
         answers = super().below(reference)
@@ -36,7 +36,10 @@ class _Logged(Columns):
 
 
 def borrowed_codes(technique: Technique, frame: Frame, seconds: float) -> str | None:
-    """Shuffle half of each row's pixels. That leaves its histogram, and so a sound ramp, as it was.
+    """Say so if a column's code depends on other columns.
+
+    The test shuffles half of each row's pixels. That keeps the histogram, and so a fair ramp, the
+    same.
 
     A column that is then asked the same, and answers the same, must get the same code. One that is
     asked otherwise, as behind a dither, must keep its code or read the middle of its window.
@@ -73,7 +76,7 @@ def borrowed_codes(technique: Technique, frame: Frame, seconds: float) -> str | 
 
 
 def _off_the_middle(row: ControlledRow) -> Array:
-    """Windows at either end of the range have no middle to speak of."""
+    """Mark codes that are not the middle of their window, except at either end of the range."""
     floor, ceiling = row.columns.floor, row.columns.ceiling
     inside = (floor >= 0) & (ceiling <= row.columns.chip.full_scale)
     middle = (np.where(inside, floor, 0) + np.where(inside, ceiling, 0)) / 2

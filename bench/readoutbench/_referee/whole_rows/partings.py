@@ -1,4 +1,4 @@
-"""Holding a `control` method to the limit of the multi-ramp division."""
+"""Checking that a `control` method keeps to the limit of the multi-ramp division."""
 
 import numpy as np
 
@@ -11,11 +11,11 @@ _ROUNDING = 1e-9
 
 
 class Partings:
-    """Counts the times in a row that columns are sent different ways by their answers.
+    """It counts how often, within a row, the columns' answers send them different ways.
 
-    Counting different references is not enough, since a hair added to each makes all different
-    from the start. But whatever its references, a search must go back under one that a column
-    has tripped at, after the columns have moved apart. That is counted too.
+    Counting different references is not enough, since a tiny offset on each would make all of them
+    different from the start. But any search must go back below a reference that a column has
+    tripped at, after the columns have moved apart. So that is counted too.
     """
 
     def __init__(self, width: int) -> None:
@@ -27,8 +27,9 @@ class Partings:
         self._tripped_anew = np.zeros(width, dtype=bool)
 
     def note(self, reference: Array, below: Array) -> bool:
-        """Returns whether the columns have just gone back, each its own way."""
-        if np.ptp(reference - self._previous) > _ROUNDING:  # moving in step parts nobody
+        """Note a comparison. Return whether the columns have just gone back, each its own way."""
+        # Equal moves do not separate the columns.
+        if np.ptp(reference - self._previous) > _ROUNDING:
             self._note_uneven_move(reference)
         lower = reference < self._lowest_trip
         goes_back = bool(self._moved_apart and (lower & self._tripped_anew).any())

@@ -1,4 +1,4 @@
-"""Holding a fast path to its controller."""
+"""Checking a fast path against its controller."""
 
 import time
 from collections.abc import Iterable, Iterator
@@ -22,7 +22,7 @@ class _Remembers(Exception):
 
 
 def replay(technique: Technique, frame: Frame, claimed: Conversion, seconds: float) -> str | None:
-    """How `control` differs from what was claimed, on as many rows as time allows."""
+    """Say how `control` differs from the fast path, on as many rows as time allows."""
     deadline = time.monotonic() + seconds
     # Unseeded: whatever seed the author could know, the author could also prepare for.
     order = np.random.default_rng().permutation(frame.shape[0])

@@ -31,7 +31,7 @@ def control_rows(
     rearrange: Callable[[Array], Array] | None = None,
     memory: dict[Any, Any] | None = None,
 ) -> Iterator[ControlledRow]:
-    """Convert these rows with one memory, as far as the caller reads on."""
+    """Convert these rows lazily, one at a time, with one memory for all of them."""
     chip, division, memory = frame.chip, technique.division, memory or {}
     for row in rows:
         levels = rearrange(frame.levels[row]) if rearrange else frame.levels[row]
