@@ -46,7 +46,7 @@ def test_a_fault_at_the_end_names_the_controller():
 
 def test_predict_needs_a_dac():
     message = told(technique_of(lambda column: column.predict(4), "multi-ramp"))
-    assert 'predict() and cycle() take a DAC in each column; set division = "column-dac"' in message
+    assert 'predict() and cycle() need a DAC in each column; set division = "column-dac"' in message
 
 
 def test_a_column_has_no_memory():

@@ -89,7 +89,7 @@ def test_characterize_and_compare_save_their_plots(tmp_path, camera):
     ("words", "message"),
     [
         ("run standrad", "did you mean 'standard'"),
-        ("run quick -t sslar arr", "unknown technique 'arr'"),
+        ("run quick -t sslar arr", "unknown converter 'arr'"),
         ("run quick -t sslr", "did you mean 'sslar'"),
         ("run quick -t sslar:step=8", "under [sweeps]"),
         ("run quick --jobs 0", "at least 1"),
@@ -134,7 +134,7 @@ def test_a_narrow_terminal_gets_a_progress_bar_and_whole_names(tmp_path):
             shown += os.read(ours, 4096)
     os.close(ours)
     os.close(theirs)
-    assert b"tiny: refereeing" in shown
+    assert b"tiny: checking the best settings" in shown
     assert b"100%" in shown
     assert b"look-ahead-limit" in shown
     assert b"threshold=" in shown

@@ -19,7 +19,7 @@ FAULTS = {
         "def control(self, c): self.last = 0",
         r"columns.memory.'last'., at faulty.py line",
     ),
-    "silent": ("def control(self, c): return np.zeros(c.width)", "asked nothing"),
+    "silent": ("def control(self, c): return np.zeros(c.width)", "made no comparison"),
     "random": (
         "def control(self, c): c.idle(np.random.default_rng().random()); return super().control(c)",
         "determinism: two conversions of one frame differ",

@@ -204,7 +204,7 @@ def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
 @pytest.mark.parametrize(
     ("division", "controller", "message"),
     [
-        ("shared-ramp", lambda r: None, "asked nothing"),
+        ("shared-ramp", lambda r: None, "made no comparison"),
         ("shared-ramp", lambda r: (r.step_to(100), r.latch(0)), "left columns without a code"),
         ("shared-ramp", lambda r: r.step_to(np.nan), "finite reference"),
         ("shared-ramp", lambda r: r.step_to(np.inf), "finite reference"),
@@ -216,7 +216,7 @@ def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
         ("multi-ramp", lambda c: c.cycle(0, 0, 2, 128), 'set division = "column-dac"'),
         ("multi-ramp", lambda c: [c.ramp(0, 1, 1) for _ in range(4)], "more than 3 ramps"),
         ("multi-ramp", lambda c: c.next_stage(), "column-dac"),
-        ("multi-ramp", lambda c: c.timer(4, 1), "follows a ramp"),
+        ("multi-ramp", lambda c: c.timer(4, 1), "only once, straight after ramp"),
         ("multi-ramp", lambda c: (c.ramp(0, 8, 32), c.timer(2, 4), c.timer(2, 1)), "once"),
         ("multi-ramp", lambda c: c.ramp(256, -1, 256), "slope above 0"),
         ("multi-ramp", lambda c: c.staircase(np.array([8, 128, 64])), "references that rise"),
@@ -225,7 +225,7 @@ def test_cycles_that_add_the_sample_make_a_sigma_delta_converter():
         ("multi-ramp", lambda c: c.ramp(0, 1, 256) / 4, "whole code"),
         ("column-dac", lambda c: [c.next_stage() for _ in range(3)], "at most 3 stages"),
         ("column-dac", lambda c: (c.below(1) and None) or None, "must return a whole code"),
-        ("column-dac", lambda c: 0, "asked nothing"),
+        ("column-dac", lambda c: 0, "made no comparison"),
     ],
 )
 def test_what_breaks_the_rules_is_refused(division, controller, message):

@@ -148,7 +148,7 @@ def many_flats(self, flat_field, chip):
     [
         (too_long, {}, "at most pixel.longest_exposure"),
         (own_ramps, {}, "all pixels share one schedule"),
-        (too_few_bits, {}, "a whole word that fits"),
+        (too_few_bits, {}, "a whole number that fits"),
         (lambda pixel: pixel.ramp(0, 1, 9), {}, "call pixel.read_out"),
         (lambda pixel: pixel.watch(9, 1, 9), {"comparators": 0.25}, "a comparator in each pixel"),
         (one_exposure, {"calibration_words": many_flats}, "at most 16 flat fields"),

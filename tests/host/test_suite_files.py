@@ -55,7 +55,7 @@ def test_a_code_page_is_not_guessed(tmp_path):
         ),
         ('tiers = ["ssim-98"]', "ssim runs from -1 to 1"),
         ('tiers = ["good"]', "write lossless, or METRIC-LIMIT"),
-        ('tiers = ["ccm-0.5"]', "no better direction"),
+        ('tiers = ["ccm-0.5"]', "neither a higher nor a lower value"),
         ('tiers = ["snr-0.1"]', r"needs a \[sensor\]"),
         ('headline = "ssim-0.9"', "unknown headline"),
         ('timing = "sslar-720"', "did you mean 'sslar-720p'"),

@@ -91,7 +91,7 @@ def test_endless_questions(tmp_path, monkeypatch):
         ("adc.drive_ramp = @misspelt;", "@misspelt"),
         ("adc.division = 'column-dac';", "write other divisions in Python"),
         ("adc.name = 'a b';", "name cannot be 'a b'"),
-        ("adc.settings.step = [1 2];", "adc.sweep takes lists"),
+        ("adc.settings.step = [1 2];", "list them in adc.sweep"),
         ("adc.settings.name = 1;", "choose another"),
         ("adc.settings.step = struct('default', 0, 'ge', 1);", "step cannot be 0"),
         ("adc.settings.step = struct('default', 1, 'min', 1);", "unknown key 'min'"),
@@ -188,7 +188,7 @@ def test_a_folder_that_is_too_large_to_watch(tmp_path):
 def test_without_matlab_or_octave(tmp_path, monkeypatch):
     file = matlab_ramp(tmp_path / "ours.m")
     monkeypatch.setenv("READOUTBENCH_MATLAB", "no-such-program")
-    assert "READOUTBENCH_MATLAB is no-such-program, which is no program" in complaint(file)
+    assert "READOUTBENCH_MATLAB is no-such-program, which is not a program" in complaint(file)
     monkeypatch.delenv("READOUTBENCH_MATLAB")
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setattr(program, "_USUAL_PLACES", {})

@@ -177,6 +177,6 @@ def test_a_log_that_disagrees_is_caught(monkeypatch):
     monkeypatch.setattr(technique, "log_of", with_a_wrong_answer)
     with (
         rb.plugin_files(ROOT / "examples" / "my_sslar.m"),
-        pytest.raises(rb.UserError, match="answers that the host's ramp does not give"),
+        pytest.raises(rb.UserError, match="answers that readoutbench's own ramp does not give"),
     ):
         rb.convert(PIXELS, "my-sslar")

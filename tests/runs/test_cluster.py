@@ -105,9 +105,9 @@ def test_workers_that_lack_a_plugin_or_have_another_version_are_named(tmp_path, 
         )
     bare, newer = [line for line in lines if "cannot take part" in line]
     assert "bare (tcp://127.0.0.1" in bare
-    assert "lacks the technique slow" in bare
+    assert "lacks the converter slow" in bare
     assert "newer (tcp://127.0.0.1" in newer
-    assert "another version of the technique slow" in newer
+    assert "another version of the converter slow" in newer
 
 
 def started_with(folder, code):

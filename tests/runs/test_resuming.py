@@ -188,5 +188,5 @@ def test_a_backup_copy_or_a_stray_file_hides_nothing(done):
     path, ranking = done / "results" / "tiny" / "sslar.jsonl", rb.rank(done / "results")
     path.with_name("sslar-old.jsonl").write_text(path.read_text("utf-8").splitlines()[0])
     write(done / "results" / "notes.jsonl", '{"note": 1}')
-    with pytest.warns(rb.ReadoutWarning, match="passed over"):
+    with pytest.warns(rb.ReadoutWarning, match="skipped a file"):
         assert rb.rank(done / "results").equals(ranking)

@@ -15,7 +15,9 @@ def test_the_mark_stays_until_they_are_verified_or_computed_here(tmp_path):
     run = "run", "quick", "-t", "theirs", "--plugin", "p.py", "--no-site"
     cli(*run, "--out", "sent", cwd=tmp_path)
     cli("merge", "sent", "--verify", cwd=tmp_path)
-    assert marked() == {"theirs": "the plugin p.py is not installed, or given with --plugin"}
+    assert marked() == {
+        "theirs": "the plugin p.py is not installed; install it, or give it with --plugin"
+    }
     cli("site", cwd=tmp_path)
     pages = {path.stem: path.read_text("utf-8") for path in tmp_path.glob("results/site/*.html")}
     assert 'data-mark="unverified"' in pages["ranking"]

@@ -19,7 +19,7 @@ def writing(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise UserError(
-            f"cannot write {path}: {error.strerror or error}; mend that and run the command again"
+            f"cannot write {path}: {error.strerror or error}; fix that and run the command again"
         ) from None
 
 

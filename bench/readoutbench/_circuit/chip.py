@@ -17,9 +17,13 @@ Amount = Annotated[float, sensible(0, 1e9)]
 class Overheads(Model):
     """A suite fixes these costs, in clocks, for every converter alike."""
 
-    fallback_cost: Amount = Field(default=2, ge=0, description="a reference steps down in a row")
-    jump_cost: Amount = Field(default=1, ge=1, description="a granted look-ahead, with the look")
-    switch_cost: Amount = Field(default=0, ge=0, description="columns take their own references")
+    fallback_cost: Amount = Field(
+        default=2, ge=0, description="clocks added each time a reference steps down"
+    )
+    jump_cost: Amount = Field(default=1, ge=1, description="clocks for a look-ahead that succeeds")
+    switch_cost: Amount = Field(
+        default=0, ge=0, description="clocks to switch to each column's own reference"
+    )
 
 
 class Sensor(Model):
@@ -42,9 +46,11 @@ class Sensor(Model):
     reset_offsets: Amount = Field(default=0, ge=0, description="fixed; CDS removes them")
     reset_noise: Amount = Field(default=0, ge=0, description="kTC; CDS removes it")
     doublings: int = Field(
-        default=0, ge=0, le=15, description="how often the exposure may be doubled and resampled"
+        default=0, ge=0, le=15, description="how often the exposure may be doubled and sampled"
     )
-    exposure_clocks: Amount = Field(default=0, ge=0, description="how long one exposure lasts")
+    exposure_clocks: Amount = Field(
+        default=0, ge=0, description="the length of one exposure, in clocks"
+    )
     cfa: Pattern | None = Field(default=None, description="the Bayer pattern of a colour sensor")
 
     @field_validator("cfa", mode="before")
@@ -71,7 +77,9 @@ class Chip:
 
     def __post_init__(self) -> None:
         if self.circuit.reset_range >= self.full_scale:
-            raise UserError(f"reset_range must be below {self.full_scale}, the range at this depth")
+            raise UserError(
+                f"reset_range must be below {self.full_scale}, the number of codes at this depth"
+            )
 
     @property
     def full_scale(self) -> int:

@@ -83,7 +83,7 @@ def _options(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Which image-sensor ADC is faster at equal image quality? Start with: readoutbench run"""
+    """Rank image-sensor ADCs by their speed at equal image quality. Start with: readoutbench run"""
 
 
 def main() -> None:

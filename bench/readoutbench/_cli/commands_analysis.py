@@ -27,34 +27,44 @@ _CASE_STUDY = "ar:snm=0.5", "asslar:main_snm=2,fallback_snm=2,fallback_cost=0.5"
 def compare(
     a: Annotated[str, typer.Argument(help=f"The converter that is held fixed. {SPEC_HELP}")],
     b: Annotated[
-        str, typer.Argument(help="The one that is matched to it; settings given stay fixed.")
+        str,
+        typer.Argument(
+            help="The converter that is matched to A. Settings that you give stay fixed."
+        ),
     ],
     *,
     scan: Annotated[
         list[str] | None,
         typer.Option(
             metavar="NAME=VALUES",
-            help="B's values, as 1:100, 0:10:100 or 1,2,4; by default its sweep.",
+            help="Try these values of a setting of B: 1:100, 0:10:100 or 1,2,4. By default, B's "
+            "own sweep is tried.",
         ),
     ] = None,
-    dataset: Annotated[str, typer.Option(metavar="NAME", help="The scenes.")] = "photos",
+    dataset: Annotated[
+        str, typer.Option(metavar="NAME", help="Take the scenes from this dataset.")
+    ] = "photos",
     images: Annotated[
-        list[Path] | None, typer.Option(metavar="PATH", help="Your own instead.")
+        list[Path] | None, typer.Option(metavar="PATH", help="Use your own images instead.")
     ] = None,
     plot: Plot = None,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
     read_options: dict[str, Any],
 ) -> None:
-    """Compare two converters at matched CCM, by the thesis's method."""
+    """Compare two converters on outputs of equal conversion complexity (CCM).
+
+    In each scene, B gets the setting whose output has the CCM nearest to that of A's output. This
+    is the method of Elmezayen's thesis (2020).
+    """
     from readoutbench import plots
     from readoutbench._images.folders import find_scenes
     from readoutbench._images.options import ReadOptions
 
     if (a, b) == ("ar", "asslar") and not scan:
         a, b, *scan = _CASE_STUDY
-        notify(f'the case study of the thesis: compare "{a}" "{b}" --scan {scan[0]}')
-    with plugin_files(*plugin or ()), blaming("a technique"):
+        notify(f'Running the case study of the thesis: compare "{a}" "{b}" --scan {scan[0]}')
+    with plugin_files(*plugin or ()), blaming("a converter"):
         read = ReadOptions._parse(read_options, "reading images")
         scenes = (
             find_scenes(images, read) if images else rb.load_dataset(dataset, bits=read.bits or 8)
@@ -67,7 +77,10 @@ def compare(
     table, means = comparison.scenes, comparison.means.reset_index(names="side")
     covered, crossing = [table["ccm"].min(), table["ccm"].max()], comparison.crossing
     if abs((table["ssim_a"] - table["ssim_b"]).mean()) > _UNEQUAL_SSIM:
-        notify("warning: equal CCM has not given equal SSIM here; readoutbench run ranks by that")
+        notify(
+            "warning: the outputs have equal conversion complexity (CCM) but not equal SSIM; to "
+            "compare at equal SSIM, use readoutbench run"
+        )
     if as_json:
         print_json(
             {
@@ -80,9 +93,16 @@ def compare(
             }
         )
         return
-    for shown, title in (table, f"A is {a}; B is {b}"), (means, "Means, below and above CCM 0.5"):
+    for shown, title in (
+        (
+            table,
+            f"A is {a}; B is {b}\nB is matched to A by conversion complexity (CCM); "
+            "ccm_difference is the mismatch that remains.",
+        ),
+        (means, "Means over the scenes below and above CCM 0.5"),
+    ):
         print_columns({str(name): column.tolist() for name, column in shown.items()}, title)
-    cross = "do not cross there" if crossing is None else f"cross near {crossing:.2f}"
+    cross = "do not cross in that range" if crossing is None else f"cross near {crossing:.2f}"
     print(f"The scenes cover CCM {covered[0]:.2f} to {covered[1]:.2f}; the speed-ups {cross}.")
 
 
@@ -105,26 +125,31 @@ def characterize(
     bits: Annotated[
         int | None,
         typer.Option(
-            metavar="N", help="The depth; for a converter by default 12, or the most it takes."
+            metavar="N",
+            help="The depth in bits. For a converter, the default is 12, or the most that it "
+            "allows.",
         ),
     ] = None,
     record: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A real chip's codes instead, as text, MAT or NPY."),
+        typer.Option(
+            metavar="FILE", help="Measure a real chip's codes from this text, MAT or NPY file."
+        ),
     ] = None,
     kind: Annotated[
         str | None,
         typer.Option(
             "--kind",
             metavar="KIND",
-            help="Of the record: ramp, sine, ramp-histogram or sine-histogram.",
+            help="Say what the file holds: ramp, sine, ramp-histogram or sine-histogram.",
         ),
     ] = None,
     variable: Annotated[
         str | None,
         typer.Option(
             metavar="NAME",
-            help="The record's MAT variable or column; several columns, as 2:5, are pooled.",
+            help="Read this MAT variable or column of the file. Several columns, such as 2:5, are "
+            "pooled.",
         ),
     ] = None,
     plot: Plot = None,
@@ -134,11 +159,11 @@ def characterize(
     """Measure the transfer curve, DNL, INL, missing codes and ENOB."""
     if record is not None:
         if technique is not None:
-            raise UserError(f"give the technique {technique!r} or --record, not both")
+            raise UserError(f"give the converter {technique!r} or --record, not both")
         characterize_record(record, kind, variable, bits, plot, as_json)
         return
     if technique is None:
-        raise UserError("name a technique, or a real chip's codes with --record FILE")
+        raise UserError("name a converter, or give a real chip's codes with --record FILE")
     if kind or variable:
         raise UserError("--kind and --variable describe a file; name it with --record FILE")
 
@@ -153,4 +178,5 @@ def characterize(
         measured = rb.characterize(technique, bits=bits)
     if plot:
         save(measured._charts(), plot)
-    print_figures({"technique": technique, "bits": bits, **measured.figures()}, as_json)
+    key = "technique" if as_json else "converter"
+    print_figures({key: technique, "bits": bits, **measured.figures()}, as_json)

@@ -20,11 +20,15 @@ def fit_sensor(
     ],
     *,
     out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="FILE", help="The suite to write, as .toml.")
+        Path,
+        typer.Option("--out", "-o", metavar="FILE", help="Write the suite to this .toml file."),
     ],
     plot: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="A .png, .svg or .pdf; by default beside the suite."),
+        typer.Option(
+            metavar="FILE",
+            help="Save the plot as .png, .svg or .pdf. By default it goes beside the suite.",
+        ),
     ] = None,
     as_json: AsJson = False,
     read_options: dict[str, Any],

@@ -18,7 +18,7 @@ _IN_WORDS = {
     "settings": "settings",
     "clocks": "clocks",
     "speedup": "speed-up",
-    "slowest_row_speedup": "of the slowest row",
+    "slowest_row_speedup": "speed-up of the slowest row",
     "lossless": "every code exact",
     "status": "status",
 }
@@ -31,7 +31,9 @@ def convert(
     technique: Annotated[str, typer.Option("--technique", "-t", metavar="SPEC", help=SPEC_HELP)],
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", metavar="FILE", help="Write the codes, losslessly."),
+        typer.Option(
+            "--out", "-o", metavar="FILE", help="Write the codes to this file, without loss."
+        ),
     ] = None,
     ramp: Annotated[
         Path | None,
@@ -41,12 +43,17 @@ def convert(
         ),
     ] = None,
     row: Annotated[
-        int | None, typer.Option(metavar="N", help="That row, from 1; by default the middle.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Choose the row for --ramp, counted from 1. By default it is the middle row.",
+        ),
     ] = None,
     timing: Annotated[
         str | None,
         typer.Option(
-            metavar="PRESET", help="Add line time and frame rate, as of this chip; or a suite's."
+            metavar="PRESET",
+            help="Also show line time and frame rate, with the timing of this preset or suite.",
         ),
     ] = None,
     plugin: PluginFiles = None,
@@ -83,7 +90,10 @@ def convert(
             if target.exists() and target.samefile(image):
                 raise UserError(f"{target} is the input itself; write to another file")
         if ramp and not refereed:
-            raise UserError(f"{configured.name} has no controller, so there is no ramp to draw")
+            raise UserError(
+                f"{configured.name} has no controller, so there is no ramp to draw; leave out "
+                "--ramp"
+            )
         if not 1 <= row <= rows:
             raise UserError(f"row cannot be {row}; allowed: 1 to {rows}")
         with blaming(configured.name):

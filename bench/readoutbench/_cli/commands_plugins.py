@@ -17,12 +17,16 @@ from readoutbench._plugins.registry import Catalogue, plugin_files, registry
 
 _KINDS = ("techniques", "metrics", "datasets", "suites", "readers", "downloads", "plugins")
 _SHORT_COMMIT = 8
+# The words that tables show for these keys of the JSON output.
+_HEADINGS = {"technique": "converter", "techniques": "converters"}
 
 
 def list_installed(
     kind: Annotated[
         str | None,
-        typer.Argument(help=f"Only one of {', '.join(_KINDS)}; or a converter, for its settings."),
+        typer.Argument(
+            help=f"Show only one of {', '.join(_KINDS)}. Or name a converter to see its settings."
+        ),
     ] = None,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
@@ -43,16 +47,19 @@ def list_installed(
 
             raise UserError(how_to_get(kind, entrant.origin))
         else:
-            raise UserError(unknown("kind or technique", kind, [*_KINDS, *registry().techniques]))
+            raise UserError(unknown("kind or converter", kind, [*_KINDS, *registry().techniques]))
     if as_json:
         print_json(tables)
         return
     for row in tables.get("plugins", []):
         row["commit"] = row["commit"][:_SHORT_COMMIT]
     for title, rows in tables.items():
-        print_table(
-            list(rows[0] if rows else ["none"]), (list(r.values()) for r in rows), title=title
-        )
+        _print_rows(rows, _HEADINGS.get(title, title))
+
+
+def _print_rows(rows: list[dict[str, Any]], title: str | None = None) -> None:
+    headings = [_HEADINGS.get(key, key) for key in rows[0]] if rows else ["none"]
+    print_table(headings, (list(row.values()) for row in rows), title=title)
 
 
 def _packages() -> list[dict[str, str]]:
@@ -102,10 +109,16 @@ def new_plugin(
     name: Annotated[str, typer.Argument(help="The converter's name, such as my-ramp.")],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="Where; by default ./NAME, or here for a .m file."),
+        typer.Option(
+            metavar="DIR",
+            help="Write it here. The default is ./NAME, or the current folder for a .m file.",
+        ),
     ] = None,
     language: Annotated[
-        str, typer.Option(metavar="NAME", help="python for a package, or matlab for one .m file.")
+        str,
+        typer.Option(
+            metavar="NAME", help="Choose python for a package, or matlab for one .m file."
+        ),
     ] = "python",
 ) -> None:
     """Write a plugin, with a working converter to start from."""
@@ -133,9 +146,12 @@ def _quoted(path: str) -> str:
 
 
 def check(
-    techniques: Annotated[list[str], typer.Argument(metavar="NAME", help="Their names.")],
+    techniques: Annotated[
+        list[str], typer.Argument(metavar="NAME", help="The converters to check.")
+    ],
     timeout: Annotated[
-        float, typer.Option(metavar="S", min=0.1, max=1e6, help="Seconds for one check.")
+        float,
+        typer.Option(metavar="S", min=0.1, max=1e6, help="Allow each check this many seconds."),
     ] = 60,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
@@ -158,6 +174,6 @@ def check(
     if as_json:
         print_json(rows)
     else:
-        print_table(list(rows[0]), (list(row.values()) for row in rows))
+        _print_rows(rows)
     if not all(row["passed"] for row in rows):
         raise typer.Exit(1)

@@ -13,8 +13,11 @@ from readoutbench._cli.output import alike, notify, print_json, print_table
 from readoutbench._cli.ranking_tables import Published, print_ranking, wants_published
 from readoutbench._plugins.registry import plugin_files
 
-Folders = Annotated[list[Path] | None, typer.Argument(metavar="DIR", help="By default, results.")]
-OnlySuite = Annotated[str | None, typer.Option(metavar="NAME", help="Only this suite.")]
+Folders = Annotated[
+    list[Path] | None,
+    typer.Argument(metavar="DIR", help="The results folders. The default is ./results."),
+]
+OnlySuite = Annotated[str | None, typer.Option(metavar="NAME", help="Use only this suite.")]
 
 
 def rank(
@@ -55,12 +58,12 @@ def merge(
         bool, typer.Option("--verify", help="Compute the results again, and compare them.")
     ] = False,
     replace: Annotated[
-        bool, typer.Option("--replace", help="Overwrite other results of the same converter.")
+        bool, typer.Option("--replace", help="Overwrite existing results of the same converter.")
     ] = False,
     plugin: PluginFiles = None,
     as_json: AsJson = False,
 ) -> None:
-    """Take in others' results, unless they are of another suite version or other pixels."""
+    """Add other people's results to yours. They must be of the same suite version and images."""
     from readoutbench._runner import merge as merging
 
     with plugin_files(*plugin or ()):
@@ -77,17 +80,19 @@ def export(
     results: Folders = None,
     *,
     out: Annotated[
-        Path, typer.Option("--out", "-o", metavar="FILE", help="A .csv, .parquet or .tex file.")
+        Path,
+        typer.Option("--out", "-o", metavar="FILE", help="Write this .csv, .parquet or .tex file."),
     ],
     cases: Annotated[
-        bool, typer.Option("--cases", help="Every setting on every scene, instead of the ranking.")
+        bool,
+        typer.Option("--cases", help="Write every setting on every scene, instead of the ranking."),
     ] = False,
     suite: OnlySuite = None,
     division: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Only this division.")
+        str | None, typer.Option(metavar="NAME", help="Write only this division.")
     ] = None,
     tier: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Only this tier of the ranking.")
+        str | None, typer.Option(metavar="NAME", help="Write only this tier of the ranking.")
     ] = None,
     line_time: LineTime = None,
     tier_holds: TierHolds = None,

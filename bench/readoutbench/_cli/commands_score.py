@@ -32,7 +32,12 @@ def score(
     ] = None,
     metric: Annotated[
         list[str] | None,
-        typer.Option("--metric", "-m", metavar="NAME", help="By default, all that apply."),
+        typer.Option(
+            "--metric",
+            "-m",
+            metavar="NAME",
+            help="Compute this metric. By default, all that apply are computed.",
+        ),
     ] = None,
     out: Annotated[
         Path | None,

@@ -16,11 +16,12 @@ def submit(
     name: Annotated[str, typer.Argument(help="Your converter, installed from its git address.")],
     *,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where; by default, submissions/NAME.")
+        Path | None,
+        typer.Option(metavar="DIR", help="Write it here. The default is submissions/NAME."),
     ] = None,
     suite: Annotated[
         list[str] | None,
-        typer.Option(metavar="NAME", help="Only this suite, as a trial. May be repeated."),
+        typer.Option(metavar="NAME", help="Run only this suite, as a trial. May be repeated."),
     ] = None,
     jobs: Jobs = None,
     timeout: Timeout = 120,

@@ -32,6 +32,13 @@ if TYPE_CHECKING:
     from readoutbench.plots import Chart
 
 _MOST_SERIES = 8
+_KEYS_BY_UNIT = {
+    "clocks": "settling latency delay_spread fallback_cost jump_cost switch_cost row_overhead",
+    "codes": "comparator_noise reference_mismatch reset_range black_level",
+    "codes a clock": "slew",
+    "electrons": "full_well read_noise dark_current dsnu column_offsets reset_level "
+    "reset_offsets reset_noise",
+}
 
 
 def what_if(
@@ -42,12 +49,17 @@ def what_if(
         str,
         typer.Option(
             metavar="KEY=VALUES",
-            help="A key of the circuit, overheads or timing: slew=4:64 takes five values across "
-            "that range, settling=0:0.5:2 is as in MATLAB, and 1,2,8 is a list.",
+            help="Give a key of the circuit, overheads, sensor or timing, and its values. "
+            "slew=4:64 tries five values from 4 to 64 codes a clock. settling=0:0.5:2 goes "
+            "from 0 to 2 clocks in steps of 0.5. latency=1,2,8 tries those three.",
         ),
     ],
     tier: Annotated[
-        str | None, typer.Option(metavar="NAME", help="By default, the suite's headline.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="Rank at this quality tier. The default is the suite's headline tier.",
+        ),
     ] = None,
     technique: Techniques = None,
     line_time: LineTime = None,
@@ -58,7 +70,7 @@ def what_if(
     plugin: PluginFiles = None,
     as_json: AsJson = False,
 ) -> None:
-    """Rank a suite at each value of one key, and show where the lead changes hands."""
+    """Rank a suite at several values of one parameter, and show where the leader changes."""
     from readoutbench import plots
     from readoutbench._base.errors import UserError
     from readoutbench._charts.chart import check_format
@@ -67,7 +79,9 @@ def what_if(
     from readoutbench._suites.suite import load_suite
 
     if more_techniques and not technique:
-        raise UserError(f"what-if takes one suite; for a technique, write -t {more_techniques[0]}")
+        raise UserError(
+            f"what-if takes one suite; to name a converter, write -t {more_techniques[0]}"
+        )
     if plot:
         check_format(plot)
     names = [*(technique or []), *(more_techniques or [])]
@@ -91,7 +105,10 @@ def what_if(
     else:
         _print(found)
     notify(f"computed {found.computed} cases; results are in {out / 'what-if'}")
-    notify(f"summary: {summary}; `readoutbench site` shows it with the results of {loaded.name}")
+    notify(
+        f"The summary is in {summary}. `readoutbench site` shows it with the results of "
+        f"{loaded.name}."
+    )
     if charts := _charts(found):
         plot = plot or out / "what-if" / f"{loaded.name}-{found.key}.png"
         plots.save(charts, plot)
@@ -119,13 +136,18 @@ def _label(found: WhatIf) -> str:
     return words.get(found.figure, f"{found.figure} a pixel")
 
 
+def _with_unit(key: str) -> str:
+    units = (unit for unit, keys in _KEYS_BY_UNIT.items() if key in keys.split())
+    return key + "".join(f", in {unit}" for unit in units)
+
+
 def _print(found: WhatIf) -> None:
     from readoutbench._runner.what_if import show
 
     changes = list(found.changes_of_lead())
     for division, lines in _figures(found).items():
         by_value = zip(map(show, found.values), zip(*lines.values(), strict=True), strict=True)
-        title = f"{division}, at {found.tier}: {_label(found)}"
+        title = f"{division}, at {found.tier}: {_label(found)}, against {_with_unit(found.key)}"
         print_columns({f"{found.key}:": [*lines], **dict(by_value)}, title)
         sentences = [
             f"Between {found.key} {' and '.join(map(show, each['between']))}, the lead passes "
@@ -136,7 +158,7 @@ def _print(found: WhatIf) -> None:
         steady = f"The lead stays with {_names(found.leaders(division, found.values[0]))}."
         print(printable("\n".join(sentences) or steady), end="\n\n")
     if not any(row["rank"] for row in found.rows):
-        print(f"No technique meets {found.tier} at any value.")
+        print(f"No converter meets the tier {found.tier} at any value.")
 
 
 def _names(techniques: list[str]) -> str:
@@ -151,9 +173,6 @@ def _charts(found: WhatIf) -> list[Chart]:
         leaders = {name for value in found.values for name in found.leaders(division, value)}
         names = sorted(lines, key=lambda name: name not in leaders)[:_MOST_SERIES]
         series = [Series(name, found.values, lines[name], "line and points") for name in names]
-        charts.append(
-            Chart(
-                f"{division}, at {found.tier}", found.key, _label(found), series, y_from_zero=True
-            )
-        )
+        title, x_label = f"{division}, at {found.tier}", _with_unit(found.key)
+        charts.append(Chart(title, x_label, _label(found), series, y_from_zero=True))
     return charts

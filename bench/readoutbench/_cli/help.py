@@ -6,7 +6,7 @@ from typer.core import TyperCommand, TyperGroup
 
 _BY_TASK = {
     "Rank converters": ("run", "rank", "what-if", "fetch", "list"),
-    "Look at one": ("convert", "score", "compare", "characterize"),
+    "Look at one converter or image": ("convert", "score", "compare", "characterize"),
     "Write your own": ("new-plugin", "check", "submit"),
     "Publish": ("site", "paper", "export", "merge"),
     "Measure a sensor, and check the methods": ("fit-sensor", "reproduce", "study"),

@@ -28,28 +28,44 @@ def _flag(name: str, kind: type, metavar: str | None, text: str) -> inspect.Para
 
 # The fields of ReadOptions, which checks the values but is too slow to import for --help.
 _FLAGS = (
-    _flag("bits", int, "N", "Depth of the codes, where the file does not state it."),
-    _flag("align", str, "low|high", "End of a wider word at which the codes sit."),
+    _flag("bits", int, "N", "The depth of the codes in bits, if the file does not state it."),
     _flag(
-        "white", float, "VALUE", "White of floating-point data, or of a camera's codes as light."
+        "align",
+        str,
+        "low|high",
+        "Whether the codes are in the low or the high bits of a wider word.",
     ),
-    _flag("black", float, "CODE", "Black level to take off."),
-    _flag("dither", bool, None, "As a sensor's light, spread each code over its own width."),
-    _flag("cfa", str, "PATTERN", "Bayer pattern: rggb, grbg, gbrg, bggr or none."),
+    _flag(
+        "white",
+        float,
+        "VALUE",
+        "The value of white, in floating-point data or in camera codes that are used as light.",
+    ),
+    _flag("black", float, "CODE", "The black level to subtract."),
+    _flag(
+        "dither", bool, None, "When codes are a sensor's light, spread each evenly over its width."
+    ),
+    _flag("cfa", str, "PATTERN", "The Bayer pattern: rggb, grbg, gbrg, bggr or none."),
     _flag("clip", bool, None, "Clip values outside the range instead of refusing them."),
-    _flag("page", int, "N", "Page of a stack, counted from 1."),
-    _flag("planes", str, "colour|frames", "What the planes of an array are."),
-    _flag("variable", str, "NAME", "Array of a MAT file, such as s.img, or layer of an EXR file."),
-    _flag("labels", str, "WHICH", "Labels around a CSV matrix: none, row, column or both."),
-    _flag("shape", str, "ROWSxCOLUMNS", "Size of headerless data, such as 512x768."),
-    _flag("byte_order", str, "little|big", "Byte order of headerless data."),
-    _flag("offset", int, "BYTES", "Bytes to skip before headerless data."),
-    _flag("stride", int, "BYTES", "Length of a row of headerless data, with its padding."),
+    _flag("page", int, "N", "The page of a stack to read, counted from 1."),
+    _flag("planes", str, "colour|frames", "Whether the planes of an array are colours or frames."),
+    _flag(
+        "variable",
+        str,
+        "NAME",
+        "The array of a MAT file to read, such as s.img, or the layer of an EXR file.",
+    ),
+    _flag("labels", str, "WHICH", "The labels around a CSV matrix: none, row, column or both."),
+    _flag("shape", str, "ROWSxCOLUMNS", "The size of a file without a header, such as 512x768."),
+    _flag("byte_order", str, "little|big", "The byte order of a file without a header."),
+    _flag("offset", int, "BYTES", "The number of bytes to skip before the pixels."),
+    _flag("stride", int, "BYTES", "The number of bytes in a row, including its padding."),
     _flag(
         "packing",
         str,
         "LAYOUT",
-        "Of a camera's bytes: bytes, words, mipi, high-first, mono10p, mono12p or mono12packed.",
+        "How a camera packs its pixels: bytes, words, mipi, high-first, mono10p, mono12p or "
+        "mono12packed.",
     ),
 )
 

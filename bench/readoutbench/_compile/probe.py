@@ -50,9 +50,9 @@ def unfamiliar_numba() -> str | None:
     except Exception as error:
         part = getattr(error, "name", None) or describe(error)
         return (
-            f"{UNFAMILIAR} ({numba.__version__}, at {part}), so every command compiles anew, "
-            "which is slower and gives the same figures; "
-            f'to mend that, run pip install "numba=={_LAST_TRIED}.*"'
+            f"{UNFAMILIAR} (version {numba.__version__}, at {part}), so every command has to "
+            "compile again; that is slower, but gives the same figures. To fix it, run pip "
+            f'install "numba=={_LAST_TRIED}.*"'
         )
     return None
 

@@ -84,7 +84,10 @@ def field_of(name: str, given: Any) -> tuple[type, Any]:
         raise UserError(f"{where}: readoutbench uses that name; choose another")
     told = Setting._parse(given if isinstance(given, dict) else {"default": given}, where)
     if not isinstance(told.default, bool | int | float | str):
-        raise UserError(f"{where} must be one number, true, false or a word; adc.sweep takes lists")
+        raise UserError(
+            f"{where} must be one number, true, false or a word; to try several values, list them "
+            "in adc.sweep"
+        )
     bounds = told.model_dump(include={"ge", "gt", "le", "lt"}, exclude_none=True)
     if isinstance(told.default, bool | str):
         if bounds or told.whole:

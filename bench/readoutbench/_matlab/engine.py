@@ -49,7 +49,7 @@ class Engine:
         except TechniqueError as error:
             said = " ".join(" ".join(self._greeting).split())[:300] or str(error)
             raise UserError(
-                f"{program.name} did not start ({said}); mend it, or set {VARIABLE} to another "
+                f"{program.name} did not start ({said}); repair it, or set {VARIABLE} to another "
                 "matlab (R2020a or later) or octave-cli (7 or later)"
             ) from None
         self._greeting = None

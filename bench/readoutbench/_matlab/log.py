@@ -21,7 +21,10 @@ _LATCH, _LATCH_REST, _RESAMPLE, _IDLE, _CCM, _END_OF_ROW, _REMEMBERED = range(-1
 # A climb uses the last edges and codes that were logged. Its value is the columns left waiting.
 _EDGE, _CODE, _CLIMB, _CLIMB_AND_STOP = range(-8, -12, -1)
 _NEXT, _FIRST_EDGE, _FIRST_CODE = range(3)  # places in the log
-_DISAGREES = "its log has answers that the host's ramp does not give; use only ramp's operations"
+_DISAGREES = (
+    "its log has answers that readoutbench's own ramp does not give; use only the operations of "
+    "ramp"
+)
 
 
 class _Disagreement(Endless):
@@ -44,7 +47,9 @@ def log_of(script: Script, frame: Frame, arguments: Mapping[str, Any]) -> Array:
                 samples *= 2
         log = np.fromfile(engine.folder / "log.bin").reshape(-1, 2)
     if np.count_nonzero(log[:, 1] == _END_OF_ROW) != height:
-        raise TechniqueError(f"its log lacks some rows; see that {engine.folder.parent} has room")
+        raise TechniqueError(
+            f"its log lacks some rows; check that the disk of {engine.folder.parent} is not full"
+        )
     return log
 
 

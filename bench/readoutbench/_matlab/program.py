@@ -39,7 +39,7 @@ def find_program() -> Program:
     if chosen := os.environ.get(VARIABLE, "").strip().strip('"'):
         if not (path := shutil.which(chosen)):
             raise UserError(
-                f"{VARIABLE} is {chosen}, which is no program; set it to matlab or octave-cli, "
+                f"{VARIABLE} is {chosen}, which is not a program; set it to matlab or octave-cli, "
                 "or to the whole path of one"
             )
         return Program(str(Path(path).absolute()))

@@ -49,7 +49,7 @@ class MatlabTechnique(Technique):
             return None
         reason = self._script.call("objection", **self._arguments(chip))
         if reason and not isinstance(reason, str):
-            raise TechniqueError("objection() must return text, or '' if it has none")
+            raise TechniqueError("objection() must return text, or '' if it has no objection")
         return reason or None
 
     def is_switched_off(self, chip: Chip) -> bool:

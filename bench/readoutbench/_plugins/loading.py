@@ -42,7 +42,7 @@ class Plugin:
         """Return the path of a file that the plugin names, relative to its own module."""
         path = Path(os.path.normpath(Path(str(self.module.__file__)).parent / name))
         if not path.exists():
-            raise UserError(f"it depends on {name}, which is not there")
+            raise UserError(f"it depends on {name}, which does not exist")
         return path
 
 
@@ -64,8 +64,8 @@ def contained(package: str, doing: str) -> Iterator[None]:
 def watched(package: str) -> Iterator[None]:
     """Name the plugin if its import hangs or crashes. The import itself cannot be stopped."""
     notice = (
-        f"warning: plugin {package}: still loading after {_SLOW_IMPORT} s; "
-        "if it hangs, press Ctrl-C, and mend or remove it"
+        f"warning: plugin {package}: still loading after {_SLOW_IMPORT} s; if it hangs, press "
+        "Ctrl-C, and fix or remove the plugin"
     )
     if package == PROJECT:  # only a cold or busy machine makes ours slow
         yield

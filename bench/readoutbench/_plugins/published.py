@@ -50,5 +50,7 @@ def name_taken(name: str, origin: Origin, entrants: Mapping[str, Entrant]) -> st
             place = other.address or "another address"
             return f"the leaderboard has a package {other.package} from {place}; rename yours"
         if other_name.lower() == name.lower() and not same_package:
-            return f"the leaderboard has a {other_name} from {other.package}; rename yours"
+            return (
+                f"the leaderboard has a converter {other_name} from {other.package}; rename yours"
+            )
     return None

@@ -30,13 +30,14 @@ class Catalogue(dict[str, Item], Generic[Item]):
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
+        self.noun = "converter" if kind == "technique" else kind
         self.plugins: dict[str, Plugin] = {}
 
     def __missing__(self, name: str) -> Item:
         raise UserError(_no_technique(name) if self.kind == "technique" else self.unknown(name))
 
     def unknown(self, name: str) -> str:
-        return unknown(self.kind, name, self)
+        return unknown(self.noun, name, self)
 
 
 def _no_technique(name: str) -> str:
@@ -44,7 +45,7 @@ def _no_technique(name: str) -> str:
 
     if entrant := registry().published_entrants.get(name):
         return how_to_get(name, entrant.origin)
-    return f"{registry().techniques.unknown(name)}; one in a .py or .m file needs --plugin FILE"
+    return f"{registry().techniques.unknown(name)}; if it is in a .py or .m file, add --plugin FILE"
 
 
 class Registry:
@@ -138,7 +139,7 @@ class Registry:
     ) -> Catalogue[Any]:
         catalogue: Catalogue[Any] = Catalogue(kind)
         for plugin, item in self._added(f"readoutbench_{kind}s"):
-            with loading.contained(plugin.package, f"{kind} left out"):
+            with loading.contained(plugin.package, f"{catalogue.noun} left out"):
                 loaded = load(plugin, item)
                 _add(catalogue, name_of(loaded), loaded, plugin)
         return catalogue
@@ -186,11 +187,12 @@ def technique_name(technique: Any) -> str:
         raise UserError(f"{technique!r:.60} is not a subclass of readoutbench.Technique")
     if annotated := sorted(rb.Technique.__class_vars__ & set(technique.model_fields)):
         raise UserError(
-            f"{technique.__name__}: a type makes a setting, so write {annotated[0]} = ... bare"
+            f"{technique.__name__}: a type annotation would make {annotated[0]} a setting; write "
+            f"{annotated[0]} = ... without a type"
         )
     name = getattr(technique, "name", None)
     if not (isinstance(name, str) and re.fullmatch(NAME_PATTERN, name)):
-        raise UserError(f'{technique.__name__} needs a line name = "...", of {NAME_RULE}')
+        raise UserError(f'{technique.__name__} needs a line name = "..."; a name has {NAME_RULE}')
     if technique.division not in DIVISIONS:
         raise UserError(f"{name}: {unknown('division', str(technique.division), DIVISIONS)}")
     if technique.listed_as not in ("", *LISTINGS):

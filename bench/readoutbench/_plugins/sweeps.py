@@ -20,7 +20,9 @@ def declared_sweep(kind: type[Technique], chip: Chip) -> list[Settings]:
         count = f"more than {MAX_SETTINGS}" if sweep else "no"
         raise TechniqueError(f"sweep() gives {count} settings; give 1 to {MAX_SETTINGS}")
     if not all(isinstance(each, dict) for each in sweep):
-        raise TechniqueError("sweep() must give dictionaries of settings; readoutbench.grid does")
+        raise TechniqueError(
+            "sweep() must give dictionaries of settings; make them with readoutbench.grid"
+        )
     return sweep
 
 

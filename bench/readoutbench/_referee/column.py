@@ -21,7 +21,7 @@ TOO_MANY_RAMPS, TOO_MANY_PHASES, LATE_SAMPLE = 1, 2, 3
 
 _MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
 _MOST_STAGES = 3
-_NO_DAC = 'below(), predict() and cycle() take a DAC in each column; set division = "column-dac"'
+_NO_DAC = 'below(), predict() and cycle() need a DAC in each column; set division = "column-dac"'
 
 
 @compilable
@@ -84,7 +84,7 @@ class Column(OnChip):
         """Run a ramp through any rising references, and return the steps passed, as `ramp` does."""
         steps, meter, amplifier = len(references), self._meter, self._amplifier
         if steps == 0:
-            raise TechniqueError("staircase() takes at least one reference")
+            raise TechniqueError("staircase() needs at least one reference")
         first = float(references[0])
         start = amplifier.from_the_pixel(meter.reference) if self._sampler.looks else 0.0
         if first < start:  # it has to go down, and then its first step is like its second
@@ -125,7 +125,10 @@ class Column(OnChip):
         the time is stretched; a `flash` timer, a delay line, takes none.
         """
         if not (self._may_time and ticks == int(ticks) >= 1 and period > 0):
-            raise TechniqueError("timer() follows a ramp(), once, with whole ticks and a period")
+            raise TechniqueError(
+                "timer() can be called only once, straight after ramp(); it needs a whole number "
+                "of ticks and a period above 0"
+            )
         self._may_time = False
         counted = int(min(max(self._past_the_last_step / period, 0), ticks - 1))
         self._note_window(self._past_the_last_step - counted * period, period)
@@ -149,7 +152,9 @@ class Column(OnChip):
         Returns the window's lowest code if it is, and else −1.
         """
         if not window == int(window) >= 1:
-            raise TechniqueError("predict() takes a whole number of codes")
+            raise TechniqueError(
+                "predict() needs a window that is a whole number of codes, 1 or more"
+            )
         self._window_above = math.gcd(self._window_above, int(window))
         low = self._code_above // int(window) * int(window)
         too_low, inside = self.below(low), self.below(low + window)
@@ -205,7 +210,9 @@ class Column(OnChip):
         """
         self._handovers += 1
         if not self._meter.prices.has_dac or self._handovers == _MOST_STAGES:
-            raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
+            raise TechniqueError(
+                'a pipeline can have at most 3 stages, and needs division = "column-dac"'
+            )
         if self._may_hand_on and not self._window_above:
             self._may_hand_on = False
             self._amplifier.next_stage()
@@ -220,7 +227,7 @@ class Column(OnChip):
         meter, amplifier = self._meter, self._amplifier
         if meter.ramps == _MOST_RAMPS and not meter.prices.has_dac:
             raise TechniqueError(
-                'more than 3 ramps take a DAC in each column; set division = "column-dac"'
+                'more than 3 ramps need a DAC in each column; set division = "column-dac"'
             )
         # A column that has learnt nothing of its sample acts like all the others, so they share a
         # ramp.
@@ -265,7 +272,9 @@ class Column(OnChip):
         """Check the conversion, and return its code in halves."""
         meter = self._meter
         if meter.steps == 0:
-            raise TechniqueError("drive_column() asked nothing; convert by calling column.ramp()")
+            raise TechniqueError(
+                "drive_column() made no comparison; convert by calling column.ramp()"
+            )
         if code is None or 2.0 * code != math.floor(2.0 * code):
             raise TechniqueError("drive_column() must return a whole code, or a half; round it")
         if self._flash_phases_left < 1 - 1e-9:

@@ -117,7 +117,7 @@ class Meter:
     def connect(self, is_shared: bool, falls: bool, on: int) -> None:
         """Charge the overheads before a step or a ramp, on the shared reference or its own."""
         if seldom(self.steps >= _MOST_STEPS):
-            raise Endless("a conversion does not end; see that every loop does")
+            raise Endless("a conversion does not end; check that every loop in the controller ends")
         if seldom(is_shared != self._is_shared or falls) and self.steps:
             switches = is_shared != self._is_shared
             self.wait(self.prices.switch_cost * switches, 0)

@@ -16,8 +16,8 @@ from readoutbench._referee.status import BAD_RAMP, BAD_STAIRCASE
 MOST_WORDS, UNCALIBRATED = 128, -1
 
 _TOO_LONG = (
-    "a pixel's exposures must each be above 0, and in all at most pixel.longest_exposure; "
-    "let objection() refuse a sensor that has too few doublings"
+    "each exposure of a pixel must be above 0, and their sum at most pixel.longest_exposure; let "
+    "objection() refuse a sensor that has too few doublings"
 )
 
 
@@ -132,7 +132,8 @@ class Pixel(OnChip):
         word = self._calibration if self._calibration != UNCALIBRATED else (1 << int(bits)) - 1
         if not (1 <= bits <= 31 and word < 1 << int(bits)):
             raise TechniqueError(
-                "stored() takes 1 to 31 bits, enough for calibration_words()'s words"
+                "stored() needs 1 to 31 bits, and every word of calibration_words() must fit in "
+                "them"
             )
         self._branch.note(STORED, 0.0, float(bits), 0.0, 0.0)
         return word
@@ -140,7 +141,9 @@ class Pixel(OnChip):
     def read_out(self, word: int, bits: int) -> None:
         """Send a word of so many bits out of the array, to `decode_words`."""
         if not (1 <= bits <= 31 and 0 <= word == int(word) < 1 << int(bits)):
-            raise TechniqueError("read_out() takes 1 to 31 bits, and a whole word that fits them")
+            raise TechniqueError(
+                "read_out() needs 1 to 31 bits, and a whole number that fits in them"
+            )
         if seldom(self._words_read == MOST_WORDS):
             raise TechniqueError("a pixel can read out at most 128 words; see that every loop ends")
         self._words[self._words_read * self._word_stride] = int(word)
@@ -165,7 +168,8 @@ class Pixel(OnChip):
     def _begin_watch(self, exposures: float, count: int) -> float:
         if self._sharing > 1 or not count == int(count) >= 1:
             raise TechniqueError(
-                "watch() and self_reset() take a comparator in each pixel, and a whole count"
+                "watch() and self_reset() need a comparator in each pixel, and a count that is a "
+                "whole number, 1 or more"
             )
         self._meter.connect(True, False, 1)
         return self._begin_exposure(exposures)

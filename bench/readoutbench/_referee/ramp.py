@@ -44,10 +44,12 @@ class Ramp(OnChip):
         """
         meter, row, windows, window = self._meter, self._row, len(edges) - 1, 0
         if codes is not None and len(codes) < windows:
-            raise TechniqueError("climb() takes a code for each window between two edges")
+            raise TechniqueError("climb() needs a code for each window between two edges")
         if counts is not None:
             if len(counts) < windows:
-                raise TechniqueError("climb() needs room for the count of each window")
+                raise TechniqueError(
+                    "climb() needs room for the count of each window; make counts longer"
+                )
             for each in range(windows):
                 counts[each] = 0
         step = even_step(edges) * (codes is None) * (counts is None) * self._may_skip_windows
@@ -158,7 +160,7 @@ class Ramp(OnChip):
 
     def _finish(self) -> None:
         if self._meter.steps == 0:
-            raise TechniqueError("drive_ramp() asked nothing; convert by calling ramp.climb()")
+            raise TechniqueError("drive_ramp() made no comparison; convert by calling ramp.climb()")
         if self._row.waiting:
             raise TechniqueError(
                 "drive_ramp() left columns without a code; step to ramp.full_scale, and latch"

@@ -26,7 +26,7 @@ class Branch:
 
     def note(self, kind: int, clocks: float, a: float, b: float, c: float) -> None:
         if seldom(self.orders == MOST_ORDERS):
-            raise TechniqueError("a pixel can take at most 512 orders; see that every loop ends")
+            raise TechniqueError("a pixel can do at most 512 operations; see that every loop ends")
         at, self.orders = ENTRY * self.orders, self.orders + 1
         self.entries[at], self.entries[at + 1] = float(kind), clocks
         self.entries[at + 2], self.entries[at + 3], self.entries[at + 4] = a, b, c

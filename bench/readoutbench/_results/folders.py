@@ -115,12 +115,12 @@ def read_each(paths: Iterable[Path]) -> list[tuple[Path, ResultFile]]:
         try:
             readable.append((path, read_file(path)))
         except Damaged as damage:
-            warnings.warn(f"passed over: {damage}", ReadoutWarning, stacklevel=2)
+            warnings.warn(f"skipped a file: {damage}", ReadoutWarning, stacklevel=2)
     chosen: dict[tuple[str, str], tuple[Path, ResultFile]] = {}
     for path, file in sorted(readable, key=is_misplaced):
         kept, _ = chosen.setdefault(
             (file.header.suite.name, file.header.technique.name), (path, file)
         )
         if kept != path:
-            warnings.warn(f"passed over: {path} repeats {kept}", ReadoutWarning, stacklevel=2)
+            warnings.warn(f"skipped a file: {path} repeats {kept}", ReadoutWarning, stacklevel=2)
     return list(chosen.values())

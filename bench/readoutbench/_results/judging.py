@@ -191,7 +191,7 @@ def standing(file: ResultFile, edition: Edition) -> tuple[str, str]:
     """Return the converter's status in this suite, and the reason if it cannot be ranked."""
     header = file.header
     if difference := edition.other_conditions(header.suite):
-        return "incomplete", f"its results are of {difference}; run it again"
+        return "incomplete", f"its results were made with {difference}; run it again"
     for tier in (condition for each in edition.tiers for condition in each.conditions):
         info = header.metrics.get(tier.metric or "")
         if info and info.version != tier.metric_version:

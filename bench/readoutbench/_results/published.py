@@ -29,7 +29,10 @@ def with_published(suite: SuiteResults) -> SuiteResults:
     if not (folder and (theirs := read_edition(folder / EDITION_FILE))):
         return suite
     if difference := other_edition(suite.edition, theirs):
-        text = f"the published results of {theirs.name} are left out: they are of {difference}"
+        text = (
+            f"the published results of {theirs.name} are left out, because they were made with "
+            f"{difference}"
+        )
         warnings.warn(text, ReadoutWarning, stacklevel=2)
         return suite
     own = {name.lower(): file for name, file in suite.files.items()}

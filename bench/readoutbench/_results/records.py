@@ -88,7 +88,7 @@ class Header(Model):
 
 def _all_events(events: Events) -> Events:
     if events.keys() != set(EVENTS) or not all(0 <= count < math.inf for count in events.values()):
-        raise ValueError("events are missing, or are no counts")
+        raise ValueError("some events are missing, or their counts are negative or not finite")
     return events
 
 

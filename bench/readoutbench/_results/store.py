@@ -26,7 +26,7 @@ def read_file(path: Path) -> ResultFile:
     first, *rest = read_text(path).split("\n")
     result = ResultFile(_read_record(Header, path, first))
     if _mark_of(path).is_file():
-        result.unverified = read_text(_mark_of(path)).strip() or "no reason is on record"
+        result.unverified = read_text(_mark_of(path)).strip() or "no reason was stored"
     for text in rest:
         with suppress(ValueError):
             line = SceneLine.model_validate_json(text)
@@ -47,7 +47,7 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
     if newer:
         raise UserError(
             f"{path} has result format {values['format']}, and this readoutbench reads up to "
-            f"{RESULT_FORMAT}; upgrade it"
+            f"{RESULT_FORMAT}; upgrade readoutbench"
         )
     try:
         return kind._parse(_migrated(values), f"{path} has a damaged header", stored=True)

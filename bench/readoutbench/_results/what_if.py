@@ -68,7 +68,7 @@ def read_summaries(places: Iterable[Path]) -> Iterator[Summary]:
         ):
             yield summary
         else:
-            text = f"passed over: {path} is damaged, or of a newer format; run what-if again"
+            text = f"skipped a file: {path} is damaged, or has a newer format; run what-if again"
             warnings.warn(text, ReadoutWarning, stacklevel=2)
 
 
@@ -82,7 +82,7 @@ def described(summary: Summary, results: SuiteResults) -> dict[str, Any]:
 def _why_stale(summary: Summary, results: SuiteResults) -> str:
     now, then = results.edition, summary.suite
     if difference := now.difference(then):
-        return f"it is of {difference}"
+        return f"it was made with {difference}"
     if [tier for tier in then.tiers if tier.name == summary.tier and tier not in now.tiers]:
         return f"the tier {summary.tier} has changed"
     rules = ["rank_by", "tier_holds", "hardware", *["energy"] * (summary.figure == "joules")]
@@ -93,5 +93,5 @@ def _why_stale(summary: Summary, results: SuiteResults) -> str:
             return f"the suite's {key} has changed"
     for name, mark in summary.techniques.items():
         if name in results.files and fingerprint(results.files[name].header) != mark:
-            return f"it is of another version or sweep of {name}"
+            return f"it was made with another version or sweep of {name}"
     return ""

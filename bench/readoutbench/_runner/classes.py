@@ -56,7 +56,10 @@ def as_names(techniques: Iterable[Any]) -> Iterator[list[str]]:
 
 def _name_of(kind: Any, others: dict[str, type[Technique]]) -> str:
     if isinstance(kind, Technique):
-        raise UserError(f"a run sweeps its techniques; give the class {type(kind).__name__} itself")
+        raise UserError(
+            f"a run tries many settings of each converter; give the class {type(kind).__name__} "
+            "itself, and not an instance"
+        )
     name = technique_name(kind)
     for taken, owner in (registry().techniques | others).items():
         if taken.lower() == name.lower() and owner is not kind:
@@ -75,7 +78,7 @@ def _pack(classes: list[type[Technique]]) -> bytes:
         except Exception as error:
             raise UserError(
                 f"{kind.name} uses something that cannot be sent to the workers "
-                f"({describe(error)}); make that inside the method which needs it"
+                f"({describe(error)}); create that object inside the method that needs it"
             ) from error
     # Workers inherit the search path, except for the "" by which a notebook finds its own folder.
     here = [str(Path.cwd())] if "" in sys.path else []

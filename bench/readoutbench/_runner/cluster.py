@@ -32,7 +32,7 @@ def cluster_pool(setup: Setup, address: str, *, noisy: bool) -> Iterator[Pool]:
         import distributed
     except ImportError:
         raise UserError(
-            '--scheduler needs Dask; pip install ".[cluster]" in the checkout'
+            '--scheduler needs Dask; run pip install ".[cluster]" in the source folder'
         ) from None
     try:
         client = distributed.Client(address, timeout=10, set_as_default=False)
@@ -45,7 +45,9 @@ def cluster_pool(setup: Setup, address: str, *, noisy: bool) -> Iterator[Pool]:
             _inspect_scheduler(client, address)
             if not _inspect_workers(client, setup):
                 warnings.warn(
-                    "the cluster has no workers yet; waiting", ReadoutWarning, stacklevel=2
+                    "the cluster has no workers yet; waiting for one to join",
+                    ReadoutWarning,
+                    stacklevel=2,
                 )
             submit = partial(client.get_executor(pure=False).submit, _work, setup.host)
             yield Pool(
@@ -80,7 +82,7 @@ def _slots(client: Any) -> int:
         return 2 * sum(client.nthreads().values())
     except Exception as error:
         raise UserError(
-            f"the scheduler has gone ({describe(error)}); run again to go on"
+            f"the scheduler has gone ({describe(error)}); run the command again to continue"
         ) from error
 
 
@@ -90,7 +92,9 @@ def _result(client: Any, setup: Setup, done: futures.Future[Outcome]) -> Outcome
     except (Exception, futures.CancelledError) as error:
         with suppress(OSError, RuntimeError):  # the cause may be a worker that joined late
             _inspect_workers(client, setup)
-        raise UserError(f"a task was lost ({describe(error)}); run again to go on") from error
+        raise UserError(
+            f"a task was lost ({describe(error)}); run the command again to continue"
+        ) from error
 
 
 def _inspect_scheduler(client: Any, address: str) -> None:

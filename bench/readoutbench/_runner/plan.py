@@ -135,7 +135,10 @@ def _technique_names(suite: Suite, chosen: Sequence[str], baselines: bool) -> li
     installed = registry().techniques
     for name in chosen:
         if ":" in name:
-            raise UserError(f"a run sweeps its techniques; put {name!r} under [sweeps] in a suite")
+            raise UserError(
+                "a run tries many settings of each converter, so give only its name; to fix the "
+                f"settings, put {name!r} under [sweeps] in a suite"
+            )
     wanted = {installed[name].name for name in chosen or suite.techniques or installed}
     return [
         name for name, kind in installed.items() if name in wanted or (kind.baseline and baselines)

@@ -114,7 +114,7 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
         if each not in wanted_suites[:index]
     ]
     if len({suite.name.lower() for suite in suites}) < len(suites):
-        raise UserError("two of these suites have the same name; give each its own")
+        raise UserError("two of these suites have the same name; rename one of them")
     sources, report = Sources(registry()), Report()
     early = 0 if request.scheduler else min(pools.worker_count(request.jobs), 2)
     with locked(request.out), guard.head_start(early):
@@ -157,8 +157,8 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
         results.save()
     computed = 0
     for doing, work_of in (
-        ("sweeping", TechniqueResults.sweep_work),
-        ("refereeing", TechniqueResults.detail_work),
+        ("trying every setting", TechniqueResults.sweep_work),
+        ("checking the best settings", TechniqueResults.detail_work),
     ):
         work = {name: work_of(results) for name, results in plan.techniques.items()}
         total = sum(map(len, work.values()))
@@ -177,8 +177,9 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
 def _warn_of_other_noise() -> None:
     if noise_fingerprint() != PUBLISHED_NOISE:
         warnings.warn(
-            "this numpy draws other random numbers than the one behind the published results, so "
-            "the sensor's noise differs; if the folder holds results of that one, use --recompute",
+            "this numpy draws other random numbers than the numpy that made the published "
+            "results, so the sensor's noise differs; if the folder holds results from another "
+            "numpy, use --recompute",
             ReadoutWarning,
             stacklevel=2,
         )
@@ -200,7 +201,7 @@ def _warn_of_gaps(plan: Plan) -> None:
         if reason.startswith(METRIC_FAILED) or (
             ranked and reason and not reason.startswith(LOST_IN_CONVERSION)
         ):
-            counts = ", which so counts for speed alone" if ranked else ""
+            counts = ", so only the speed counts on that scene" if ranked else ""
             gaps[metric] = f"{metric} has no value on {scene}{counts}: {reason}"
     for gap in gaps.values():
         warnings.warn(gap, ReadoutWarning, stacklevel=2)

@@ -30,7 +30,7 @@ def submission(name: str, request: Request, progress: Progress) -> list[SuiteRes
     editions = _published_editions([*map(str, suites)])
     _refuse(name, [*_faults_of_package(info), *_faults_of_page(info), *_not_fetched(editions)])
     if others := [path for path in result_paths(request.out) if path.stem != name]:
-        raise UserError(f"{others[0]} is no part of this submission; choose another --out")
+        raise UserError(f"{others[0]} is not part of this submission; choose another --out")
     checks = findings_within(registry().techniques[name], request.timeout)
     _refuse(name, [f"{each.check}: {each.problem}" for each in checks if each.problem])
     alone = dataclasses.replace(request, suites=suites, techniques=[name], baselines=False)
@@ -52,7 +52,7 @@ def _published_editions(names: list[str]) -> dict[str, Edition]:
 
 def _faults_of_package(info: TechniqueInfo) -> Iterator[str]:
     if info.package == PROJECT:
-        yield "it is built in; readoutbench new-plugin NAME starts one of your own"
+        yield "it is built in; to start a converter of your own, run readoutbench new-plugin NAME"
         return
     if registry().techniques.plugins[info.name].distribution is None:
         yield f"{info.package} is a loose file; put it into a package from readoutbench new-plugin"
@@ -62,7 +62,9 @@ def _faults_of_package(info: TechniqueInfo) -> Iterator[str]:
     if not info.licence:
         yield 'it names no licence; write one such as license = "MIT" in pyproject.toml'
     if not info.address:
-        yield 'it has no address; write Source = "https://..." in pyproject.toml, [project.urls]'
+        yield (
+            'it has no address; write Source = "https://..." under [project.urls] in pyproject.toml'
+        )
     if not info.commit:
         yield (
             "its commit is not known; commit and push it, in a folder with a plain name, and then "
@@ -76,7 +78,7 @@ def _faults_of_page(info: TechniqueInfo) -> Iterator[str]:
     if not info.full_name.strip():
         yield 'it has no full_name, such as "Logarithmic ramp"'
     if info.baseline:
-        yield "it is a baseline, and would join the runs of all who install it"
+        yield "it is a baseline, and would join the runs of all who install it; remove baseline"
 
 
 def _not_fetched(editions: dict[str, Edition]) -> Iterator[str]:
@@ -100,6 +102,6 @@ def _faults_of_results(
         if ours.name not in editions:
             warnings.warn(f"{ours.name} is not a published suite", ReadoutWarning, stacklevel=2)
         elif difference := other_edition(ours, editions[ours.name]):
-            yield f"the published results of {ours.name} are of {difference}"
+            yield f"the published results of {ours.name} were made with {difference}"
     if set(statuses) == {"not applicable"}:
         yield f"no suite applies to it: {reason}"

@@ -65,7 +65,7 @@ def _other_info(info: TechniqueInfo) -> str | None:
         facts = {key: getattr(kind, key) for key in ("division", "baseline", "comparators")}
         for key, fact in (facts | {"has_controller": has_controller(kind)}).items():
             if getattr(info, key) != fact:
-                return f"it gives {key} as {getattr(info, key)}, and the plugin as {fact}"
+                return f"the file gives {key} as {getattr(info, key)}, but the plugin gives {fact}"
     return None
 
 
@@ -73,7 +73,9 @@ def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task | SweepQuery]:
     """Yield all that can be computed here, and then raise if anything could not."""
     edition, info = file.header.suite, file.header.technique
     if info.name not in setup.techniques:
-        raise UserError(f"the plugin {info.package} is not installed, or given with --plugin")
+        raise UserError(
+            f"the plugin {info.package} is not installed; install it, or give it with --plugin"
+        )
     status, _ = judging.standing(file, edition)
     if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
@@ -89,7 +91,7 @@ def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task | SweepQuery]:
     won, _ = settings_behind_figures(file, edition)
     for scene in edition.scenes:
         if scene.dataset is None:
-            raise UserError("its scenes are someone's own images")
+            raise UserError("its scenes are someone's own images, which are not available here")
         [found] = load_dataset(f"{scene.dataset}/{scene.name}", bits=edition.bits)
         image, line = load_scene(found, edition.crop, edition.sensor), file.lines[scene.name]
         if pixels_hash(image) != scene.pixels:
@@ -133,7 +135,7 @@ def _difference(file: ResultFile, task: Task | SweepQuery, outcome: Outcome) -> 
         stored, fresh = (unpacked(each) or {} for each in (line.exhibit, outcome.exhibit))
         for key in fresh:
             if not _are_alike(stored.get(key), fresh[key]):
-                return f"the figure {key} on the converter's page is another"
+                return f"the figure {key} on the converter's page is different"
     return outcome.failure
 
 

@@ -135,14 +135,14 @@ def _check(setup: Setup) -> set[str]:
             "install the same version there"
         )
     installed, sources = registry(), Sources(registry())
-    lacking = [f"technique {name}" for name in setup.techniques if name not in installed.techniques]
+    lacking = [f"converter {name}" for name in setup.techniques if name not in installed.techniques]
     lacking += [
         f"metric {n}" for n in setup.metrics if n.partition(":")[0] not in installed.metrics
     ]
     if lacking:
         raise UserError(f"it lacks the {lacking[0]}; install that plugin there")
     changed = [name for name, source in setup.techniques.items() if sources.of_code(name) != source]
-    other = [f"technique {name}" for name in changed if setup.host]
+    other = [f"converter {name}" for name in changed if setup.host]
     other += [
         f"metric {n}" for n, source in setup.metrics.items() if sources.of_metric(n) != source
     ]
@@ -150,7 +150,7 @@ def _check(setup: Setup) -> set[str]:
         raise UserError(f"it has another version of the {other[0]}; install the same one there")
     for name in setup.metrics:
         if reason := installed.metric(name).unavailable():
-            raise UserError(f"there, {reason}")
+            raise UserError(f"on that machine, {reason}")
     return set(changed)
 
 

@@ -56,7 +56,7 @@ def _check_name(name: str, what: str) -> None:
             f"{name!r} cannot name a {what}; use letters, digits and '-', as in my-ramp"
         )
     if name.lower() in map(str.lower, registry().techniques):
-        raise UserError(f"a technique named {name} is installed already; choose another name")
+        raise UserError(f"a converter named {name} is installed already; choose another name")
 
 
 def _fill(template: str, path: Path, names: dict[str, str]) -> None:

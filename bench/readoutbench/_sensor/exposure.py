@@ -42,7 +42,9 @@ def expose_chip(light: ArrayLike, chip: Chip, seed: int) -> Frame:
             "a sensor with a cfa also takes rows by columns by red, green and blue"
         )
     if sensor.black_level >= chip.full_scale:
-        raise UserError(f"black_level must be below {chip.full_scale}, the range at this depth")
+        raise UserError(
+            f"black_level must be below {chip.full_scale}, the number of codes at this depth"
+        )
     die = _Die(chip, sensor, (light.shape[0], light.shape[1]), seed)
     frame = SensorFrame(light * np.float32(sensor.exposure * sensor.full_well), die, take=())
     frame._shed()

@@ -54,8 +54,8 @@ def _why_unwritable(technique: Technique, trace: Trace, circuit: Circuit) -> str
         "its level rises during the exposure": technique.division == "pixel-parallel",
         "digital CDS converts a row twice; leave reset_range out": circuit.reset_range,
         "the drive is for a first-order lag, which has no slew; leave slew out": circuit.slew,
-        f"settle_to={circuit.settle_to} prices steps that no drive would bring to their edges in "
-        "time; add settle_to=decision": circuit.settling and circuit.settle_to != "decision",
+        f"with settle_to={circuit.settle_to}, the steps are too short for any drive to reach their "
+        "edges; add settle_to=decision": circuit.settling and circuit.settle_to != "decision",
         "its amplifier moves the level, and not just a reference": trace.cycles,
         "it times a trip between two clocks, which no strobe shows": trace.timers,
         "it takes several samples of each pixel": trace.samples > 1,

@@ -85,7 +85,7 @@ def _with_picture(tier: Tier, suite: Suite) -> Tier:
     if not (usual := metric.picture or (_RECOGNISABLE if metric.needs == "image" else None)):
         return tier
     if (picture := _tier(suite.picture or usual)).metric is None:
-        raise UserError("picture takes METRIC-LIMIT, as in snr-1")
+        raise UserError("picture must be written as METRIC-LIMIT, as in snr-1")
     return tier.model_copy(update={"picture": picture})
 
 
@@ -97,7 +97,10 @@ def _tier(name: str) -> Tier:
         raise UserError(f"unknown tier {name!r}; write lossless, or METRIC-LIMIT as in ssim-0.98")
     metric, limit = registry().metric(parts[1]), float(parts[2])
     if metric.better is None:
-        raise UserError(f"tier {name}: {metric.name} has no better direction to rank by")
+        raise UserError(
+            f"tier {name}: {metric.name} cannot rank, because neither a higher nor a lower value "
+            "of it is better; choose another metric"
+        )
     if not metric.range[0] <= limit <= metric.range[1]:
         raise UserError(
             f"tier {name}: {metric.name} runs from {metric.range[0]} to {metric.range[1]}"
@@ -157,7 +160,7 @@ def _read_scenes(
         facts |= {"ccm": ccm, "cfa": image.cfa}
         infos.append(SceneInfo._parse(facts, f"scene {scene.name}"))
     if problems and not (skip_unreadable and infos):
-        mend = "; --skip-unreadable runs without" if infos else ""
+        mend = "; add --skip-unreadable to run without" if infos else ""
         raise UserError("\n".join(problems) + (f"{mend} such files" if mend else ""))
     for problem in problems:
         warnings.warn(f"skipped: {problem}", ReadoutWarning, stacklevel=2)
@@ -207,9 +210,14 @@ def ccm_of(image: Image) -> float:
 def _depth(suite: Suite, depths: dict[int, str]) -> int:
     if suite.sensor:
         if suite.bits is None:
-            raise UserError("a suite with a sensor needs bits, the converters' depth")
+            raise UserError(
+                "a suite with a sensor needs bits, the converters' depth; add a line such as bits "
+                "= 12"
+            )
         if suite.sensor.black_level >= 1 << suite.bits:
-            raise UserError(f"black_level must be below {1 << suite.bits}, the range at this depth")
+            raise UserError(
+                f"black_level must be below {1 << suite.bits}, the number of codes at this depth"
+            )
         return suite.bits
     bits = suite.bits or max(depths)
     for depth, scene in depths.items():
@@ -225,8 +233,9 @@ def _warn_if_narrow(suite: Suite, infos: list[SceneInfo]) -> None:
     low, high = min(info.ccm for info in infos), max(info.ccm for info in infos)
     if high - low < _NARROW_CCM_SPAN:
         warnings.warn(
-            f"the scenes of {suite.name} cover CCM {low:.2f} to {high:.2f} only, so the ranking "
-            "may not hold for simpler or more complex ones",
+            f"the scenes of {suite.name} cover CCM {low:.2f} to {high:.2f} only. That is a narrow "
+            "range of conversion complexity (CCM), so the ranking may not hold for simpler or "
+            "more complex scenes",
             ReadoutWarning,
             stacklevel=2,
         )

@@ -12,8 +12,8 @@ def tell_of_free_running(technique: Technique, chip: Chip, operation: str) -> No
     circuit = chip.circuit
     stepwise = chip.full_scale * (circuit.clocks_for(1, 1) + circuit.latency)
     text = (
-        f"{technique.name} waits for the answer of every step. Where it needs none, use "
-        f"{operation}: here that takes the plain ramp from {stepwise:.0f} clocks "
-        f"to {chip.plain_clocks:.0f}"
+        f"{technique.name} waits for the answer of every step. Where it does not need the answers, "
+        f"use {operation}. In this circuit, that shortens the plain ramp from {stepwise:.0f} "
+        f"clocks to {chip.plain_clocks:.0f}"
     )
     warnings.warn(text, Advice, stacklevel=2)

@@ -38,8 +38,8 @@ class Partings:
             self._moved_apart = self._tripped_anew[:] = False
         if max(self._multiplied, self._went_back) > _MOST_PARTINGS:
             raise TechniqueError(
-                f"its columns part ways more than {_MOST_PARTINGS} times in a row, which takes a "
-                'DAC in each; set division = "column-dac"'
+                f"its columns part ways more than {_MOST_PARTINGS} times in one row, which needs a "
+                'DAC in each column; set division = "column-dac"'
             )
         tripped = lower & below
         self._tripped_anew |= tripped

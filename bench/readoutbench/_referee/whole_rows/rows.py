@@ -43,7 +43,7 @@ def control_rows(
             columns._known_coarse = trial._last_coarse
         codes = checked_codes(technique.control(columns), levels.shape, chip, "control()")
         if not columns._orders.asked:
-            raise TechniqueError("control() asked nothing; convert by calling columns.below()")
+            raise TechniqueError("control() made no comparison; convert by calling columns.below()")
         columns._orders.tell_the_meter()
         columns._meter.read_into(figures := np.empty((METER_FIGURES, 1)), 0, columns.width, 1)
         yield ControlledRow(codes.astype(np.float32), figures, columns)
