@@ -9,7 +9,7 @@ import numpy as np
 
 from readoutbench._analysis.convert import reads_only_the_top
 from readoutbench._base.arrays import Array, code_type
-from readoutbench._base.errors import TechniqueError, for_the_record
+from readoutbench._base.errors import TechniqueError, describe_with_line
 from readoutbench._circuit.chip import Chip, Overheads, Sensor
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
@@ -41,7 +41,7 @@ def findings(kind: Kind) -> Iterator[Finding]:
         try:
             check(kind)
         except (Exception, SystemExit) as error:
-            problem, notes = for_the_record(error), "; ".join(getattr(error, "__notes__", []))
+            problem, notes = describe_with_line(error), "; ".join(getattr(error, "__notes__", []))
             if first_seen_in.setdefault(problem, name) != name:
                 yield Finding(name, f"mend {first_seen_in[problem]} first")
             else:

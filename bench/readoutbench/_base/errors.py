@@ -58,7 +58,7 @@ def describe(error: BaseException) -> str:
     return f"{type(error).__name__}: {text}" if text else type(error).__name__
 
 
-def for_the_record(error: BaseException) -> str:
+def describe_with_line(error: BaseException) -> str:
     """Describe a plugin's error with its line. Folders are removed, since results are shared."""
     folders = r"""(?<![^\s'"(])(?:[A-Za-z]:)?(?:[/\\]+[^\s'"/\\]+)+[/\\]+"""
     return re.sub(folders, "", _located(error))[:500]

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any, Literal
 
-from readoutbench._base.errors import TechniqueError, UserError, for_the_record
+from readoutbench._base.errors import TechniqueError, UserError, describe_with_line
 from readoutbench._runner import progress
 
 _LONG, _NARROWEST, _IN_A_PIPE = 24, 12, 100
@@ -95,11 +95,11 @@ def blaming(technique: str) -> Iterator[None]:
     try:
         yield
     except TechniqueError as error:
-        raise UserError(for_the_record(error)) from error
+        raise UserError(describe_with_line(error)) from error
     except UserError:
         raise
     except Exception as error:
-        notify(f"error: {technique} failed: {for_the_record(error)}; try readoutbench check")
+        notify(f"error: {technique} failed: {describe_with_line(error)}; try readoutbench check")
         raise SystemExit(1) from error
 
 

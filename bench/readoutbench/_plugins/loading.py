@@ -16,7 +16,7 @@ from types import ModuleType
 
 import pluggy
 
-from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record, unknown
+from readoutbench._base.errors import ReadoutWarning, UserError, describe_with_line, unknown
 from readoutbench._base.text import read_text
 from readoutbench._plugins import hookspecs
 from readoutbench._plugins.imports import Imported, importing_afresh
@@ -57,7 +57,7 @@ def contained(package: str, doing: str) -> Iterator[None]:
         with redirect_stdout(sys.stderr):
             yield
     except (Exception, SystemExit) as error:
-        report(package, f"{doing}: {for_the_record(error)}")
+        report(package, f"{doing}: {describe_with_line(error)}")
 
 
 @contextmanager
@@ -124,7 +124,7 @@ def from_file(path: Path) -> Plugin:
             exec(compile(source, path, "exec", dont_inherit=True), vars(module))
         _check_hooks(module)
     except (Exception, SystemExit) as error:
-        raise UserError(f"plugin {path.name}: not loaded: {for_the_record(error)}") from error
+        raise UserError(f"plugin {path.name}: not loaded: {describe_with_line(error)}") from error
     return Plugin(path.name, "", module, imported=imported)
 
 

@@ -13,7 +13,7 @@ import xxhash
 
 from readoutbench._analysis.conformance import off_the_level
 from readoutbench._base.arrays import Array, read_only, row_bands
-from readoutbench._base.errors import NoValue, TechniqueError, describe, for_the_record
+from readoutbench._base.errors import NoValue, TechniqueError, describe, describe_with_line
 from readoutbench._metrics.metric import Metric, Trial, measure
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
@@ -58,7 +58,7 @@ class Computation:
             try:
                 self._outcome.cases[job.settings] = self._case(job, where)
             except BaseException as error:  # Ctrl-C never reaches a worker
-                return Outcome(failure=f"{for_the_record(error)} ({where})")
+                return Outcome(failure=f"{describe_with_line(error)} ({where})")
             self._frame._shed()
             if job is self._task.jobs[0] and self._ideal.size > _WORTH_COLLECTING:
                 gc.collect()  # compiling leaves cycles, which hold on to that conversion's arrays
@@ -191,7 +191,7 @@ def _score(metric: Metric, trial: Trial) -> float | str:
     except TechniqueError:
         raise
     except Exception as error:
-        return METRIC_FAILED + for_the_record(error)
+        return METRIC_FAILED + describe_with_line(error)
     return float(f"{value:.9g}") if math.isfinite(value) else json.dumps(value)
 
 

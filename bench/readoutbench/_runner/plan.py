@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from readoutbench._base.errors import ReadoutWarning, UserError, for_the_record
+from readoutbench._base.errors import ReadoutWarning, UserError, describe_with_line
 from readoutbench._base.release import RELEASE
 from readoutbench._circuit.hardware import Bill
 from readoutbench._plugins.registry import registry
@@ -158,6 +158,6 @@ def _entry(name: str, edition: Edition, sources: Sources) -> dict[str, Any]:
     try:
         info = header.full_info(bare)
     except Exception as error:
-        return {"technique": bare, "settings": [], "failure": for_the_record(error)}
+        return {"technique": bare, "settings": [], "failure": describe_with_line(error)}
     objection = header.out_of_place(registry().techniques[name], edition)
     return {"technique": info, "settings": [], "not_applicable": objection}

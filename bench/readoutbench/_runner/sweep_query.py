@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from readoutbench._base.errors import for_the_record
+from readoutbench._base.errors import describe_with_line
 from readoutbench._plugins.registry import registry
 from readoutbench._plugins.settings import configure, parse_label
 from readoutbench._plugins.sweeps import declared_sweep, usable_settings
@@ -32,7 +32,7 @@ def answer(query: SweepQuery, announce: Announce) -> Outcome:
             known = query.known_bills.get(label)
             bills[label] = known or bill_of(technique, chip, chip.typical_width)
     except BaseException as error:
-        return Outcome(failure=for_the_record(error) + f" ({where})" * bool(where))
+        return Outcome(failure=describe_with_line(error) + f" ({where})" * bool(where))
     if not own:
         switched_off = f"every setting switches its {kind.defining_mechanism or 'mechanism'} off"
         return Outcome(objection=objection or switched_off)
