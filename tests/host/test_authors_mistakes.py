@@ -5,7 +5,7 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._analysis.conformance import off_the_level
-from readoutbench._cli.output import blaming
+from readoutbench._cli.output import reporting_errors_of
 from readoutbench._referee.drivers import compiled as controller
 from support import technique_of
 
@@ -19,7 +19,7 @@ def uncompiled(monkeypatch):
 
 
 def told(technique):
-    with pytest.raises(rb.UserError) as caught, blaming("t"):
+    with pytest.raises(rb.UserError) as caught, reporting_errors_of("t"):
         rb.convert(ROW, technique)
     return str(caught.value)
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from readoutbench._runner.lanes import Lanes
-from readoutbench._runner.time_limit import Noticeboard, TimeLimit
+from readoutbench._runner.time_limit import SharedLimit, TimeLimit
 
 
 def test_a_lane_keeps_to_its_scene_and_then_helps_with_the_oldest():
@@ -37,8 +37,8 @@ def test_each_task_is_dealt_once_and_few_scenes_are_open(sizes, turns):
 
 def test_a_half_written_limit_is_not_believed(tmp_path):
     with (
-        closing(Noticeboard(tmp_path / "limit")) as guards,
-        closing(Noticeboard(tmp_path / "limit")) as workers,
+        closing(SharedLimit(tmp_path / "limit")) as guards,
+        closing(SharedLimit(tmp_path / "limit")) as workers,
     ):
         assert guards.read() is None
         workers.post(TimeLimit("at length " * 9000, 5.0, 99.0))

@@ -11,11 +11,11 @@ from readoutbench._base.errors import UserError
 from readoutbench._cli.commands_bench import characterize_record
 from readoutbench._cli.flags import SPEC_HELP, AsJson, Plot, PluginFiles
 from readoutbench._cli.output import (
-    blaming,
     notify,
     print_columns,
     print_figures,
     print_json,
+    reporting_errors_of,
 )
 from readoutbench._plugins.registry import plugin_files
 
@@ -64,7 +64,7 @@ def compare(
     if (a, b) == ("ar", "asslar") and not scan:
         a, b, *scan = _CASE_STUDY
         notify(f'Running the case study of the thesis: compare "{a}" "{b}" --scan {scan[0]}')
-    with plugin_files(*plugin or ()), blaming("a converter"):
+    with plugin_files(*plugin or ()), reporting_errors_of("a converter"):
         read = ReadOptions._parse(read_options, "reading images")
         scenes = (
             find_scenes(images, read) if images else rb.load_dataset(dataset, bits=read.bits or 8)
@@ -170,7 +170,7 @@ def characterize(
     from readoutbench._plugins.settings import resolve
     from readoutbench.plots import save
 
-    with plugin_files(*plugin or ()), blaming(technique):
+    with plugin_files(*plugin or ()), reporting_errors_of(technique):
         if bits is None:
             configured, _ = resolve(technique, {})
             depths = (n for n in range(12, 3, -1) if not configured.objection(rb.Chip(bits=n)))

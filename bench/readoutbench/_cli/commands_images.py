@@ -8,7 +8,7 @@ import typer
 import readoutbench as rb
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import SPEC_HELP, AsJson, PluginFiles
-from readoutbench._cli.output import blaming, notify, print_figures
+from readoutbench._cli.output import notify, print_figures, reporting_errors_of
 from readoutbench._plugins.registry import plugin_files
 
 _KINDS_OF_RAMP = (".png", ".svg", ".pdf", ".pwl")
@@ -96,18 +96,18 @@ def convert(
             )
         if not 1 <= row <= rows:
             raise UserError(f"row cannot be {row}; allowed: 1 to {rows}")
-        with blaming(configured.name):
+        with reporting_errors_of(configured.name):
             result = convert_with_advice(configured, frame)
             verdict = judge(configured, frame, result, SECONDS_IF_THOROUGH) if refereed else None
             events = result.events
             drives = drives_of(configured, frame, row - 1) if kind_of_ramp == ".pwl" else None
-            record = record_ramp(configured, frame, row - 1) if ramp and not drives else None
+            lines = record_ramp(configured, frame, row - 1) if ramp and not drives else None
     if ramp and drives:
         title = f"{technique}, row {row} of {image.name}"
         save_pwl(ramp, drives, frame.chip, chip_timing.clock_hz, title)
-    if ramp and record:
+    if ramp and lines:
         levels = frame.levels[row - 1].tolist()
-        plots.save([plots.ramp_chart(f"{technique}, row {row}", record, levels)], ramp)
+        plots.save([plots.ramp_chart(f"{technique}, row {row}", lines, levels)], ramp)
     if out:
         save_image(out, result.codes, loaded.bits)
     clocks = float(result.cycles.sum())

@@ -90,7 +90,7 @@ def output_width() -> int:
 
 
 @contextmanager
-def blaming(technique: str) -> Iterator[None]:
+def reporting_errors_of(technique: str) -> Iterator[None]:
     """Report an error in a converter's code as its failure, and not as the user's mistake."""
     try:
         yield

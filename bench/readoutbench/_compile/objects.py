@@ -81,7 +81,7 @@ def compilable(cls: Class) -> Class:
     Its annotated attributes start at 0. One of another compilable class is made along with it.
     """
     hints = dict(each for base in cls.__mro__ for each in inspect.get_annotations(base).items())
-    fields = {name: _FIELD_TYPES.get(hint) or _record_type(hint) for name, hint in hints.items()}
+    fields = {name: _FIELD_TYPES.get(hint) or _tuple_type(hint) for name, hint in hints.items()}
     parts = {name: hint for name, hint in hints.items() if isinstance(fields[name], _Object)}
     kind = type(f"{cls.__name__}Type", (_Object,), {"__module__": __name__})
     _FIELD_TYPES[cls] = instance = kind(cls.__name__)
@@ -116,11 +116,9 @@ class _Object(types.Type):  # type: ignore[misc]
     """
 
 
-def _record_type(record: Any) -> Any:
+def _tuple_type(kind: Any) -> Any:
     """Return numba's type for a `NamedTuple` of numbers."""
-    return types.NamedTuple(
-        [_FIELD_TYPES[each] for each in record.__annotations__.values()], record
-    )
+    return types.NamedTuple([_FIELD_TYPES[each] for each in kind.__annotations__.values()], kind)
 
 
 def _declare_fields(kind: type, fields: dict[str, Any]) -> None:

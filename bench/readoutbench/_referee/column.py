@@ -14,7 +14,7 @@ from readoutbench._referee.parts.on_chip import OnChip
 from readoutbench._referee.parts.sampler import Sampler
 from readoutbench._referee.shortcuts.headroom import Headroom
 from readoutbench._referee.status import BAD_RAMP, BAD_STAIRCASE
-from readoutbench._sensor.samples import FEWEST_LOOKS
+from readoutbench._sensor.samples import FEWEST_COMPARISONS
 
 # Rules that a column can break and still convert.
 TOO_MANY_RAMPS, TOO_MANY_PHASES, LATE_SAMPLE = 1, 2, 3
@@ -86,7 +86,7 @@ class Column(OnChip):
         if steps == 0:
             raise TechniqueError("staircase() needs at least one reference")
         first = float(references[0])
-        start = amplifier.from_the_pixel(meter.reference) if self._sampler.looks else 0.0
+        start = amplifier.from_the_pixel(meter.reference) if self._sampler.comparisons else 0.0
         if first < start:  # it has to go down, and then its first step is like its second
             start = 2 * first - float(references[min(1, steps - 1)])
         level = self._begin_ramp(start, first, steps)
@@ -176,7 +176,7 @@ class Column(OnChip):
         scale_seen = amplifier.scale + feed * amplifier.scale_of_integral
         self._headroom.note(low - seen, scale_seen)
         self._headroom.note(high - seen, scale_seen)
-        amplifier.mind_scale(scale_seen)
+        amplifier.fit_magnification(scale_seen)
         threshold = amplifier.at_the_pixel(middle + high)
         low_move = amplifier.move_low_threshold(low) if low != high else 0.0
         is_retuned = amplifier.retune(gain, dac, sample, feed)
@@ -190,7 +190,7 @@ class Column(OnChip):
             self._parts.cycle(self._meter, at_low, dac * amplifier.magnification, 1 + (feed != 0))
         if sample:
             self._reach_the_pixel(self._sample_is_summed)
-            self._sample_is_summed, self._sampler.looks = True, FEWEST_LOOKS
+            self._sample_is_summed, self._sampler.comparisons = True, FEWEST_COMPARISONS
         digit = int(seen >= high) - int(seen < low)
         amplifier.amplify(gain, digit * dac, sample * (self._sampler.level - middle))
         self._may_hand_on = True
@@ -232,7 +232,7 @@ class Column(OnChip):
         # A column that has learnt nothing of its sample acts like all the others, so they share a
         # ramp.
         is_shared = self._begins_anew(start, first)
-        level = self._look(start, steps, True, is_shared)
+        level = self._compare(start, steps, True, is_shared)
         at_start, at_first = amplifier.at_the_pixel(start), amplifier.at_the_pixel(first)
         meter.begin_ramp(at_start, at_first, steps, 1, is_shared)
         return level
@@ -241,19 +241,21 @@ class Column(OnChip):
         """Return the level as the comparator sees it in a decision of the column's DAC."""
         if not self._meter.prices.has_dac:
             raise TechniqueError(_NO_DAC)
-        return self._look(reference, 1, False, self._begins_anew(reference, reference))
+        return self._compare(reference, 1, False, self._begins_anew(reference, reference))
 
     def _begins_anew(self, start: float, edge: float) -> bool:
         """Return whether this is the first operation, or a repeat of it on a fresh sample."""
         if self._meter.steps == 0:
             self._opening_start, self._opening_edge = start, edge
         is_the_same = start == self._opening_start and edge == self._opening_edge
-        return is_the_same and self._sampler.looks == 0
+        return is_the_same and self._sampler.comparisons == 0
 
-    def _look(self, reference: float, looks: int, is_ramp: bool, begins_anew: bool) -> float:
+    def _compare(
+        self, reference: float, comparisons: int, is_ramp: bool, begins_anew: bool
+    ) -> float:
         if not abs(reference) < math.inf:
             raise TechniqueError("a reference must be finite")
-        self._sampler.looks += looks
+        self._sampler.comparisons += comparisons
         self._may_time = self._may_hand_on = False
         return self._comparator.sees(self._amplifier.level, is_ramp, begins_anew, self._noise)
 

@@ -11,7 +11,7 @@ from readoutbench._referee.parts.on_chip import OnChip
 from readoutbench._referee.parts.row import Row
 from readoutbench._referee.shortcuts.empty_windows import skip_empty_windows
 from readoutbench._referee.status import RAMPS_RISE
-from readoutbench._sensor.samples import FEWEST_LOOKS
+from readoutbench._sensor.samples import FEWEST_COMPARISONS
 
 MOST_SAMPLES = 256
 _BAD_EDGES = f"climb() takes finite edges that rise; {RAMPS_RISE}"
@@ -30,7 +30,7 @@ class Ramp(OnChip):
     _row: Row
     _may_skip_windows: bool
     _steps_of_earlier_samples: int
-    _has_glanced: bool
+    _has_brief_sample: bool
     _may_need_answers: bool
     """False as long as the controller acts like a plain ramp that is written step by step."""
 
@@ -147,7 +147,7 @@ class Ramp(OnChip):
             raise TechniqueError("a row can be sampled at most 256 times")
         meter.sample()
         self._row.take_sample(meter.samples)
-        self._has_glanced |= meter.steps - self._steps_of_earlier_samples < FEWEST_LOOKS
+        self._has_brief_sample |= meter.steps - self._steps_of_earlier_samples < FEWEST_COMPARISONS
         self._steps_of_earlier_samples, self.waiting = meter.steps, self.width
 
     def idle(self, clocks: float = 1) -> None:

@@ -33,7 +33,7 @@ class Trace(Meter):
     """A trace is a meter that keeps every step. It runs only as plain Python."""
 
     def __init__(self, column: int | None = None) -> None:
-        self.record: list[Step] = []
+        self.history: list[Step] = []
         self.column = column
         """The column that it follows, unless all share the ramp."""
         self.code = 0
@@ -41,27 +41,27 @@ class Trace(Meter):
 
     def line(self) -> Array:
         """Return two rows: the clock at which each comparison is made, and its reference."""
-        asked = (each for each in self.record if each.is_strobed and each.is_counted)
+        asked = (each for each in self.history if each.is_strobed and each.is_counted)
         return np.array([(each.ends, each.edge) for each in asked]).reshape(-1, 2).T
 
     def rise(self, edge: float, steps: int, on: int) -> None:
         before = self.reference
         super().rise(edge, steps, on)
-        whole = self.record.pop()
+        whole = self.history.pop()
         times = np.linspace(whole.begins, whole.ends, steps + 1).tolist()
         edges = np.linspace(before, edge, steps + 1).tolist()
         move = (edge - before) / steps
-        self.record += [Step(times[n], times[n + 1], edges[n + 1], move) for n in range(steps)]
+        self.history += [Step(times[n], times[n + 1], edges[n + 1], move) for n in range(steps)]
 
     def _go_to_start(self, start: float, move: float, on: int) -> None:
         began = self.clocks
         super()._go_to_start(start, move, on)
-        self.record.append(Step(began, self.clocks, start, is_strobed=False))
+        self.history.append(Step(began, self.clocks, start, is_strobed=False))
 
     def _take_steps(self, edge: float, move: float, steps: int, on: int, to_code: bool) -> None:
         super()._take_steps(edge, move, steps, on, to_code)
         began = self.clocks - steps * self.step_clocks(move, to_code)
-        self.record.append(Step(began, self.clocks, edge))
+        self.history.append(Step(began, self.clocks, edge))
 
 
 class TracedRamp(Ramp):
@@ -77,7 +77,7 @@ class TracedRamp(Ramp):
         self, edges: Any, codes: Any = None, early_stop: bool = False, counts: Any = None
     ) -> int:
         windows, trace = super().climb(edges, codes, early_stop, counts), self._meter
-        steps = trace.record[len(trace.record) - windows :]
+        steps = trace.history[len(trace.history) - windows :]
         # Late columns need the windows that pass while the ramp waits for its latency.
         for window in range(windows, len(edges) - 1 if windows else 0):
             last, edge = steps[-1], float(edge_at(edges, window + 1))
@@ -85,19 +85,19 @@ class TracedRamp(Ramp):
             if not edge > last.edge or ends > trace.clocks:
                 break
             steps.append(Step(last.ends, ends, edge, edge - last.edge, is_counted=False))
-        trace.record += steps[windows:]
+        trace.history += steps[windows:]
         for window, step in enumerate(steps):
             self._give(step, code_of(edges, codes, window))
         return windows
 
     def latch(self, code: float) -> None:
         super().latch(code)
-        if self._meter.record:
-            self._give(self._meter.record[-1], code)
+        if self._meter.history:
+            self._give(self._meter.history[-1], code)
 
     def latch_rest(self, code: float) -> None:
-        if self._meter.record:
-            self._give(max(reversed(self._meter.record), key=lambda step: step.edge), code)
+        if self._meter.history:
+            self._give(max(reversed(self._meter.history), key=lambda step: step.edge), code)
         super().latch_rest(code)
 
     def _give(self, step: Step, code: float) -> None:

@@ -42,7 +42,7 @@ def settings_behind_figures(file: ResultFile, edition: Edition) -> tuple[list[st
 
     The second list adds those used to interpolate, and those ranked under the other `tier_holds`.
     """
-    won, leant_on = [], []
+    won, used = [], []
     for line_time, tier_holds in itertools.product(LINE_TIMES, TIER_HOLDS):
         rules = edition.ranked(line_time, tier_holds)
         candidates = entries(file, rules)
@@ -51,8 +51,8 @@ def settings_behind_figures(file: ResultFile, edition: Edition) -> tuple[list[st
             if tier.name in best:
                 won += [best[tier.name].settings] * (tier_holds == edition.tier_holds)
                 mixed = [best[tier.name], *at_tier(candidates, rules, tier).between]
-                leant_on += [each.settings for each in mixed]
-    return list(dict.fromkeys(won)), list(dict.fromkeys(leant_on))
+                used += [each.settings for each in mixed]
+    return list(dict.fromkeys(won)), list(dict.fromkeys(used))
 
 
 class Resampled:

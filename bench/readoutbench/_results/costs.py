@@ -45,7 +45,7 @@ def cost_figures(entry: Entry, edition: Edition, header: Header) -> dict[str, An
 
 
 def _power(
-    entry: Entry, edition: Edition, bill: Bill, fastest: float, a_column_has: float
+    entry: Entry, edition: Edition, bill: Bill, fastest: float, converters: float
 ) -> dict[str, Any]:
     """Return the power at the wanted frame rate, or else at the fastest."""
     timing, energy, power = edition.timing, edition.energy, edition.power or Power()
@@ -62,6 +62,6 @@ def _power(
     }
     figures = {"watts_per_column": a_column, "unpriced": in_words(free)}
     if timing.columns and bill:
-        watts = a_column * timing.columns + power.watts(bill, timing.columns * a_column_has)
+        watts = a_column * timing.columns + power.watts(bill, timing.columns * converters)
         figures |= {"watts_per_column": watts / timing.columns, "milliwatts": 1000 * watts}
     return figures

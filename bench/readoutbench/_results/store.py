@@ -12,9 +12,13 @@ from readoutbench._plugins.loading import PROJECT
 from readoutbench._results.records import RESULT_FORMAT, EditionFile, Header, ResultFile, SceneLine
 from readoutbench._suites.edition import Edition
 
-Record = TypeVar("Record", Header, EditionFile)
+Stored = TypeVar("Stored", Header, EditionFile)
 
-_ONCE_BY_NAME = {"predictive-ramp": "proposal", "early-stop": "control", "fitted-ramp": "control"}
+_LISTINGS_UP_TO_FORMAT_4 = {
+    "predictive-ramp": "proposal",
+    "early-stop": "control",
+    "fitted-ramp": "control",
+}
 
 
 class Damaged(UserError):
@@ -24,7 +28,7 @@ class Damaged(UserError):
 def read_file(path: Path) -> ResultFile:
     """Read a result file. A damaged line is dropped, and the next run computes it again."""
     first, *rest = read_text(path).split("\n")
-    result = ResultFile(_read_record(Header, path, first))
+    result = ResultFile(_read_model(Header, path, first))
     if _mark_of(path).is_file():
         result.unverified = read_text(_mark_of(path)).strip() or "no reason was stored"
     for text in rest:
@@ -35,10 +39,10 @@ def read_file(path: Path) -> ResultFile:
 
 
 def read_edition(path: Path) -> Edition | None:
-    return _read_record(EditionFile, path, read_text(path)).suite if path.is_file() else None
+    return _read_model(EditionFile, path, read_text(path)).suite if path.is_file() else None
 
 
-def _read_record(kind: type[Record], path: Path, text: str) -> Record:
+def _read_model(kind: type[Stored], path: Path, text: str) -> Stored:
     try:
         values = json.loads(text)
         newer = values["format"] > RESULT_FORMAT
@@ -55,20 +59,22 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
         raise Damaged(str(error)) from None
 
 
-def _migrated(record: dict[str, Any]) -> dict[str, Any]:
+def _migrated(values: dict[str, Any]) -> dict[str, Any]:
     """Upgrade an older format. Keys not named here have a default that keeps their old meaning."""
-    if record["format"] == 1 and isinstance(suite := record.get("suite"), dict):
+    if values["format"] == 1 and isinstance(suite := values.get("suite"), dict):
         added: dict[str, Any] = {"circuit": {}, "energy": None, "rank_by": "speedup"}
-        record = record | {"format": 2, "suite": suite | added}
-    if record["format"] == 2:
-        record = record | {"format": 3} | ({"release": "0.1.0"} if "technique" in record else {})
-    if record["format"] == 3:
-        record = record | {"format": 4}
-    if record["format"] == 4:
-        record = record | {"format": 5}
-        if isinstance(info := record.get("technique"), dict) and info.get("package") == PROJECT:
-            record["technique"] = info | {"listed_as": _ONCE_BY_NAME.get(str(info.get("name")), "")}
-    return record | {"format": RESULT_FORMAT}
+        values = values | {"format": 2, "suite": suite | added}
+    if values["format"] == 2:
+        values = values | {"format": 3} | ({"release": "0.1.0"} if "technique" in values else {})
+    if values["format"] == 3:
+        values = values | {"format": 4}
+    if values["format"] == 4:
+        values = values | {"format": 5}
+        if isinstance(info := values.get("technique"), dict) and info.get("package") == PROJECT:
+            values["technique"] = info | {
+                "listed_as": _LISTINGS_UP_TO_FORMAT_4.get(str(info.get("name")), "")
+            }
+    return values | {"format": RESULT_FORMAT}
 
 
 def write_file(path: Path, result: ResultFile) -> None:
@@ -90,8 +96,8 @@ def _mark_of(path: Path) -> Path:
 
 
 def write_edition(path: Path, edition: Edition) -> None:
-    record = EditionFile(format=RESULT_FORMAT, suite=edition)
-    _write_if_changed(path, (record.model_dump_json() + "\n").encode())
+    stored = EditionFile(format=RESULT_FORMAT, suite=edition)
+    _write_if_changed(path, (stored.model_dump_json() + "\n").encode())
 
 
 def _write_if_changed(path: Path, data: bytes) -> None:

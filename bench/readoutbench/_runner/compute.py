@@ -59,7 +59,7 @@ class Computation:
                 self._outcome.cases[job.settings] = self._case(job, where)
             except BaseException as error:  # Ctrl-C never reaches a worker
                 return Outcome(failure=f"{describe_with_line(error)} ({where})")
-            self._frame._shed()
+            self._frame._free_large_arrays()
             if job is self._task.jobs[0] and self._ideal.size > _WORTH_COLLECTING:
                 gc.collect()  # compiling leaves cycles, which hold on to that conversion's arrays
         if not np.array_equal(self._frame.codes, self._ideal):
@@ -136,7 +136,7 @@ class Computation:
                 self._announce(doing, timeout, None)
             try:
                 retake = convert_frame(technique, frame)
-                tries_harder = _tries_harder(retake, of_scene)
+                takes_more_samples = _takes_more_samples(retake, of_scene)
                 if not self._fault_on_a_field:  # these exposures decide a tier, as a scene does
                     self._fault_on_a_field = fault_in(technique, frame, retake)
             except Exception as error:
@@ -147,7 +147,7 @@ class Computation:
             if frame is not self._frame and frame.codes.size > _LARGEST_FIELD_KEPT:
                 # The metrics hold nine test fields, whose samples would fill gigabytes.
                 frame._kept.clear()
-            if tries_harder:
+            if takes_more_samples:
                 raise NoValue(
                     "it takes more samples and clocks of the test field than of the scene"
                 )
@@ -165,7 +165,7 @@ class Computation:
         return _score(metric, trial)
 
 
-def _tries_harder(retake: Conversion, of_scene: Conversion) -> bool:
+def _takes_more_samples(retake: Conversion, of_scene: Conversion) -> bool:
     """Return whether a test field took more samples and more clocks than the scene.
 
     A test field's clocks are not ranked, so they must not buy its quality.

@@ -23,7 +23,7 @@ import psutil
 
 from readoutbench._compile.probe import UNFAMILIAR
 from readoutbench._runner.task import HOST_TIMEOUT, Outcome, Setup, SweepQuery, Task
-from readoutbench._runner.time_limit import Noticeboard, TimeLimit
+from readoutbench._runner.time_limit import SharedLimit, TimeLimit
 
 TIMED_OUT = "timed out"
 
@@ -55,7 +55,7 @@ class Guard:
             prefix="readoutbench-", ignore_cleanup_errors=True
         )
         board = Path(self._scratch.name, "limit")
-        self._board = Noticeboard(board)
+        self._board = SharedLimit(board)
         search_path = os.pathsep.join(filter(None, sys.path))
         self._process = subprocess.Popen(
             [*_PYTHON, "-m", "readoutbench._runner.worker", board],

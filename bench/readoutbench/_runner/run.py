@@ -165,7 +165,7 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
         outcomes = pool.outcomes_by_scene(tasks_by_scene(plan, work, pool.setup))
         for done, (task, outcome) in enumerate(outcomes, start=1):
             task.scores.update(outcome.scores)
-            plan.techniques[task.technique].record(task.scene, task.pixels, outcome)
+            plan.techniques[task.technique].add_outcome(task.scene, task.pixels, outcome)
             computed += len(task.jobs)
             progress(f"{plan.edition.name}: {doing}", done, total)
     for results in plan.techniques.values():

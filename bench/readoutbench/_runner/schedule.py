@@ -22,7 +22,7 @@ def tasks_by_scene(plan: Plan, work: dict[str, Work], setup: Setup) -> Iterator[
     def tasks(info: SceneInfo, image: Image, names: list[str]) -> Iterator[Task]:
         scores: dict[bytes, Scores] = {}
         for name in names:
-            if (jobs := work[name].get(info.name)) and plan.techniques[name].in_play:
+            if (jobs := work[name].get(info.name)) and plan.techniques[name].can_run:
                 yield Task(setup, rules, name, info.name, info.pixels, image, jobs, scores=scores)
 
     for info, image in plan.suite.images(lambda info: any(info.name in w for w in work.values())):

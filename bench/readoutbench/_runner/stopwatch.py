@@ -17,13 +17,13 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
         self._send = send
         self._depth = 0
         self._limit: TimeLimit | None = None
-        self._deadline = self._last_chance = self._paused = 0.0
+        self._deadline = self._hard_deadline = self._paused = 0.0
         event.register("numba:compiler_lock", self)
 
     def start(self, doing: str, seconds: float, metric: str | None) -> None:
         self._deadline = time.monotonic() + seconds
         self._limit = TimeLimit(doing, seconds, self._deadline, metric)
-        self._last_chance = self._deadline + HOST_TIMEOUT  # even compiling for ever must end
+        self._hard_deadline = self._deadline + HOST_TIMEOUT  # even compiling for ever must end
         self._send(self._limit)
 
     def stop(self) -> None:
@@ -33,13 +33,13 @@ class Stopwatch(event.Listener):  # type: ignore[misc]
         self._depth += 1
         if self._depth == 1:
             self._paused = time.monotonic()
-            self._extend_to(self._last_chance)
+            self._extend_to(self._hard_deadline)
 
     def on_end(self, _: Any) -> None:
         self._depth -= 1
         if self._depth == 0:
             paused_for = time.monotonic() - self._paused
-            self._deadline = min(self._deadline + paused_for, self._last_chance)
+            self._deadline = min(self._deadline + paused_for, self._hard_deadline)
             self._extend_to(self._deadline)
 
     def _extend_to(self, deadline: float) -> None:

@@ -25,7 +25,7 @@ class TechniqueResults:
         self._thorough_scene = secrets.choice(header.suite.scenes).name
 
     @property
-    def in_play(self) -> bool:
+    def can_run(self) -> bool:
         return not (self.file.header.failure or self.file.header.not_applicable)
 
     def sweep_work(self) -> Work:
@@ -37,24 +37,22 @@ class TechniqueResults:
 
     def detail_work(self) -> Work:
         """Return the jobs that replay the ranked settings, and score them with every metric."""
-        if not self.in_play:
+        if not self.can_run:
             return {}
         edition, header = self._edition, self.file.header
         featured = judging.featured(judging.entries(self.file, edition), edition).settings
-        won, leant_on = settings_behind_figures(self.file, edition)
+        won, used = settings_behind_figures(self.file, edition)
         metrics = tuple(name for name, info in header.metrics.items() if not info.unavailable)
         replay = header.technique.has_controller
         jobs = {
             label: Job(label, metrics, replay, label == featured, events=replay)
             for label in [featured, *won]
         }
-        others = [
-            Job(each, (), True, events=True) for each in leant_on if replay and each not in jobs
-        ]
+        others = [Job(each, (), True, events=True) for each in used if replay and each not in jobs]
         return self._work([*jobs.values(), *others])
 
     def _work(self, wanted: list[Job]) -> Work:
-        scenes = self._edition.scenes if self.in_play else []
+        scenes = self._edition.scenes if self.can_run else []
         work = {info.name: [self._left_of(job, info) for job in wanted] for info in scenes}
         return {
             scene: todo for scene, jobs in work.items() if (todo := [job for job in jobs if job])
@@ -76,8 +74,8 @@ class TechniqueResults:
         )
         return left if left.metrics or left.replay or left.exhibit or left.events else None
 
-    def record(self, scene: str, pixels: str, outcome: Outcome) -> None:
-        if not self.in_play:
+    def add_outcome(self, scene: str, pixels: str, outcome: Outcome) -> None:
+        if not self.can_run:
             return
         if outcome.failure:
             self.file.header = self.file.header.model_copy(update={"failure": outcome.failure})

@@ -27,7 +27,7 @@ class TimeLimit(NamedTuple):
         return Outcome(failure=f"{cause} ({self.doing})")
 
 
-class Noticeboard:
+class SharedLimit:
     """It holds the latest limit in shared memory, since limits change too often for a pipe."""
 
     def __init__(self, path: Path) -> None:

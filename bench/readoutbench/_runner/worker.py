@@ -26,7 +26,7 @@ from readoutbench._runner.compute import Computation
 from readoutbench._runner.stopwatch import Stopwatch
 from readoutbench._runner.sweep_query import answer
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
-from readoutbench._runner.time_limit import Noticeboard, TimeLimit
+from readoutbench._runner.time_limit import SharedLimit, TimeLimit
 from readoutbench._sensor.exposure import noise_fingerprint
 from readoutbench._suites.edition import OTHER_HOST, host_identity
 
@@ -94,17 +94,17 @@ class _Notices:
     """It tells the guard of each time limit, and ends the worker itself if the guard has died."""
 
     def __init__(self, path: Path) -> None:
-        self._board = Noticeboard(path)
-        self._last_resort = 0.0
+        self._board = SharedLimit(path)
+        self._own_deadline = 0.0
 
     def post(self, limit: TimeLimit) -> None:
         self._board.post(limit)
-        if limit.deadline + _GRACE > self._last_resort:  # slow to set, so it is set with a margin
-            self._last_resort = limit.deadline + 2 * _GRACE
-            faulthandler.dump_traceback_later(self._last_resort - time.monotonic(), exit=True)
+        if limit.deadline + _GRACE > self._own_deadline:  # slow to set, so it is set with a margin
+            self._own_deadline = limit.deadline + 2 * _GRACE
+            faulthandler.dump_traceback_later(self._own_deadline - time.monotonic(), exit=True)
 
     def withdraw(self) -> None:
-        self._last_resort = 0.0
+        self._own_deadline = 0.0
         faulthandler.cancel_dump_traceback_later()
 
 

@@ -47,7 +47,7 @@ def expose_chip(light: ArrayLike, chip: Chip, seed: int) -> Frame:
         )
     die = _Die(chip, sensor, (light.shape[0], light.shape[1]), seed)
     frame = SensorFrame(light * np.float32(sensor.exposure * sensor.full_well), die, take=())
-    frame._shed()
+    frame._free_large_arrays()
     return frame
 
 
@@ -177,7 +177,7 @@ class SensorFrame(Frame):
         offset = die.dark_pattern * gain + self.chip.black_level
         return [self._mean * gain, first * gain, offset, read * gain, reset * gain, self.reset]
 
-    def _shed(self) -> None:
+    def _free_large_arrays(self) -> None:
         if self.levels.size > _LARGEST_KEPT_WHOLE:
             for owner, name in (
                 (self, "_noise"),

@@ -106,7 +106,7 @@ class Frame:
         reset = sensor.reset_level * chip.gain if sensor else 0.0
         return [light, light, chip.black_level, 0.0, reset, reset]
 
-    def _shed(self) -> None:
+    def _free_large_arrays(self) -> None:
         """Free a large frame's arrays that are seldom needed, and quick to make again."""
 
     def _shape_of_top(self, rows: int | None) -> tuple[int, int]:

@@ -12,7 +12,7 @@ from readoutbench._sensor.frame import Frame
 _FRESH, _COMPARATORS, _MISMATCH, _SINGLE_DRAWS, _DELAYS, RESET_LEVELS = range(7, 13)
 KINDS_OF_DELAY = 16
 COARSE_PHASES = 2
-FEWEST_LOOKS = 3
+FEWEST_COMPARISONS = 3
 """A sample with fewer comparisons than this does not count as drawn, unless it is the last.
 
 Otherwise, samples that cost almost nothing would average the noise out of the level that the output

@@ -36,7 +36,7 @@ def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = Fal
         followed = None
         if trace.column is not None:
             followed = Followed(trace.column, float(frame.levels[row, trace.column]), trace.code)
-        drives.append(Drive(trace.record, trace.clocks, followed))
+        drives.append(Drive(trace.history, trace.clocks, followed))
     return drives
 
 

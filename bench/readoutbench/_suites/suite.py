@@ -165,13 +165,13 @@ def _parse_toml(path: Path) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         problem = error
     try:
-        return tomllib.loads(_as_meant(text))
+        return tomllib.loads(_with_plain_separators(text))
     except tomllib.TOMLDecodeError:
         hint = "; write paths with / or in 'single quotes'" if "\\" in text else _SYNTAX
         raise UserError(f"{path} is not valid TOML: {problem}{hint}") from None
 
 
-def _as_meant(text: str) -> str:
+def _with_plain_separators(text: str) -> str:
     """Replace MATLAB's semicolons and the no-break spaces of pasted text, outside strings."""
     depth = 0
 

@@ -30,7 +30,7 @@ from readoutbench._sensor.frame import Frame
 
 Result = TypeVar("Result")
 
-_GLANCED, _STEPWISE, _FIGURES = range(METER_FIGURES, METER_FIGURES + 3)
+_BRIEF_SAMPLE, _STEPWISE, _FIGURES = range(METER_FIGURES, METER_FIGURES + 3)
 
 
 class RampDriver(Driver):
@@ -115,8 +115,11 @@ def _convert(frame: Frame, sampling: Sampling, call: Call) -> tuple[Readings, Ar
         if samples == 1:
             readings.look_up(rows, bins.of_pixel, reads)
         else:
-            taken, glanced = figures[SAMPLES, rows].astype(np.int64), figures[_GLANCED, rows] > 0
-            readings.average(rows, bins.of_pixel, reads, sampled, taken, glanced)
+            taken, was_brief = (
+                figures[SAMPLES, rows].astype(np.int64),
+                figures[_BRIEF_SAMPLE, rows] > 0,
+            )
+            readings.average(rows, bins.of_pixel, reads, sampled, taken, was_brief)
     return readings, figures
 
 
@@ -161,5 +164,8 @@ def _end_row(ramp: Ramp, rows: Rows, figures: Array, row: int) -> bool:
         return False
     ramp._finish()
     ramp._meter.read_into(figures, row, ramp.width, 1)
-    figures[_GLANCED, row], figures[_STEPWISE, row] = ramp._has_glanced, not ramp._may_need_answers
+    figures[_BRIEF_SAMPLE, row], figures[_STEPWISE, row] = (
+        ramp._has_brief_sample,
+        not ramp._may_need_answers,
+    )
     return True

@@ -26,11 +26,17 @@ class Readings:
         _look_up(places, halves, self._codes[rows], self._values[rows])
 
     def average(
-        self, rows: slice, places: Array, halves: Array, levels: Array, taken: Array, glanced: Array
+        self,
+        rows: slice,
+        places: Array,
+        halves: Array,
+        levels: Array,
+        taken: Array,
+        was_brief: Array,
     ) -> None:
         """Read each pixel as the mean of its samples. `taken` has their number for each row."""
         results = self._codes[rows], self._values[rows], self._sampled_in(rows)
-        _average(places, halves, levels, taken, glanced, *results)
+        _average(places, halves, levels, taken, was_brief, *results)
 
     def put(self, rows: slice, values: Array, sampled: Array | None = None) -> None:
         is_whole = values.dtype.kind != "f"
@@ -77,7 +83,7 @@ def _average(
     reads: Array,
     levels: Array,
     taken: Array,
-    glanced: Array,
+    was_brief: Array,
     codes: Array,
     values: Array,
     sampled: Array,
@@ -101,6 +107,6 @@ def _average(
             value = last[at] / 2 if least[at] < 0 else halves[at] / (2 * taken[row])
             codes[row, at] = int(value + 0.5)
             if len(values):
-                only_last = glanced[row] or least[at] < 0
+                only_last = was_brief[row] or least[at] < 0
                 sampled[row, at] = last_level[at] if only_last else level[at] / taken[row]
                 values[row, at] = value

@@ -37,7 +37,7 @@ class Amplifier:
     def from_the_pixel(self, reference: float) -> float:
         return reference + (reference - self.middle) * (1 / self.magnification - 1)
 
-    def mind_scale(self, scale: float) -> None:
+    def fit_magnification(self, scale: float) -> None:
         """Raise the magnification if the comparator sees a finer signal than it is priced for."""
         if 0 < abs(scale) * self.magnification < 1:
             self.magnification = 1 / abs(scale)
@@ -67,7 +67,7 @@ class Amplifier:
         self.scale_of_integral += self.scale
         if dac == 0 and (gain or weight):
             self.magnification = 1 / (abs(gain) / self.magnification + abs(weight))
-        self.mind_scale(self.scale)
+        self.fit_magnification(self.scale)
 
     def amplify(self, gain: float, taken_off: float, added: float) -> None:
         from_the_middle = gain * (self.level - self.middle) - taken_off + added

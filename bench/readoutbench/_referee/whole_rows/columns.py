@@ -15,7 +15,7 @@ from readoutbench._referee.trace import Trace
 from readoutbench._referee.whole_rows.orders import Orders, Reference
 from readoutbench._referee.whole_rows.partings import Partings
 from readoutbench._sensor.frame import Frame
-from readoutbench._sensor.samples import FEWEST_LOOKS, RowSamples
+from readoutbench._sensor.samples import FEWEST_COMPARISONS, RowSamples
 
 
 class Columns:
@@ -39,7 +39,7 @@ class Columns:
         self._sampled = levels
         self._seen: list[Array] = []
         """The earlier samples that count as drawn."""
-        self._looks = 0
+        self._comparisons = 0
         self._levels = self._samples.compared(levels).astype(np.float64)
         self._meter = trace or Meter()
         self._meter.start(Prices.of(chip, division))
@@ -69,7 +69,7 @@ class Columns:
             self._levels + self._samples.mismatch if asked < self._known_coarse else self._levels
         )
         answers = levels < checked
-        self._looks += 1
+        self._comparisons += 1
         self._orders.ask(checked, answers)
         parted = self._partings and self._partings.note(
             np.broadcast_to(checked, self.width), answers
@@ -80,9 +80,9 @@ class Columns:
 
     def resample(self) -> None:
         """Take a fresh sample of every pixel: the same charge, with new read noise."""
-        if self._looks >= FEWEST_LOOKS:
+        if self._comparisons >= FEWEST_COMPARISONS:
             self._seen.append(self._sampled)
-        self._sampled, self._ramp_start, self._looks = self._samples.fresh(), None, 0
+        self._sampled, self._ramp_start, self._comparisons = self._samples.fresh(), None, 0
         self._levels = self._samples.compared(self._sampled).astype(np.float64)
         self._orders.tell_the_meter()
         self._orders.forget_answers(self._levels)
@@ -94,7 +94,7 @@ class Columns:
 
     def _mean_of_samples(self) -> Array | None:
         """Return the mean of the samples drawn, or None if there was only one."""
-        drawn = self._seen + [self._sampled] * (self._looks > 0 or not self._seen)
+        drawn = self._seen + [self._sampled] * (self._comparisons > 0 or not self._seen)
         return np.mean(drawn, axis=0) if self._meter.samples > 1 else None
 
     def _draws_new_noise(self, reference: Reference, previous: Reference | None) -> bool:
