@@ -25,7 +25,7 @@ _CASE_STUDY = "ar:snm=0.5", "asslar:main_snm=2,fallback_snm=2,fallback_cost=0.5"
 
 
 def compare(
-    a: Annotated[str, typer.Argument(help=f"The converter that is held fixed. {SPEC_HELP}")],
+    a: Annotated[str, typer.Argument(help=f"{SPEC_HELP} This one is held fixed.")],
     b: Annotated[
         str,
         typer.Argument(
@@ -54,8 +54,8 @@ def compare(
 ) -> None:
     """Compare two converters on outputs of equal conversion complexity (CCM).
 
-    In each scene, B gets the setting whose output has the CCM nearest to that of A's output. This
-    is the method of Elmezayen's thesis (2020).
+    In each scene, B gets the setting whose output's CCM is nearest to A's.
+    This is the method of Elmezayen's thesis (2020).
     """
     from readoutbench import plots
     from readoutbench._images.folders import find_scenes

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 import typer
 
-SPEC_HELP = 'Give a name, and any settings after a colon: "sslar:step=8,threshold=4".'
+SPEC_HELP = 'Name the converter, with any settings after a colon: "sslar:step=8,threshold=4".'
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 PluginFiles = Annotated[
