@@ -5,7 +5,7 @@ import pytest
 
 import readoutbench as rb
 from readoutbench._analysis.conformance import off_the_level
-from readoutbench._cli.output import blaming
+from readoutbench._cli.output import reporting_errors_of
 from readoutbench._referee.drivers import compiled as controller
 from support import technique_of
 
@@ -19,7 +19,7 @@ def uncompiled(monkeypatch):
 
 
 def told(technique):
-    with pytest.raises(rb.UserError) as caught, blaming("t"):
+    with pytest.raises(rb.UserError) as caught, reporting_errors_of("t"):
         rb.convert(ROW, technique)
     return str(caught.value)
 
@@ -46,7 +46,7 @@ def test_a_fault_at_the_end_names_the_controller():
 
 def test_predict_needs_a_dac():
     message = told(technique_of(lambda column: column.predict(4), "multi-ramp"))
-    assert 'predict() and cycle() take a DAC in each column; set division = "column-dac"' in message
+    assert 'predict() and cycle() need a DAC in each column; set division = "column-dac"' in message
 
 
 def test_a_column_has_no_memory():

@@ -8,16 +8,17 @@ import typer
 import readoutbench as rb
 from readoutbench._base.errors import UserError, unknown
 from readoutbench._cli.flags import SPEC_HELP, AsJson, PluginFiles
-from readoutbench._cli.output import blaming, notify, print_figures
+from readoutbench._cli.output import notify, print_figures, reporting_errors_of
 from readoutbench._plugins.registry import plugin_files
 
 _KINDS_OF_RAMP = (".png", ".svg", ".pdf", ".pwl")
-# What the terminal shows of a conversion. JSON has every figure, for the default timing if need be.
+# The figures that the terminal shows. JSON has them all, and uses the default timing if none is
+# given.
 _IN_WORDS = {
     "settings": "settings",
     "clocks": "clocks",
     "speedup": "speed-up",
-    "slowest_row_speedup": "of the slowest row",
+    "slowest_row_speedup": "speed-up of the slowest row",
     "lossless": "every code exact",
     "status": "status",
 }
@@ -30,7 +31,9 @@ def convert(
     technique: Annotated[str, typer.Option("--technique", "-t", metavar="SPEC", help=SPEC_HELP)],
     out: Annotated[
         Path | None,
-        typer.Option("--out", "-o", metavar="FILE", help="Write the codes, losslessly."),
+        typer.Option(
+            "--out", "-o", metavar="FILE", help="Write the codes to this file, without loss."
+        ),
     ] = None,
     ramp: Annotated[
         Path | None,
@@ -40,12 +43,17 @@ def convert(
         ),
     ] = None,
     row: Annotated[
-        int | None, typer.Option(metavar="N", help="That row, from 1; by default the middle.")
+        int | None,
+        typer.Option(
+            metavar="N",
+            help="Choose the row for --ramp, counted from 1. By default it is the middle row.",
+        ),
     ] = None,
     timing: Annotated[
         str | None,
         typer.Option(
-            metavar="PRESET", help="Add line time and frame rate, as of this chip; or a suite's."
+            metavar="PRESET",
+            help="Also show line time and frame rate, with the timing of this preset or suite.",
         ),
     ] = None,
     plugin: PluginFiles = None,
@@ -82,21 +90,24 @@ def convert(
             if target.exists() and target.samefile(image):
                 raise UserError(f"{target} is the input itself; write to another file")
         if ramp and not refereed:
-            raise UserError(f"{configured.name} has no controller, so there is no ramp to draw")
+            raise UserError(
+                f"{configured.name} has no controller, so there is no ramp to draw; leave out "
+                "--ramp"
+            )
         if not 1 <= row <= rows:
             raise UserError(f"row cannot be {row}; allowed: 1 to {rows}")
-        with blaming(configured.name):
+        with reporting_errors_of(configured.name):
             result = convert_with_advice(configured, frame)
             verdict = judge(configured, frame, result, SECONDS_IF_THOROUGH) if refereed else None
             events = result.events
             drives = drives_of(configured, frame, row - 1) if kind_of_ramp == ".pwl" else None
-            record = record_ramp(configured, frame, row - 1) if ramp and not drives else None
+            lines = record_ramp(configured, frame, row - 1) if ramp and not drives else None
     if ramp and drives:
         title = f"{technique}, row {row} of {image.name}"
         save_pwl(ramp, drives, frame.chip, chip_timing.clock_hz, title)
-    if ramp and record:
+    if ramp and lines:
         levels = frame.levels[row - 1].tolist()
-        plots.save([plots.ramp_chart(f"{technique}, row {row}", record, levels)], ramp)
+        plots.save([plots.ramp_chart(f"{technique}, row {row}", lines, levels)], ramp)
     if out:
         save_image(out, result.codes, loaded.bits)
     clocks = float(result.cycles.sum())

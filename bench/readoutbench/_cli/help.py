@@ -6,7 +6,7 @@ from typer.core import TyperCommand, TyperGroup
 
 _BY_TASK = {
     "Rank converters": ("run", "rank", "what-if", "fetch", "list"),
-    "Look at one": ("convert", "score", "compare", "characterize"),
+    "Look at one converter or image": ("convert", "score", "compare", "characterize"),
     "Write your own": ("new-plugin", "check", "submit"),
     "Publish": ("site", "paper", "export", "merge"),
     "Measure a sensor, and check the methods": ("fit-sensor", "reproduce", "study"),
@@ -33,7 +33,7 @@ class Commands(TyperGroup):
 
 
 def _with_bare_flags(parameters: list[Any]) -> list[Any]:
-    """Typer would show `--json <bool>`, though a flag takes no value."""
+    """Hide the type of each flag. Typer would show `--json <bool>`, though it takes no value."""
     for parameter in parameters:
         if getattr(parameter, "is_flag", False):
             parameter.metavar = ""

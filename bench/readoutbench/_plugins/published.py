@@ -18,7 +18,7 @@ class Entrant:
 
 
 def entrants_in(suites: Iterable[Path]) -> dict[str, Entrant]:
-    """By name. Each folder holds the results of one suite."""
+    """Return the entrants by name. Each folder holds the results of one suite."""
     found: dict[str, Entrant] = {}
     for path in (path for folder in suites for path in sorted(folder.glob("*.jsonl"))):
         if path.stem not in found:
@@ -50,5 +50,7 @@ def name_taken(name: str, origin: Origin, entrants: Mapping[str, Entrant]) -> st
             place = other.address or "another address"
             return f"the leaderboard has a package {other.package} from {place}; rename yours"
         if other_name.lower() == name.lower() and not same_package:
-            return f"the leaderboard has a {other_name} from {other.package}; rename yours"
+            return (
+                f"the leaderboard has a converter {other_name} from {other.package}; rename yours"
+            )
     return None

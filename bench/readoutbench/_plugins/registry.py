@@ -26,17 +26,18 @@ Item = TypeVar("Item")
 
 
 class Catalogue(dict[str, Item], Generic[Item]):
-    """Items of one kind, and the plugin that each came from."""
+    """A catalogue holds the items of one kind, and the plugin that each came from."""
 
     def __init__(self, kind: str) -> None:
         self.kind = kind
+        self.noun = "converter" if kind == "technique" else kind
         self.plugins: dict[str, Plugin] = {}
 
     def __missing__(self, name: str) -> Item:
         raise UserError(_no_technique(name) if self.kind == "technique" else self.unknown(name))
 
     def unknown(self, name: str) -> str:
-        return unknown(self.kind, name, self)
+        return unknown(self.noun, name, self)
 
 
 def _no_technique(name: str) -> str:
@@ -44,7 +45,7 @@ def _no_technique(name: str) -> str:
 
     if entrant := registry().published_entrants.get(name):
         return how_to_get(name, entrant.origin)
-    return f"{registry().techniques.unknown(name)}; one in a .py or .m file needs --plugin FILE"
+    return f"{registry().techniques.unknown(name)}; if it is in a .py or .m file, add --plugin FILE"
 
 
 class Registry:
@@ -101,7 +102,6 @@ class Registry:
 
     @cached_property
     def named_files(self) -> dict[Plugin, list[Path]]:
-        """The files and folders that each plugin says it depends on."""
         named: dict[Plugin, list[Path]] = {}
         for plugin, name in self._added("readoutbench_files"):
             with loading.contained(plugin.package, "file left out"):
@@ -119,7 +119,7 @@ class Registry:
         }
 
     def metric(self, name: str) -> rb.Metric:
-        """A metric by its name, an alias, or `FAMILY:MEMBER`."""
+        """Find a metric by its name, by an alias, or as `FAMILY:MEMBER`."""
         family, _, member = name.partition(":")
         found = self._metrics_by_alias.get(name) or self.metrics[family]
         if isinstance(found, rb.MetricFamily) != bool(member):
@@ -128,7 +128,7 @@ class Registry:
         return found.member(member) if isinstance(found, rb.MetricFamily) else found
 
     def call(self, hook: str, **arguments: Any) -> list[Any]:
-        """Call a hook that acts. Unlike those that add, its errors reach the user."""
+        """Call a hook that performs an action. Its errors are raised, not turned into warnings."""
         return list(getattr(self._manager.hook, hook)(**arguments))
 
     def _collect(
@@ -139,7 +139,7 @@ class Registry:
     ) -> Catalogue[Any]:
         catalogue: Catalogue[Any] = Catalogue(kind)
         for plugin, item in self._added(f"readoutbench_{kind}s"):
-            with loading.contained(plugin.package, f"{kind} left out"):
+            with loading.contained(plugin.package, f"{catalogue.noun} left out"):
                 loaded = load(plugin, item)
                 _add(catalogue, name_of(loaded), loaded, plugin)
         return catalogue
@@ -187,11 +187,12 @@ def technique_name(technique: Any) -> str:
         raise UserError(f"{technique!r:.60} is not a subclass of readoutbench.Technique")
     if annotated := sorted(rb.Technique.__class_vars__ & set(technique.model_fields)):
         raise UserError(
-            f"{technique.__name__}: a type makes a setting, so write {annotated[0]} = ... bare"
+            f"{technique.__name__}: a type annotation would make {annotated[0]} a setting; write "
+            f"{annotated[0]} = ... without a type"
         )
     name = getattr(technique, "name", None)
     if not (isinstance(name, str) and re.fullmatch(NAME_PATTERN, name)):
-        raise UserError(f'{technique.__name__} needs a line name = "...", of {NAME_RULE}')
+        raise UserError(f'{technique.__name__} needs a line name = "..."; a name has {NAME_RULE}')
     if technique.division not in DIVISIONS:
         raise UserError(f"{name}: {unknown('division', str(technique.division), DIVISIONS)}")
     if technique.listed_as not in ("", *LISTINGS):

@@ -1,4 +1,4 @@
-"""The settings that a technique is tried with."""
+"""The settings that a converter is tried with."""
 
 import inspect
 import itertools
@@ -20,14 +20,16 @@ def declared_sweep(kind: type[Technique], chip: Chip) -> list[Settings]:
         count = f"more than {MAX_SETTINGS}" if sweep else "no"
         raise TechniqueError(f"sweep() gives {count} settings; give 1 to {MAX_SETTINGS}")
     if not all(isinstance(each, dict) for each in sweep):
-        raise TechniqueError("sweep() must give dictionaries of settings; readoutbench.grid does")
+        raise TechniqueError(
+            "sweep() must give dictionaries of settings; make them with readoutbench.grid"
+        )
     return sweep
 
 
 def usable_settings(
     kind: type[Technique], sweep: Sequence[Settings], chip: Chip
 ) -> tuple[list[str], str | None]:
-    """The labels of the settings that suit this chip; if none does, the first one's objection."""
+    """Return the labels of the settings that suit this chip or, if none does, an objection."""
     labels, objections = [], []
     for settings in sweep:
         # numpy's ranges give 0.30000000000000004, which would stand in every table.

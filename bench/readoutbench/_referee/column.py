@@ -14,19 +14,19 @@ from readoutbench._referee.parts.on_chip import OnChip
 from readoutbench._referee.parts.sampler import Sampler
 from readoutbench._referee.shortcuts.headroom import Headroom
 from readoutbench._referee.status import BAD_RAMP, BAD_STAIRCASE
-from readoutbench._sensor.samples import FEWEST_LOOKS
+from readoutbench._sensor.samples import FEWEST_COMPARISONS
 
 # Rules that a column can break and still convert.
 TOO_MANY_RAMPS, TOO_MANY_PHASES, LATE_SAMPLE = 1, 2, 3
 
 _MOST_RAMPS = 3  # a three-step ramp is still a ramp; a binary search is not
 _MOST_STAGES = 3
-_NO_DAC = 'below(), predict() and cycle() take a DAC in each column; set division = "column-dac"'
+_NO_DAC = 'below(), predict() and cycle() need a DAC in each column; set division = "column-dac"'
 
 
 @compilable
 class Column(OnChip):
-    """One column, which holds a hidden level. Each operation is charged for as it is used."""
+    """A column holds one hidden level. Each of its operations is charged for as it is used."""
 
     _meter: Meter
     _comparator: Comparator
@@ -81,12 +81,12 @@ class Column(OnChip):
         return passed
 
     def staircase(self, references: Array) -> int:
-        """The same for a ramp through any rising references."""
+        """Run a ramp through any rising references, and return the steps passed, as `ramp` does."""
         steps, meter, amplifier = len(references), self._meter, self._amplifier
         if steps == 0:
-            raise TechniqueError("staircase() takes at least one reference")
+            raise TechniqueError("staircase() needs at least one reference")
         first = float(references[0])
-        start = amplifier.from_the_pixel(meter.reference) if self._sampler.looks else 0.0
+        start = amplifier.from_the_pixel(meter.reference) if self._sampler.comparisons else 0.0
         if first < start:  # it has to go down, and then its first step is like its second
             start = 2 * first - float(references[min(1, steps - 1)])
         level = self._begin_ramp(start, first, steps)
@@ -125,7 +125,10 @@ class Column(OnChip):
         the time is stretched; a `flash` timer, a delay line, takes none.
         """
         if not (self._may_time and ticks == int(ticks) >= 1 and period > 0):
-            raise TechniqueError("timer() follows a ramp(), once, with whole ticks and a period")
+            raise TechniqueError(
+                "timer() can be called only once, straight after ramp(); it needs a whole number "
+                "of ticks and a period above 0"
+            )
         self._may_time = False
         counted = int(min(max(self._past_the_last_step / period, 0), ticks - 1))
         self._note_window(self._past_the_last_step - counted * period, period)
@@ -135,7 +138,7 @@ class Column(OnChip):
         return counted
 
     def below(self, reference: float) -> bool:
-        """Is the level below this reference, from the column's own DAC? One clock."""
+        """Return whether the level is below this reference of the column's DAC, in one clock."""
         level = self._decide(float(reference))
         self._meter.step_to(self._amplifier.at_the_pixel(float(reference)), 1, False)
         if seldom(self._parts.room > 0):
@@ -144,12 +147,14 @@ class Column(OnChip):
         return level < reference
 
     def predict(self, window: int) -> int:
-        """Is the level in the same window of codes as this column's last row? Two `below`s.
+        """Test, with two `below`s, whether the level is in the same window as in the last row.
 
         Returns the window's lowest code if it is, and else −1.
         """
         if not window == int(window) >= 1:
-            raise TechniqueError("predict() takes a whole number of codes")
+            raise TechniqueError(
+                "predict() needs a window that is a whole number of codes, 1 or more"
+            )
         self._window_above = math.gcd(self._window_above, int(window))
         low = self._code_above // int(window) * int(window)
         too_low, inside = self.below(low), self.below(low + window)
@@ -158,7 +163,7 @@ class Column(OnChip):
     def cycle(
         self, low: float, high: float, gain: float, dac: float, sample: float = 0, feed: float = 0
     ) -> int:
-        """A cycle of the column's amplifier, in one clock. All levels count from mid-scale.
+        """Run a cycle of the column's amplifier, in one clock. All levels count from mid-scale.
 
         It returns a digit: −1 below `low`, 1 from `high`, and else 0. The level then becomes
         gain · level − digit · dac, plus `sample` times a fresh sample. A second amplifier sums
@@ -171,7 +176,7 @@ class Column(OnChip):
         scale_seen = amplifier.scale + feed * amplifier.scale_of_integral
         self._headroom.note(low - seen, scale_seen)
         self._headroom.note(high - seen, scale_seen)
-        amplifier.mind_scale(scale_seen)
+        amplifier.fit_magnification(scale_seen)
         threshold = amplifier.at_the_pixel(middle + high)
         low_move = amplifier.move_low_threshold(low) if low != high else 0.0
         is_retuned = amplifier.retune(gain, dac, sample, feed)
@@ -185,7 +190,7 @@ class Column(OnChip):
             self._parts.cycle(self._meter, at_low, dac * amplifier.magnification, 1 + (feed != 0))
         if sample:
             self._reach_the_pixel(self._sample_is_summed)
-            self._sample_is_summed, self._sampler.looks = True, FEWEST_LOOKS
+            self._sample_is_summed, self._sampler.comparisons = True, FEWEST_COMPARISONS
         digit = int(seen >= high) - int(seen < low)
         amplifier.amplify(gain, digit * dac, sample * (self._sampler.level - middle))
         self._may_hand_on = True
@@ -198,14 +203,16 @@ class Column(OnChip):
         self._sample_is_summed = False
 
     def next_stage(self) -> None:
-        """Hand the level on to the next stage of a pipeline, which frees this for the next row.
+        """Hand the level on to the next stage of a pipeline, and free this stage for the next row.
 
-        It takes an amplifier to hand a level on. So unless it follows a `cycle`, nothing is freed.
-        Nor is it after a `predict`, which has to wait until the row before has its code.
+        Only an amplifier can hand a level on, so no stage is freed unless this follows a `cycle`.
+        Nor is one freed after a `predict`, which has to wait for the code of the row before.
         """
         self._handovers += 1
         if not self._meter.prices.has_dac or self._handovers == _MOST_STAGES:
-            raise TechniqueError('a pipeline has at most 3 stages, and division = "column-dac"')
+            raise TechniqueError(
+                'a pipeline can have at most 3 stages, and needs division = "column-dac"'
+            )
         if self._may_hand_on and not self._window_above:
             self._may_hand_on = False
             self._amplifier.next_stage()
@@ -220,11 +227,12 @@ class Column(OnChip):
         meter, amplifier = self._meter, self._amplifier
         if meter.ramps == _MOST_RAMPS and not meter.prices.has_dac:
             raise TechniqueError(
-                'more than 3 ramps take a DAC in each column; set division = "column-dac"'
+                'more than 3 ramps need a DAC in each column; set division = "column-dac"'
             )
-        # A column that knows nothing of its sample does as all do, and so shares its ramp.
+        # A column that has learnt nothing of its sample acts like all the others, so they share a
+        # ramp.
         is_shared = self._begins_anew(start, first)
-        level = self._look(start, steps, True, is_shared)
+        level = self._compare(start, steps, True, is_shared)
         at_start, at_first = amplifier.at_the_pixel(start), amplifier.at_the_pixel(first)
         meter.begin_ramp(at_start, at_first, steps, 1, is_shared)
         return level
@@ -233,19 +241,21 @@ class Column(OnChip):
         """Return the level as the comparator sees it in a decision of the column's DAC."""
         if not self._meter.prices.has_dac:
             raise TechniqueError(_NO_DAC)
-        return self._look(reference, 1, False, self._begins_anew(reference, reference))
+        return self._compare(reference, 1, False, self._begins_anew(reference, reference))
 
     def _begins_anew(self, start: float, edge: float) -> bool:
-        """Whether this is the first operation, or the same again on a fresh sample."""
+        """Return whether this is the first operation, or a repeat of it on a fresh sample."""
         if self._meter.steps == 0:
             self._opening_start, self._opening_edge = start, edge
         is_the_same = start == self._opening_start and edge == self._opening_edge
-        return is_the_same and self._sampler.looks == 0
+        return is_the_same and self._sampler.comparisons == 0
 
-    def _look(self, reference: float, looks: int, is_ramp: bool, begins_anew: bool) -> float:
+    def _compare(
+        self, reference: float, comparisons: int, is_ramp: bool, begins_anew: bool
+    ) -> float:
         if not abs(reference) < math.inf:
             raise TechniqueError("a reference must be finite")
-        self._sampler.looks += looks
+        self._sampler.comparisons += comparisons
         self._may_time = self._may_hand_on = False
         return self._comparator.sees(self._amplifier.level, is_ramp, begins_anew, self._noise)
 
@@ -264,7 +274,9 @@ class Column(OnChip):
         """Check the conversion, and return its code in halves."""
         meter = self._meter
         if meter.steps == 0:
-            raise TechniqueError("drive_column() asked nothing; convert by calling column.ramp()")
+            raise TechniqueError(
+                "drive_column() made no comparison; convert by calling column.ramp()"
+            )
         if code is None or 2.0 * code != math.floor(2.0 * code):
             raise TechniqueError("drive_column() must return a whole code, or a half; round it")
         if self._flash_phases_left < 1 - 1e-9:

@@ -16,14 +16,14 @@ from readoutbench._referee.status import BAD_RAMP, BAD_STAIRCASE
 MOST_WORDS, UNCALIBRATED = 128, -1
 
 _TOO_LONG = (
-    "a pixel's exposures must each be above 0, and in all at most pixel.longest_exposure; "
-    "let objection() refuse a sensor that has too few doublings"
+    "each exposure of a pixel must be above 0, and their sum at most pixel.longest_exposure; let "
+    "objection() refuse a sensor that has too few doublings"
 )
 
 
 @compilable
 class Pixel(OnChip):
-    """One pixel with its own converter, just after a reset. Times are in exposures."""
+    """A pixel has its own converter, and starts just after a reset. Times are in exposures."""
 
     longest_exposure: float
     """The most that it may integrate in a frame."""
@@ -103,7 +103,7 @@ class Pixel(OnChip):
         return passed
 
     def staircase(self, references: Array) -> int:
-        """Do the same for a ramp through any rising references."""
+        """Run a ramp through any rising references, and return the steps passed, as `ramp` does."""
         meter, steps = self._meter, len(references)
         if steps == 0 or not abs(references[0]) + abs(references[steps - 1]) < math.inf:
             raise TechniqueError(BAD_STAIRCASE)
@@ -132,7 +132,8 @@ class Pixel(OnChip):
         word = self._calibration if self._calibration != UNCALIBRATED else (1 << int(bits)) - 1
         if not (1 <= bits <= 31 and word < 1 << int(bits)):
             raise TechniqueError(
-                "stored() takes 1 to 31 bits, enough for calibration_words()'s words"
+                "stored() needs 1 to 31 bits, and every word of calibration_words() must fit in "
+                "them"
             )
         self._branch.note(STORED, 0.0, float(bits), 0.0, 0.0)
         return word
@@ -140,7 +141,9 @@ class Pixel(OnChip):
     def read_out(self, word: int, bits: int) -> None:
         """Send a word of so many bits out of the array, to `decode_words`."""
         if not (1 <= bits <= 31 and 0 <= word == int(word) < 1 << int(bits)):
-            raise TechniqueError("read_out() takes 1 to 31 bits, and a whole word that fits them")
+            raise TechniqueError(
+                "read_out() needs 1 to 31 bits, and a whole number that fits in them"
+            )
         if seldom(self._words_read == MOST_WORDS):
             raise TechniqueError("a pixel can read out at most 128 words; see that every loop ends")
         self._words[self._words_read * self._word_stride] = int(word)
@@ -155,7 +158,7 @@ class Pixel(OnChip):
         self._branch.note(RAMP, (self._meter.clocks - began) * self._sharing, first, last, course)
 
     def _begin_exposure(self, exposures: float) -> float:
-        """Return its clocks."""
+        """Check an exposure, count its sample, and return its clocks."""
         if not 0 < exposures <= self.longest_exposure * (1 + 1e-9) - self._diode.now:
             raise TechniqueError(_TOO_LONG)
         if self._diode.samples:
@@ -165,7 +168,8 @@ class Pixel(OnChip):
     def _begin_watch(self, exposures: float, count: int) -> float:
         if self._sharing > 1 or not count == int(count) >= 1:
             raise TechniqueError(
-                "watch() and self_reset() take a comparator in each pixel, and a whole count"
+                "watch() and self_reset() need a comparator in each pixel, and a count that is a "
+                "whole number, 1 or more"
             )
         self._meter.connect(True, False, 1)
         return self._begin_exposure(exposures)

@@ -11,7 +11,7 @@ from readoutbench._referee.parts.on_chip import OnChip
 from readoutbench._referee.parts.row import Row
 from readoutbench._referee.shortcuts.empty_windows import skip_empty_windows
 from readoutbench._referee.status import RAMPS_RISE
-from readoutbench._sensor.samples import FEWEST_LOOKS
+from readoutbench._sensor.samples import FEWEST_COMPARISONS
 
 MOST_SAMPLES = 256
 _BAD_EDGES = f"climb() takes finite edges that rise; {RAMPS_RISE}"
@@ -19,7 +19,7 @@ _BAD_EDGES = f"climb() takes finite edges that rise; {RAMPS_RISE}"
 
 @compilable
 class Ramp(OnChip):
-    """One reference, and a row of columns that compare their hidden levels with it."""
+    """A ramp is one reference, with which a row of columns compare their hidden levels."""
 
     width: int
     """The number of columns."""
@@ -30,9 +30,9 @@ class Ramp(OnChip):
     _row: Row
     _may_skip_windows: bool
     _steps_of_earlier_samples: int
-    _has_glanced: bool
+    _has_brief_sample: bool
     _may_need_answers: bool
-    """Whether it may be more than a plain ramp that is spelt step by step."""
+    """False as long as the controller acts like a plain ramp that is written step by step."""
 
     def climb(
         self, edges: Any, codes: Any = None, early_stop: bool = False, counts: Any = None
@@ -44,10 +44,12 @@ class Ramp(OnChip):
         """
         meter, row, windows, window = self._meter, self._row, len(edges) - 1, 0
         if codes is not None and len(codes) < windows:
-            raise TechniqueError("climb() takes a code for each window between two edges")
+            raise TechniqueError("climb() needs a code for each window between two edges")
         if counts is not None:
             if len(counts) < windows:
-                raise TechniqueError("climb() needs room for the count of each window")
+                raise TechniqueError(
+                    "climb() needs room for the count of each window; make counts longer"
+                )
             for each in range(windows):
                 counts[each] = 0
         step = even_step(edges) * (codes is None) * (counts is None) * self._may_skip_windows
@@ -90,7 +92,10 @@ class Ramp(OnChip):
         return self._row.answer
 
     def latch(self, code: float) -> None:
-        """The waiting columns below the reference take this code: whole or a half, and limited."""
+        """Give this code to the waiting columns below the reference.
+
+        The code must be whole or a half. It is limited to the range.
+        """
         self._row.latch(halves_of(code if self._row.answer else 0, self.full_scale))
         self.waiting = self._row.waiting
 
@@ -125,9 +130,9 @@ class Ramp(OnChip):
         return low if low < self.level_range else max(low, self.full_scale)
 
     def latch_rest(self, code: float) -> None:
-        """The same for those below the row's highest reference so far.
+        """Give this code to the waiting columns below the row's highest reference so far.
 
-        That ends a fall-back: the look ahead has already answered its last question.
+        This ends a fall-back, whose last comparison the look-ahead has already made.
         """
         self._row.trip(max(self._row.most_tripped, self._row.latched))
         self.latch(code)
@@ -142,7 +147,7 @@ class Ramp(OnChip):
             raise TechniqueError("a row can be sampled at most 256 times")
         meter.sample()
         self._row.take_sample(meter.samples)
-        self._has_glanced |= meter.steps - self._steps_of_earlier_samples < FEWEST_LOOKS
+        self._has_brief_sample |= meter.steps - self._steps_of_earlier_samples < FEWEST_COMPARISONS
         self._steps_of_earlier_samples, self.waiting = meter.steps, self.width
 
     def idle(self, clocks: float = 1) -> None:
@@ -150,12 +155,12 @@ class Ramp(OnChip):
         self._meter.idle(clocks, self._row.waiting)
 
     def ccm(self) -> float:
-        """The conversion complexity of the codes latched in this row, as `row_ccm` gives it."""
+        """Return the conversion complexity of the codes latched in this row, as `row_ccm` does."""
         return self._row.ccm()
 
     def _finish(self) -> None:
         if self._meter.steps == 0:
-            raise TechniqueError("drive_ramp() asked nothing; convert by calling ramp.climb()")
+            raise TechniqueError("drive_ramp() made no comparison; convert by calling ramp.climb()")
         if self._row.waiting:
             raise TechniqueError(
                 "drive_ramp() left columns without a code; step to ramp.full_scale, and latch"

@@ -45,9 +45,9 @@ def cost_figures(entry: Entry, edition: Edition, header: Header) -> dict[str, An
 
 
 def _power(
-    entry: Entry, edition: Edition, bill: Bill, fastest: float, a_column_has: float
+    entry: Entry, edition: Edition, bill: Bill, fastest: float, converters: float
 ) -> dict[str, Any]:
-    """Price so many converters a column, at the frame rate wanted or else at the fastest."""
+    """Return the power at the wanted frame rate, or else at the fastest."""
     timing, energy, power = edition.timing, edition.energy, edition.power or Power()
     lines_a_second = min(timing.frame_rate or fastest, fastest) * timing.rows
     # A comparator that is never switched off is on for the whole line time.
@@ -62,6 +62,6 @@ def _power(
     }
     figures = {"watts_per_column": a_column, "unpriced": in_words(free)}
     if timing.columns and bill:
-        watts = a_column * timing.columns + power.watts(bill, timing.columns * a_column_has)
+        watts = a_column * timing.columns + power.watts(bill, timing.columns * converters)
         figures |= {"watts_per_column": watts / timing.columns, "milliwatts": 1000 * watts}
     return figures

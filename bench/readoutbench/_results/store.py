@@ -12,9 +12,13 @@ from readoutbench._plugins.loading import PROJECT
 from readoutbench._results.records import RESULT_FORMAT, EditionFile, Header, ResultFile, SceneLine
 from readoutbench._suites.edition import Edition
 
-Record = TypeVar("Record", Header, EditionFile)
+Stored = TypeVar("Stored", Header, EditionFile)
 
-_ONCE_BY_NAME = {"predictive-ramp": "proposal", "early-stop": "control", "fitted-ramp": "control"}
+_LISTINGS_UP_TO_FORMAT_4 = {
+    "predictive-ramp": "proposal",
+    "early-stop": "control",
+    "fitted-ramp": "control",
+}
 
 
 class Damaged(UserError):
@@ -22,11 +26,11 @@ class Damaged(UserError):
 
 
 def read_file(path: Path) -> ResultFile:
-    """A torn or damaged line is dropped, which leaves the file incomplete until the next run."""
+    """Read a result file. A damaged line is dropped, and the next run computes it again."""
     first, *rest = read_text(path).split("\n")
-    result = ResultFile(_read_record(Header, path, first))
+    result = ResultFile(_read_model(Header, path, first))
     if _mark_of(path).is_file():
-        result.unverified = read_text(_mark_of(path)).strip() or "no reason is on record"
+        result.unverified = read_text(_mark_of(path)).strip() or "no reason was stored"
     for text in rest:
         with suppress(ValueError):
             line = SceneLine.model_validate_json(text)
@@ -35,10 +39,10 @@ def read_file(path: Path) -> ResultFile:
 
 
 def read_edition(path: Path) -> Edition | None:
-    return _read_record(EditionFile, path, read_text(path)).suite if path.is_file() else None
+    return _read_model(EditionFile, path, read_text(path)).suite if path.is_file() else None
 
 
-def _read_record(kind: type[Record], path: Path, text: str) -> Record:
+def _read_model(kind: type[Stored], path: Path, text: str) -> Stored:
     try:
         values = json.loads(text)
         newer = values["format"] > RESULT_FORMAT
@@ -47,7 +51,7 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
     if newer:
         raise UserError(
             f"{path} has result format {values['format']}, and this readoutbench reads up to "
-            f"{RESULT_FORMAT}; upgrade it"
+            f"{RESULT_FORMAT}; upgrade readoutbench"
         )
     try:
         return kind._parse(_migrated(values), f"{path} has a damaged header", stored=True)
@@ -55,24 +59,26 @@ def _read_record(kind: type[Record], path: Path, text: str) -> Record:
         raise Damaged(str(error)) from None
 
 
-def _migrated(record: dict[str, Any]) -> dict[str, Any]:
-    """Keys that are not named here have a default, which is what the old format meant."""
-    if record["format"] == 1 and isinstance(suite := record.get("suite"), dict):
+def _migrated(values: dict[str, Any]) -> dict[str, Any]:
+    """Upgrade an older format. Keys not named here have a default that keeps their old meaning."""
+    if values["format"] == 1 and isinstance(suite := values.get("suite"), dict):
         added: dict[str, Any] = {"circuit": {}, "energy": None, "rank_by": "speedup"}
-        record = record | {"format": 2, "suite": suite | added}
-    if record["format"] == 2:
-        record = record | {"format": 3} | ({"release": "0.1.0"} if "technique" in record else {})
-    if record["format"] == 3:
-        record = record | {"format": 4}
-    if record["format"] == 4:
-        record = record | {"format": 5}
-        if isinstance(info := record.get("technique"), dict) and info.get("package") == PROJECT:
-            record["technique"] = info | {"listed_as": _ONCE_BY_NAME.get(str(info.get("name")), "")}
-    return record | {"format": RESULT_FORMAT}
+        values = values | {"format": 2, "suite": suite | added}
+    if values["format"] == 2:
+        values = values | {"format": 3} | ({"release": "0.1.0"} if "technique" in values else {})
+    if values["format"] == 3:
+        values = values | {"format": 4}
+    if values["format"] == 4:
+        values = values | {"format": 5}
+        if isinstance(info := values.get("technique"), dict) and info.get("package") == PROJECT:
+            values["technique"] = info | {
+                "listed_as": _LISTINGS_UP_TO_FORMAT_4.get(str(info.get("name")), "")
+            }
+    return values | {"format": RESULT_FORMAT}
 
 
 def write_file(path: Path, result: ResultFile) -> None:
-    """The whole file in its canonical order, so that equal results are equal bytes."""
+    """Write the whole file in a fixed order, so that equal results give equal bytes."""
     order = {info.name: index for index, info in enumerate(result.header.suite.scenes)}
     lines = sorted(result.lines.values(), key=lambda line: order.get(line.scene, len(order)))
     data = (result.header.model_dump_json() + "\n").encode() + b"".join(map(_encode, lines))
@@ -90,8 +96,8 @@ def _mark_of(path: Path) -> Path:
 
 
 def write_edition(path: Path, edition: Edition) -> None:
-    record = EditionFile(format=RESULT_FORMAT, suite=edition)
-    _write_if_changed(path, (record.model_dump_json() + "\n").encode())
+    stored = EditionFile(format=RESULT_FORMAT, suite=edition)
+    _write_if_changed(path, (stored.model_dump_json() + "\n").encode())
 
 
 def _write_if_changed(path: Path, data: bytes) -> None:

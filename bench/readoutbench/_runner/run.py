@@ -60,8 +60,8 @@ def run(
     are read with `read_options`, the keywords of `load_image`. `timeout` is the seconds that one
     conversion or metric may take.
 
-    A technique is a name or a class. A class that no plugin offers, such as one of a notebook's
-    cell, is computed anew in every run.
+    Each of `techniques` is a converter's name or class. A class that no plugin offers, such as one
+    of a notebook's cell, is computed anew in every run.
     """
     check_rules(line_time, tier_holds)
     chosen = [techniques] if isinstance(techniques, str | type | Technique) else techniques
@@ -102,7 +102,7 @@ class Request:
 class Report:
     suites: list[SuiteResults] = field(default_factory=list)
     techniques: set[str] = field(default_factory=set)
-    """Those that this run was about; the folder may hold others."""
+    """The converters of this run. The folder may hold results of others too."""
     computed: int = 0
 
 
@@ -114,7 +114,7 @@ def carry_out(request: Request, progress: Progress = lambda doing, done, total: 
         if each not in wanted_suites[:index]
     ]
     if len({suite.name.lower() for suite in suites}) < len(suites):
-        raise UserError("two of these suites have the same name; give each its own")
+        raise UserError("two of these suites have the same name; rename one of them")
     sources, report = Sources(registry()), Report()
     early = 0 if request.scheduler else min(pools.worker_count(request.jobs), 2)
     with locked(request.out), guard.head_start(early):
@@ -157,15 +157,15 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
         results.save()
     computed = 0
     for doing, work_of in (
-        ("sweeping", TechniqueResults.sweep_work),
-        ("refereeing", TechniqueResults.detail_work),
+        ("trying every setting", TechniqueResults.sweep_work),
+        ("checking the best settings", TechniqueResults.detail_work),
     ):
         work = {name: work_of(results) for name, results in plan.techniques.items()}
         total = sum(map(len, work.values()))
         outcomes = pool.outcomes_by_scene(tasks_by_scene(plan, work, pool.setup))
         for done, (task, outcome) in enumerate(outcomes, start=1):
             task.scores.update(outcome.scores)
-            plan.techniques[task.technique].record(task.scene, task.pixels, outcome)
+            plan.techniques[task.technique].add_outcome(task.scene, task.pixels, outcome)
             computed += len(task.jobs)
             progress(f"{plan.edition.name}: {doing}", done, total)
     for results in plan.techniques.values():
@@ -177,15 +177,16 @@ def _run_suite(plan: Plan, pool: pools.Pool, progress: Progress) -> int:
 def _warn_of_other_noise() -> None:
     if noise_fingerprint() != PUBLISHED_NOISE:
         warnings.warn(
-            "this numpy draws other random numbers than the one behind the published results, so "
-            "the sensor's noise differs; if the folder holds results of that one, use --recompute",
+            "this numpy draws other random numbers than the numpy that made the published "
+            "results, so the sensor's noise differs; if the folder holds results from another "
+            "numpy, use --recompute",
             ReadoutWarning,
             stacklevel=2,
         )
 
 
 def _warn_of_gaps(plan: Plan) -> None:
-    """Once for each metric: one that failed, or left a scene out of the quality that is ranked."""
+    """Warn once of each metric that failed, or that left a scene out of a ranked quality."""
     gaps, ranking_metrics = {}, plan.edition.ranking_metrics
     without_a_number = (
         (scene, metric, case.reason(metric))
@@ -200,7 +201,7 @@ def _warn_of_gaps(plan: Plan) -> None:
         if reason.startswith(METRIC_FAILED) or (
             ranked and reason and not reason.startswith(LOST_IN_CONVERSION)
         ):
-            counts = ", which so counts for speed alone" if ranked else ""
+            counts = ", so only the speed counts on that scene" if ranked else ""
             gaps[metric] = f"{metric} has no value on {scene}{counts}: {reason}"
     for gap in gaps.values():
         warnings.warn(gap, ReadoutWarning, stacklevel=2)

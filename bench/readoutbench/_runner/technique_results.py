@@ -1,4 +1,4 @@
-"""One technique's results in one suite: what still holds, and what is yet to be computed."""
+"""One converter's results in one suite: what still holds, and what is yet to be computed."""
 
 import dataclasses
 import secrets
@@ -25,36 +25,34 @@ class TechniqueResults:
         self._thorough_scene = secrets.choice(header.suite.scenes).name
 
     @property
-    def in_play(self) -> bool:
+    def can_run(self) -> bool:
         return not (self.file.header.failure or self.file.header.not_applicable)
 
     def sweep_work(self) -> Work:
-        """Every setting, with only the metrics that ranking needs."""
+        """Return the jobs that convert every setting, with only the metrics that ranking needs."""
         metrics = self._edition.ranking_metrics
         header = self.file.header
         events = self._edition.rank_by != "speedup" and header.technique.has_controller
         return self._work([Job(label, tuple(metrics), events=events) for label in header.converted])
 
     def detail_work(self) -> Work:
-        """For the settings that will be ranked: the referee's replay, and every metric."""
-        if not self.in_play:
+        """Return the jobs that replay the ranked settings, and score them with every metric."""
+        if not self.can_run:
             return {}
         edition, header = self._edition, self.file.header
         featured = judging.featured(judging.entries(self.file, edition), edition).settings
-        won, leant_on = settings_behind_figures(self.file, edition)
+        won, used = settings_behind_figures(self.file, edition)
         metrics = tuple(name for name, info in header.metrics.items() if not info.unavailable)
         replay = header.technique.has_controller
         jobs = {
             label: Job(label, metrics, replay, label == featured, events=replay)
             for label in [featured, *won]
         }
-        others = [
-            Job(each, (), True, events=True) for each in leant_on if replay and each not in jobs
-        ]
+        others = [Job(each, (), True, events=True) for each in used if replay and each not in jobs]
         return self._work([*jobs.values(), *others])
 
     def _work(self, wanted: list[Job]) -> Work:
-        scenes = self._edition.scenes if self.in_play else []
+        scenes = self._edition.scenes if self.can_run else []
         work = {info.name: [self._left_of(job, info) for job in wanted] for info in scenes}
         return {
             scene: todo for scene, jobs in work.items() if (todo := [job for job in jobs if job])
@@ -76,8 +74,8 @@ class TechniqueResults:
         )
         return left if left.metrics or left.replay or left.exhibit or left.events else None
 
-    def record(self, scene: str, pixels: str, outcome: Outcome) -> None:
-        if not self.in_play:
+    def add_outcome(self, scene: str, pixels: str, outcome: Outcome) -> None:
+        if not self.can_run:
             return
         if outcome.failure:
             self.file.header = self.file.header.model_copy(update={"failure": outcome.failure})
@@ -118,7 +116,8 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
     # For a ranking by speed, a few rows' events may have stood for all.
     needs_events_anew = before.suite.rank_by == "speedup" != header.suite.rank_by
     for old_line in earlier.lines.values():
-        for case in old_line.cases.values():  # it may have been the memory, or the disk
+        # A failed metric is tried again, since it may have lacked only memory or disk space.
+        for case in old_line.cases.values():
             case.metrics = {
                 m: v for m, v in case.metrics.items() if not str(v).startswith(METRIC_FAILED)
             }
@@ -131,7 +130,7 @@ def _still_valid(earlier: ResultFile, header: Header) -> dict[str, SceneLine]:
 
 
 def _ordered(line: SceneLine, header: Header, metrics: set[str]) -> SceneLine:
-    """Only the header's settings and these metrics, in the header's order."""
+    """Keep only the header's settings and these metrics, in the header's order."""
     order = [name for name in header.metrics if name in metrics]
 
     def in_order(case: Case) -> Case:

@@ -60,12 +60,12 @@ def verify(files: Sequence[ResultFile]) -> list[UserError | None]:
 
 
 def _other_info(info: TechniqueInfo) -> str | None:
-    """What a file says of its technique decides how it is ranked, so that is checked too."""
+    """Compare a file's facts about its converter with the plugin, since they affect its rank."""
     if kind := registry().techniques.get(info.name):
         facts = {key: getattr(kind, key) for key in ("division", "baseline", "comparators")}
         for key, fact in (facts | {"has_controller": has_controller(kind)}).items():
             if getattr(info, key) != fact:
-                return f"it gives {key} as {getattr(info, key)}, and the plugin as {fact}"
+                return f"the file gives {key} as {getattr(info, key)}, but the plugin gives {fact}"
     return None
 
 
@@ -73,11 +73,13 @@ def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task | SweepQuery]:
     """Yield all that can be computed here, and then raise if anything could not."""
     edition, info = file.header.suite, file.header.technique
     if info.name not in setup.techniques:
-        raise UserError(f"the plugin {info.package} is not installed, or given with --plugin")
+        raise UserError(
+            f"the plugin {info.package} is not installed; install it, or give it with --plugin"
+        )
     status, _ = judging.standing(file, edition)
     if status not in judging.WITH_FIGURES:
         raise UserError(f"it is {status}, so there are no figures to check")
-    # A table shows a mean over the scenes, which a scene without its value would move as well.
+    # Tables show means over the scenes, so a value that is missing on one scene must be found too.
     scored: dict[str, set[str]] = {label: set() for label in file.header.converted}
     for line in file.lines.values():
         for label in scored.keys() & line.cases.keys():
@@ -89,7 +91,7 @@ def _tasks(file: ResultFile, setup: Setup) -> Iterator[Task | SweepQuery]:
     won, _ = settings_behind_figures(file, edition)
     for scene in edition.scenes:
         if scene.dataset is None:
-            raise UserError("its scenes are someone's own images")
+            raise UserError("its scenes are someone's own images, which are not available here")
         [found] = load_dataset(f"{scene.dataset}/{scene.name}", bits=edition.bits)
         image, line = load_scene(found, edition.crop, edition.sensor), file.lines[scene.name]
         if pixels_hash(image) != scene.pixels:
@@ -133,7 +135,7 @@ def _difference(file: ResultFile, task: Task | SweepQuery, outcome: Outcome) -> 
         stored, fresh = (unpacked(each) or {} for each in (line.exhibit, outcome.exhibit))
         for key in fresh:
             if not _are_alike(stored.get(key), fresh[key]):
-                return f"the figure {key} on the converter's page is another"
+                return f"the figure {key} on the converter's page is different"
     return outcome.failure
 
 

@@ -26,7 +26,7 @@ from readoutbench._runner.compute import Computation
 from readoutbench._runner.stopwatch import Stopwatch
 from readoutbench._runner.sweep_query import answer
 from readoutbench._runner.task import Outcome, Setup, SweepQuery, Task
-from readoutbench._runner.time_limit import Noticeboard, TimeLimit
+from readoutbench._runner.time_limit import SharedLimit, TimeLimit
 from readoutbench._sensor.exposure import noise_fingerprint
 from readoutbench._suites.edition import OTHER_HOST, host_identity
 
@@ -42,17 +42,18 @@ def main() -> None:
     requests, replies = _take_pipes()
     if sys.platform == "linux":
         ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    warnings.simplefilter("ignore", ReadoutWarning)  # the parent has said it all
+    warnings.simplefilter("ignore", ReadoutWarning)  # The parent has already given these warnings.
 
     notices = _Notices(Path(sys.argv[1]))
-    tempfile.tempdir = str(Path(sys.argv[1]).parent)  # we end by a kill; the guard clears this
+    # A worker is killed and cannot clean up, so it uses a folder that the guard removes.
+    tempfile.tempdir = str(Path(sys.argv[1]).parent)
 
     def send(message: Outcome | str) -> None:
         pickle.dump(message, replies)
         replies.flush()
 
     def show(message: Warning | str, category: type[Warning], *place: Any, **more: Any) -> None:
-        # At once, since slow Python may well end in a time-out.
+        # Advice is sent at once, since a slow Python controller may well end in a time-out.
         send(str(message)) if issubclass(category, Advice) else show_others(
             message, category, *place
         )
@@ -86,29 +87,29 @@ def main() -> None:
 
 @kernel
 def _start_numba() -> None:
-    """The first kernel is slow to load or compile, and the parent is still planning the run."""
+    """Do nothing. The first kernel is slow to load, so this one loads while the parent plans."""
 
 
 class _Notices:
-    """Tells the guard of each time limit. The guard enforces it, unless it has died."""
+    """It tells the guard of each time limit, and ends the worker itself if the guard has died."""
 
     def __init__(self, path: Path) -> None:
-        self._board = Noticeboard(path)
-        self._last_resort = 0.0
+        self._board = SharedLimit(path)
+        self._own_deadline = 0.0
 
     def post(self, limit: TimeLimit) -> None:
         self._board.post(limit)
-        if limit.deadline + _GRACE > self._last_resort:  # slow to set, so it is set with a margin
-            self._last_resort = limit.deadline + 2 * _GRACE
-            faulthandler.dump_traceback_later(self._last_resort - time.monotonic(), exit=True)
+        if limit.deadline + _GRACE > self._own_deadline:  # slow to set, so it is set with a margin
+            self._own_deadline = limit.deadline + 2 * _GRACE
+            faulthandler.dump_traceback_later(self._own_deadline - time.monotonic(), exit=True)
 
     def withdraw(self) -> None:
-        self._last_resort = 0.0
+        self._own_deadline = 0.0
         faulthandler.cancel_dump_traceback_later()
 
 
 def _perform(task: SweepQuery | Task, stopwatch: Stopwatch) -> Outcome:
-    """Techniques take turns in a worker, so the usual global switches are put back after each."""
+    """Do a task, and then restore the usual global state, since converters share a worker."""
     with np.errstate(), warnings.catch_warnings(), contextlib.chdir(Path.cwd()):
         if isinstance(task, SweepQuery):
             return answer(task, stopwatch.start)
@@ -116,7 +117,7 @@ def _perform(task: SweepQuery | Task, stopwatch: Stopwatch) -> Outcome:
 
 
 def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
-    """Keep the pipes to ourselves: what a technique prints goes to standard error."""
+    """Reserve the pipes for tasks, and send what a converter prints to standard error."""
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
@@ -125,7 +126,7 @@ def _take_pipes() -> tuple[BinaryIO, BinaryIO]:
 
 
 def _check(setup: Setup) -> set[str]:
-    """Raise if this worker is unfit; return the techniques that changed since the run began."""
+    """Raise if this worker is unfit; return the converters that changed since the run began."""
     if setup.host not in (None, host_identity()):
         raise UserError(OTHER_HOST)
     if setup.noise and setup.noise != noise_fingerprint():
@@ -134,14 +135,14 @@ def _check(setup: Setup) -> set[str]:
             "install the same version there"
         )
     installed, sources = registry(), Sources(registry())
-    lacking = [f"technique {name}" for name in setup.techniques if name not in installed.techniques]
+    lacking = [f"converter {name}" for name in setup.techniques if name not in installed.techniques]
     lacking += [
         f"metric {n}" for n in setup.metrics if n.partition(":")[0] not in installed.metrics
     ]
     if lacking:
         raise UserError(f"it lacks the {lacking[0]}; install that plugin there")
     changed = [name for name, source in setup.techniques.items() if sources.of_code(name) != source]
-    other = [f"technique {name}" for name in changed if setup.host]
+    other = [f"converter {name}" for name in changed if setup.host]
     other += [
         f"metric {n}" for n, source in setup.metrics.items() if sources.of_metric(n) != source
     ]
@@ -149,7 +150,7 @@ def _check(setup: Setup) -> set[str]:
         raise UserError(f"it has another version of the {other[0]}; install the same one there")
     for name in setup.metrics:
         if reason := installed.metric(name).unavailable():
-            raise UserError(f"there, {reason}")
+            raise UserError(f"on that machine, {reason}")
     return set(changed)
 
 

@@ -1,4 +1,4 @@
-"""The steps of one row, where a source can say them truly."""
+"""The steps of one row, for converters that a SPICE source can reproduce exactly."""
 
 import math
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Drive(NamedTuple):
 
 
 def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = False) -> list[Drive]:
-    """`plain` keeps the controller from being compiled for the rows above."""
+    """Return a row's drives. With `plain`, the controller is not compiled for the rows above."""
     drives = []
     for trace in traces_of(technique, frame, row, plain=plain)[-1]:
         if cause := _why_unwritable(technique, trace, frame.chip.circuit):
@@ -36,12 +36,15 @@ def drives_of(technique: Technique, frame: Frame, row: int, *, plain: bool = Fal
         followed = None
         if trace.column is not None:
             followed = Followed(trace.column, float(frame.levels[row, trace.column]), trace.code)
-        drives.append(Drive(trace.record, trace.clocks, followed))
+        drives.append(Drive(trace.history, trace.clocks, followed))
     return drives
 
 
 def driven_to(step: Step, settling: float) -> float:
-    """A free-running ramp is driven so far ahead that its lag meets the edge just in time."""
+    """Return the drive's level.
+
+    On a free-running ramp it leads, so the lag meets the edge on time.
+    """
     left = math.exp((step.begins - step.ends) / settling) if settling and step.free_move else 0.0
     return step.edge + step.free_move * left / (1 - left)
 
@@ -51,8 +54,8 @@ def _why_unwritable(technique: Technique, trace: Trace, circuit: Circuit) -> str
         "its level rises during the exposure": technique.division == "pixel-parallel",
         "digital CDS converts a row twice; leave reset_range out": circuit.reset_range,
         "the drive is for a first-order lag, which has no slew; leave slew out": circuit.slew,
-        f"settle_to={circuit.settle_to} prices steps that no drive would bring to their edges in "
-        "time; add settle_to=decision": circuit.settling and circuit.settle_to != "decision",
+        f"with settle_to={circuit.settle_to}, the steps are too short for any drive to reach their "
+        "edges; add settle_to=decision": circuit.settling and circuit.settle_to != "decision",
         "its amplifier moves the level, and not just a reference": trace.cycles,
         "it times a trip between two clocks, which no strobe shows": trace.timers,
         "it takes several samples of each pixel": trace.samples > 1,

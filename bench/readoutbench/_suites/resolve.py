@@ -1,4 +1,4 @@
-"""Reading every scene once before a run, so that a bad one is heard of at the start."""
+"""Reading every scene once before a run, so that a bad one is reported at the start."""
 
 import re
 import warnings
@@ -35,7 +35,7 @@ class ResolvedSuite:
     chip_for_sweeps: Chip
 
     def images(self, wanted: Callable[[SceneInfo], bool]) -> Iterator[tuple[SceneInfo, Image]]:
-        """One scene at a time, the largest first, so that no worker is left with a long tail."""
+        """Yield the scenes one by one, largest first, so that no worker ends with a long task."""
         for info in sorted(self.edition.scenes, key=lambda info: -info.shape[0] * info.shape[1]):
             if wanted(info):
                 image = load_scene(self.scenes[info.name], self.edition.crop, self.edition.sensor)
@@ -47,7 +47,7 @@ class ResolvedSuite:
 def resolve_suite(
     suite: Suite, known_ccm: Mapping[str, float], *, skip_unreadable: bool
 ) -> ResolvedSuite:
-    """`known_ccm`, by hash of the pixels, spares a rerun the kernels."""
+    """Read a suite's scenes. `known_ccm`, by hash of the pixels, saves computing CCM again."""
     names, headline = tier_names(suite), headline_of(suite)
     tiers = [_with_picture(_tier(name), suite) for name in names]
     if headline not in names:
@@ -78,14 +78,14 @@ def headline_of(suite: Suite) -> str:
 
 
 def _with_picture(tier: Tier, suite: Suite) -> Tier:
-    """A metric that has no reference cannot tell whether the image is of the scene at all."""
+    """Add a tier for the picture if the metric cannot tell whether the image shows the scene."""
     if tier.metric is None:
         return tier
     metric = registry().metric(tier.metric)
     if not (usual := metric.picture or (_RECOGNISABLE if metric.needs == "image" else None)):
         return tier
     if (picture := _tier(suite.picture or usual)).metric is None:
-        raise UserError("picture takes METRIC-LIMIT, as in snr-1")
+        raise UserError("picture must be written as METRIC-LIMIT, as in snr-1")
     return tier.model_copy(update={"picture": picture})
 
 
@@ -97,7 +97,10 @@ def _tier(name: str) -> Tier:
         raise UserError(f"unknown tier {name!r}; write lossless, or METRIC-LIMIT as in ssim-0.98")
     metric, limit = registry().metric(parts[1]), float(parts[2])
     if metric.better is None:
-        raise UserError(f"tier {name}: {metric.name} has no better direction to rank by")
+        raise UserError(
+            f"tier {name}: {metric.name} cannot rank, because neither a higher nor a lower value "
+            "of it is better; choose another metric"
+        )
     if not metric.range[0] <= limit <= metric.range[1]:
         raise UserError(
             f"tier {name}: {metric.name} runs from {metric.range[0]} to {metric.range[1]}"
@@ -157,7 +160,7 @@ def _read_scenes(
         facts |= {"ccm": ccm, "cfa": image.cfa}
         infos.append(SceneInfo._parse(facts, f"scene {scene.name}"))
     if problems and not (skip_unreadable and infos):
-        mend = "; --skip-unreadable runs without" if infos else ""
+        mend = "; add --skip-unreadable to run without" if infos else ""
         raise UserError("\n".join(problems) + (f"{mend} such files" if mend else ""))
     for problem in problems:
         warnings.warn(f"skipped: {problem}", ReadoutWarning, stacklevel=2)
@@ -171,7 +174,7 @@ def _read_scenes(
 
 
 def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene, ReadOptions | None]]:
-    """Each scene with its dataset, or else with the flags that its file is read with."""
+    """Yield each scene with its dataset, or else with the flags that its file is read with."""
     for name in suite.datasets:
         for scene in load_dataset(name, bits=suite.bits or 8):
             yield name.partition("/")[0], scene, None
@@ -179,7 +182,8 @@ def _listed(suite: Suite) -> Iterator[tuple[str | None, Scene, ReadOptions | Non
     if read.bits is None and suite.sensor is None and suite.bits:
         read = read.model_copy(update={"bits": suite.bits})
     entries = [(entry.path, entry.options_over(read)) for entry in suite.images]
-    # Before a sensor, codes keep their own depth, which sets their white; light has none.
+    # With a sensor, an image of codes keeps its own depth, which sets its white. An image of light
+    # has no depth, and takes the suite's.
     for scene, options in scenes_of(entries, light_bits=suite.bits if suite.sensor else None):
         yield None, scene, options
 
@@ -206,9 +210,14 @@ def ccm_of(image: Image) -> float:
 def _depth(suite: Suite, depths: dict[int, str]) -> int:
     if suite.sensor:
         if suite.bits is None:
-            raise UserError("a suite with a sensor needs bits, the converters' depth")
+            raise UserError(
+                "a suite with a sensor needs bits, the converters' depth; add a line such as bits "
+                "= 12"
+            )
         if suite.sensor.black_level >= 1 << suite.bits:
-            raise UserError(f"black_level must be below {1 << suite.bits}, the range at this depth")
+            raise UserError(
+                f"black_level must be below {1 << suite.bits}, the number of codes at this depth"
+            )
         return suite.bits
     bits = suite.bits or max(depths)
     for depth, scene in depths.items():
@@ -224,8 +233,9 @@ def _warn_if_narrow(suite: Suite, infos: list[SceneInfo]) -> None:
     low, high = min(info.ccm for info in infos), max(info.ccm for info in infos)
     if high - low < _NARROW_CCM_SPAN:
         warnings.warn(
-            f"the scenes of {suite.name} cover CCM {low:.2f} to {high:.2f} only, so the ranking "
-            "may not hold for simpler or more complex ones",
+            f"the scenes of {suite.name} cover CCM {low:.2f} to {high:.2f} only. That is a narrow "
+            "range of conversion complexity (CCM), so the ranking may not hold for simpler or "
+            "more complex scenes",
             ReadoutWarning,
             stacklevel=2,
         )

@@ -12,7 +12,7 @@ from readoutbench._sensor.frame import Frame
 
 
 class Readings:
-    """Only a sensor's metrics and digital CDS need more than codes. Else the rest has no rows."""
+    """It holds the codes, and unrounded values only if a sensor or digital CDS needs them."""
 
     def __init__(self, frame: Frame) -> None:
         self._frame, chip = frame, frame.chip
@@ -26,11 +26,17 @@ class Readings:
         _look_up(places, halves, self._codes[rows], self._values[rows])
 
     def average(
-        self, rows: slice, places: Array, halves: Array, levels: Array, taken: Array, glanced: Array
+        self,
+        rows: slice,
+        places: Array,
+        halves: Array,
+        levels: Array,
+        taken: Array,
+        was_brief: Array,
     ) -> None:
-        """Do the same where `taken` samples of each row, of these `levels`, were converted."""
+        """Read each pixel as the mean of its samples. `taken` has their number for each row."""
         results = self._codes[rows], self._values[rows], self._sampled_in(rows)
-        _average(places, halves, levels, taken, glanced, *results)
+        _average(places, halves, levels, taken, was_brief, *results)
 
     def put(self, rows: slice, values: Array, sampled: Array | None = None) -> None:
         is_whole = values.dtype.kind != "f"
@@ -77,12 +83,12 @@ def _average(
     reads: Array,
     levels: Array,
     taken: Array,
-    glanced: Array,
+    was_brief: Array,
     codes: Array,
     values: Array,
     sampled: Array,
 ) -> None:
-    """Only the last sample counts as drawn where one was missed, or was merely glanced at."""
+    """Average the samples. Only the last counts if one got no code, or too few comparisons."""
     made, width = len(pixels) // len(codes), codes.shape[1]
     halves, last, least = np.empty((3, width), np.int32)
     level = np.empty(width)
@@ -101,6 +107,6 @@ def _average(
             value = last[at] / 2 if least[at] < 0 else halves[at] / (2 * taken[row])
             codes[row, at] = int(value + 0.5)
             if len(values):
-                only_last = glanced[row] or least[at] < 0
+                only_last = was_brief[row] or least[at] < 0
                 sampled[row, at] = last_level[at] if only_last else level[at] / taken[row]
                 values[row, at] = value

@@ -31,7 +31,7 @@ def control_rows(
     rearrange: Callable[[Array], Array] | None = None,
     memory: dict[Any, Any] | None = None,
 ) -> Iterator[ControlledRow]:
-    """Convert these rows with one memory, as far as the caller reads on."""
+    """Convert these rows lazily, one at a time, with one memory for all of them."""
     chip, division, memory = frame.chip, technique.division, memory or {}
     for row in rows:
         levels = rearrange(frame.levels[row]) if rearrange else frame.levels[row]
@@ -43,7 +43,7 @@ def control_rows(
             columns._known_coarse = trial._last_coarse
         codes = checked_codes(technique.control(columns), levels.shape, chip, "control()")
         if not columns._orders.asked:
-            raise TechniqueError("control() asked nothing; convert by calling columns.below()")
+            raise TechniqueError("control() made no comparison; convert by calling columns.below()")
         columns._orders.tell_the_meter()
         columns._meter.read_into(figures := np.empty((METER_FIGURES, 1)), 0, columns.width, 1)
         yield ControlledRow(codes.astype(np.float32), figures, columns)
