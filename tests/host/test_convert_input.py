@@ -9,7 +9,7 @@ PIXELS = np.arange(12, dtype=np.uint8).reshape(3, 4)
 @pytest.mark.parametrize(
     ("spec", "message"),
     [
-        ("sslr", r"unknown technique 'sslr' \(did you mean 'sslar'\?\); allowed: ssr, "),
+        ("sslr", r"unknown converter 'sslr' \(did you mean 'sslar'\?\); allowed: ssr, "),
         (
             "sslar:stepp=4",
             r"did you mean 'step'\?\); allowed: early_stop, step, threshold, fallback_cost",

@@ -104,7 +104,7 @@ def test_other_settings_do_not_displace_a_published_entry(own, name, told):
 )
 def test_another_edition_is_never_mixed_in(own, change, why):
     copy_of(PUBLISHED / "ssr.jsonl", own / "sample", "mine", suite=change)
-    with pytest.warns(rb.ReadoutWarning, match=f"left out: they are of {why}"):
+    with pytest.warns(rb.ReadoutWarning, match=f"left out, because they were made with {why}"):
         assert set(rb.rank(own, published=True)["technique"]) == {"mine"}
 
 
