@@ -21,12 +21,18 @@ Published = Annotated[
 
 def site(
     results: Annotated[
-        list[Path] | None, typer.Argument(metavar="DIR", help="Results; by default, results.")
+        list[Path] | None,
+        typer.Argument(metavar="DIR", help="Folders of results. The default is results."),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Where; by default, site in the first DIR.")
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="The site's folder. The default is site in the first DIR."
+        ),
     ] = None,
-    serve: Annotated[bool, typer.Option("--serve", help="Then serve it on this machine.")] = False,
+    serve: Annotated[
+        bool, typer.Option("--serve", help="Serve the site on this machine afterwards.")
+    ] = False,
     port: Annotated[int, typer.Option(min=0, max=65535, help="The port to serve on.")] = 8000,
     markdown: Annotated[
         bool, typer.Option("--markdown", help="Write Markdown and mkdocs.yml, instead of HTML.")
@@ -51,26 +57,41 @@ def site(
 
 def paper(
     results: Annotated[
-        list[Path] | None, typer.Argument(metavar="DIR", help="Results; by default, results.")
+        list[Path] | None,
+        typer.Argument(metavar="DIR", help="Folders of results. The default is results."),
     ] = None,
-    out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where.")] = Path("paper"),
+    out: Annotated[
+        Path, typer.Option("--out", "-o", metavar="DIR", help="The folder to write to.")
+    ] = Path("paper"),
     technique: Annotated[
         list[str] | None,
-        typer.Option("--technique", "-t", metavar="NAME", help="Yours, to mark as this work."),
+        typer.Option(
+            "--technique", "-t", metavar="NAME", help="Mark this converter as your own work."
+        ),
     ] = None,
     suite: Annotated[
-        str | None, typer.Option(metavar="NAME", help="By default, the first that has yours.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The suite to show. The default is the first that has your converter.",
+        ),
     ] = None,
     tier: Annotated[
-        str | None, typer.Option(metavar="NAME", help="By default, the suite's headline.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The quality to rank at. The default is the suite's main one."
+        ),
     ] = None,
     division: Annotated[
-        str | None, typer.Option(metavar="NAME", help="By default yours, or else the first.")
+        str | None,
+        typer.Option(
+            metavar="NAME", help="The division to show. The default is yours, or else the first."
+        ),
     ] = None,
     line_time: Annotated[
         Literal["variable", "fixed"] | None,
         typer.Option(
-            help="Rank by the mean row, or by the slowest. By default, as the suite says."
+            help="Rank by the mean row (variable) or the slowest (fixed), instead of the suite's rule."
         ),
     ] = None,
     published: Published = True,
