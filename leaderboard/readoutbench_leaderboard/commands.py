@@ -91,7 +91,7 @@ def paper(
     line_time: Annotated[
         Literal["variable", "fixed"] | None,
         typer.Option(
-            help="Rank by the mean row (variable) or the slowest (fixed), instead of the suite's rule."
+            help="Rank by the mean row (variable) or by the slowest (fixed)."
         ),
     ] = None,
     published: Published = True,
