@@ -6,7 +6,7 @@ FETCH ?=
 FETCH_MODELS = $(BIN)/readoutbench fetch photos brisque niqe $(FETCH) \
 	|| echo "Going on without BRISQUE and NIQE; the ranking does not need them."
 
-.PHONY: leaderboard test lint bench results site compare-pyiqa
+.PHONY: leaderboard test quick-test lint bench results site compare-pyiqa
 
 ## Rank every converter on the standard suite, and build the site in results/site.
 leaderboard: $(VENV)/.installed
@@ -15,6 +15,9 @@ leaderboard: $(VENV)/.installed
 
 test: $(VENV)/.installed-test
 	$(BIN)/pytest -n 2 --dist loadgroup
+
+quick-test: $(VENV)/.installed-test
+	$(BIN)/pytest -n 2 --dist loadgroup -m quick
 
 lint: $(VENV)/.installed-test $(VENV)/.installed-lint
 	$(BIN)/ruff check .

@@ -13,6 +13,20 @@ settings.load_profile("seeded")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+# These start many processes, or compile every converter. All other tests are marked as quick.
+SLOW = (
+    *("matlab/*", "spice/test_ngspice.py", "test_manual.py", "metrics/test_plugin.py"),
+    *("site/test_in_a_browser.py", "site/test_published_results.py", "site/test_reproduction.py"),
+    *("host/test_conformance.py", "host/test_command_line.py", "host/test_compiling.py"),
+    *("host/test_kernel_cache.py", "techniques/test_compiled_equals_python.py", "runs/*"),
+)
+
+
+def pytest_itemcollected(item):
+    if not any(item.path.match(f"tests/{pattern}") for pattern in SLOW):
+        item.add_marker("quick")
+
+
 def pytest_configure(config):
     """With a pytest worker on every core, a run gains nothing from starting one on each too.
 

@@ -90,9 +90,7 @@ def paper(
     ] = None,
     line_time: Annotated[
         Literal["variable", "fixed"] | None,
-        typer.Option(
-            help="Rank by the mean row (variable) or by the slowest (fixed)."
-        ),
+        typer.Option(help="Rank by the mean row (variable) or by the slowest (fixed)."),
     ] = None,
     published: Published = True,
 ) -> None:

@@ -216,7 +216,7 @@ def test_a_fast_path_gives_way_to_its_controller_and_declared_clocks_to_nothing(
 
     assert rb.convert(EVERY_CODE, Both, circuit={"slew": 16}).cycles[0] == 19
     assert rb.convert(EVERY_CODE, Both).events["dac_decisions"] == 8
-    with pytest.raises(rb.UserError, match="its clocks are declared"):
+    with pytest.raises(rb.UserError, match="it reports its own clock count"):
         rb.convert(EVERY_CODE, "look-ahead-limit", circuit={"slew": 16})
 
 

@@ -125,7 +125,14 @@ def test_histograms_give_what_sorted_rows_give(script, circuit, bits, analog):
     assert_alike(technique_of(partial(wander, script)), frame, plain=True)
 
 
-@pytest.mark.parametrize("name", [n for n, k in registry().techniques.items() if has_controller(k)])
+OF_COLUMNS = [
+    name
+    for name, kind in registry().techniques.items()
+    if has_controller(kind) and kind.division != "pixel-parallel"  # pixels have no shortcuts
+]
+
+
+@pytest.mark.parametrize("name", OF_COLUMNS)
 @pytest.mark.parametrize("circuit", [{}, {"settling": 1.44}, SLOW | {"delay_spread": 0.7}])
 def test_every_built_in_behind_a_sensor(name, circuit):
     light = np.random.default_rng(0).random((1, 100)) ** 2 + np.zeros((200, 1))

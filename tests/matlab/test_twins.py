@@ -38,7 +38,7 @@ def test_the_two_scaffolds(tmp_path, circuit):
     assert (result.speedup < 4) == (circuit == SLOW)
 
 
-@CIRCUITS
+@pytest.mark.parametrize("circuit", [{}, SLOW], ids=["ideal", "slow"])
 def test_the_manuals_look_ahead_ramp(circuit):
     file = ROOT / "examples" / "my_sslar.m"
     assert file.read_text("utf-8") in (ROOT / "docs" / "matlab.md").read_text("utf-8")

@@ -123,7 +123,7 @@ def test_the_commands_rank_by_either_line_time(folder, tmp_path):
     sslar = expected.query("technique == 'sslar' and tier == 'ssim-0.98'").iloc[0]
     line = next(line for line in printed.splitlines() if " sslar " in line)
     assert "fixed line time" in printed
-    at_tier, _, variable = line.split()[2:5]
+    at_tier, _, variable = line.partition(" sslar ")[2].split()[:3]
     for shown, key in (at_tier, "speedup_at_tier"), (variable, "variable_line_speedup"):
         assert shown == f"{sslar[key]:.{len(shown.partition('.')[2])}f}"
     assert len(at_tier) >= 4

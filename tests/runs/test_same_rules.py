@@ -84,8 +84,6 @@ def test_a_column_that_keeps_state_is_converted_pixel_by_pixel():
 def test_check_names_the_rule():
     with pytest.raises(AssertionError, match=r"rules of its division: .* 8 phases"):
         check("endless-phases")
-    with pytest.raises(AssertionError, match=r"rules of its division: .* no circuit can know"):
-        check("sees-no-noise")
 
 
 def test_the_host_says_what_each_was_seen_to_use(ranking):

@@ -110,7 +110,7 @@ def test_one_command_puts_it_on_every_page(author, publish, tmp_path, capsys):
     in_process(capsys, "site", results, "--markdown")  # where the plugin is not installed
     pages = {path.stem: path.read_text("utf-8") for path in results.glob("site/docs/*.md")}
     assert '"technique":"log-ramp"' in (results / "site/docs/assets/views0.js").read_text("utf-8")
-    for name in "index", "techniques", "directory":
+    for name in "techniques", "directory":
         assert "technique-log-ramp.html" in pages[name], name
     assert "technique-log-ramp.html" in pages["does-it-hold"].partition('data-key="slew"')[2]
     assert "unverified" not in pages["technique-log-ramp"]

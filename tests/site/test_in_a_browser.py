@@ -413,6 +413,7 @@ def test_a_converters_page_opens_on_its_ramp_its_idea_and_its_hardware(opened, p
         assert re.search("steps a whole window.*Hardware:", page.inner_text(".opening"), re.DOTALL)
         assert set(re.findall(r"\b0\.\d\.\d\b", page.inner_text("article"))) == {rb.__version__}
         page.get_by_text("wipe between").click()
+        page.wait_for_url("**/side-by-side.html*")
         wipe = page.locator(".wipe:visible")
         choices = [wipe.locator(f"[name={name}]") for name in ("left", "right", "show")]
         assert [each.input_value() for each in choices] == ["sslar", "", "picture"]
@@ -496,7 +497,7 @@ def test_plots(opened, published, results):
 @pytest.mark.skipif(WINDOWS, reason="its files cannot have such names")
 def test_names_stay_text(opened, hostile):
     showing = set()
-    markup = 'article script, [onerror], [href^="javascript"], em:text-is("b")'
+    markup = 'article script:not([src^=assets]), [onerror], [href^="javascript"], em:text-is("b")'
     with opened(hostile / "index.html") as page:
         for path in set(hostile.glob("*.html")) - {hostile / "method.html"}:
             page.goto(path.as_uri())

@@ -241,6 +241,6 @@ def test_controls_and_our_own_proposal_are_marked(tmp_path):
         return " ".join(notes[mark] for mark in marks[1].split(",")) if marks else ""
 
     assert "A proposal of the benchmark's own authors" in notes_on("Predictive ramp")
-    assert "A control" in notes_on("Ramp with early stop")
-    assert "A control" not in notes_on("Dual-slope ramp")
+    assert "A reference point" in notes_on("Ramp with early stop")
+    assert "A reference point" not in notes_on("Dual-slope ramp")
     assert "without silicon, marked in the table" in read(tmp_path, "paragraph.tex")

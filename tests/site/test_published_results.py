@@ -20,9 +20,10 @@ from readoutbench._results.describe import unpacked
 from readoutbench._results.folders import read_folders
 from readoutbench._results.judging import entries
 from readoutbench._results.records import ResultFile, SceneLine
-from readoutbench._runner.compute import Computation, answer
+from readoutbench._runner.compute import Computation
 from readoutbench._runner.plan import make_plan, open_results
 from readoutbench._runner.pools import setup_for
+from readoutbench._runner.sweep_query import answer
 from readoutbench._runner.task import Job, Task
 from readoutbench._suites.suite import load_suite
 from support import ROOT, cli

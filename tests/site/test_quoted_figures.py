@@ -46,8 +46,9 @@ def test_the_readme_on_other_suites():
     assert f"`{speedups.idxmax()}` leads with {speedups.max():.1f}." in text
 
 
-def test_the_readme_on_a_wide_spread_of_delays():
-    what_ifs = rb.describe_results(RESULTS / "chip-12")["chip-12"]["what_if"]
+@pytest.mark.parametrize("suite", ["chip-12", "chip-12-cds"])
+def test_the_readme_on_a_wide_spread_of_delays(suite):
+    what_ifs = rb.describe_results(RESULTS / suite)[suite]["what_if"]
     [spread] = [each for each in what_ifs if each["key"] == "delay_spread"]
     lines = [line for line in spread["lines"] if line["line_time"] == "fixed"]
     figures = {line["technique"]: line["figures"][spread["values"].index(1)] or 0 for line in lines}

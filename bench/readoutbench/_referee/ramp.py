@@ -75,7 +75,8 @@ class Ramp(OnChip):
                 )
         if window:
             meter.end_ramp()
-            self.waiting, self._may_need_answers = row.waiting, True
+            self.waiting = row.waiting
+        self._may_need_answers = True
         return window
 
     def step_to(self, reference: float) -> int:
