@@ -38,12 +38,18 @@ class Cache(caching.FunctionCache):  # type: ignore[misc]
         # numba would warn of these, such as a large table
         if not result.library.has_dynamic_globals:
             entry = _symbols_needed_by(result.library), self._impl.reduce(result)
-            with suppress(OSError, UserError):  # a full disk costs only time
-                self._impl.locator.ensure_cache_path()
-                self._files.save(self._key(signature, result.codegen), entry)
+            self.save_entry(signature, result.codegen, entry)
+
+    def save_entry(self, signature: Any, codegen: Any, entry: Any) -> None:
+        with suppress(OSError, UserError):  # a full disk costs only time
+            self._impl.locator.ensure_cache_path()
+            self._files.save(self._key(signature, codegen), entry)
+
+    def load_entry(self, signature: Any, codegen: Any) -> Any:
+        return self._files.load(self._key(signature, codegen))
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        entry = self._files.load(self._key(signature, context.codegen()))
+        entry = self.load_entry(signature, context.codegen())
         if entry is None:
             return None
         symbols, reduced = entry

@@ -84,6 +84,7 @@ def compilable(cls: Class) -> Class:
     fields = {name: _FIELD_TYPES.get(hint) or _tuple_type(hint) for name, hint in hints.items()}
     parts = {name: hint for name, hint in hints.items() if isinstance(fields[name], _Object)}
     kind = type(f"{cls.__name__}Type", (_Object,), {"__module__": __name__})
+    globals()[kind.__name__] = kind  # so that a stored signature finds it again
     _FIELD_TYPES[cls] = instance = kind(cls.__name__)
     _declare_fields(kind, fields)
     for name, method in inspect.getmembers(cls, inspect.isfunction):

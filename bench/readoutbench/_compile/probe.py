@@ -20,13 +20,15 @@ _OF_MODULES = {
     "caching": "FunctionCache.load_overload FunctionCache.save_overload",
     "codegen": "JITCodeLibrary._optimize_final_module JITCodeLibrary._get_module_for_linking "
     "JITCodeLibrary.has_dynamic_globals",
-    "compiler": "Compiler.define_pipelines",
+    "compiler": "Compiler.define_pipelines Compiler.compile_extra compile_result Flags.summary",
     "cpu": "CPUTargetOptions._nrt CPUTargetOptions.no_cfunc_wrapper "
     "CPUTargetOptions.no_cpython_wrapper",
     "runtime": "rtsys.initialize",
     "serialize": "dumps",
 }
-_OF_A_DISPATCHER = "_cache targetctx.refresh"
+_OF_A_DISPATCHER = (
+    "_cache targetctx.refresh targetctx.get_executable targetctx.insert_user_function"
+)
 _OF_A_LIBRARY = "_final_module _ensure_finalized codegen.magic_tuple"
 _OF_A_CACHE = "cache_path _impl.reduce _impl.rebuild _impl.locator.ensure_cache_path"
 
