@@ -86,7 +86,9 @@ def circuit_of(circuit: dict[str, Any]) -> str:
         flaws.append(f"flash timers of up to {circuit['flash_phases']:g} phases")
     if "settle_to" in circuit and circuit.get("settling", True):
         flaws.append(_SETTLES[circuit["settle_to"]])
-    return listed(flaws) or "no flaws"
+    return (
+        listed(flaws).replace(" 1 clocks", " 1 clock").replace(" 1 codes", " 1 code") or "no flaws"
+    )
 
 
 def rules_of(suite: Suite) -> str:

@@ -267,7 +267,9 @@ def test_the_menu_opens_by_keyboard_in_a_narrow_window(opened, published):
                 page.keyboard.press("Tab")
         page.keyboard.press("Enter")
         assert menu.get_attribute("aria-expanded") == "true"
-        page.keyboard.press("Tab")
+        for _ in range(12):
+            if page.evaluate("document.activeElement.textContent.trim()") != "Ranking":
+                page.keyboard.press("Tab")
         page.keyboard.press("Enter")
         page.wait_for_url("**/ranking.html*")
 
@@ -323,9 +325,9 @@ def test_the_published_circuits_are_among_the_conditions(opened, published, rows
     with opened(published / "index.html") as page:
         page.select_option("[name=circuit]", label="digital CDS, as in chip-12-cds")
         assert_shows(page, rows_of("chip-12-cds", "snr-0.1", "fixed"), 4384, 400)
-        page.select_option("[name=circuit]", label="digital CDS, a delay spread of 1 clocks rms")
+        page.select_option("[name=circuit]", label="digital CDS, a delay spread of 1 clock rms")
         assert ar["figures"][spread["values"].index(1)] == figure(table_of(page)["ar"]["speed-up"])
-        assert "a delay spread of 1 clocks rms" in page.inner_text(".story")
+        assert "a delay spread of 1 clock rms" in page.inner_text(".story")
 
 
 def test_the_conditions_outlast_a_link_back_and_another_suite(opened, published, rows_of):

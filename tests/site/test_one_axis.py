@@ -59,14 +59,14 @@ def test_a_what_if_says_where_the_lead_changes_over_all_divisions(board):
     assert "delay spread between the columns" in panel.chart.x_label
     assert len(panel.chart.series) == 5
     assert panel.best == [20.4, 15.7, 8.9]
-    assert [re.sub(r"(?<=of |to )[A-Z][^(]+", "", each) for each in panel.sentences] == [
-        "Over all divisions, the best figure at delay spread 0 is that of (`predictive-ramp`) in "
-        "shared-ramp. Between delay spread 0.25 and delay spread 1 it passes to (`sar`) in "
+    assert [re.sub(r"(?<=is |to )[A-Z][^(]+", "", each) for each in panel.sentences] == [
+        "At delay spread 0, the best of all converters is (`predictive-ramp`) in shared-ramp. "
+        "Between delay spread 0.25 and delay spread 1, the lead passes to (`sar`) in "
         "column-dac.",
-        "In figures, the best published shared ramp is ahead of the best of column-dac at delay "
+        "The best published shared ramp is ahead of the best of column-dac at delay "
         "spread 0 (`ar` 13.7× against `sar` 8.90×). Between delay spread 0.25 and delay spread 1 "
         "that changes, and it is behind it (`ar` 4.00× against `sar` 8.90×).",
-        "In figures, the best published shared ramp is ahead of the best of multi-ramp at delay "
+        "The best published shared ramp is ahead of the best of multi-ramp at delay "
         "spread 0.25 (`ar` 10.5× against `two-step` 3.00×). That holds up to delay spread 1 "
         "(`ar` 4.00× against `two-step` 2.00×). At delay spread 0, one side has no ranked "
         "converter.",

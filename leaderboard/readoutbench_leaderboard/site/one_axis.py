@@ -53,12 +53,12 @@ class Race:
     def _overall(self, stages: Sequence[Stage]) -> Iterator[str]:
         heads = [self._head(stage.rows) for stage in stages]
         if len(set(heads)) == 1:
-            yield f"Over all divisions, the best figure is that of {heads[0]} throughout."
+            yield f"The best of all converters is {heads[0]} throughout."
             return
-        yield f"Over all divisions, the best figure at {stages[0].at} is that of {heads[0]}."
+        yield f"At {stages[0].at}, the best of all converters is {heads[0]}."
         for (start, before), (end, after) in itertools.pairwise(zip(stages, heads, strict=True)):
             if before != after:
-                yield f"Between {start.at} and {end.at} it passes to {after}."
+                yield f"Between {start.at} and {end.at}, the lead passes to {after}."
 
     def _head(self, rows: Sequence[Row]) -> str:
         equal = {r["technique"]: r["division"] for r in rows if r["figure"] == rows[0]["figure"]}
@@ -83,8 +83,7 @@ class Race:
             return
         at, side, figures = bouts[0]
         yield (
-            f"In figures, the best published shared ramp is {side} the best of {division} "
-            f"at {at} ({figures})."
+            f"The best published shared ramp is {side} the best of {division} at {at} ({figures})."
         )
         changes = [pair for pair in itertools.pairwise(bouts) if pair[0][1] != pair[1][1]]
         for (start, *_), (end, side, figures) in changes:

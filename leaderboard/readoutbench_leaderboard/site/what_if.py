@@ -21,7 +21,7 @@ _KEYS = {
     "delay_spread": "delay spread between the columns, in clocks rms",
     "row_overhead": "row overhead, in clocks",
 }
-_FIGURES = {"speedup": "speed-up at the tier", "frame_rate": "frames a second, best single setting"}
+_FIGURES = {"speedup": "speed-up", "frame_rate": "frames a second, best single setting"}
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,8 @@
     event.preventDefault();
     event.stopPropagation(); // or the theme would click it a second time
     drawer.click();
-    if (drawer.checked) document.querySelector(".md-nav--primary a.md-nav__link")?.focus();
+    const links = [...document.querySelectorAll(".md-nav--primary a.md-nav__link")];
+    if (drawer.checked) links.find((link) => link.offsetParent)?.focus();
   });
   addEventListener("keydown", ({ key }) => {
     if (key !== "Escape" || !drawer.checked) return;
