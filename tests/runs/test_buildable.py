@@ -103,6 +103,7 @@ def test_milliwatts_for_the_whole_array(tmp_path, capsys):
     assert (mrss["unpriced"], rows.loc["two-step", "unpriced"]) == ("", "1 hold capacitor")
     printed = in_process(capsys, "rank", tmp_path / "out")
     assert re.search(r"frames/s +line, us +mW +reaches 50", printed)
+    assert "The frame rate is that of the best single setting." in " ".join(printed.split())
     assert re.search(r"mrss +3\.76\d* +100\.0 +100\.0 +9\.\d+ +yes", printed)
 
 

@@ -69,6 +69,11 @@ def print_ranking(rows: list[Row], suite: SuiteResults, named: Collection[str] =
         _say(sentence)
     if any("(" in row["place"] for row in standing):
         print("A range in brackets gives the ranks that other scenes of this kind might give.")
+    if any(_in_a_designers_units(entries, edition) for entries in divisions):
+        _say(
+            "The speed-up may alternate two settings to meet the quality exactly. "
+            "The frame rate is that of the best single setting."
+        )
     if suite.published:
         print("Published entries came with readoutbench, and were not computed here.")
     if any(row["division"] in missing for row in standing):
