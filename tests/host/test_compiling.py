@@ -223,3 +223,36 @@ def test_starting_again_for_more_samples_keeps_no_arrays(spec):
     left, _ = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     assert left < 32 * 512 * 4  # one frame of levels
+
+
+def test_a_prepared_field_may_have_the_name_of_a_method(tmp_path):
+    source = """
+    from typing import NamedTuple
+    import readoutbench as rb
+
+    class Plan(NamedTuple):
+        step: int
+
+    class Planned(rb.Technique):
+        name = "planned"
+
+        def step(self):
+            return 4
+
+        def prepare(self, chip):
+            return Plan(self.step())
+
+        def drive_ramp(self, ramp, plan):
+            for low in range(0, ramp.full_scale, plan.step):
+                ramp.step_to(low + self.step())
+                ramp.latch(low)
+
+    @rb.hookimpl
+    def readoutbench_techniques():
+        return [Planned]
+    """
+    plugin = write(tmp_path / "planned.py", source)
+    write_scene(scene := tmp_path / "scene.png", 30)
+    # A timeout asks for a new process, in which nothing has been compiled before.
+    done = cli("convert", scene, "-t", "planned", "--plugin", plugin, timeout=300)
+    assert "plain Python" not in done.stderr

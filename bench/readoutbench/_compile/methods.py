@@ -1,4 +1,4 @@
-"""Compiling a method of an ordinary object, with the helpers that it calls, and no decorator."""
+"""Compiling a method of a converter, with the helpers that it calls, and no decorator."""
 
 from collections import namedtuple
 from collections.abc import Callable
@@ -42,6 +42,8 @@ def compile_method(cls: type, name: str, attributes: set[str], loop: Loop) -> Co
     functions, names = _reached_from(method, members)
     methods = {n: f for n in names if _is_own(f := members.get(n))}
     used = tuple(n for n in names if n in attributes and n not in methods)
+    if methods and not used:
+        used = ("name",)  # `self` becomes a tuple, and numba cannot call a method of an empty one.
     made_from = loop.__name__, method, list(methods.items()), used
     if (key := fingerprint(made_from)) not in _compiled:
         copies = _Copies(key)
@@ -84,10 +86,11 @@ def _offer_method(name: str) -> None:
     """Register a method with numba, once for each name, since it tells them apart by name only."""
 
     def find(self: Any, *arguments: Any) -> Any:
-        method = _methods_of.get(self.instance_class, {}).get(name)
+        method = _methods_of.get(getattr(self, "instance_class", tuple), {}).get(name)
         return method and (lambda self, *arguments: method(self, *arguments))
 
-    overload_method(numba.types.BaseNamedTuple, name, strict=False, jit_options=_OPTIONS)(find)
+    # numba asks the class of named tuples first, so a field of the same name is still found.
+    overload_method(numba.types.BaseTuple, name, strict=False, jit_options=_OPTIONS)(find)
 
 
 class _Copies:
