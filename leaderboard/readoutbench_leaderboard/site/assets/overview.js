@@ -69,13 +69,15 @@
   }
 
   function aboutProposal(proposal, rows, view) {
-    const rivals = [["the best published converter of its division", rows.find(isEstablished)], ["the best reference point", rows.find((row) => row.role === "control")]];
-    const compared = rivals.filter(([, rival]) => rival && !view.suite.rankBy).map(([what, rival]) => {
+    const rivals = [["the best published converter of its division", rows.find(isEstablished)], ["the best reference point", rows.find((row) => row.role === "control")]]
+      .filter(([, rival]) => rival && !view.suite.rankBy);
+    const compared = rivals.map(([what, rival]) => {
       const lead = Math.round(100 * (proposal.speedup_at_tier / rival.speedup_at_tier - 1));
-      const stripes = proposal["row-noise"] > rival["row-noise"] ? " It has more row noise than that, which the eye sees as stripes." : "";
-      return ` Its speed-up is ${Math.abs(lead)}% ${lead < 0 ? "below" : "above"} that of ${what}, ${named(rival)}.${stripes}`;
+      return ` Its speed-up is ${Math.abs(lead)}% ${lead < 0 ? "below" : "above"} that of ${what}, ${named(rival)}.`;
     });
-    return `${named(proposal)} is ${proposal.standing}.${compared.join("")}`;
+    const quieter = rivals.map(([, rival]) => rival).filter((rival) => proposal["row-noise"] > rival["row-noise"]);
+    const stripes = quieter.length ? ` It has more row noise than ${quieter.map((rival) => rival.technique).join(" and ")}. The eye sees row noise as stripes.` : "";
+    return `${named(proposal)} is ${proposal.standing}.${compared.join("")}${stripes}`;
   }
 
   function aboutMechanism(row, simpler, { circuit }) {
