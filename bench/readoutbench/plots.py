@@ -16,7 +16,9 @@ def ramp_chart(title: str, ramps: Sequence[tuple[Any, Any]], levels: Sequence[fl
     """Chart a row's references, given as (clocks, references), beside its pixels' levels."""
     names = ["reference"] if len(ramps) == 1 else [f"column {i + 1}" for i in range(len(ramps))]
     lines = [Series(name, x, y, "steps") for name, (x, y) in zip(names, ramps, strict=True)]
-    pixels = Series("pixels of the row", [0] * len(levels), levels, "rug", muted=True)
+    # A pixel converter first waits for its exposure, which would fill nearly the whole axis.
+    start = min((clocks[0] - 1 for clocks, _ in ramps if len(clocks)), default=0)
+    pixels = Series("pixels of the row", [start] * len(levels), levels, "rug", muted=True)
     return Chart(title, "clock", "level, in codes", [*lines, pixels])
 
 
